@@ -1,0 +1,117 @@
+"""Opening files: inputs that may be gzipped, and outputs that never destroy an existing file."""
+
+import gzip
+import io
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO, TypeAlias, cast
+
+from simp.errors import InputError, Place
+
+FilePath: TypeAlias = str | os.PathLike[str]
+
+MAX_INPUT_BYTES = 256 * 2**20
+_GZIP_MAGIC = b"\x1f\x8b"
+
+
+def source_name(path: FilePath) -> str:
+    return "<stdin>" if path == "-" else os.fspath(path)
+
+
+@contextmanager
+def open_input(path: FilePath) -> Iterator[BinaryIO]:
+    """Open a file, or standard input for `-`. Gzip is recognised by content."""
+    with ExitStack() as stack:
+        try:
+            if path == "-":
+                stream = cast(BinaryIO, sys.stdin.buffer)
+                raw = stream if hasattr(stream, "peek") else io.BufferedReader(stream)  # type: ignore[type-var]
+            else:
+                raw = stack.enter_context(open(path, "rb"))
+            zipped = cast(io.BufferedReader, raw).peek(2)[:2] == _GZIP_MAGIC
+        except OSError as error:
+            raise InputError(f"cannot read: {error.strerror}", Place(source_name(path))) from None
+        yield cast(BinaryIO, stack.enter_context(gzip.open(raw)) if zipped else raw)
+
+
+@contextmanager
+def open_output(path: FilePath, *, keep_partial: bool = False) -> Iterator[BinaryIO]:
+    """Open a file for writing, gzipped if its name ends in `.gz`.
+
+    An existing file is replaced only when the block ends without an error. A new file is written
+    in place, so that it can be followed while it grows; after an error it is removed unless
+    `keep_partial` is set.
+    """
+    try:
+        with _replacing(Path(path), keep_partial) as raw:
+            if os.fspath(path).lower().endswith(".gz"):
+                # No name and no time in the header: equal content gives equal bytes.
+                with gzip.GzipFile("", "wb", 1, raw, mtime=0) as zipped:
+                    yield cast(BinaryIO, zipped)
+            else:
+                yield raw
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot write: {error.strerror}", Place(os.fspath(path))) from None
+
+
+def write_text(path: FilePath, text: str) -> None:
+    with open_output(path) as output:
+        output.write(text.encode())
+
+
+def require_distinct(*paths: FilePath | None) -> None:
+    """Refuse to let one file be both an input and an output, or two outputs."""
+    seen = set()
+    for path in paths:
+        if path is None or path == "-" or _is_special(Path(path)):
+            continue
+        resolved = Path(path).resolve()
+        if resolved in seen:
+            raise InputError(
+                "this file is named twice and would be overwritten", Place(os.fspath(path))
+            )
+        seen.add(resolved)
+
+
+def require_writable(path: FilePath | None) -> None:
+    """Fail before a long run, and not after it."""
+    if path is not None and not _is_special(Path(path)):
+        folder = Path(path).resolve().parent
+        if not (folder.is_dir() and os.access(folder, os.W_OK)):
+            raise InputError(
+                "cannot write: no such folder, or no permission", Place(os.fspath(path))
+            )
+
+
+def _is_special(path: Path) -> bool:
+    return path.exists() and not path.is_file()
+
+
+@contextmanager
+def _replacing(path: Path, keep_partial: bool) -> Iterator[BinaryIO]:
+    if _is_special(path):
+        with path.open("wb") as device:
+            yield device
+        return
+    target = written = path.resolve()
+    if target.exists():
+        handle, name = tempfile.mkstemp(".partial", f"{target.name}.", target.parent)
+        os.close(handle)
+        written = Path(name)
+        shutil.copymode(target, written)
+    try:
+        with written.open("wb") as output:
+            yield output
+        written.replace(target)
+    except BaseException:
+        if written != target or not keep_partial:
+            with suppress(OSError):
+                written.unlink()
+        raise

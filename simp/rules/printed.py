@@ -1,0 +1,197 @@
+"""The nine rules of ⇒SIMP, as printed."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import chain, product
+
+from simp.rules.rule import Condition, Rule
+from simp.state.bounds import GLYPHS, Bound, contradict
+from simp.state.problem import LOWER, UPPER, Side
+from simp.state.quintuple import BOTTOM, DV, IV, TOP, State, Status
+from simp.state.variables import Variable
+
+
+def status_is(*allowed: Status) -> Condition:
+    text = f"s = {allowed[0]}" if len(allowed) == 1 else f"s ∈ {{{', '.join(allowed)}}}"
+    return Condition(text, lambda state, *_: state.s in allowed)
+
+
+def is_violated(state: State, bound: Bound, *_: object) -> bool:
+    return not bound.admits(state.beta[bound.variable])
+
+
+def is_suitable(state: State, bound: Bound, y: Variable) -> bool:
+    """Whether y has room to move the bound's variable towards the bound."""
+    a = state.E.row(bound.variable).get(y)
+    return a is not None and state.can_move(y, bound.side if a < 0 else bound.side.opposite)
+
+
+def suitable_variables(state: State, bound: Bound) -> list[Variable]:
+    """Every y that FixDepVar may pivot on for this bound, in no particular order."""
+    side, opposite, can_move = bound.side, bound.side.opposite, state.can_move
+    row = state.E.row(bound.variable)
+    return [y for y, a in row.items() if can_move(y, side if a < 0 else opposite)]
+
+
+def _violations(state: State) -> Iterator[tuple[Bound]]:
+    return ((bound,) for bound in state.violated_bounds())
+
+
+EstablishBound = Rule(
+    name="EstablishBound",
+    premise="(E; B ⊎ {x ∘ c}; β; S; ⊤)",
+    conclusion="(E; B; β; S ∪ {x ∘ c}; IV)",
+    parameters={"bound": Bound},
+    matches=(status_is(TOP), Condition("(x ∘ c) ∈ B", lambda state, bound: bound in state.B)),
+    search=lambda state: ((bound,) for bound in state.B if state.s is TOP),
+    effect=lambda state, bound: state.establish(bound, IV),
+)
+
+AckBounds = Rule(
+    name="AckBounds",
+    premise="(E; B; β; S; s)",
+    conclusion="(E; B; β; S; ⊤)",
+    matches=(),
+    side_conditions=(Condition("LRA(β) ⊨ S", lambda state: not state.violated), status_is(IV, DV)),
+    effect=lambda state: state.with_status(TOP),
+)
+
+FixIndepVar = Rule(
+    name="FixIndepVar",
+    premise="(E; B; β; S; IV)",
+    conclusion="(E; B; upd(β, x, c, E); S; IV)",
+    parameters={"bound": Bound},
+    matches=(status_is(IV),),
+    side_conditions=(
+        Condition("(x ∘ c) ∈ S", lambda state, bound: bound in state.S),
+        Condition("LRA(β) ⊭ x ∘ c", is_violated),
+        Condition("x independent", lambda state, bound: not state.E.is_dependent(bound.variable)),
+    ),
+    search=_violations,
+    effect=lambda state, bound: state.update(bound.variable, bound.limit),
+)
+
+AckIndepBound = Rule(
+    name="AckIndepBound",
+    premise="(E; B; β; S; IV)",
+    conclusion="(E; B; β; S; DV)",
+    matches=(status_is(IV),),
+    side_conditions=(
+        Condition(
+            "LRA(β) ⊨ x ∘ c for all independent x with a bound x ∘ c in S",
+            lambda state: all(map(state.E.is_dependent, state.violated)),
+        ),
+    ),
+    effect=lambda state: state.with_status(DV),
+)
+
+
+def _violated_dependent(side: Side) -> tuple[Condition, ...]:
+    shown = f"x {GLYPHS[side.relation()]} c"
+    return (
+        Condition(
+            f"({shown}) ∈ S", lambda state, bound, *_: bound.side is side and bound in state.S
+        ),
+        Condition("x dependent", lambda state, bound, *_: state.E.is_dependent(bound.variable)),
+        Condition(f"LRA(β) ⊭ {shown}", is_violated),
+    )
+
+
+def _suitability(side: Side) -> str:
+    rising, falling = ("a < 0", "a > 0") if side is UPPER else ("a > 0", "a < 0")
+    return (
+        f"independent y with (x ≈ ay + t) ∈ E where ({rising} and β(y) < c′ for all (y ≤ c′) ∈ S) "
+        f"or ({falling} and β(y) > c′ for all (y ≥ c′) ∈ S)"
+    )
+
+
+def _fix_dep_var(side: Side) -> Rule:
+    def pivots(state: State) -> Iterator[tuple[Bound, Variable]]:
+        for bound in state.violated_bounds():
+            if bound.side is side and state.E.is_dependent(bound.variable):
+                yield from ((bound, y) for y in sorted(state.E.row(bound.variable)))
+
+    def fix(state: State, bound: Bound, y: Variable) -> State:
+        return state.pivot(bound.variable, y).update(bound.variable, bound.limit)
+
+    return Rule(
+        name=f"FixDepVar{side.relation()}",
+        premise="(E; B; β; S; DV)",
+        conclusion="(E′; B; upd(β, x, c, E′); S; DV) with E′ := piv(E, x, y)",
+        parameters={"bound": Bound, "entering": Variable},
+        matches=(status_is(DV),),
+        side_conditions=(
+            *_violated_dependent(side),
+            Condition(f"there is an {_suitability(side)}", is_suitable),
+        ),
+        search=pivots,
+        effect=fix,
+        pivots=True,
+    )
+
+
+def _fail_dep_var(side: Side) -> Rule:
+    return Rule(
+        name=f"FailDepVar{side.relation()}",
+        premise="(E; B; β; S; DV)",
+        conclusion="(E; B; β; S; ⊥)",
+        parameters={"bound": Bound},
+        matches=(status_is(DV),),
+        side_conditions=(
+            *_violated_dependent(side),
+            Condition(
+                f"there is no {_suitability(side)}",
+                lambda state, bound: not suitable_variables(state, bound),
+            ),
+        ),
+        search=_violations,
+        effect=lambda state, bound: state.with_status(BOTTOM),
+    )
+
+
+FixDepVarLeq, FixDepVarGeq = _fix_dep_var(UPPER), _fix_dep_var(LOWER)
+FailDepVarLeq, FailDepVarGeq = _fail_dep_var(UPPER), _fail_dep_var(LOWER)
+FIX_DEP_VAR = {UPPER: FixDepVarLeq, LOWER: FixDepVarGeq}
+FAIL_DEP_VAR = {UPPER: FailDepVarLeq, LOWER: FailDepVarGeq}
+
+
+def _clashes(state: State) -> Iterator[tuple[Bound, Bound]]:
+    if not state.clashing:
+        return
+    bounds: defaultdict[tuple[Variable, Side], list[Bound]] = defaultdict(list)
+    for bound in chain(state.B, *map(state.S.on, state.clashing)):
+        bounds[bound.variable, bound.side].append(bound)
+    for x in sorted(state.clashing):
+        yield from product(bounds[x, UPPER], bounds[x, LOWER])
+
+
+FailBounds = Rule(
+    name="FailBounds",
+    premise="(E; B; β; S; ⊤)",
+    conclusion="(E; B; β; S; ⊥)",
+    parameters={"upper": Bound, "lower": Bound},
+    matches=(status_is(TOP),),
+    side_conditions=(
+        Condition(
+            "x ≤ c₁ and x ≥ c₂ are in B ∪ S",
+            lambda state, *pair: all(bound in state.B or bound in state.S for bound in pair),
+        ),
+        Condition(
+            "x ≤ c₁ contradicts x ≥ c₂", lambda state, upper, lower: contradict(upper, lower)
+        ),
+    ),
+    search=_clashes,
+    effect=lambda state, upper, lower: state.with_status(BOTTOM),
+)
+
+NINE_RULES = (
+    EstablishBound,
+    AckBounds,
+    FixIndepVar,
+    AckIndepBound,
+    FixDepVarLeq,
+    FixDepVarGeq,
+    FailBounds,
+    FailDepVarLeq,
+    FailDepVarGeq,
+)

@@ -1,0 +1,183 @@
+"""Simple bounds x ∘ c, and the two sets of them in a state: B and S."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from attrs import frozen
+from gmpy2 import mpq
+
+from simp.state.numbers import Delta, Value, parts, with_delta
+from simp.state.problem import LOWER, UPPER, Side
+from simp.state.variables import Variable
+from simp.state.vector import Vector
+
+GLYPHS = {"<=": "≤", ">=": "≥", "<": "<", ">": ">"}
+
+
+@frozen(repr=False, cache_hash=True)
+class Bound:
+    """x ≤ c or x ≥ c. The strict x < c is x ≤ c − δ, and x > c is x ≥ c + δ."""
+
+    variable: Variable
+    side: Side
+    limit: Value
+
+    @classmethod
+    def of(cls, variable: Variable, side: Side, value: mpq, strict: bool = False) -> Bound:
+        return cls(variable, side, with_delta(value, mpq(-side)) if strict else value)
+
+    @property
+    def relation(self) -> str:
+        return self.side.relation(strict=type(self.limit) is Delta)
+
+    def admits(self, value: Value) -> bool:
+        return value <= self.limit if self.side is UPPER else value >= self.limit
+
+    def __repr__(self) -> str:
+        return f"{self.variable} {GLYPHS[self.relation]} {parts(self.limit)[0]}"
+
+
+@frozen(eq=False)
+class Interval:
+    """The bounds on one variable, and the tightest of them on each side."""
+
+    bounds: tuple[Bound, ...] = ()
+    lower: Bound | None = None
+    upper: Bound | None = None
+
+    def including(self, bound: Bound) -> Interval:
+        lower, upper = self.lower, self.upper
+        if bound.side is UPPER:
+            if upper is None or bound.limit < upper.limit:
+                upper = bound
+        elif lower is None or bound.limit > lower.limit:
+            lower = bound
+        return Interval((*self.bounds, bound), lower, upper)
+
+    def tightest(self, side: Side) -> Bound | None:
+        return self.upper if side is UPPER else self.lower
+
+    def violated_by(self, value: Value) -> Bound | None:
+        """The tightest bound that the value violates."""
+        if self.lower is not None and value < self.lower.limit:
+            return self.lower
+        if self.upper is not None and value > self.upper.limit:
+            return self.upper
+        return None
+
+    @property
+    def is_empty(self) -> bool:
+        lower, upper = self.lower, self.upper
+        return lower is not None and upper is not None and lower.limit > upper.limit
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Interval) and set(self.bounds) == set(other.bounds)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.bounds))
+
+
+UNBOUNDED = Interval()
+
+
+@frozen(repr=False)
+class Established:
+    """The set S, indexed by variable."""
+
+    intervals: Vector[Interval]
+
+    @classmethod
+    def empty(cls, size: int) -> Established:
+        return cls(Vector.of([UNBOUNDED] * size))
+
+    def including(self, bound: Bound) -> Established:
+        x = bound.variable
+        return Established(self.intervals.set(x, self.intervals[x].including(bound)))
+
+    def union(self, bounds: Iterable[Bound]) -> Established:
+        changed: dict[Variable, Interval] = {}
+        for bound in bounds:
+            x = bound.variable
+            changed[x] = (changed.get(x) or self.intervals[x]).including(bound)
+        return Established(self.intervals.update(changed.items()))
+
+    def on(self, x: Variable) -> tuple[Bound, ...]:
+        return self.intervals[x].bounds
+
+    def tightest(self, x: Variable, side: Side) -> Bound | None:
+        return self.intervals[x].tightest(side)
+
+    def __contains__(self, bound: Bound) -> bool:
+        return bound in self.intervals[bound.variable].bounds
+
+    def __iter__(self) -> Iterator[Bound]:
+        return (bound for interval in self.intervals for bound in interval.bounds)
+
+    def __len__(self) -> int:
+        return sum(len(interval.bounds) for interval in self.intervals)
+
+    def __repr__(self) -> str:
+        return show_set(self)
+
+
+@frozen(eq=False, repr=False)
+class Pending:
+    """The set B, in the order in which the bounds were written."""
+
+    _bounds: tuple[Bound, ...]
+    _positions: dict[Bound, int]
+    _present: Vector[bool]
+    _first: int
+    _size: int
+
+    @classmethod
+    def of(cls, bounds: Iterable[Bound]) -> Pending:
+        distinct = tuple(dict.fromkeys(bounds))
+        positions = {bound: position for position, bound in enumerate(distinct)}
+        return cls(distinct, positions, Vector.of([True] * len(distinct)), 0, len(distinct))
+
+    def without(self, bound: Bound) -> Pending:
+        present = self._present.set(self._positions[bound], False)
+        first = self._first
+        while first < len(self._bounds) and not present[first]:
+            first += 1
+        return Pending(self._bounds, self._positions, present, first, self._size - 1)
+
+    def __contains__(self, bound: Bound) -> bool:
+        position = self._positions.get(bound)
+        return position is not None and self._present[position]
+
+    def __iter__(self) -> Iterator[Bound]:
+        for position in range(self._first, len(self._bounds)):
+            if self._present[position]:
+                yield self._bounds[position]
+
+    def __len__(self) -> int:
+        return self._size
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Pending) or self._size != other._size:
+            return False
+        if self._bounds is other._bounds:
+            return self._present == other._present
+        return set(self) == set(other)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self))
+
+    def __repr__(self) -> str:
+        return show_set(self)
+
+
+def contradict(upper: Bound, lower: Bound) -> bool:
+    return (
+        upper.variable == lower.variable
+        and (upper.side, lower.side) == (UPPER, LOWER)
+        and upper.limit < lower.limit
+    )
+
+
+def show_set(members: Iterable[object]) -> str:
+    listed = ", ".join(map(str, members))
+    return f"{{{listed}}}" if listed else "∅"

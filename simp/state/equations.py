@@ -1,0 +1,102 @@
+"""The set E as the rules see it, and the operations piv and upd."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from functools import reduce
+from operator import xor
+from typing import TypeAlias
+
+from gmpy2 import mpq
+
+from simp.state.bounds import show_set
+from simp.state.numbers import Value
+from simp.state.problem import show_sum
+from simp.state.variables import Variable
+from simp.state.vector import Vector
+
+Row: TypeAlias = Mapping[Variable, mpq]
+Assignment: TypeAlias = Vector[Value]
+
+
+class Equations(ABC):
+    """One equation x ≈ Σ a·y for each dependent variable x.
+
+    The interface is narrow because the dependent variables determine E (Lemma 6.2.8 (ii)):
+    an implementation may store its rows, or compute them when asked.
+    """
+
+    __slots__ = ()
+
+    variables: tuple[Variable, ...]
+    #: A hash of the set of dependent variables, kept up to date by `pivot`.
+    fingerprint: int
+
+    @abstractmethod
+    def is_dependent(self, x: Variable) -> bool: ...
+
+    @abstractmethod
+    def row(self, x: Variable) -> Row:
+        """The non-zero coefficients in the defining equation of the dependent x."""
+
+    @abstractmethod
+    def column(self, y: Variable) -> Row:
+        """The non-zero coefficients of the independent y, by dependent variable."""
+
+    @abstractmethod
+    def pivot(self, x: Variable, y: Variable) -> Equations:
+        """piv(E, x, y): the dependent x and the independent y exchange roles."""
+
+    def occurrences(self, y: Variable) -> Collection[Variable]:
+        """The dependent variables whose equation mentions y."""
+        return self.column(y).keys()
+
+    def dependents(self) -> Iterator[Variable]:
+        return filter(self.is_dependent, self.variables)
+
+    def independents(self) -> Iterator[Variable]:
+        return (y for y in self.variables if not self.is_dependent(y))
+
+    def show(self, x: Variable) -> str:
+        return f"{x} ≈ {show_sum(sorted(self.row(x).items()))}"
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (
+            isinstance(other, Equations)
+            and self.fingerprint == other.fingerprint
+            and list(self.dependents()) == list(other.dependents())
+            and all(self.row(x) == other.row(x) for x in self.dependents())
+        )
+
+    def __hash__(self) -> int:
+        return self.fingerprint
+
+    def __repr__(self) -> str:
+        return show_set(map(self.show, self.dependents()))
+
+
+def fingerprint_of(dependents: Iterable[Variable], start: int = 0) -> int:
+    """Toggle these variables in the fingerprint `start`."""
+    return reduce(xor, [hash((x, 0)) for x in dependents], start)
+
+
+def piv(E: Equations, x: Variable, y: Variable) -> Equations:
+    return E.pivot(x, y)
+
+
+def upd(beta: Assignment, y: Variable, c: Value, E: Equations) -> Assignment:
+    """Set the independent y to c, and move the dependent variables with it."""
+    return beta.update(moved_values(beta, y, c, E))
+
+
+def moved_values(
+    beta: Assignment, y: Variable, c: Value, E: Equations
+) -> list[tuple[Variable, Value]]:
+    """The entries of upd(β, y, c, E) that may differ from β, given that β satisfies E."""
+    shift = c - beta[y]
+    if not shift:
+        return []
+    moved = [(x, beta[x] + shift * a) for x, a in E.column(y).items()]
+    moved.append((y, c))
+    return moved

@@ -1,0 +1,127 @@
+"""The state (E;B;β;S;s)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from enum import StrEnum
+
+from attrs import frozen
+
+from simp.errors import InputError
+from simp.state.bounds import Bound, Established, Pending, show_set
+from simp.state.equations import Assignment, Equations, moved_values, piv
+from simp.state.numbers import Value
+from simp.state.problem import UPPER, Side
+from simp.state.variables import Variable
+
+
+class Status(StrEnum):
+    TOP = "⊤"
+    IV = "IV"
+    DV = "DV"
+    BOTTOM = "⊥"
+
+
+TOP, IV, DV, BOTTOM = Status.TOP, Status.IV, Status.DV, Status.BOTTOM
+
+
+@frozen(eq=False, repr=False)
+class State:
+    """An immutable quintuple. Each method returns a new state that shares what is unchanged.
+
+    `violated` and `clashing` are indexes that follow from the five components. The methods keep
+    them up to date, and `State.of` computes them afresh.
+    """
+
+    E: Equations
+    B: Pending
+    beta: Assignment
+    S: Established
+    s: Status
+    #: The variables whose value violates a bound in S.
+    violated: frozenset[Variable]
+    #: The variables with two contradicting bounds in B ∪ S.
+    clashing: frozenset[Variable]
+
+    @classmethod
+    def of(cls, E: Equations, B: Pending, beta: Assignment, S: Established, s: Status) -> State:
+        everything = zip(E.variables, S.union(B).intervals, strict=True)
+        clashing = frozenset([x for x, interval in everything if interval.is_empty])
+        return cls(E, B, beta, S, s, violated_variables(E.variables, beta, S), clashing)
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        return self.E.variables
+
+    def variable(self, name: str) -> Variable:
+        for x in self.variables:
+            if x.name == name:
+                return x
+        raise InputError(f"there is no variable {name!r}")
+
+    def violated_bound(self, x: Variable) -> Bound:
+        """The tightest bound in S that the violated variable x violates."""
+        bound = self.S.intervals[x].violated_by(self.beta[x])
+        assert bound is not None, f"{x} violates no bound"
+        return bound
+
+    def violated_bounds(self) -> Iterator[Bound]:
+        for x in sorted(self.violated):
+            yield from (bound for bound in self.S.on(x) if not bound.admits(self.beta[x]))
+
+    def can_move(self, y: Variable, towards: Side) -> bool:
+        """β(y) < c′ for all (y ≤ c′) ∈ S; or, towards the lower side, the mirror image."""
+        interval = self.S.intervals[y]
+        if towards is UPPER:
+            return interval.upper is None or self.beta[y] < interval.upper.limit
+        return interval.lower is None or self.beta[y] > interval.lower.limit
+
+    def with_status(self, s: Status) -> State:
+        return State(self.E, self.B, self.beta, self.S, s, self.violated, self.clashing)
+
+    def establish(self, bound: Bound, s: Status) -> State:
+        """Move a bound from B to S."""
+        violated = self.violated
+        if not bound.admits(self.beta[bound.variable]):
+            violated |= {bound.variable}
+        B, S = self.B.without(bound), self.S.including(bound)
+        return State(self.E, B, self.beta, S, s, violated, self.clashing)
+
+    def pivot(self, x: Variable, y: Variable) -> State:
+        """Replace E by piv(E, x, y)."""
+        E = piv(self.E, x, y)
+        return State(E, self.B, self.beta, self.S, self.s, self.violated, self.clashing)
+
+    def update(self, y: Variable, c: Value) -> State:
+        """Replace β by upd(β, y, c, E)."""
+        moved = moved_values(self.beta, y, c, self.E)
+        intervals = self.S.intervals
+        violated = self.violated.difference([x for x, _ in moved]).union(
+            [x for x, value in moved if intervals[x].violated_by(value)]
+        )
+        beta = self.beta.update(moved)
+        return State(self.E, self.B, beta, self.S, self.s, violated, self.clashing)
+
+    def __eq__(self, other: object) -> bool:
+        # Cheapest first: the engine compares every state with an earlier one.
+        return (
+            isinstance(other, State)
+            and self.s is other.s
+            and self.E.fingerprint == other.E.fingerprint
+            and self.violated == other.violated
+            and (self.B, self.beta, self.S, self.E) == (other.B, other.beta, other.S, other.E)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.E, self.B, self.beta, self.s))
+
+    def __repr__(self) -> str:
+        beta = show_set(f"{x} ↦ {self.beta[x]}" for x in self.variables)
+        return f"({self.E}; {self.B}; {beta}; {self.S}; {self.s})"
+
+
+def violated_variables(
+    variables: Iterable[Variable], beta: Assignment, S: Established
+) -> frozenset[Variable]:
+    entries = zip(variables, beta, S.intervals, strict=True)
+    return frozenset([x for x, value, interval in entries if interval.violated_by(value)])

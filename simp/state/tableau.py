@@ -1,0 +1,105 @@
+"""E as sparse rows with a column index."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from types import MappingProxyType
+from typing import TypeAlias
+
+from attrs import frozen
+from gmpy2 import mpq
+
+from simp.state.equations import Equations, Row, fingerprint_of
+from simp.state.variables import Variable
+from simp.state.vector import Vector
+
+_Entries: TypeAlias = dict[Variable, mpq]
+
+# The row of every independent variable. A dependent one may have an empty row of its own.
+_NO_ROW: _Entries = {}
+_NOWHERE: frozenset[Variable] = frozenset()
+
+
+@frozen(eq=False, repr=False)
+class Tableau(Equations):
+    """A pivot rebuilds the rows that mention the entering variable, and shares the others."""
+
+    variables: tuple[Variable, ...]
+    fingerprint: int
+    _rows: Vector[_Entries]
+    _columns: Vector[frozenset[Variable]]
+
+    @classmethod
+    def of(cls, variables: Sequence[Variable], rows: Mapping[Variable, Row]) -> Tableau:
+        columns: list[list[Variable]] = [[] for _ in variables]
+        for x, row in rows.items():
+            for y in row:
+                columns[y].append(x)
+        return cls(
+            tuple(variables),
+            fingerprint_of(rows),
+            Vector.of([dict(rows[x]) if x in rows else _NO_ROW for x in variables]),
+            Vector.of(map(frozenset, columns)),
+        )
+
+    def is_dependent(self, x: Variable) -> bool:
+        return self._rows[x] is not _NO_ROW
+
+    def dependents(self) -> Iterator[Variable]:
+        return (x for x, row in zip(self.variables, self._rows, strict=True) if row is not _NO_ROW)
+
+    def row(self, x: Variable) -> Row:
+        return MappingProxyType(self._rows[x])
+
+    def column(self, y: Variable) -> Row:
+        rows = self._rows
+        return {x: rows[x][y] for x in self._columns[y]}
+
+    def occurrences(self, y: Variable) -> frozenset[Variable]:
+        return self._columns[y]
+
+    def pivot(self, x: Variable, y: Variable) -> Tableau:
+        rows, columns = self._rows, self._columns
+        solved = _solved_for(y, x, rows[x])
+        others = columns[y] - {x}
+
+        cancelled: defaultdict[Variable, list[Variable]] = defaultdict(list)
+        new_rows = [(x, _NO_ROW), (y, solved)]
+        for z in others:
+            row = rows[z].copy()
+            factor = row.pop(y)
+            for v, a in solved.items():
+                if v not in row:
+                    row[v] = factor * a
+                elif entry := row[v] + factor * a:
+                    row[v] = entry
+                else:
+                    del row[v]
+                    cancelled[v].append(z)
+            new_rows.append((z, row))
+
+        rewritten = others | {y}
+        new_columns = [(y, _NOWHERE)]
+        for v in solved:
+            new_columns.append((v, (columns[v] | rewritten).difference(cancelled.get(v, ()), (x,))))
+
+        return Tableau(
+            self.variables,
+            fingerprint_of((x, y), self.fingerprint),
+            rows.update(new_rows),
+            columns.update(new_columns),
+        )
+
+    def __reduce__(self) -> tuple[object, ...]:
+        # Copies must not duplicate _NO_ROW, which is recognised by identity.
+        return Tableau.of, (self.variables, {x: self._rows[x] for x in self.dependents()})
+
+
+def _solved_for(y: Variable, x: Variable, row: _Entries) -> _Entries:
+    """From x ≈ a·y + t, the right side of y ≈ (1/a)·x + (1/−a)·t."""
+    factor = -1 / row[y]
+    solved = {v: a * factor for v, a in row.items()}
+    del solved[y]
+    solved[x] = -factor
+    return solved

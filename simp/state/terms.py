@@ -1,0 +1,151 @@
+"""Linear terms that compare to constraints, so that Python can spell `2*x - y >= 0`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TypeAlias
+
+from attrs import frozen
+from gmpy2 import mpq
+
+from simp.errors import ExpressionError
+from simp.state.numbers import ONE, ZERO, Number, rational
+from simp.state.problem import Constraint, Limit, Objective, Terms, show_sum
+
+
+@frozen(eq=False, repr=False)
+class Linear:
+    """A sum of variables with rational coefficients, plus a constant.
+
+    >>> x, y = variables("x y")
+    >>> 2 * (x + 1) - y / 2 >= 0.5
+    2 x - 1/2 y >= -3/2
+    """
+
+    terms: Terms = ()
+    constant: mpq = ZERO
+
+    # NumPy scalars then leave `number * x` to the methods below.
+    __array_priority__ = 100
+
+    def __add__(self, other: Operand) -> Linear:
+        return total([self, other])
+
+    def __radd__(self, other: Operand) -> Linear:
+        return total([other, self])
+
+    def __sub__(self, other: Operand) -> Linear:
+        return self + -linear(other)
+
+    def __rsub__(self, other: Operand) -> Linear:
+        return other + -self
+
+    def __neg__(self) -> Linear:
+        return self * -1
+
+    def __pos__(self) -> Linear:
+        return self
+
+    def __mul__(self, other: Operand) -> Linear:
+        left, right = self, linear(other)
+        if right.terms:
+            left, right = right, left
+        if right.terms:
+            raise ExpressionError("a product of variables is not linear")
+        factor = right.constant
+        return Linear(tuple([(x, a * factor) for x, a in left.terms]), left.constant * factor)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: Operand) -> Linear:
+        divisor = linear(other)
+        if divisor.terms:
+            raise ExpressionError("division by a variable is not linear")
+        if not divisor.constant:
+            raise ExpressionError("division by zero")
+        return self * (1 / divisor.constant)
+
+    def __rtruediv__(self, other: Operand) -> Linear:
+        return linear(other) / self
+
+    def __le__(self, other: Operand) -> Constraint:
+        return compare(self, "<=", linear(other))
+
+    def __lt__(self, other: Operand) -> Constraint:
+        return compare(self, "<", linear(other))
+
+    def __ge__(self, other: Operand) -> Constraint:
+        return compare(self, ">=", linear(other))
+
+    def __gt__(self, other: Operand) -> Constraint:
+        return compare(self, ">", linear(other))
+
+    def __eq__(self, other: Operand) -> Constraint:  # type: ignore[override]
+        return compare(self, "=", linear(other))
+
+    def __ne__(self, other: Operand) -> Constraint:  # type: ignore[override]
+        raise ExpressionError("`!=` makes a disjunction, not a linear constraint")
+
+    def __hash__(self) -> int:
+        return id(self)
+
+    def between(self, lower: Number, upper: Number) -> Constraint:
+        """The one constraint `lower <= self <= upper`."""
+        return Constraint(
+            self.terms, (self >= rational(lower)).lower, (self <= rational(upper)).upper
+        )
+
+    def __repr__(self) -> str:
+        return show_sum(self.terms, self.constant)
+
+
+Operand: TypeAlias = Linear | Number
+
+_MIRRORED = {"<=": ">=", "<": ">", "=": "=", ">": "<", ">=": "<="}
+
+
+def variable(name: str) -> Linear:
+    """The variable of that name. It is free until a constraint bounds it."""
+    if not isinstance(name, str) or not name:
+        raise ExpressionError(f"a variable's name is a non-empty string, not {name!r}")
+    return Linear(((name, ONE),))
+
+
+def variables(names: str | Iterable[str]) -> tuple[Linear, ...]:
+    """Several variables, from a list of names or one string with spaces or commas."""
+    listed = names.replace(",", " ").split() if isinstance(names, str) else names
+    return tuple(map(variable, listed))
+
+
+def linear(operand: Operand) -> Linear:
+    return operand if isinstance(operand, Linear) else Linear((), rational(operand))
+
+
+def total(operands: Iterable[Operand]) -> Linear:
+    """Like `sum`, in time linear in the number of terms."""
+    coefficients: dict[str, mpq] = {}
+    constant = ZERO
+    for term in map(linear, operands):
+        constant += term.constant
+        for x, a in term.terms:
+            coefficients[x] = coefficients[x] + a if x in coefficients else a
+    return Linear(tuple(coefficients.items()), constant)
+
+
+def compare(left: Linear, relation: str, right: Linear) -> Constraint:
+    """Variables go to the left and constants to the right; `3 <= x` becomes `x >= 3`."""
+    if right.terms and not left.terms:
+        left, relation, right = right, _MIRRORED[relation], left
+    terms = (left - right).terms if right.terms else left.terms
+    limit = Limit(right.constant - left.constant, strict=relation in ("<", ">"))
+    return Constraint(terms, None if "<" in relation else limit, None if ">" in relation else limit)
+
+
+def maximize(term: Operand) -> Objective:
+    goal = linear(term)
+    return Objective("maximize", goal.terms, goal.constant)
+
+
+def minimize(term: Operand) -> Objective:
+    goal = linear(term)
+    return Objective("minimize", goal.terms, goal.constant)

@@ -1,0 +1,57 @@
+"""The variables of a state, and their order ≺."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+
+from simp.errors import InputError
+
+
+class Variable(int):
+    """A variable is its rank in the order ≺, so `<` and `min` follow ≺. It prints as its name."""
+
+    name: str
+
+    def __new__(cls, rank: int, name: str) -> Variable:
+        variable = super().__new__(cls, rank)
+        variable.name = name
+        return variable
+
+    def __reduce__(self) -> tuple[type[Variable], tuple[int, str]]:
+        return Variable, (int(self), self.name)
+
+    def __bool__(self) -> bool:
+        return True  # Otherwise `if entering:` would overlook the least variable.
+
+    def __repr__(self) -> str:
+        return self.name
+
+    def __format__(self, specification: str) -> str:
+        return format(self.name, specification)
+
+
+def ranked(names: Sequence[str], order: Iterable[str] = ()) -> dict[str, Variable]:
+    """Rank the names: those in `order` first, and the others as they come."""
+    first: dict[str, None] = {}
+    known = set(names)
+    for name in order:
+        if name not in known:
+            raise InputError(f"the order names {name!r}, which is not a variable or a slack")
+        if name in first:
+            raise InputError(f"the order names {name!r} twice")
+        first[name] = None
+    return {name: Variable(rank, name) for rank, name in enumerate(first | dict.fromkeys(names))}
+
+
+def fresh_prefix(stem: str, taken: Collection[str]) -> str:
+    """`stem`, with as many underscores as it takes for no numbered name to be in `taken`."""
+    while any(map(re.compile(rf"{re.escape(stem)}[0-9]+").fullmatch, taken)):
+        stem += "_"
+    return stem
+
+
+def fresh_name(name: str, taken: Collection[str]) -> str:
+    while name in taken:
+        name += "_"
+    return name

@@ -1,0 +1,59 @@
+"""The reasonable strategy of Definition 6.2.10, with the gaps in that definition closed."""
+
+from typing import Any
+
+from simp.rules.printed import (
+    FAIL_DEP_VAR,
+    FIX_DEP_VAR,
+    AckBounds,
+    AckIndepBound,
+    EstablishBound,
+    FailBounds,
+    FixIndepVar,
+    suitable_variables,
+)
+from simp.rules.rule import Move
+from simp.state.quintuple import IV, TOP, State
+from simp.strategy.choices import BLAND, Choices
+from simp.strategy.protocol import Context, Strategy
+
+
+def simp_policy(state: State, context: Context, choices: Choices) -> Move | None:
+    """Prefer FailBounds, take the tightest violated bound, and leave the rest to `choices`."""
+    if state.s is TOP:
+        if state.clashing:
+            return next(FailBounds.moves(state))
+        return EstablishBound(choices.establish(state, context, state.B)) if state.B else None
+    if not state.violated:
+        return AckBounds()
+
+    is_dependent = state.E.is_dependent
+    if state.s is IV:
+        independent = [y for y in state.violated if not is_dependent(y)]
+        if independent:
+            return FixIndepVar(state.violated_bound(min(independent)))
+        return AckIndepBound()
+
+    dependent = list(filter(is_dependent, state.violated))
+    if not dependent:
+        return None  # Stuck: another strategy led here by not taking the tightest bound.
+    x = choices.leaving(state, context, dependent, None)
+    bound = state.violated_bound(x)
+    suitable = suitable_variables(state, bound)
+    if not suitable:
+        return FAIL_DEP_VAR[bound.side](bound)
+    return FIX_DEP_VAR[bound.side](bound, choices.entering(state, context, suitable, x))
+
+
+def _bland_minimal(state: Any, context: Context) -> Move | None:
+    return context.policy(state, context, BLAND)
+
+
+reasonable = Strategy(
+    _bland_minimal,
+    name="reasonable",
+    description="FailBounds first; minimal variables in ≺; the tightest violated bound.",
+    pure=True,
+    terminates=True,
+    termination="Bland's rule (Theorem 6.2.11)",
+)
