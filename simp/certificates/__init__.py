@@ -1,0 +1,1 @@
+"""Answers with their evidence, in the user's own terms."""

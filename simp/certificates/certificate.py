@@ -1,0 +1,103 @@
+"""A certificate, and its JSON."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Literal, TypeAlias, cast, get_args
+
+from attrs import frozen
+from gmpy2 import mpq
+
+from simp.errors import CheckFailed
+from simp.files import FilePath, write_text
+from simp.formats.document import (
+    Document,
+    dumps,
+    member,
+    number,
+    numbers,
+    problem_to_json,
+    spelled,
+)
+from simp.state.numbers import rational, to_fraction
+from simp.state.problem import Problem
+
+CERTIFICATE_FORMAT = "simp-certificate"
+CERTIFICATE_VERSION = 1
+
+Answer: TypeAlias = Literal["sat", "unsat"]
+
+
+@frozen(kw_only=True)
+class Multiplier:
+    """One summand of a Farkas sum: a side of a constraint, or of a variable's bound."""
+
+    constraint: str | None = None
+    variable: str | None = None
+    side: Literal["lower", "upper"]
+    multiplier: Fraction
+
+    def to_json(self) -> Document:
+        key, name = (
+            ("variable", self.variable)
+            if self.constraint is None
+            else ("constraint", self.constraint)
+        )
+        return {key: name, "side": self.side, "multiplier": str(rational(self.multiplier))}
+
+    @classmethod
+    def from_json(cls, document: Document) -> Multiplier:
+        side = member(document, "side", str)
+        if side not in ("lower", "upper") or ("constraint" in document) == ("variable" in document):
+            raise CheckFailed(
+                "a multiplier names a constraint or a variable, and its lower or upper side"
+            )
+        return cls(
+            constraint=member(document, "constraint", str) if "constraint" in document else None,
+            variable=member(document, "variable", str) if "variable" in document else None,
+            side="lower" if side == "lower" else "upper",
+            multiplier=to_fraction(number(document.get("multiplier"))),
+        )
+
+
+@frozen(eq=False, repr=False)
+class Certificate:
+    """A problem, its answer, and what it takes to check that answer without solving."""
+
+    problem: Problem
+    status: Answer
+    model: Mapping[str, mpq] | None = None
+    farkas: tuple[Multiplier, ...] | None = None
+
+    def evidence(self) -> Document:
+        """The answer as the keys that `simp solve --json`, traces and certificates share."""
+        document: Document = {"status": self.status}
+        if self.model is not None:
+            document["model"] = spelled(self.model)
+        if self.farkas is not None:
+            document["farkas"] = [multiplier.to_json() for multiplier in self.farkas]
+        return document
+
+    @classmethod
+    def from_evidence(cls, problem: Problem, document: Document) -> Certificate:
+        status = member(document, "status", str)
+        if status not in get_args(Answer):
+            raise CheckFailed(f"{status!r} is not an answer")
+        farkas = member(document, "farkas", list) if "farkas" in document else None
+        return cls(
+            problem,
+            cast(Answer, status),
+            model=numbers(document, "model") if "model" in document else None,
+            farkas=None if farkas is None else tuple(map(Multiplier.from_json, farkas)),
+        )
+
+    def to_json(self) -> Document:
+        heading = {"format": CERTIFICATE_FORMAT, "version": CERTIFICATE_VERSION}
+        return heading | self.evidence() | {"problem": problem_to_json(self.problem)}
+
+    def save(self, path: FilePath) -> None:
+        write_text(path, dumps(self.to_json()) + "\n")
+
+    def __repr__(self) -> str:
+        return f"<Certificate: {self.status}>"

@@ -1,0 +1,36 @@
+"""An answer in words."""
+
+from collections.abc import Iterator
+
+from simp.certificates.certificate import Certificate
+from simp.certificates.verify import farkas_summands
+from simp.state.numbers import ZERO
+from simp.state.problem import show_sum
+
+
+def describe_answer(certificate: Certificate) -> Iterator[str]:
+    yield certificate.status
+    for name, value in (certificate.model or {}).items():
+        yield f"  {name} = {value}"
+    if certificate.farkas is not None:
+        rows, contradiction = farkas_table(certificate)
+        width = max((len(weight) for weight, _, _ in rows if len(weight) < 20), default=0)
+        for weight, inequality, name in rows:
+            yield f"  {weight:>{width}} × ({inequality})  [{name}]"
+        yield f"  add up to {contradiction}"
+
+
+def farkas_table(certificate: Certificate) -> tuple[list[tuple[str, str, str]], str]:
+    """Each summand as (weight, inequality, origin), and the sum."""
+    farkas = certificate.farkas or ()
+    rows, right, strict = [], ZERO, False
+    summands = farkas_summands(certificate.problem, farkas)
+    for entry, (constraint, side, limit, weight) in zip(farkas, summands, strict=True):
+        terms = show_sum((x, a * side) for x, a in constraint.terms)
+        name = f"bound on {entry.variable}" if entry.constraint is None else entry.constraint
+        rows.append(
+            (str(weight), f"{terms} {'<' if limit.strict else '≤'} {limit.value * side}", name)
+        )
+        right += weight * side * limit.value
+        strict |= limit.strict
+    return rows, f"0 {'<' if strict else '≤'} {right}"

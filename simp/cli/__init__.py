@@ -1,0 +1,69 @@
+"""The command line. Each command is a thin layer over a documented function."""
+
+import io
+import os
+import sys
+import warnings
+from importlib import import_module
+from typing import Any
+
+import click
+
+from simp.cli.exits import BAD_INPUT, CHECK_FAILED, NO_ANSWER
+from simp.errors import CheckFailed, InputWarning, SimpError
+from simp.version import __version__
+
+# A command's module is imported only when it runs, to keep start-up short.
+_MODULES = {
+    "solve": "solve",
+    "check": "traces",
+    "show": "traces",
+    "rules": "catalogues",
+    "strategies": "catalogues",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_MODULES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _MODULES:
+            return None
+        command: click.Command = getattr(import_module(f"simp.cli.{_MODULES[cmd_name]}"), cmd_name)
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("always", InputWarning)
+                warnings.showwarning = _show_warning
+                return super().invoke(ctx)
+        except SimpError as error:
+            click.echo(f"error: {error}", err=True)
+            ctx.exit(CHECK_FAILED if isinstance(error, CheckFailed) else BAD_INPUT)
+        except KeyboardInterrupt:
+            click.echo("interrupted", err=True)
+            ctx.exit(NO_ANSWER)
+        except BrokenPipeError:
+            # The reader has gone, as with `| head`. Python would complain when it flushes.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(0)
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    click.echo(f"warning: {message}", err=True)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="simp")
+def main() -> None:
+    """An exact simplex in which the ⇒SIMP calculus is the program.
+
+    \b
+    Example:
+      echo "x + y >= 2; x - y < 0" | simp solve -
+    """

@@ -1,0 +1,49 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+from simp.formats.document import dumps
+from simp.formats.reading import FORMATS
+from simp.methods import METHODS
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+strategy = click.option(
+    "--strategy",
+    default="reasonable",
+    show_default=True,
+    metavar="NAME",
+    help="A name from `simp strategies`, or file.py:object.",
+)
+method = click.option(
+    "--method",
+    type=click.Choice(list(METHODS)),
+    default="simp",
+    show_default=True,
+    help="The calculus.",
+)
+feasibility = click.option("--feasibility", is_flag=True, help="Ignore the objective.")
+order = click.option(
+    "--order",
+    default="",
+    metavar="X,Y,…",
+    callback=lambda _, __, text: [name.strip() for name in text.split(",") if name.strip()],
+    help="The least variables in ≺; the others follow as usual.",
+)
+seed = click.option("--seed", default=0, show_default=True, help="For strategies that draw lots.")
+max_steps = click.option(
+    "--max-steps", type=click.IntRange(min=0), metavar="N", help="Stop after N steps."
+)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+relax = click.option("--relax", is_flag=True, help="Drop integrality from MPS and LP files.")
+input_format = click.option(
+    "--input-format", type=click.Choice(FORMATS), help="Default: by the file's suffix or content."
+)
+output_file = click.Path(dir_okay=False)
+
+
+def print_json(document: object) -> None:
+    click.echo(dumps(document))

@@ -1,0 +1,60 @@
+"""A live line on standard error while a long run goes on."""
+
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from simp.engine.run import Step
+
+_QUIET_SECONDS = 1.0
+
+
+class _Tally:
+    def __init__(self) -> None:
+        self.started = time.monotonic()
+        self.latest: Step | None = None
+        self.pivots = 0
+
+    def __call__(self, step: Step) -> None:
+        self.latest = step
+        self.pivots += step.move.rule.pivots
+
+    def line(self) -> str:
+        step = self.latest
+        parts = [f"{time.monotonic() - self.started:.0f} s"]
+        if step is not None:
+            parts += [f"{step.number:,} steps", f"{self.pivots:,} pivots"]
+            if hasattr(step.after, "violated"):
+                parts += [
+                    f"{len(step.after.B):,} bounds to go",
+                    f"{len(step.after.violated):,} violated",
+                ]
+        return " · ".join(parts)
+
+
+@contextmanager
+def progress_line() -> Iterator[Callable[[Step], None] | None]:
+    """An observer of steps, or None if standard error is not a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    tally, done = _Tally(), threading.Event()
+    painter = threading.Thread(target=_paint, args=(tally, done), daemon=True)
+    painter.start()
+    try:
+        yield tally
+    finally:
+        done.set()
+        painter.join()
+
+
+def _paint(tally: _Tally, done: threading.Event) -> None:
+    if done.wait(_QUIET_SECONDS):
+        return
+    from rich.console import Console
+
+    with Console(stderr=True).status(tally.line(), refresh_per_second=5) as status:
+        while not done.wait(0.2):
+            status.update(tally.line())

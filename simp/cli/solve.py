@@ -1,0 +1,78 @@
+"""simp solve"""
+
+import time
+from typing import Any
+
+import click
+
+from simp import solving
+from simp.cli import options
+from simp.cli.exits import NO_ANSWER
+from simp.cli.progress import progress_line
+from simp.files import require_distinct, require_writable
+from simp.formats.reading import read
+from simp.result import Result
+
+
+@click.command()
+@click.argument("file")
+@options.strategy
+@options.method
+@options.feasibility
+@click.option("--check-invariants", is_flag=True, help="Check the lemmas after every step.")
+@click.option("--trace", type=options.output_file, help="Write every step; gzipped if named *.gz.")
+@click.option("--certificate", type=options.output_file, help="Write the answer with its evidence.")
+@options.order
+@options.seed
+@options.max_steps
+@click.option(
+    "--timeout", type=click.FloatRange(min=0), metavar="SECONDS", help="Stop after this long."
+)
+@options.relax
+@options.input_format
+@options.as_json
+def solve(
+    file: str,
+    certificate: str | None,
+    timeout: float | None,
+    relax: bool,
+    input_format: str | None,
+    as_json: bool,
+    **settings: Any,
+) -> None:
+    """Decide the problem in FILE (`-` is standard input).
+
+    \b
+    Example:
+      simp solve examples/three_halfplanes.simp --trace run.jsonl
+    """
+    started = time.monotonic()
+    require_distinct(file, settings["trace"], certificate)
+    require_writable(certificate)
+    problem = read(file, format=input_format, relax=relax)
+    if timeout is not None:
+        timeout = max(timeout - (time.monotonic() - started), 0)
+    with progress_line() as on_step:
+        result = solving.solve(problem, timeout=timeout, on_step=on_step, **settings)
+    _warn_of_unproved_cycle(result)
+    if certificate is not None and result.certificate is not None:
+        result.certificate.save(certificate)
+    elif certificate is not None:
+        click.echo(f"warning: there is no answer, so {certificate} was not written", err=True)
+    if as_json:
+        options.print_json(result.to_json())
+    else:
+        click.echo(result)
+        click.echo(f"{result.stats.steps} steps, {result.stats.pivots} pivots")
+    if result.status == "unknown":
+        raise SystemExit(NO_ANSWER)
+
+
+def _warn_of_unproved_cycle(result: Result) -> None:
+    if result.repeat is not None and result.reason not in (None, "cycle"):
+        click.echo(
+            f"warning: step {result.repeat.end} returned to the state after step "
+            f"{result.repeat.start}. That proves no cycle, as the strategy may have memory or "
+            "randomness; if it has neither, give it the attribute `pure = True`",
+            err=True,
+        )

@@ -1,0 +1,78 @@
+"""From a file's bytes to its lines, whatever saved it."""
+
+import codecs
+import re
+import warnings
+import zlib
+
+from simp.errors import InputError, InputWarning, Place
+from simp.files import MAX_INPUT_BYTES, FilePath, open_input, source_name
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_LINE_END = re.compile("\r\r\n|\r\n|[\r\x85\u2028\u2029]")
+_CONTROL = re.compile("[\x00-\x08\x0e-\x1f\x7f]")
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\xad]")
+
+
+def read_text(path: FilePath) -> str:
+    source = source_name(path)
+    with open_input(path) as stream:
+        try:
+            data = bytearray()
+            while len(data) <= MAX_INPUT_BYTES and (block := stream.read(2**20)):
+                data += block
+        except (OSError, EOFError, zlib.error) as error:
+            raise InputError(f"cannot read: {error}", Place(source)) from None
+    if len(data) > MAX_INPUT_BYTES:
+        raise InputError(f"larger than the limit of {MAX_INPUT_BYTES >> 20} MiB", Place(source))
+    return decode(bytes(data), source)
+
+
+def decode(data: bytes, source: str) -> str:
+    encoding = _marked_encoding(data)
+    if encoding is None:
+        # Windows-1252 text holds no well-formed UTF-8 beyond ASCII, except by rare accident.
+        is_utf8 = data.isascii() or not data.decode("utf-8", "ignore").isascii()
+        encoding = "utf-8" if is_utf8 else "windows-1252"
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        before = error.object[: error.start].decode(error.encoding.replace("charmap", encoding))
+        cause = f"the byte 0x{error.object[error.start]:02X} is not {encoding.upper()} text"
+        raise InputError(cause, place_at(before, len(before), source)) from None
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero byte of every ASCII character.
+    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
+    if max(even, odd) * 8 > len(data[:400]):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def tidy(text: str, source: str) -> str:
+    """One kind of line end, and nothing invisible. Refuses what is not text."""
+    text = text.rstrip("\x1a\x00")
+    if "\r" in text or not text.isascii():
+        text = _INVISIBLE.sub("", _LINE_END.sub("\n", text))
+    if found := _CONTROL.search(text):
+        cause = f"control character U+{ord(found[0]):04X}: this is not a text file"
+        raise InputError(cause, place_at(text, found.start(), source))
+    return text
+
+
+def place_at(text: str, offset: int, source: str) -> Place:
+    return Place(source, text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset))
+
+
+def warn(message: str, place: Place) -> None:
+    warnings.warn(f"{place}: {message}", InputWarning, stacklevel=2)

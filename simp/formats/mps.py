@@ -1,0 +1,131 @@
+"""The MPS format, fixed and free."""
+
+from collections.abc import Callable
+from typing import NoReturn
+
+from simp.errors import InputError, Place
+from simp.formats.decoding import warn
+from simp.formats.mps_layout import NotFixed, column_of, fixed_fields, free_fields
+from simp.formats.mps_model import FieldError, MpsModel
+from simp.state.numbers import excerpt
+from simp.state.problem import Problem
+
+_QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION")
+_UNSUPPORTED = (
+    *_QUADRATIC,
+    "SOS",
+    "SETS",
+    "INDICATORS",
+    "GENCONS",
+    "PWLOBJ",
+    "USERCUTS",
+    "LAZYCONS",
+)
+_WITH_ARGUMENT = ("NAME", "OBJSENSE", "OBJSENS", "OBJNAME")
+_SECTIONS = (*_WITH_ARGUMENT, "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA")
+
+
+def parse_mps(text: str, source: str, relax: bool) -> Problem:
+    lines = text.split("\n")
+    try:
+        reader = _MpsReader(source, relax, free_fields)
+        problem = reader.read(lines)
+    except InputError as as_free:
+        # A name with a space in it breaks the free reading, so the layout shows in the failure.
+        try:
+            reader = _MpsReader(source, relax, fixed_fields)
+            problem = reader.read(lines)
+        except NotFixed:
+            raise as_free from None
+        except InputError as as_fixed:
+            raise max(as_free, as_fixed, key=lambda e: (e.place and e.place.line) or 0) from None
+    for message, line in reader.model.warnings:
+        warn(message, Place(source, line))
+    return problem
+
+
+class _MpsReader:
+    """Finds the sections, and hands each data line to the model."""
+
+    def __init__(self, source: str, relax: bool, split: Callable[[str], list[str]]) -> None:
+        self.source = source
+        self.split = split
+        self.model = MpsModel(relax)
+        self.section: str | None = None
+
+    def read(self, lines: list[str]) -> Problem:
+        model = self.model
+        for number, line in enumerate(lines, 1):
+            if not line or line.isspace():
+                continue
+            model.line = number
+            fields: list[str] = []
+            try:
+                if line[0] == "*":
+                    model.comment(line)
+                elif self.section == "ENDATA":
+                    self._after_end(line)
+                elif not self._header(line) and (fields := self._fields(line)):
+                    self._data(fields)
+            except FieldError as error:
+                place = Place(self.source, number, column_of(line, fields, error.field))
+                raise InputError(error.cause, place) from None
+        try:
+            if self.section != "ENDATA":
+                raise FieldError("the file ends without ENDATA, so it may have been cut short")
+            return model.problem()
+        except FieldError as error:
+            raise InputError(error.cause, Place(self.source, error.line or model.line, 1)) from None
+
+    def _fields(self, line: str) -> list[str]:
+        return line.split() if self.section in _WITH_ARGUMENT else self.split(line)
+
+    def _header(self, line: str) -> bool:
+        """Enter the section that the line opens, if it opens one."""
+        keyword, *rest = line.split(None, 1)
+        indented = line[0].isspace()
+        past_name = self.section not in (None, "NAME")
+        if indented and ((rest and past_name) or self.section == "OBJNAME"):
+            return False
+        keyword, argument = keyword.upper(), "".join(rest).strip()
+        if keyword in _UNSUPPORTED:
+            _refuse_section(keyword)
+        in_data = self.section is not None and self.section not in _WITH_ARGUMENT
+        if keyword not in _SECTIONS or (in_data and len(argument.split()) > 1):
+            if not indented and not argument and in_data:
+                raise FieldError(f"unknown section {excerpt(keyword)}")
+            return False
+        self.section = keyword
+        if keyword == "NAME":
+            self.model.name = argument
+        elif argument and keyword in _WITH_ARGUMENT:
+            self._data([argument])
+        return True
+
+    def _data(self, fields: list[str]) -> None:
+        match self.section:
+            case "COLUMNS":
+                self.model.entries(fields)
+            case "ROWS":
+                self.model.row(fields)
+            case "RHS" | "RANGES":
+                self.model.row_values(self.section, fields)
+            case "BOUNDS":
+                self.model.bound(fields)
+            case "OBJSENSE" | "OBJSENS":
+                self.model.set_sense(" ".join(fields))
+            case "OBJNAME":
+                self.model.set_objective_name(" ".join(fields))
+            case _:
+                raise FieldError(f"expected a section such as ROWS, found {excerpt(fields[0])}")
+
+    def _after_end(self, line: str) -> None:
+        keyword = line.split()[0].upper()
+        if keyword in _UNSUPPORTED:
+            _refuse_section(keyword)
+        self.model.warn_once("the text after ENDATA is ignored")
+
+
+def _refuse_section(keyword: str) -> NoReturn:
+    kind = "quadratic" if keyword in _QUADRATIC else "not part of a linear program"
+    raise FieldError(f"the {keyword} section is {kind}, and is not supported")

@@ -1,0 +1,271 @@
+"""What the data lines of an MPS file mean."""
+
+import re
+from collections.abc import Container, Iterator
+from typing import NoReturn
+
+from gmpy2 import mpq
+
+from simp.errors import InputError
+from simp.formats.infinite import Extended, finite_limit, parse_extended
+from simp.state.numbers import ONE, ZERO, excerpt, parse_decimal
+from simp.state.problem import (
+    LOWER,
+    UPPER,
+    Constraint,
+    Limit,
+    Objective,
+    Problem,
+    Sense,
+    Side,
+    variable_bound,
+)
+
+_SENSES: dict[str, Sense] = {
+    **dict.fromkeys(("MAX", "MAXIMIZE", "MAXIMISE"), "maximize"),
+    **dict.fromkeys(("MIN", "MINIMIZE", "MINIMISE"), "minimize"),
+}
+_SENSE_COMMENT = re.compile(r"\*\s*SENSE:\s*Max", re.IGNORECASE)
+_SIDES_OF_ROW = {"L": (UPPER,), "G": (LOWER,), "E": (LOWER, UPPER)}
+_BOUNDS_WITH_VALUE = {
+    "UP": (UPPER,),
+    "LO": (LOWER,),
+    "FX": (LOWER, UPPER),
+    "UI": (UPPER,),
+    "LI": (LOWER,),
+}
+_BOUNDS_WITHOUT_VALUE: dict[str, dict[Side, mpq | None]] = {
+    "FR": {LOWER: None, UPPER: None},
+    "MI": {LOWER: None},
+    "PL": {UPPER: None},
+    "BV": {LOWER: ZERO, UPPER: ONE},
+}
+
+
+class FieldError(Exception):
+    """A fault in one field of the current line, or of another line if given."""
+
+    def __init__(self, cause: str, field: int = 0, line: int | None = None) -> None:
+        self.cause, self.field, self.line = cause, field, line
+
+
+class MpsModel:
+    def __init__(self, relax: bool) -> None:
+        self.name = ""
+        self.line = 1
+        self._relax = relax
+        self._warnings: dict[str, int] = {}
+        self._sense: Sense | None = None
+        self._sense_comment: int | None = None
+        self._objective_name: tuple[str, int] | None = None
+        self._kinds: dict[str, str] = {}
+        self._rows: dict[str, dict[str, mpq]] = {}
+        self._columns: dict[str, dict[Side, mpq | None]] = {}
+        self._upper_lines: dict[str, int] = {}
+        self._values: dict[str, dict[str, tuple[Extended, int]]] = {"RHS": {}, "RANGES": {}}
+        self._first_sets: dict[str, str] = {}
+        self._coefficients: dict[str, mpq] = {}
+
+    @property
+    def warnings(self) -> list[tuple[str, int]]:
+        return list(self._warnings.items())
+
+    def warn_once(self, message: str, line: int | None = None) -> None:
+        self._warnings.setdefault(message, line or self.line)
+
+    def comment(self, line: str) -> None:
+        if _SENSE_COMMENT.match(line):
+            self._sense_comment = self.line
+
+    def set_sense(self, word: str) -> None:
+        if word.upper() not in _SENSES:
+            raise FieldError(f"OBJSENSE is MAX or MIN, not {excerpt(word)}")
+        self._sense = _SENSES[word.upper()]
+
+    def set_objective_name(self, name: str) -> None:
+        self._objective_name = name, self.line
+
+    def row(self, fields: list[str]) -> None:
+        if len(fields) != 2 and not (len(fields) > 2 and fields[2].startswith("$")):
+            raise FieldError("a ROWS line holds a type and a name", min(len(fields), 2))
+        kind, name = fields[0].upper(), fields[1]
+        if kind not in ("N", "L", "G", "E"):
+            raise FieldError(f"a row's type is N, L, G or E, not {excerpt(fields[0])}")
+        if name in self._kinds:
+            raise FieldError(f"row {name!r} is declared twice", 1)
+        self._kinds[name], self._rows[name] = kind, {}
+
+    def entries(self, fields: list[str]) -> None:
+        if (
+            len(fields) == 3
+            and fields[1].strip("'").upper() == "MARKER"
+            and fields[1] not in self._rows
+        ):
+            self._marker(fields[2].strip("'").upper())
+            return
+        column = fields[0]
+        if column not in self._columns:
+            self._columns[column] = {}
+        for index in self._pairs(fields, 1):
+            row = self._rows[fields[index]]
+            if column in row:
+                raise FieldError(
+                    f"column {column!r} has two entries in row {fields[index]!r}", index
+                )
+            spelling = fields[index + 1]
+            if spelling not in self._coefficients:
+                try:
+                    self._coefficients[spelling] = parse_decimal(spelling)
+                except InputError as error:
+                    _refuse_number(error, spelling, index + 1)
+            row[column] = self._coefficients[spelling]
+
+    def _marker(self, kind: str) -> None:
+        if kind not in ("INTORG", "INTEND"):
+            raise FieldError(f"the marker {excerpt(kind)} is not supported", 2)
+        self._require_relaxed("an integer marker", 1)
+
+    def _require_relaxed(self, what: str, field: int) -> None:
+        if not self._relax:
+            raise FieldError(f"{what} asks for integers; --relax drops integrality", field)
+
+    def _pairs(self, fields: list[str], start: int) -> Iterator[int]:
+        """The position of each pair of a row and a number."""
+        for index in range(start, max(len(fields), start + 1), 2):
+            if index < len(fields) and fields[index] not in self._rows:
+                if fields[index].startswith("$"):
+                    return
+                raise FieldError(f"row {excerpt(fields[index])} is not declared in ROWS", index)
+            if index + 1 >= len(fields):
+                raise FieldError("expected a row and a number", len(fields))
+            yield index
+
+    def row_values(self, section: str, fields: list[str]) -> None:
+        fields = _before_comment(fields, self._rows)
+        has_set_name = len(fields) % 2 == 1 or (
+            fields[0] not in self._rows and fields[1] in self._rows  # and the number is missing
+        )
+        in_first_set = self._is_first_set(section, fields[0] if has_set_name else "")
+        values = self._values[section] if in_first_set else {}
+        for index in self._pairs(fields, int(has_set_name)):
+            if fields[index] in values:
+                raise FieldError(f"row {fields[index]!r} has two entries in {section}", index)
+            values[fields[index]] = _extended(fields, index + 1), self.line
+
+    def _is_first_set(self, section: str, name: str) -> bool:
+        if self._first_sets.setdefault(section, name) == name:
+            return True
+        self.warn_once(f"only the first {section} set is used; {name!r} is ignored")
+        return False
+
+    def bound(self, fields: list[str]) -> None:
+        kind = fields[0].upper()
+        if kind == "SC":
+            raise FieldError("SC bounds (semi-continuous variables) are not supported")
+        if kind not in _BOUNDS_WITH_VALUE and kind not in _BOUNDS_WITHOUT_VALUE:
+            raise FieldError(f"unknown bound type {excerpt(fields[0])}")
+        if kind in ("BV", "UI", "LI"):
+            self._require_relaxed(f"a {kind} bound", 0)
+        fields = [fields[0], *_before_comment(fields[1:], self._columns)]
+        index = self._column_field(fields, kind in _BOUNDS_WITH_VALUE)
+        if not self._is_first_set("BOUNDS", fields[1] if index == 2 else ""):
+            return
+        limits = self._columns[fields[index]]
+        if kind in _BOUNDS_WITHOUT_VALUE:
+            limits.update(_BOUNDS_WITHOUT_VALUE[kind])
+            return
+        for side in _BOUNDS_WITH_VALUE[kind]:
+            try:
+                limits[side] = finite_limit(_extended(fields, index + 1), side)
+            except InputError as error:
+                raise FieldError(error.cause, index + 1) from None
+        self._upper_lines[fields[index]] = self.line
+
+    def _column_field(self, fields: list[str], needs_value: bool) -> int:
+        """Whether the column stands in field 1 or 2 depends on whether the set has a name."""
+        if not 2 + needs_value <= len(fields) <= 4:
+            raise FieldError(
+                "a bound has a type, a set, a column and a number", min(len(fields), 4)
+            )
+        named = len(fields) == 4
+        if len(fields) == 3 and needs_value:
+            if fields[1] not in self._columns and fields[2] in self._columns:
+                raise FieldError("this bound needs a number", 3)
+        elif len(fields) == 3:
+            named = fields[2] in self._columns or fields[1] not in self._columns
+        index = 2 if named else 1
+        if fields[index] not in self._columns:
+            raise FieldError(f"column {excerpt(fields[index])} does not occur in COLUMNS", index)
+        return index
+
+    def problem(self) -> Problem:
+        constraints = [self._constraint(name) for name, kind in self._kinds.items() if kind != "N"]
+        bounds = (self._bound_of(column) for column in self._columns)
+        return Problem(
+            tuple(self._columns),
+            tuple(constraints),
+            tuple(bound for bound in bounds if bound.lower or bound.upper),
+            self._objective(),
+            self.name,
+        )
+
+    def _constraint(self, name: str) -> Constraint:
+        kind = self._kinds[name]
+        right, line = self._values["RHS"].get(name, (ZERO, self.line))
+        ends: dict[Side, Extended] = dict.fromkeys(_SIDES_OF_ROW[kind], right)
+        if name in self._values["RANGES"]:
+            width, _ = self._values["RANGES"][name]
+            if isinstance(right, Side):
+                raise FieldError(f"row {name!r} has a range on an infinite right side", line=line)
+            far = {"G": UPPER, "L": LOWER}.get(kind) or (UPPER if width > 0 else LOWER)
+            ends[far] = far if isinstance(width, Side) else right + abs(width) * far
+        try:
+            limits = {side: finite_limit(end, side) for side, end in ends.items()}
+        except InputError as error:
+            raise FieldError(f"row {name!r}: {error.cause}", line=line) from None
+        lower, upper = (None if (v := limits.get(side)) is None else Limit(v) for side in Side)
+        return Constraint(tuple(self._rows[name].items()), lower, upper, name)
+
+    def _bound_of(self, column: str) -> Constraint:
+        limits = self._columns[column]
+        upper = limits.get(UPPER)
+        if LOWER not in limits and upper is not None and upper < 0:
+            message = f"{column!r} has a negative upper bound, so its lower bound becomes −∞"
+            self.warn_once(message, self._upper_lines[column])
+            return variable_bound(column, None, upper)
+        return variable_bound(column, limits.get(LOWER, ZERO), upper)
+
+    def _objective(self) -> Objective | None:
+        free_rows = [name for name, kind in self._kinds.items() if kind == "N"]
+        name, line = self._objective_name or (next(iter(free_rows), None), self.line)
+        if name is None:
+            return None
+        if name not in free_rows:
+            raise FieldError(f"OBJNAME {name!r} is not a row of type N", line=line)
+        if self._sense_comment and self._sense != "maximize":
+            message = "this comment changes nothing: write OBJSENSE MAX to maximise"
+            self.warn_once(message, self._sense_comment)
+        right, line = self._values["RHS"].get(name, (ZERO, line))
+        if isinstance(right, Side):
+            raise FieldError("the objective's constant is infinite", line=line)
+        if not self._rows[name] and not right:
+            return None
+        return Objective(self._sense or "minimize", tuple(self._rows[name].items()), -right, name)
+
+
+def _before_comment(fields: list[str], names: Container[str]) -> list[str]:
+    """After the set's name, `$` opens a comment unless it opens a known name."""
+    comments = (i for i, field in enumerate(fields) if i and field[0] == "$" and field not in names)
+    return fields[: next(comments, len(fields))]
+
+
+def _extended(fields: list[str], index: int) -> Extended:
+    try:
+        return parse_extended(fields[index])
+    except InputError as error:
+        _refuse_number(error, fields[index], index)
+
+
+def _refuse_number(error: InputError, spelling: str, field: int) -> NoReturn:
+    hint = " (write numbers like 1234.5, without a comma)" if "," in spelling else ""
+    raise FieldError(error.cause + hint, field) from None

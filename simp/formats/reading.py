@@ -1,0 +1,55 @@
+"""Choosing the reader for a file or a string."""
+
+import re
+from pathlib import PurePath
+
+from simp.errors import InputError, Place
+from simp.files import FilePath, source_name
+from simp.formats.decoding import read_text, tidy
+from simp.state.problem import Problem
+
+FORMATS = ("text", "mps")
+_SUFFIXES = {".simp": "text", ".txt": "text", ".mps": "mps"}
+_MPS_ROWS = re.compile(r"^[ \t]*ROWS[ \t]*$", re.MULTILINE | re.IGNORECASE)
+
+
+def read(path: FilePath, *, format: str | None = None, relax: bool = False) -> Problem:
+    """Read a problem from a file, or from standard input for `-`.
+
+    The format comes from the file's suffix, or else from its content. `relax` drops integrality.
+    """
+    source = source_name(path)
+    return parse(read_text(path), format=format or format_of(source), relax=relax, source=source)
+
+
+def parse(
+    text: str, *, format: str | None = None, relax: bool = False, source: str = "<string>"
+) -> Problem:
+    """Read a problem from a string.
+
+    >>> print(parse("x + y >= 2; 0 <= x < 1"))
+    c1: x + y >= 2
+    c2: 0 <= x < 1
+    """
+    text = tidy(text, source)
+    if not text.strip():
+        raise InputError("the input is empty", Place(source, 1, 1))
+    format = format or _sniff(text)
+    # Each reader is imported when needed, to keep start-up short.
+    if format == "text":
+        from simp.formats.text import parse_text
+
+        return parse_text(text, source)
+    if format == "mps":
+        from simp.formats.mps import parse_mps
+
+        return parse_mps(text, source, relax)
+    raise InputError(f"there is no format {format!r}; use {', '.join(FORMATS)}", Place(source))
+
+
+def format_of(name: str) -> str | None:
+    return _SUFFIXES.get(PurePath(name.lower().removesuffix(".gz")).suffix)
+
+
+def _sniff(text: str) -> str:
+    return "mps" if _MPS_ROWS.search(text) else "text"

@@ -1,0 +1,160 @@
+"""Linear terms in the plain-text format: sums, products, quotients and parentheses."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NoReturn
+
+from gmpy2 import mpq
+
+from simp.errors import ExpressionError, InputError, Place
+from simp.formats.decoding import place_at, warn
+from simp.formats.text_tokens import Token, tokens
+from simp.state.numbers import excerpt, parse_decimal, parse_ratio
+from simp.state.terms import Linear, total, variable
+
+MAX_NESTING = 100
+NAMES = ("name", "quoted")
+_EXPONENT = re.compile(r"[eE].*")
+
+
+class TermParser:
+    def __init__(self, text: str, source: str) -> None:
+        self.text = text
+        self.source = source
+        self.tokens = list(tokens(text, source))
+        self.position = 0
+        self.depth = 0
+        #: By canonical spelling, in the order of first appearance.
+        self.variables: dict[str, Linear] = {}
+        self._with_exponent: list[Token] = []
+
+    @property
+    def token(self) -> Token:
+        if self.depth:
+            self.skip_newlines()
+        return self.tokens[self.position]
+
+    def ahead(self, distance: int) -> Token:
+        return self.tokens[min(self.position + distance, len(self.tokens) - 1)]
+
+    def take(self) -> Token:
+        token = self.token
+        self.position += 1
+        return token
+
+    def accept(self, *kinds: str) -> Token | None:
+        return self.take() if self.token.kind in kinds else None
+
+    def skip_newlines(self) -> None:
+        while self.tokens[self.position].kind == "newline":
+            self.position += 1
+
+    def place(self, token: Token) -> Place:
+        return place_at(self.text, token.offset, self.source)
+
+    def fail(self, cause: str, token: Token | None = None) -> NoReturn:
+        raise InputError(cause, self.place(token or self.token)) from None
+
+    def expected(self, what: str) -> NoReturn:
+        ends = {"newline": "the end of the line", "end": "the end of the input"}
+        self.fail(f"expected {what}, found {ends.get(self.token.kind) or excerpt(self.token.text)}")
+
+    @contextmanager
+    def parenthesised(self) -> Iterator[None]:
+        opening = self.take()
+        self.depth += 1
+        if self.depth > MAX_NESTING:
+            self.fail(f"parentheses nest deeper than the limit of {MAX_NESTING}", opening)
+        yield
+        if self.token.kind != ")":
+            self.expected(f"')' to close the '(' of line {self.place(opening).line}")
+        self.take()
+        self.depth -= 1
+
+    def sum(self) -> Linear:
+        summands = [self._product()]
+        while self.token.kind in ("+", "-"):
+            summands.append(self._product())
+        return summands[0] if len(summands) == 1 else total(summands)
+
+    def _product(self) -> Linear:
+        product = self._signed()
+        while True:
+            operator = self.token
+            if self.accept("*", "/"):
+                self.skip_newlines()
+                factor = self._signed()
+            elif operator.kind in (*NAMES, "("):
+                factor = self._atom()
+            elif operator.kind == "number":
+                self.fail(f"an operator is missing before {excerpt(operator.text)}")
+            else:
+                return product
+            try:
+                product = product / factor if operator.kind == "/" else product * factor
+            except ExpressionError as error:
+                self.fail(str(error), operator)
+
+    def _signed(self) -> Linear:
+        negative = False
+        while sign := self.accept("+", "-"):
+            negative ^= sign.kind == "-"
+            self.skip_newlines()
+        return -self._atom() if negative else self._atom()
+
+    def _atom(self) -> Linear:
+        if self.token.kind == "number":
+            return Linear((), self._number())
+        if self.token.kind in NAMES:
+            return self._variable(self.take())
+        if self.token.kind != "(":
+            self.expected("a number or a variable")
+        with self.parenthesised():
+            return self.sum()
+
+    def _number(self) -> mpq:
+        token = self.take()
+        comma, digits = self.ahead(0), self.ahead(1)
+        if (comma.kind, digits.kind) == (",", "number"):
+            written = self.text[token.offset : digits.offset + len(digits.text)]
+            if written == f"{token.text},{digits.text}":
+                self.fail(
+                    f"{excerpt(written)} has a decimal comma or a thousands separator: write "
+                    "numbers like 1234.5, or put a space after a comma between constraints",
+                    comma,
+                )
+        spelling = unicodedata.normalize("NFKC", token.text).replace("−", "-")
+        if "e" in spelling.lower():
+            self._with_exponent.append(token)
+        try:
+            if "⁄" in spelling:
+                return parse_ratio(spelling.replace("⁄", "/"))
+            return parse_decimal(spelling)
+        except InputError as error:
+            self.fail(error.cause, token)
+
+    def _variable(self, token: Token) -> Linear:
+        name = name_of(token)
+        # x₁ and x1 are one variable, as are the spellings of an accent. Quotes switch that off.
+        key = name if token.kind == "quoted" else unicodedata.normalize("NFKC", name)
+        if token.kind == "name" and key.lower() in ("inf", "infinity"):
+            self.fail("there is no infinite number: leave the bound out", token)
+        if key not in self.variables:
+            self.variables[key] = variable(name)
+        return self.variables[key]
+
+    def warn_of_ambiguous_exponents(self) -> None:
+        for token in self._with_exponent:
+            tail = _EXPONENT.findall(token.text)[0]
+            name = tail if tail[1].isdigit() else tail[0]
+            if name in self.variables:
+                advice = f"write a space before {name} if you mean the variable"
+                warn(f"{token.text} is read as one number; {advice}", self.place(token))
+
+
+def name_of(token: Token) -> str:
+    if token.kind == "quoted":
+        return token.text[1:-1].replace('""', '"')
+    return unicodedata.normalize("NFC", token.text)

@@ -1,0 +1,88 @@
+"""The words of the plain-text format, in all the spellings that lecture notes use."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from simp.errors import InputError
+from simp.formats.decoding import place_at
+
+
+class Token(NamedTuple):
+    #: "number", "name", "newline", "end", or the ASCII spelling of a symbol or keyword.
+    kind: str
+    text: str
+    offset: int
+
+
+_SPELLINGS = {
+    "<=": "<= =< ≤ ⩽ ≦",
+    ">=": ">= ≥ ⩾ ≧",
+    "<": "<",
+    ">": ">",
+    "=": "= == ≈",
+    "!=": "!= ≠ <>",
+    "+": "+",
+    "-": "- − – — ‐ ‑",
+    "*": "* · ⋅ × ∗ ∙",
+    "/": "/ ÷ ⁄ ∕",
+    "(": "(",
+    ")": ")",
+    ",": ",",
+    ":": ":",
+    ";": ";",
+    "and": "∧ && &",
+    "or": "∨ ||",
+    "not": "¬ !",
+    "=>": "=> ⇒ → ->",
+}
+_SYMBOLS = {symbol: kind for kind, symbols in _SPELLINGS.items() for symbol in symbols.split()}
+KEYWORDS = frozenset({"and", "or", "not"})
+
+_RAISED = "²³¹⁰⁴-⁹"
+_FRACTIONS = "¼-¾⅐-⅞"
+_LETTER = rf"[^\W\d{_RAISED}{_FRACTIONS}₀-₉]"
+# Beyond \w: combining accents, the vowel signs of Indic and South-East Asian scripts, and primes.
+_MARK = r"[\u0300-\u036f\u0591-\u05c7\u064b-\u065f\u0900-\u0eff\u1000-\u109f\u3099\u309a'′″’]"
+_NAME_PART = rf"[^\W{_RAISED}{_FRACTIONS}]|{_MARK}|\.(?=\w)|\[[\w,]+\]|(?<=_)\{{[\w,]+\}}"
+NAME = rf"{_LETTER}(?:{_NAME_PART})*"
+
+_TOKEN = re.compile(
+    rf"""
+      (?P<skip>[^\S\n]+|\#[^\n]*|\.(?=[^\S\n]*(?:\n|\Z)))
+    | (?P<newline>\n)
+    | (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?|[{_FRACTIONS}])
+    | (?P<subject>(?i:subject[^\S\n]+to\b|such[^\S\n]+that\b|s\.[^\S\n]?t\b\.?))
+    | (?P<name>{NAME})
+    | (?P<quoted>"(?:[^"\n]|"")+")
+    | (?P<symbol>{"|".join(map(re.escape, sorted(_SYMBOLS, key=len, reverse=True)))})
+    | (?P<other>.)
+    """,
+    re.VERBOSE,
+)
+
+
+def tokens(text: str, source: str) -> Iterator[Token]:
+    for match in _TOKEN.finditer(text):
+        kind, word = match.lastgroup or "", match[0]
+        if kind == "skip":
+            continue
+        if kind == "other":
+            raise InputError(_unexpected(word), place_at(text, match.start(), source))
+        if kind == "symbol":
+            kind = _SYMBOLS[word]
+        elif kind == "name" and word.lower() in KEYWORDS:
+            kind = word.lower()
+        yield Token(kind, word, match.start())
+    yield Token("end", "", len(text))
+
+
+def _unexpected(character: str) -> str:
+    if character == "^" or re.match(f"[{_RAISED}]", character):
+        return "a power is not linear"
+    if character == "|":
+        return "an absolute value is not linear"
+    if character == '"':
+        return "this quoted name is empty or not closed"
+    return f"unexpected character {character!r} ({unicodedata.name(character, 'unnamed').lower()})"

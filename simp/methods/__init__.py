@@ -1,0 +1,22 @@
+"""The methods: each turns a problem into a start state of its calculus, and back into an answer."""
+
+from collections.abc import Collection, Iterable
+from importlib import import_module
+
+from simp.errors import InputError
+from simp.methods.instance import Instance
+from simp.state.problem import Problem
+
+# A method is imported when it is used, to keep start-up short.
+METHODS = {"simp": "simp.methods.simp:prepare"}
+
+
+def prepare(
+    problem: Problem, method: str, *, order: Iterable[str] = (), extensions: Collection[str] = ()
+) -> Instance:
+    """`extensions` names rules that a strategy needs beyond those of the method."""
+    if method not in METHODS:
+        raise InputError(f"there is no method {method!r}; use {', '.join(METHODS)}")
+    module, _, function = METHODS[method].partition(":")
+    instance: Instance = getattr(import_module(module), function)(problem, order, extensions)
+    return instance

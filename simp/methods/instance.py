@@ -1,0 +1,34 @@
+"""A problem made ready for one calculus."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from attrs import frozen
+
+from simp.certificates.certificate import Certificate
+from simp.certificates.verify import verify
+from simp.engine.calculus import Calculus
+from simp.rules.rule import Move
+from simp.state.problem import Problem
+from simp.state.variables import Variable
+
+
+@frozen(eq=False, kw_only=True)
+class Instance:
+    problem: Problem
+    method: str
+    calculus: Calculus
+    start: Any
+    #: Every variable of the states, by name, in the order ≺.
+    variables: Mapping[str, Variable]
+    #: The variables that the method introduced, in the order in which it did.
+    fresh: tuple[Variable, ...]
+    #: Reads the evidence off a final state and the move that led to it.
+    evidence: Callable[[Any, Move | None], Certificate]
+    #: What to show of a state beside its tableau: sets, by their labels.
+    facts: Callable[[Any], Mapping[str, Iterable[object]]]
+
+    def answer(self, final: Any, last_move: Move | None) -> Certificate:
+        certificate = self.evidence(final, last_move)
+        verify(certificate)
+        return certificate

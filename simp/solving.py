@@ -1,0 +1,142 @@
+"""`solve` and `run`: from a problem in any form to the engine, and back to an answer."""
+
+import os
+import time
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from typing import TypeAlias
+
+from simp.engine.guard import Stop
+from simp.engine.run import Run, Step
+from simp.errors import ExpressionError
+from simp.files import FilePath, require_distinct
+from simp.formats.reading import parse, read
+from simp.methods import prepare
+from simp.methods.instance import Instance
+from simp.result import Result, Stats
+from simp.state.problem import Constraint, Objective, Problem
+from simp.strategy.loading import StrategyLike, load_strategy
+from simp.strategy.protocol import Strategy
+
+ProblemLike: TypeAlias = (
+    Problem | str | os.PathLike[str] | Constraint | Objective | Iterable[Constraint | Objective]
+)
+
+
+def as_problem(problem: ProblemLike) -> Problem:
+    """A string is the problem's text, and a `Path` is its file."""
+    if isinstance(problem, Problem):
+        return problem
+    if isinstance(problem, str):
+        return parse(problem)
+    if isinstance(problem, os.PathLike):
+        return read(problem)
+    if isinstance(problem, Constraint | Objective):
+        return Problem.of([problem])
+    if not isinstance(problem, Iterable):
+        raise ExpressionError(f"expected a problem, got {problem!r}")
+    return Problem.of(problem)
+
+
+def instantiate(
+    problem: ProblemLike,
+    strategy: Strategy,
+    method: str = "simp",
+    feasibility: bool = False,
+    order: Iterable[str] = (),
+) -> Instance:
+    given = as_problem(problem)
+    names = order.replace(",", " ").split() if isinstance(order, str) else order
+    return prepare(given.without_objective() if feasibility else given, method, order=names)
+
+
+def run(
+    problem: ProblemLike,
+    *,
+    strategy: StrategyLike = "reasonable",
+    method: str = "simp",
+    feasibility: bool = False,
+    order: Iterable[str] = (),
+    seed: int = 0,
+    max_steps: int | None = None,
+    timeout: float | None = None,
+    check_invariants: bool = False,
+) -> Run:
+    """The steps towards an answer, one at a time and only when asked for.
+
+    >>> [step.move for step in run("x + y >= 2")]
+    [EstablishBound(s1 ≥ 2), AckIndepBound, FixDepVar≥(s1 ≥ 2, x), AckBounds]
+    """
+    chosen = load_strategy(strategy)
+    instance = instantiate(problem, chosen, method, feasibility, order)
+    return Run(
+        instance.calculus,
+        instance.start,
+        chosen,
+        seed=seed,
+        max_steps=max_steps,
+        timeout=timeout,
+        check_invariants=check_invariants,
+    )
+
+
+def solve(
+    problem: ProblemLike,
+    *,
+    strategy: StrategyLike = "reasonable",
+    method: str = "simp",
+    feasibility: bool = False,
+    order: Iterable[str] = (),
+    seed: int = 0,
+    max_steps: int | None = None,
+    timeout: float | None = None,
+    check_invariants: bool = False,
+    trace: FilePath | None = None,
+    on_step: Callable[[Step], object] | None = None,
+) -> Result:
+    """Decide a problem. The answer's certificate is checked before it is returned.
+
+    >>> solve("x + y >= 2; 2x - y >= 0; -x + 2y >= 1").model
+    {'x': Fraction(1, 1), 'y': Fraction(1, 1)}
+    """
+    started = time.monotonic()
+    require_distinct(problem if isinstance(problem, os.PathLike) else None, trace)
+    chosen = load_strategy(strategy)
+    instance = instantiate(problem, chosen, method, feasibility, order)
+    if timeout is not None and timeout > 0:
+        timeout = max(timeout - (time.monotonic() - started), 0)
+    steps = Run(
+        instance.calculus,
+        instance.start,
+        chosen,
+        seed=seed,
+        max_steps=max_steps,
+        timeout=timeout,
+        check_invariants=check_invariants,
+    )
+    observers = [] if on_step is None else [on_step]
+    with ExitStack() as stack:
+        recorder = None
+        if trace is not None:
+            from simp.traces.record import recording
+
+            recorder = stack.enter_context(recording(trace, instance, chosen.name, seed))
+            observers.insert(0, recorder)
+        steps.finish(observers)
+        result = conclude(instance, steps, started)
+        if recorder is not None:
+            recorder.conclude(result.outcome())
+    return result
+
+
+def conclude(instance: Instance, steps: Run, started: float) -> Result:
+    """The result of a run that has stopped."""
+    history, answered = steps.history, steps.stop is Stop.ANSWER
+    certificate = instance.answer(steps.state, history.last_move) if answered else None
+    counts = {rule.name: steps.counts[rule.name] for rule in instance.calculus.rules}
+    return Result(
+        certificate=certificate,
+        reason=None if answered else str(steps.stop),
+        stats=Stats(history.steps, history.pivots, round(time.monotonic() - started, 6), counts),
+        repeat=steps.repeat,
+    )

@@ -1,0 +1,47 @@
+"""Hypothesis generators for small problems that are awkward on purpose."""
+
+from gmpy2 import mpq
+from hypothesis import strategies as st
+
+from simp.state.problem import Constraint, Problem
+from simp.state.terms import Linear, compare, linear, total, variables
+
+_NAMES = ("x", "y", "z", "u", "v", "w")
+_SMALL = st.sampled_from([0, 1, -1, 2, -2, 3, -3]).map(mpq)
+_LARGE = st.builds(mpq, st.integers(-(10**30), 10**30), st.integers(1, 10**20))
+_FACTORS = st.sampled_from([mpq(1), mpq(-1), mpq(2), mpq(-1, 3)])
+
+
+@st.composite
+def problems(
+    draw: st.DrawFn,
+    *,
+    max_variables: int = 4,
+    max_constraints: int = 7,
+    strict: bool = True,
+    large: bool = True,
+) -> Problem:
+    """Conjunctions, satisfiable or not, with degenerate vertices and redundant constraints."""
+    count = draw(st.integers(1, max_variables))
+    xs = variables(_NAMES[:count] if count <= len(_NAMES) else [f"x{i}" for i in range(count)])
+    numbers = _SMALL | _LARGE if large and draw(st.integers(0, 4)) == 4 else _SMALL
+    relations = st.sampled_from(["<=", ">=", "<=", ">=", "=", *(("<", ">") if strict else ())])
+    # Constraints through one point make that point a degenerate vertex.
+    point = {x.terms[0][0]: draw(numbers) for x in xs}
+
+    sides: list[Linear] = []
+    constraints: list[Constraint] = []
+    for _ in range(draw(st.integers(1, max_constraints))):
+        shape = draw(st.sampled_from(["row", "row", "bound", "multiple", "sum"]))
+        if shape == "bound":
+            side = draw(st.sampled_from(xs)) * draw(_FACTORS)
+        elif shape == "row" or not sides:
+            side = total(draw(numbers) * x for x in xs)
+        else:
+            side = draw(st.sampled_from(sides)) * draw(_FACTORS)
+            side += draw(st.sampled_from(sides)) if shape == "sum" else 0
+        sides.append(side)
+        through_point = sum((a * point[x] for x, a in side.terms), mpq(0))
+        limit = through_point if draw(st.booleans()) else draw(numbers)
+        constraints.append(compare(side, draw(relations), linear(limit)))
+    return Problem.of(constraints)

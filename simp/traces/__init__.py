@@ -1,0 +1,1 @@
+"""Traces: recording, reading, checking and rendering runs."""

@@ -1,0 +1,65 @@
+"""Equations as plain dictionaries, and the lemmas about them."""
+
+from fractions import Fraction
+from typing import TypeAlias
+
+from simp.errors import CheckFailed
+from simp.formats.document import number
+from simp.state.numbers import to_fraction
+from simp.state.problem import Terms
+
+Sum: TypeAlias = dict[str, Fraction]
+#: The right side of the equation of each dependent variable.
+System: TypeAlias = dict[str, Sum]
+
+
+def need(holds: object, condition: str) -> None:
+    if not holds:
+        raise CheckFailed(condition)
+
+
+def fraction(spelling: object) -> Fraction:
+    return to_fraction(number(spelling))
+
+
+def sum_of(terms: Terms) -> Sum:
+    return {x: to_fraction(a) for x, a in terms if a}
+
+
+def scaled(t: Sum, factor: Fraction | int) -> Sum:
+    return {x: a * factor for x, a in t.items()}
+
+
+def substitute(t: Sum, definitions: System) -> Sum:
+    """t{x ↦ its definition}"""
+    defined = [x for x in t if x in definitions]
+    if not defined:
+        return t
+    result = {x: a for x, a in t.items() if x not in definitions}
+    for x in defined:
+        for y, a in definitions[x].items():
+            result[y] = result[y] + t[x] * a if y in result else t[x] * a
+    return {x: a for x, a in result.items() if a}
+
+
+def piv(E: System, x: str, y: str) -> System:
+    a = E[x][y]
+    solved = {x: 1 / a} | {z: b / -a for z, b in E[x].items() if z != y}
+    return {z: substitute(t, {y: solved}) if y in t else t for z, t in E.items() if z != x} | {
+        y: solved
+    }
+
+
+def check_solved_form(E: System, start: System) -> None:
+    need(len(E) == len(start), "Lemma 6.2.7 (i): one equation for each dependent variable")
+    on_the_right = set().union(*E.values())
+    need(on_the_right.isdisjoint(E), "Lemma 6.2.7 (ii): no dependent variable on a right side")
+
+
+def check_equivalent(E: System, earlier: System) -> None:
+    """E implies the earlier system. In solved form and of equal size, they are then equivalent."""
+    check_solved_form(E, earlier)
+    for x, t in earlier.items():
+        if E.get(x) is not t:
+            follows = substitute({x: Fraction(1)}, E) == substitute(t, E)
+            need(follows, f"Lemma 6.2.7 (v): the equation of {x} still follows from E")

@@ -1,0 +1,145 @@
+"""The nine rules of ⇒SIMP, read a second time. Each method checks a step and takes it."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import partial
+
+from simp.traces.checker.linear import Sum, System, check_equivalent, need, piv
+from simp.traces.checker.reading import Reading, Rules
+from simp.traces.checker.separation import GEQ, LEQ, Bound, Value
+
+ZERO: Value = (Fraction(0), Fraction(0))
+
+
+class Quintuple(Reading):
+    def __init__(self, variables: Iterable[str], E: System, B: set[Bound]) -> None:
+        self.start = self.E = E
+        self.B = B
+        self.beta = dict.fromkeys(variables, ZERO)
+        self.S: defaultdict[str, set[Bound]] = defaultdict(set)
+        self.s = "⊤"
+        self.violated: set[Bound] = set()
+
+    def rules(self) -> Rules:
+        return {
+            "EstablishBound": (self.establish_bound, "bound"),
+            "AckBounds": (self.ack_bounds,),
+            "FixIndepVar": (self.fix_indep_var, "bound"),
+            "AckIndepBound": (self.ack_indep_bound,),
+            "FixDepVar<=": (partial(self.fix_dep_var, LEQ), "bound", "entering"),
+            "FixDepVar>=": (partial(self.fix_dep_var, GEQ), "bound", "entering"),
+            "FailBounds": (self.fail_bounds, "upper", "lower"),
+            "FailDepVar<=": (partial(self.fail_dep_var, LEQ), "bound"),
+            "FailDepVar>=": (partial(self.fail_dep_var, GEQ), "bound"),
+        }
+
+    def establish_bound(self, bound: Bound) -> None:
+        need(self.s == "⊤", "s = ⊤")
+        need(bound in self.B, "the bound is in B")
+        self.B.remove(bound)
+        self.S[bound.x].add(bound)
+        self.recheck([bound.x])
+        self.s = "IV"
+
+    def ack_bounds(self) -> None:
+        need(self.s in ("IV", "DV"), "s ∈ {IV, DV}")
+        need(not self.violated, "β satisfies S")
+        self.s = "⊤"
+
+    def fix_indep_var(self, bound: Bound) -> None:
+        need(self.s == "IV", "s = IV")
+        self.need_violated(bound)
+        need(bound.x not in self.E, "x is independent")
+        self.upd(bound.x, bound.c)
+
+    def ack_indep_bound(self) -> None:
+        need(self.s == "IV", "s = IV")
+        need(all(b.x in self.E for b in self.violated), "independent variables satisfy S")
+        self.s = "DV"
+
+    def fix_dep_var(self, direction: int, bound: Bound, y: str) -> None:
+        self.need_violated_dependent(direction, bound)
+        need(y in self.E[bound.x], "y occurs in the equation of x")
+        need(self.suitable(bound, y), "y has room to move x towards its bound")
+        self.pivot(bound.x, y)
+        self.upd(bound.x, bound.c)
+
+    def fail_bounds(self, upper: Bound, lower: Bound) -> None:
+        need(self.s == "⊤", "s = ⊤")
+        need(all(b in self.B or b in self.S[b.x] for b in (upper, lower)), "both are in B ∪ S")
+        facing = (upper.x, upper.direction, lower.direction) == (lower.x, LEQ, GEQ)
+        need(facing and upper.c < lower.c, "the bounds contradict each other")
+        self.s = "⊥"
+
+    def fail_dep_var(self, direction: int, bound: Bound) -> None:
+        self.need_violated_dependent(direction, bound)
+        need(not any(self.suitable(bound, y) for y in self.E[bound.x]), "no y is suitable")
+        self.s = "⊥"
+
+    def need_violated(self, bound: Bound) -> None:
+        need(bound in self.S[bound.x], "the bound is in S")
+        need(not bound.holds(self.beta[bound.x]), "β violates the bound")
+
+    def need_violated_dependent(self, direction: int, bound: Bound) -> None:
+        need(self.s == "DV", "s = DV")
+        need(bound.direction == direction, "the bound has the rule's direction")
+        self.need_violated(bound)
+        need(bound.x in self.E, "x is dependent")
+
+    def suitable(self, bound: Bound, y: str) -> bool:
+        return self.has_room(y, rising=self.E[bound.x][y] * bound.direction < 0)
+
+    def has_room(self, y: str, rising: bool) -> bool:
+        if rising:
+            return all(self.beta[y] < b.c for b in self.S[y] if b.direction == LEQ)
+        return all(self.beta[y] > b.c for b in self.S[y] if b.direction == GEQ)
+
+    def pivot(self, x: str, y: str) -> None:
+        before, self.E = self.E, piv(self.E, x, y)
+        check_equivalent(self.E, before)
+
+    def upd(self, y: str, c: Value) -> None:
+        self.beta[y] = c
+        affected = [x for x, t in self.E.items() if y in t]
+        self.beta |= {x: self.value(self.E[x]) for x in affected}
+        self.recheck([y, *affected])
+        self.check_assignment({y, *affected})
+
+    def value(self, t: Sum) -> Value:
+        summands = [(a, self.beta[y]) for y, a in t.items() if any(self.beta[y])]
+        c = sum((a * c for a, (c, _) in summands), Fraction(0))
+        return c, sum((a * k for a, (_, k) in summands if k), Fraction(0))
+
+    def recheck(self, variables: list[str]) -> None:
+        """Keep `violated` equal to the bounds in S that β violates."""
+        for x in variables:
+            self.violated -= self.S[x]
+            self.violated |= {b for b in self.S[x] if not b.holds(self.beta[x])}
+
+    def check_assignment(self, moved: set[str]) -> None:
+        # The start state's equations are the sharper test, and equivalent to E by (v).
+        for x, t in self.start.items():
+            if x in moved or not moved.isdisjoint(t):
+                need(self.beta[x] == self.value(t), "Lemma 6.2.7 (iii): β satisfies E")
+        for y in moved - self.E.keys():
+            at_a_bound = self.beta[y] in (ZERO, *(b.c for b in self.S[y]))
+            need(at_a_bound, "Lemma 6.2.7 (iv): an independent variable is 0 or at a bound")
+
+    def check_in_full(self) -> None:
+        check_equivalent(self.E, self.start)
+        self.check_assignment(set(self.beta))
+        satisfied = all(b.holds(self.beta[x]) for x in self.S for b in self.S[x])
+        need(satisfied or self.s != "⊤", "in status ⊤, β satisfies S")
+
+    def answers(self) -> tuple[str, ...]:
+        return ("unsat",) if self.s == "⊥" else ("sat",) if self.s == "⊤" and not self.B else ()
+
+    def is_stuck(self) -> bool:
+        # In ⊤ and in IV some rule always applies, and in DV one does for any violated dependent.
+        return (
+            self.s == "DV" and bool(self.violated) and all(b.x not in self.E for b in self.violated)
+        )
+
+    def snapshot(self) -> object:
+        return self.E, self.B, self.beta, set().union(*self.S.values()), self.s

@@ -1,0 +1,30 @@
+"""What the replay needs from the naive reading of a calculus."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import TypeAlias
+
+#: For each rule: the method that checks and takes a step, then the keys of its arguments.
+Rules: TypeAlias = dict[str, tuple[Callable[..., None], *tuple[str, ...]]]
+
+
+class Reading(ABC):
+    """A mutable state. A rule's method raises `CheckFailed` with the condition that fails."""
+
+    @abstractmethod
+    def rules(self) -> Rules: ...
+
+    @abstractmethod
+    def check_in_full(self) -> None:
+        """Check the invariants from scratch. Steps check them for what they change."""
+
+    @abstractmethod
+    def answers(self) -> tuple[str, ...]:
+        """The statuses that a run may report in this state; none unless it is final."""
+
+    @abstractmethod
+    def is_stuck(self) -> bool: ...
+
+    @abstractmethod
+    def snapshot(self) -> object:
+        """Equal for equal states."""

@@ -1,0 +1,80 @@
+"""Replaying a trace, step by step, on the naive reading of its calculus."""
+
+from collections.abc import Callable
+
+from simp.certificates.certificate import Certificate
+from simp.certificates.verify import verify
+from simp.errors import CheckFailed
+from simp.formats.document import Document, member, names, problem_from_json, typed
+from simp.traces.checker.linear import need
+from simp.traces.checker.quintuple import Quintuple
+from simp.traces.checker.reading import Reading
+from simp.traces.checker.separation import bound_from_json, separate
+
+_LIMITS = ("step-limit", "time-limit", "interrupted")
+_ARGUMENTS: dict[str, Callable[[object], object]] = {
+    **dict.fromkeys(("bound", "upper", "lower"), bound_from_json),
+    **dict.fromkeys(("entering",), lambda name: typed(name, str, "a variable")),
+}
+
+
+class Replay:
+    def __init__(self, header: Document) -> None:
+        self.header = header
+        self.problem = problem_from_json(header.get("problem"))
+        self.state = self._start()
+        known = self.state.rules()
+        for name in names(header, "rules"):
+            need(name in known, f"{name!r} is not a rule of this method")
+        self._rules = {name: known[name] for name in names(header, "rules")}
+        self.steps: list[Document] = []
+
+    def _start(self) -> Reading:
+        variables = (*self.problem.variables, *names(self.header, "fresh"))
+        need(len(set(variables)) == len(variables), "fresh variables differ from the problem's")
+        need(set(names(self.header, "order")) == set(variables), "the order ranks every variable")
+        method, fresh = member(self.header, "method", str), iter(names(self.header, "fresh"))
+        need(method == "simp", f"there is no method {method!r}")
+        state = Quintuple(variables, *separate(self.problem, fresh))
+        need(next(fresh, None) is None, "each fresh variable has a use")
+        return state
+
+    def step(self, record: Document) -> None:
+        due = len(self.steps) + 1
+        need(member(record, "step", int) == due, f"the line is numbered {record['step']}")
+        name = member(record, "rule", str)
+        need(name in self._rules, f"{name!r} is not in the trace's rule set")
+        take, *keys = self._rules[name]
+        need(record.keys() == {"step", "rule", *keys}, f"{name} has the arguments {keys}")
+        arguments = [_ARGUMENTS[key](record[key]) for key in keys]
+        try:
+            take(*arguments)
+        except CheckFailed as condition:
+            raise CheckFailed(f"{name} needs: {condition}") from None
+        self.steps.append(record)
+
+    def conclude(self, outcome: Document) -> None:
+        count = len(self.steps)
+        need(member(outcome, "steps", int) == count, f"it counts other than the {count} steps")
+        self.state.check_in_full()
+        status, answers = member(outcome, "status", str), self.state.answers()
+        if status != "unknown":
+            need(status in answers, f"the last state does not give {status!r}")
+            verify(Certificate.from_evidence(self.problem, outcome))
+            return
+        need(not answers, "the last state is final, so the answer is known")
+        reason = member(outcome, "reason", str)
+        if reason == "stuck":
+            need(self.state.is_stuck(), "the last state is not stuck: a rule applies")
+        elif reason == "cycle":
+            self._check_cycle(member(outcome, "cycle_start", int))
+        else:
+            need(reason in _LIMITS, f"{reason!r} is no reason to stop")
+
+    def _check_cycle(self, start: int) -> None:
+        need(0 <= start < len(self.steps), "the cycle starts at an earlier step")
+        earlier = Replay(self.header)
+        for record in self.steps[:start]:
+            earlier.step(record)
+        same = earlier.state.snapshot() == self.state.snapshot()
+        need(same, f"the last state differs from the state after step {start}")

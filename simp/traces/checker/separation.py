@@ -1,0 +1,75 @@
+"""N → (E, B), read a second time."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from math import gcd, lcm
+from typing import NamedTuple, TypeAlias
+
+from simp.formats.document import member
+from simp.state.numbers import to_fraction
+from simp.state.problem import Constraint, Problem
+from simp.traces.checker.linear import Sum, System, fraction, need, scaled, sum_of
+
+#: (c, k) stands for c + kδ. Python compares pairs in the right order.
+Value: TypeAlias = tuple[Fraction, Fraction]
+LEQ, GEQ = 1, -1
+_RELATIONS = {"<=": (LEQ, 0), "<": (LEQ, -1), ">=": (GEQ, 0), ">": (GEQ, 1)}
+
+
+class Bound(NamedTuple):
+    x: str
+    direction: int
+    c: Value
+
+    def holds(self, value: Value) -> bool:
+        return value <= self.c if self.direction == LEQ else value >= self.c
+
+
+def bound_from_json(document: object) -> Bound:
+    relation = member(document, "relation", str)
+    need(relation in _RELATIONS, "a bound's relation is <=, <, >= or >")
+    direction, k = _RELATIONS[relation]
+    limit = fraction(member(document, "limit", str))
+    return Bound(member(document, "variable", str), direction, (limit, Fraction(k)))
+
+
+def bounds_of(constraint: Constraint, x: str, scale: Fraction) -> Iterator[Bound]:
+    """The bounds on x that say what the constraint says, if its terms are scale · x."""
+    for side, limit in constraint.limits():
+        direction = int(side) if scale > 0 else -side
+        k = Fraction(-direction if limit.strict else 0)
+        yield Bound(x, direction, (to_fraction(limit.value) / scale, k))
+
+
+def take_name(fresh: Iterator[str]) -> str:
+    name = next(fresh, None)
+    need(name is not None, "there is a fresh variable for each equation")
+    return name or ""
+
+
+def separate(problem: Problem, fresh: Iterator[str]) -> tuple[System, set[Bound]]:
+    E: System = {}
+    B: set[Bound] = set()
+    slacks: dict[frozenset[tuple[str, Fraction]], str] = {}
+    for constraint in (*problem.bounds, *problem.constraints):
+        t = sum_of(constraint.terms)
+        if len(t) == 1:
+            [(x, scale)] = t.items()
+        elif not t and all(
+            b.holds((Fraction(0), Fraction(0))) for b in bounds_of(constraint, "", Fraction(1))
+        ):
+            continue
+        else:
+            up_to_a_factor = frozenset(scaled(t, 1 / t[min(t)]).items() if t else ())
+            if up_to_a_factor not in slacks:
+                slacks[up_to_a_factor] = take_name(fresh)
+                E[slacks[up_to_a_factor]] = _coprime(t)
+            x = slacks[up_to_a_factor]
+            scale = t[min(t)] / E[x][min(t)] if t else Fraction(1)
+        B.update(bounds_of(constraint, x, scale))
+    return E, B
+
+
+def _coprime(t: Sum) -> Sum:
+    whole = scaled(t, lcm(*(a.denominator for a in t.values())))
+    return scaled(whole, Fraction(1, gcd(*(a.numerator for a in whole.values())) or 1))
