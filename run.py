@@ -1,0 +1,73 @@
+"""Set up a private environment in .venv, and run something in it. Needs only Python 3.11+.
+
+python3 run.py solve FILE       any simp command
+python3 run.py test [ARGS]      ruff, mypy, import-linter and pytest; with ARGS, pytest alone
+python3 run.py benchmark NAME   a module of benchmarks/
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = str(PROGRAMS / "python")
+CHECKS = [
+    ["ruff", "check", "."],
+    ["ruff", "format", "--check", "."],
+    ["mypy"],
+    ["lint-imports"],
+    ["pytest", "-q", "-n", "auto"],
+]
+
+
+def install(extra: str) -> None:
+    """Install the project with an extra, unless that was done for this pyproject.toml."""
+    wanted = hashlib.sha256(bytes(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    stamp = ENVIRONMENT / f"installed-{extra or 'core'}"
+    if stamp.exists() and stamp.read_text() == wanted:
+        return
+    print(f"Installing into {ENVIRONMENT.name} ...", file=sys.stderr)
+    if not PROGRAMS.exists():
+        subprocess.run([sys.executable, "-m", "venv", str(ENVIRONMENT)], check=True)
+    pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    target = f".[{extra}]" if extra else "."
+    subprocess.run([*pip, "--editable", target], cwd=ROOT, stdout=sys.stderr, check=True)
+    # Start-up stays short even where Python is told to write no bytecode.
+    subprocess.run([PYTHON, "-m", "compileall", "-q", "simp"], cwd=ROOT, check=True)
+    stamp.write_text(wanted)
+
+
+def run_from_root(program: str, *arguments: str) -> None:
+    subprocess.run([str(PROGRAMS / program), *arguments], cwd=ROOT, check=True)
+
+
+def main(arguments: list[str]) -> None:
+    match arguments:
+        case ["test", *selection]:
+            install("dev")
+            for check in [["pytest", *selection]] if selection else CHECKS:
+                run_from_root(*check)
+        case ["benchmark", name, *options]:
+            install("dev")
+            run_from_root("python", "-m", f"benchmarks.{name}", *options)
+        case [] | ["benchmark"]:
+            print(__doc__)
+        case _:
+            install("")
+            command = [str(PROGRAMS / "simp"), *arguments]
+            if os.name != "nt":
+                os.execv(command[0], command)  # so that Ctrl-C reaches simp alone
+            subprocess.run(command, check=True)
+
+
+if __name__ == "__main__":
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("simp needs Python 3.11 or later")
+    try:
+        main(sys.argv[1:])
+    except subprocess.CalledProcessError as failure:
+        sys.exit(failure.returncode)

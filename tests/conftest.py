@@ -1,0 +1,21 @@
+import os
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
+
+from simp.cli import main
+
+_ANY_PACE = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
+settings.register_profile("quick", max_examples=150, derandomize=True, **_ANY_PACE)
+settings.register_profile("long", max_examples=5000, **_ANY_PACE)
+settings.load_profile(os.environ.get("SIMP_PROFILE", "quick"))
+
+
+@pytest.fixture
+def cli():
+    def invoke(*arguments, stdin=None):
+        words = [str(argument) for argument in arguments]
+        return CliRunner().invoke(main, words, input=stdin, catch_exceptions=False)
+
+    return invoke

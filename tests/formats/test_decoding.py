@@ -1,0 +1,41 @@
+import gzip
+
+import pytest
+
+import simp
+from tests.places import EXAMPLES
+
+TEXT = "# Maße – in m²\ngröße + 2·y <= 3\n\ty >= 1"
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "cp1252"]
+)
+def test_encodings_and_line_ends_do_not_matter(encoding, line_end, tmp_path):
+    for name, text in (("a.simp", TEXT), ("a.mps", (EXAMPLES / "blending.mps").read_text())):
+        (tmp_path / name).write_bytes(text.replace("\n", line_end).encode(encoding))
+        assert simp.read(tmp_path / name) == simp.parse(text)
+
+
+def test_gzip_and_the_format_are_recognised_by_content(tmp_path):
+    (tmp_path / "download").write_bytes(gzip.compress((EXAMPLES / "blending.mps").read_bytes()))
+    assert simp.read(tmp_path / "download") == simp.read(EXAMPLES / "blending.mps")
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (b"PK\x03\x04 zipped", "not a text file"),
+        (b"x <= 1\n\x81\x8d", ":2:1: the byte 0x81 is not WINDOWS-1252"),
+        ("é <= 1".encode() + b"\xff", ":1:7: the byte 0xFF is not UTF-8"),
+        (gzip.compress(b"x <= 1" * 99)[:-9], "cannot read"),
+        (gzip.compress(b" " * 2**22), "larger than the limit"),
+    ],
+    ids=["binary", "no encoding", "stray byte", "cut gzip", "too large"],
+)
+def test_unreadable_files_are_refused(data, cause, tmp_path, monkeypatch):
+    monkeypatch.setattr("simp.formats.decoding.MAX_INPUT_BYTES", 2**20)
+    (tmp_path / "a.simp").write_bytes(data)
+    with pytest.raises(simp.InputError, match=cause):
+        simp.read(tmp_path / "a.simp")

@@ -1,0 +1,76 @@
+import pytest
+
+import simp
+
+
+def spelled(text):
+    return "; ".join(str(simp.parse(text)).splitlines())
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("machine_a: x1 + 2*x2 <= 170 # hours", "machine_a: x1 + 2 x2 <= 170"),
+        ("0 <= x <= 60; 3 > y >= -1", "c1: 0 <= x <= 60; c2: -1 <= y < 3"),
+        ("x <= y < z", "c1: x - y <= 0; c2: y - z < 0"),
+        ("x1, x2 >= 0", "c1: x1 >= 0; c2: x2 >= 0"),
+        ("signs: 0 <= x, y", "signs.1: x >= 0; signs.2: y >= 0"),
+        ("x >= 0, 2y <= 1,\nz = 2.", "c1: x >= 0; c2: 2 y <= 1; c3: z = 2"),
+        ("3/4 x1 - (x2 - 1)/2 > -0.5", "c1: 3/4 x1 - 1/2 x2 > -1"),
+        ("1/2x =< 2(y + 1) ∧ ½y == 1e-2", "c1: 1/2 x - 2 y <= 2; c2: 1/2 y = 1/100"),
+        ("x₁\u00a0− 2·x₂ ≥ 0 AND x1 ≈ −3", "c1: x₁ - 2 x₂ >= 0; c2: x₁ = -3"),
+        ("größe + 数 + मात्रा + x' + x[1,2] < 1", "c1: größe + 数 + मात्रा + x' + x[1,2] < 1"),
+        ('"unit cost" + "and" <= 1', "c1: unit cost + and <= 1"),
+        ("(x <= 1) and ((y) + 1 <= 2 and z <= 3)", "c1: x <= 1; c2: y <= 1; c3: z <= 3"),
+        ("x +\n y <=\n 2\n- x <= 1\nand y <= 4", "c1: x + y <= 2; c2: -x <= 1; c3: y <= 4"),
+        ("MAXIMISE 3x + 1\nSubject To\n x <= 1", "maximize 3 x + 1; c1: x <= 1"),
+        ("min: -x; s.t. x <= 1", "minimize -x; c1: x <= 1"),
+        ("max z = x s.t. x <= 1", "maximize x; c1: x <= 1"),
+        ("minimize\n cost: x\nst\n x >= 1", "minimize x; c1: x >= 1"),
+        ("max <= 3; min - max = x; st >= 0", "c1: max <= 3; c2: min - max - x = 0; c3: st >= 0"),
+        ("max: x <= 3", "max: x <= 3"),
+        ("x >= 0\r\nc1: y >= 0\rz >= 0", "c2: x >= 0; c1: y >= 0; c3: z >= 0"),
+    ],
+)
+def test_reading(text, expected):
+    assert spelled(text) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "place", "cause"),
+    [
+        ("x >= 0\nx y <= 1", "2:3", "a product of variables"),
+        ("x * (y + 1) <= 1", "1:3", "a product of variables"),
+        ("x² <= 1", "1:2", "a power"),
+        ("1,5 x <= 1", "1:2", "decimal comma"),
+        ("x <= 2,5", "1:7", "decimal comma"),
+        ("x <= 1 000", "1:8", "an operator is missing"),
+        ("x / 0 <= 1", "1:3", "division by zero"),
+        ("x + y", "1:6", "expected a relation"),
+        ("x + <= 1", "1:5", "expected a number or a variable"),
+        ("(x + y <= 1", "1:12", "to close the '(' of line 1"),
+        ("x <= 1)", "1:7", "expected the end of the constraint"),
+        ("x <= inf", "1:6", "no infinite number"),
+        ("0 <= x, y <= 1", "1:7", "unclear"),
+        ("x + 1, y >= 0", "1:1", "single variables only"),
+        ("a: x <= 1\na: x >= 0", "2:1", "two constraints are named 'a'"),
+        ("max x\nmin x", "2:1", "a second objective"),
+        ("max z = x\nz <= 1", "1:5", "names the objective"),
+        ("max x <= 1", "1:7", "an objective has no relation"),
+        ("x <= 1e999999999", "1:6", "beyond the limit"),
+        ("(" * 5000 + "x", "1:101", "deeper than the limit"),
+        ("x <= 1 €", "1:8", "euro sign"),
+        ("# nothing\n", "2:1", "no constraint"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_errors_give_place_and_cause(text, place, cause):
+    with pytest.raises(simp.InputError) as caught:
+        simp.parse(text, source="f")
+    assert str(caught.value.place) == f"f:{place}"
+    assert cause in caught.value.cause
+
+
+def test_an_exponent_that_could_be_a_variable_gets_a_warning():
+    with pytest.warns(simp.InputWarning, match="2e1 is read as one number"):
+        assert spelled("e1 + 2e1 <= 30") == "c1: e1 <= 10"

@@ -1,0 +1,21 @@
+"""Z3 as a second opinion."""
+
+import z3
+
+
+def z3_sum(terms):
+    return z3.Sum([z3.RealVal(0), *(z3.RealVal(str(a)) * z3.Real(x) for x, a in terms)])
+
+
+def z3_constraint(constraint):
+    sides = []
+    for side, limit in constraint.limits():
+        excess = int(side) * (z3_sum(constraint.terms) - z3.RealVal(str(limit.value)))
+        sides.append(excess < 0 if limit.strict else excess <= 0)
+    return z3.And(sides)
+
+
+def z3_status(problem, *extra):
+    solver = z3.Solver()
+    solver.add(*map(z3_constraint, (*problem.constraints, *problem.bounds)), *extra)
+    return str(solver.check())

@@ -1,0 +1,54 @@
+"""The manual's examples are run. `...` in an expected output stands for any text."""
+
+import doctest
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import simp
+from tests.places import ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("*/README.md")]
+PAGES = [page for page in PAGES if not page.parent.name.startswith(".")]
+BLOCK = re.compile(r"^```(\w+)(?: title=(\S+))?\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+COMMAND = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
+
+
+def shell(command):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    environment = os.environ | {"PATH": path, "COLUMNS": "100"}
+    done = subprocess.run(
+        command, shell=True, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+    )
+    return done.stdout.decode()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_examples_give_what_the_page_shows(page, tmp_path, monkeypatch):
+    for folder in ("examples", "traces"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    monkeypatch.chdir(tmp_path)
+    names, runner = {"simp": simp}, doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
+    for language, title, body in BLOCK.findall(page.read_text()):
+        if title:
+            Path(title).write_text(body)
+        elif language == "pycon":
+            test = doctest.DocTestParser().get_doctest(body, names, page.name, None, 0)
+            assert runner.run(test, clear_globs=False).failed == 0
+            names = test.globs
+        elif language == "console":
+            for command, expected in COMMAND.findall(body):
+                output = shell(command)
+                matches = doctest.OutputChecker().check_output(expected, output, doctest.ELLIPSIS)
+                assert matches, f"$ {command}\n{output}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
