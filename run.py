@@ -27,15 +27,14 @@ CHECKS = [
 def install(extra: str) -> None:
     """Install the project with an extra, unless that was done for this pyproject.toml."""
     wanted = hashlib.sha256(bytes(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
-    stamp = ENVIRONMENT / f"installed-{extra or 'core'}"
+    stamp = ENVIRONMENT / f"installed-{extra}"
     if stamp.exists() and stamp.read_text() == wanted:
         return
     print(f"Installing into {ENVIRONMENT.name} ...", file=sys.stderr)
     if not PROGRAMS.exists():
         subprocess.run([sys.executable, "-m", "venv", str(ENVIRONMENT)], check=True)
     pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    target = f".[{extra}]" if extra else "."
-    subprocess.run([*pip, "--editable", target], cwd=ROOT, stdout=sys.stderr, check=True)
+    subprocess.run([*pip, "--editable", f".[{extra}]"], cwd=ROOT, stdout=sys.stderr, check=True)
     # Start-up stays short even where Python is told to write no bytecode.
     subprocess.run([PYTHON, "-m", "compileall", "-q", "simp"], cwd=ROOT, check=True)
     stamp.write_text(wanted)
@@ -57,7 +56,7 @@ def main(arguments: list[str]) -> None:
         case [] | ["benchmark"]:
             print(__doc__)
         case _:
-            install("")
+            install("all")
             command = [str(PROGRAMS / "simp"), *arguments]
             if os.name != "nt":
                 os.execv(command[0], command)  # so that Ctrl-C reaches simp alone

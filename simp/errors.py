@@ -37,6 +37,12 @@ class ExpressionError(SimpError, TypeError):
 class MissingExtra(SimpError, ImportError):
     """A feature needs a package from one of the optional extras."""
 
+    @classmethod
+    def of(cls, feature: str, extra: str) -> "MissingExtra":
+        return cls(
+            f"{feature} needs the extra `{extra}`: in simp's folder, pip install '.[{extra}]'"
+        )
+
 
 class IllegalMove(SimpError):
     """A rule was applied where its premise or a side condition fails."""

@@ -25,18 +25,22 @@ def source_name(path: FilePath) -> str:
 
 @contextmanager
 def open_input(path: FilePath) -> Iterator[BinaryIO]:
-    """Open a file, or standard input for `-`. Gzip is recognised by content."""
+    """Open a file, or standard input for `-`."""
     with ExitStack() as stack:
         try:
-            if path == "-":
-                stream = cast(BinaryIO, sys.stdin.buffer)
-                raw = stream if hasattr(stream, "peek") else io.BufferedReader(stream)  # type: ignore[type-var]
-            else:
-                raw = stack.enter_context(open(path, "rb"))
-            zipped = cast(io.BufferedReader, raw).peek(2)[:2] == _GZIP_MAGIC
+            raw = sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb"))
+            stream = decompressed(raw)
         except OSError as error:
             raise InputError(f"cannot read: {error.strerror}", Place(source_name(path))) from None
-        yield cast(BinaryIO, stack.enter_context(gzip.open(raw)) if zipped else raw)
+        yield stream
+
+
+def decompressed(raw: BinaryIO) -> BinaryIO:
+    """Gzip is recognised by content."""
+    buffered = (
+        raw if isinstance(raw, io.BufferedReader) else io.BufferedReader(cast(io.RawIOBase, raw))
+    )
+    return cast(BinaryIO, gzip.open(buffered) if buffered.peek(2)[:2] == _GZIP_MAGIC else buffered)
 
 
 @contextmanager
@@ -80,14 +84,15 @@ def require_distinct(*paths: FilePath | None) -> None:
         seen.add(resolved)
 
 
-def require_writable(path: FilePath | None) -> None:
+def require_writable(*paths: FilePath | None) -> None:
     """Fail before a long run, and not after it."""
-    if path is not None and not _is_special(Path(path)):
+    for path in paths:
+        if path is None or _is_special(Path(path)):
+            continue
         folder = Path(path).resolve().parent
         if not (folder.is_dir() and os.access(folder, os.W_OK)):
-            raise InputError(
-                "cannot write: no such folder, or no permission", Place(os.fspath(path))
-            )
+            cause = "cannot write: no such folder, or no permission"
+            raise InputError(cause, Place(os.fspath(path)))
 
 
 def _is_special(path: Path) -> bool:

@@ -5,19 +5,20 @@ from collections.abc import Iterable
 from gmpy2 import mpq
 
 from simp.certificates.certificate import Certificate, Multiplier
-from simp.rules.printed import FailBounds
+from simp.errors import CheckFailed
+from simp.rules.printed import FAIL_DEP_VAR, FailBounds
 from simp.rules.rule import Move
 from simp.state.bounds import Bound
+from simp.state.invariants import row_refutes
 from simp.state.numbers import ONE, parts, to_fraction
 from simp.state.problem import UPPER, Problem, Side
-from simp.state.quintuple import BOTTOM, State
+from simp.state.quintuple import BOTTOM, TOP, State
 from simp.state.separation import Origin, Separation
 
 
 def certify(separation: Separation, state: State, last_move: Move | None) -> Certificate:
     problem = separation.problem
     if state.s is BOTTOM:
-        assert last_move is not None, "only a rule leads to ⊥"
         weights = (
             (separation.origins[bound], weight) for bound, weight in conflict(state, last_move)
         )
@@ -27,17 +28,30 @@ def certify(separation: Separation, state: State, last_move: Move | None) -> Cer
     return Certificate(problem, "sat", model=model)
 
 
-def conflict(state: State, failure: Move) -> list[tuple[Bound, mpq]]:
+def conflict(state: State, failure: Move | None) -> list[tuple[Bound, mpq]]:
     """Bounds with positive weights whose sum, under E, is a false inequality."""
+    if failure is None or failure.rule not in (FailBounds, *FAIL_DEP_VAR.values()):
+        failure = _some_failure(state)
     if failure.rule is FailBounds:
         return [(bound, ONE) for bound in failure.arguments]
     violated: Bound = failure.arguments[0]
     weighted = [(violated, ONE)]
     for y, a in state.E.row(violated.variable).items():
         blocking = state.S.tightest(y, violated.side if a < 0 else violated.side.opposite)
-        assert blocking is not None, "FailDepVar applies only if every y is blocked"
+        if blocking is None:
+            raise CheckFailed(f"the status is ⊥, but nothing keeps {y} from repairing {violated}")
         weighted.append((blocking, abs(a)))
     return weighted
+
+
+def _some_failure(state: State) -> Move:
+    """After a user's own rule has led to ⊥, find the reason in the state."""
+    for move in FailBounds.moves(state.with_status(TOP)):
+        return move
+    for bound in state.S:
+        if state.E.is_dependent(bound.variable) and row_refutes(state.E, bound, state.S):
+            return FAIL_DEP_VAR[bound.side](bound)
+    raise CheckFailed("the status is ⊥, but the state shows no contradiction")
 
 
 def farkas_of(problem: Problem, weights: Iterable[tuple[Origin, mpq]]) -> tuple[Multiplier, ...]:

@@ -18,6 +18,11 @@ _MODULES = {
     "solve": "solve",
     "check": "traces",
     "show": "traces",
+    "step": "step",
+    "explore": "explore",
+    "falsify": "falsify",
+    "compare": "compare",
+    "generate": "compare",
     "rules": "catalogues",
     "strategies": "catalogues",
 }

@@ -5,6 +5,7 @@ import click
 from simp.cli import options
 from simp.rules import NINE_RULES
 from simp.strategy import CATALOGUE
+from simp.strategy.loading import installed_plugins, load_strategy
 
 
 @click.command()
@@ -41,12 +42,13 @@ def strategies(as_json: bool) -> None:
     Example:
       simp strategies
     """
+    known = [*CATALOGUE.values(), *map(load_strategy, installed_plugins())]
     keys = ("name", "description", "terminates", "termination")
     if as_json:
-        listed = [{key: getattr(strategy, key) for key in keys} for strategy in CATALOGUE.values()]
+        listed = [{key: getattr(strategy, key) for key in keys} for strategy in known]
         options.print_json({"strategies": listed})
         return
-    for strategy in CATALOGUE.values():
+    for strategy in known:
         verdict = "Terminates" if strategy.terminates else "Not sure to terminate"
         click.echo(
             f"{strategy.name}\n  {strategy.description}\n  {verdict}: {strategy.termination}."

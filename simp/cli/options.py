@@ -11,13 +11,18 @@ from simp.methods import METHODS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
-strategy = click.option(
-    "--strategy",
-    default="reasonable",
-    show_default=True,
-    metavar="NAME",
-    help="A name from `simp strategies`, or file.py:object.",
-)
+
+def strategy_with(default: str) -> Callable[[Command], Command]:
+    return click.option(
+        "--strategy",
+        default=default,
+        show_default=True,
+        metavar="NAME",
+        help="A name from `simp strategies`, or file.py:object.",
+    )
+
+
+strategy = strategy_with(default="reasonable")
 method = click.option(
     "--method",
     type=click.Choice(list(METHODS)),
@@ -42,7 +47,11 @@ relax = click.option("--relax", is_flag=True, help="Drop integrality from MPS an
 input_format = click.option(
     "--input-format", type=click.Choice(FORMATS), help="Default: by the file's suffix or content."
 )
+timeout = click.option(
+    "--timeout", type=click.FloatRange(min=0), metavar="SECONDS", help="Stop after this long."
+)
 output_file = click.Path(dir_okay=False)
+output = click.option("--output", "-o", type=output_file, help="Default: standard output.")
 
 
 def print_json(document: object) -> None:

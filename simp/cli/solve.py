@@ -25,9 +25,7 @@ from simp.result import Result
 @options.order
 @options.seed
 @options.max_steps
-@click.option(
-    "--timeout", type=click.FloatRange(min=0), metavar="SECONDS", help="Stop after this long."
-)
+@options.timeout
 @options.relax
 @options.input_format
 @options.as_json

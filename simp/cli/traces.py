@@ -32,7 +32,7 @@ def check(file: str, as_json: bool) -> None:
 @click.command()
 @click.argument("trace")
 @click.option("--format", type=click.Choice(RENDERINGS), default="text", show_default=True)
-@click.option("--output", "-o", type=options.output_file, help="Default: standard output.")
+@options.output
 @click.option("--full", is_flag=True, help="Show all of a large state, not only what changed.")
 def show(trace: str, format: str, output: str | None, full: bool) -> None:
     """Render a trace.

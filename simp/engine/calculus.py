@@ -17,6 +17,7 @@ class Calculus:
     is_final: Callable[[Any], bool]
     policy: Policy
 
-    def require_invariants(self, state: Any, trail: Trail[Any]) -> None:
+    def require_invariants(self, state: Any, trail: Trail[Any], seen_before: bool = False) -> None:
         for invariant in self.invariants:
-            invariant.require(state, trail)
+            if invariant.of_step or not seen_before:
+                invariant.require(state, trail)

@@ -6,13 +6,13 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
+from simp.engine.asking import ask
 from simp.engine.calculus import Calculus
 from simp.engine.guard import Abandon, Guard, Stop
 from simp.engine.repeats import Repeat, RepeatWatch
-from simp.errors import IllegalMove, InputError, SimpError, StrategyError
+from simp.errors import InputError
 from simp.rules.rule import Move
 from simp.state.invariant import Trail
-from simp.strategy.loading import describe_failure
 from simp.strategy.protocol import Context, History, Strategy
 
 
@@ -117,21 +117,3 @@ class Run:
             self.history.repeats += 1
             if self.strategy.pure and not repeat.consulted:
                 self.stop = Stop.CYCLE
-
-
-def ask(strategy: Strategy, state: Any, context: Context) -> Move | None:
-    """The strategy's move, which is one of the calculus. None means that no rule applies."""
-    try:
-        move = strategy.choose(state, context)
-    except SimpError:
-        raise
-    except Exception as error:
-        raise StrategyError(f"strategy {strategy.name} raised {describe_failure(error)}") from error
-    if move is None:
-        if (possible := next(context.moves(state), None)) is not None:
-            raise StrategyError(f"strategy {strategy.name} gave no move, but {possible} applies")
-    elif not isinstance(move, Move):
-        raise StrategyError(f"strategy {strategy.name} returned {move!r}, which is not a move")
-    elif move.rule not in context.rules:
-        raise IllegalMove(repr(move), "the rule belongs to the calculus of this run")
-    return move

@@ -4,9 +4,10 @@ import codecs
 import re
 import warnings
 import zlib
+from typing import BinaryIO
 
 from simp.errors import InputError, InputWarning, Place
-from simp.files import MAX_INPUT_BYTES, FilePath, open_input, source_name
+from simp.files import MAX_INPUT_BYTES
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,15 +21,13 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x1f\x7f]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\xad]")
 
 
-def read_text(path: FilePath) -> str:
-    source = source_name(path)
-    with open_input(path) as stream:
-        try:
-            data = bytearray()
-            while len(data) <= MAX_INPUT_BYTES and (block := stream.read(2**20)):
-                data += block
-        except (OSError, EOFError, zlib.error) as error:
-            raise InputError(f"cannot read: {error}", Place(source)) from None
+def read_text(stream: BinaryIO, source: str) -> str:
+    try:
+        data = bytearray()
+        while len(data) <= MAX_INPUT_BYTES and (block := stream.read(2**20)):
+            data += block
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"cannot read: {error}", Place(source)) from None
     if len(data) > MAX_INPUT_BYTES:
         raise InputError(f"larger than the limit of {MAX_INPUT_BYTES >> 20} MiB", Place(source))
     return decode(bytes(data), source)

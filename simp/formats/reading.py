@@ -1,10 +1,11 @@
 """Choosing the reader for a file or a string."""
 
+import io
 import re
 from pathlib import PurePath
 
 from simp.errors import InputError, Place
-from simp.files import FilePath, source_name
+from simp.files import FilePath, decompressed, open_input, source_name
 from simp.formats.decoding import read_text, tidy
 from simp.state.problem import Problem
 
@@ -19,7 +20,15 @@ def read(path: FilePath, *, format: str | None = None, relax: bool = False) -> P
     The format comes from the file's suffix, or else from its content. `relax` drops integrality.
     """
     source = source_name(path)
-    return parse(read_text(path), format=format or format_of(source), relax=relax, source=source)
+    with open_input(path) as stream:
+        text = read_text(stream, source)
+    return parse(text, format=format or format_of(source), relax=relax, source=source)
+
+
+def read_bytes(content: bytes, name: str, *, relax: bool = False) -> Problem:
+    """As `read`, for a file whose content has come from elsewhere."""
+    text = read_text(decompressed(io.BytesIO(content)), name)
+    return parse(text, format=format_of(name), relax=relax, source=name)
 
 
 def parse(

@@ -11,12 +11,16 @@ from simp.state.problem import Problem
 METHODS = {"simp": "simp.methods.simp:prepare"}
 
 
+def require_method(method: str) -> None:
+    if method not in METHODS:
+        raise InputError(f"there is no method {method!r}; use {', '.join(METHODS)}")
+
+
 def prepare(
     problem: Problem, method: str, *, order: Iterable[str] = (), extensions: Collection[str] = ()
 ) -> Instance:
     """`extensions` names rules that a strategy needs beyond those of the method."""
-    if method not in METHODS:
-        raise InputError(f"there is no method {method!r}; use {', '.join(METHODS)}")
+    require_method(method)
     module, _, function = METHODS[method].partition(":")
     instance: Instance = getattr(import_module(module), function)(problem, order, extensions)
     return instance

@@ -38,11 +38,11 @@ class Equations(ABC):
 
     @abstractmethod
     def row(self, x: Variable) -> Row:
-        """The non-zero coefficients in the defining equation of the dependent x."""
+        """The non-zero coefficients in the equation of x. Empty if x is independent."""
 
     @abstractmethod
     def column(self, y: Variable) -> Row:
-        """The non-zero coefficients of the independent y, by dependent variable."""
+        """The non-zero coefficients of y, by dependent variable. Empty if y is dependent."""
 
     @abstractmethod
     def pivot(self, x: Variable, y: Variable) -> Equations:
@@ -51,6 +51,10 @@ class Equations(ABC):
     def occurrences(self, y: Variable) -> Collection[Variable]:
         """The dependent variables whose equation mentions y."""
         return self.column(y).keys()
+
+    def stored_coefficients(self) -> Iterator[mpq]:
+        """What the representation holds in memory."""
+        return (a for x in self.dependents() for a in self.row(x).values())
 
     def dependents(self) -> Iterator[Variable]:
         return filter(self.is_dependent, self.variables)

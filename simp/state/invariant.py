@@ -38,6 +38,8 @@ class Invariant(Generic[StateT]):
     violation: Callable[[StateT, Trail[StateT]], str | None]
     #: The components that it reads. A run skips the check if a step left all of them alone.
     reads: tuple[str, ...] = ()
+    #: It speaks of the step to the state, so it is due again when a state is reached another way.
+    of_step: bool = False
 
     def __call__(self, state: StateT, trail: Trail[StateT]) -> bool:
         return self.violation(state, trail) is None
@@ -60,7 +62,7 @@ Violation = Callable[[StateT, Trail[StateT]], str | None]
 
 
 def invariant(
-    name: str, statement: str, *reads: str
+    name: str, statement: str, *reads: str, of_step: bool = False
 ) -> Callable[[Violation[StateT]], Invariant[StateT]]:
     """Make an invariant of a function that describes its violation."""
-    return lambda violation: Invariant(name, statement, violation, reads)
+    return lambda violation: Invariant(name, statement, violation, reads, of_step)

@@ -91,6 +91,7 @@ def basis_determines_equations(state: HasEquations, trail: Trail[HasEquations]) 
     "Lemma 6.2.8 (iv)",
     "if S has no contradicting bounds, FixIndepVar cannot go on for ever: "
     "each such step leaves fewer violated bounds on independent variables",
+    of_step=True,
 )
 def independent_fixes_end(state: State, trail: Trail[State]) -> str | None:
     if trail.before is None or trail.rule != "FixIndepVar":
@@ -118,6 +119,7 @@ def printed_dv_promise(state: State, trail: Trail[State]) -> str | None:
     "Status DV",
     "in status DV, independent variables satisfy their bounds in S, "
     "except one that FixDepVar set to a looser bound than its tightest",
+    of_step=True,
 )
 def dv_promise(state: State, trail: Trail[State]) -> str | None:
     if state.s is not DV:
@@ -142,23 +144,20 @@ def bottom_promise(state: State, trail: Trail[State]) -> str | None:
     known = state.S.union(state.B)
     if any(interval.is_empty for interval in known.intervals):
         return None
-    for bound in known:
-        if state.E.is_dependent(bound.variable):
-            best = _closest_approach(state.E.row(bound.variable), bound, known)
-            if best is not None and not bound.admits(best):
-                return None
+    if any(state.E.is_dependent(b.variable) and row_refutes(state.E, b, known) for b in known):
+        return None
     return "the state shows no contradiction"
 
 
-def _closest_approach(row: Row, bound: Bound, known: Established) -> Value | None:
-    """The value of the row that is most favourable to the bound; None if there is no end to it."""
+def row_refutes(E: Equations, bound: Bound, known: Established) -> bool:
+    """Even at its most favourable, the equation of the bound's variable misses the bound."""
     best: Value = ZERO
-    for y, a in row.items():
+    for y, a in E.row(bound.variable).items():
         end = known.tightest(y, bound.side.opposite if a > 0 else bound.side)
         if end is None:
-            return None
+            return False
         best += end.limit * a
-    return best
+    return not bound.admits(best)
 
 
 @invariant("Bounds kept", "B and S partition the bounds of the start state", "B", "S")

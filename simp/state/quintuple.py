@@ -69,6 +69,9 @@ class State:
         for x in sorted(self.violated):
             yield from (bound for bound in self.S.on(x) if not bound.admits(self.beta[x]))
 
+    def is_bounded(self, x: Variable) -> bool:
+        return bool(self.S.intervals[x].bounds)
+
     def can_move(self, y: Variable, towards: Side) -> bool:
         """β(y) < c′ for all (y ≤ c′) ∈ S; or, towards the lower side, the mirror image."""
         interval = self.S.intervals[y]

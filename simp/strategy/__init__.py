@@ -1,8 +1,21 @@
 """Strategies: who picks the next move."""
 
+from simp.strategy.candidate import Candidate
 from simp.strategy.catalogue import CATALOGUE
+from simp.strategy.combinators import at_random, break_ties, fallback, prefer
 from simp.strategy.loading import load_strategy
 from simp.strategy.protocol import Context, Strategy
 from simp.strategy.reasonable import reasonable
 
-__all__ = ["CATALOGUE", "Context", "Strategy", "load_strategy", "reasonable"]
+__all__ = [
+    "CATALOGUE",
+    "Candidate",
+    "Context",
+    "Strategy",
+    "at_random",
+    "break_ties",
+    "fallback",
+    "load_strategy",
+    "prefer",
+    "reasonable",
+]

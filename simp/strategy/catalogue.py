@@ -1,6 +1,106 @@
 """The strategies that have a name."""
 
-from simp.strategy.protocol import Strategy
+from typing import Any
+
+from attrs import evolve
+
+from simp.state.numbers import parts
+from simp.strategy.candidate import Candidate
+from simp.strategy.combinators import at_random, fallback, prefer
+from simp.strategy.permissive import any_move, as_printed
+from simp.strategy.protocol import History, Strategy
 from simp.strategy.reasonable import reasonable
 
-CATALOGUE: dict[str, Strategy] = {strategy.name: strategy for strategy in [reasonable]}
+
+def _listed(name: str, description: str, strategy: Strategy, **facts: Any) -> Strategy:
+    return evolve(strategy, name=name, description=description, **facts)
+
+
+def _sure(trigger: str) -> dict[str, Any]:
+    return {"terminates": True, "termination": f"Bland's rule takes over {trigger}"}
+
+
+def _repeated_leavings(history: History) -> int:
+    return history.pivots - len(history.times_left)
+
+
+def _yices_gives_up(state: Any, history: History) -> bool:
+    patience = 1_000 if len(state.E.variables) <= 1_000 else 100_000
+    return _repeated_leavings(history) > patience
+
+
+def _cvc5_entering(y: Candidate) -> tuple[object, ...]:
+    if y.partner is not None and y.history.times_left[y.partner] >= 2:
+        return ()
+    return y.is_bounded, y.column_length
+
+
+_STRATEGIES = [
+    reasonable,
+    _listed(
+        "random",
+        "A random bound, violated variable and suitable variable.",
+        prefer(establish=at_random, leaving=at_random, entering=at_random),
+        termination="only with probability 1, as it may always draw Bland's pivots",
+    ),
+    _listed(
+        "greatest-violation",
+        "The variable that is furthest beyond its bound leaves.",
+        prefer(leaving=lambda x: -x.violation),
+    ),
+    _listed(
+        "least-violation",
+        "The variable that is least beyond its bound leaves.",
+        prefer(leaving=lambda x: x.violation),
+    ),
+    _listed(
+        "largest-coefficient",
+        "The suitable variable with the largest coefficient enters.",
+        prefer(entering=lambda y: -abs(y.coefficient)),
+    ),
+    _listed(
+        "steepest-edge",
+        "Greatest violation per length of the row; greatest coefficient per length of the column.",
+        prefer(
+            leaving=lambda x: -(parts(x.violation)[0] ** 2) / x.squared_norm,
+            entering=lambda y: -(y.coefficient**2) / y.squared_norm,
+        ),
+    ),
+    _listed(
+        "yices",
+        "Yices: the variable that moves the fewest bounded ones enters; random ties.",
+        fallback(
+            prefer(entering=lambda y: (y.bounded_dependents + y.is_bounded, y.lot)),
+            when=_yices_gives_up,
+        ),
+        **_sure("after 1,000 repeated leavings (100,000 beyond 1,000 variables)"),
+    ),
+    _listed(
+        "z3",
+        "Z3: fewest bounded dependents, then shortest column, then random.",
+        fallback(
+            prefer(entering=lambda y: (y.bounded_dependents, y.column_length, y.lot)),
+            when=lambda state, history: _repeated_leavings(history) > 1_000,
+        ),
+        **_sure("after 1,000 repeated leavings"),
+    ),
+    _listed(
+        "opensmt",
+        "OpenSMT: the shortest row leaves, and the shortest column enters.",
+        fallback(
+            prefer(leaving=lambda x: x.row_length, entering=lambda y: y.column_length),
+            when=lambda state, history: history.pivots >= len(state.E.variables),
+        ),
+        **_sure("after as many pivots as there are variables"),
+    ),
+    _listed(
+        "cvc5",
+        "cvc5: an unbounded variable enters if there is one, then the shortest column.",
+        prefer(entering=_cvc5_entering),
+        **_sure("for each variable once it has left twice"),
+    ),
+    any_move,
+    as_printed,
+]
+
+CATALOGUE: dict[str, Strategy] = {strategy.name: strategy for strategy in _STRATEGIES}

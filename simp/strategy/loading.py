@@ -1,7 +1,9 @@
-"""Finding a strategy by its name, or in a user's file."""
+"""Finding a strategy by its name, in a user's file, or in an installed plugin."""
 
 import sys
 import traceback
+from collections.abc import Callable
+from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from types import ModuleType
 from typing import TypeAlias
@@ -16,17 +18,31 @@ StrategyLike: TypeAlias = str | Chooser
 
 
 def load_strategy(strategy: StrategyLike) -> Strategy:
-    """Resolve a catalogue name, `file.py:object`, or a callable."""
+    """Resolve a name from the catalogue or an entry point, `file.py:object`, or a callable."""
     if not isinstance(strategy, str):
         return as_strategy(strategy)
     if strategy in CATALOGUE:
         return CATALOGUE[strategy]
-    file, _, attribute = strategy.rpartition(":")
-    if file.endswith(".py"):
-        return from_source(read_strategy_file(file), file, attribute)
+    if (file := file_of(strategy)) is not None:
+        return from_source(read_strategy_file(file), strategy)
+    plugins = installed_plugins()
+    if strategy in plugins:
+        return _adopt(plugins[strategy].load, strategy, strategy)
+    names = ", ".join([*CATALOGUE, *plugins])
     raise StrategyError(
-        f"there is no strategy {strategy!r}; give file.py:object, or one of {', '.join(CATALOGUE)}"
+        f"there is no strategy {strategy!r}; give file.py:object, or one of {names}"
     )
+
+
+def installed_plugins() -> dict[str, EntryPoint]:
+    found = entry_points(group="simp.strategies")
+    return {plugin.name: plugin for plugin in found if plugin.name not in CATALOGUE}
+
+
+def file_of(strategy: str) -> str | None:
+    """The file in `file.py:object`."""
+    file = strategy.rpartition(":")[0]
+    return file if file.endswith(".py") else None
 
 
 def read_strategy_file(file: str) -> bytes:
@@ -36,24 +52,35 @@ def read_strategy_file(file: str) -> bytes:
         raise StrategyError(f"{file}: cannot read: {error.strerror}") from None
 
 
-def from_source(source: bytes, file: str, attribute: str) -> Strategy:
-    """Run a strategy file as a module, and take one object from it."""
+def from_source(source: bytes, strategy: str) -> Strategy:
+    """Run the source of the file in `file.py:object` as a module, and take the object from it."""
+    file, _, attribute = strategy.rpartition(":")
     module = ModuleType(f"_simp_strategy_{Path(file).stem}")
     module.__file__ = file
     sys.modules[module.__name__] = module  # dataclasses and attrs look a class's module up
     folder = str(Path(file).resolve().parent)
     if folder not in sys.path:
         sys.path.append(folder)  # so that it can import its neighbours
-    try:
+
+    def find() -> object:
         exec(compile(source, file, "exec"), module.__dict__)
-        found = module.__dict__.get(attribute)
+        if attribute not in module.__dict__:
+            raise StrategyError(f"{file} defines no {attribute!r}")
+        return module.__dict__[attribute]
+
+    # The folder stays out of the name, which goes into traces.
+    return _adopt(find, file, f"{Path(file).name}:{attribute}")
+
+
+def _adopt(find: Callable[[], object], origin: str, name: str) -> Strategy:
+    try:
+        found = find()
         chooser = found() if isinstance(found, type) else found
+    except StrategyError:
+        raise
     except Exception as error:
-        raise StrategyError(f"cannot load {file}: {describe_failure(error)}") from error
-    if chooser is None:
-        raise StrategyError(f"{file} defines no {attribute!r}")
-    # The folder stays out of the name, which goes into traces and tables.
-    return evolve(as_strategy(chooser), name=f"{Path(file).name}:{attribute}")
+        raise StrategyError(f"cannot load {origin}: {describe_failure(error)}") from error
+    return evolve(as_strategy(chooser), name=name)
 
 
 def describe_failure(error: BaseException) -> str:

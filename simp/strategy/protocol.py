@@ -94,6 +94,10 @@ class Strategy:
     #: Whether every run is sure to end, and why or why not.
     terminates: bool = field(default=False, kw_only=True)
     termination: str = field(default="not known", kw_only=True)
+    #: It only makes the choices that the calculus's policy offers, so it never gets stuck.
+    follows_policy: bool = field(default=False, kw_only=True)
+    #: All the moves that it might make, if `explore` is to take more than its one choice.
+    permits: Callable[[Any, Context], list[Move]] | None = field(default=None, kw_only=True)
 
     def __call__(self, state: Any, context: Context) -> Move | None:
         return self.choose(state, context)

@@ -34,8 +34,9 @@ def is_evidently_pure(value: object, visiting: tuple[object, ...] = ()) -> bool:
         return value.pure is True
     if not isinstance(value, FunctionType):
         return False
-    if value.__module__ and value.__module__.startswith("simp.") and not value.__closure__:
-        return True
+    if value.__module__ and value.__module__.startswith("simp."):
+        cells = value.__closure__ or ()
+        return all(is_evidently_pure(cell.cell_contents, (*visiting, value)) for cell in cells)
     try:
         reached = list(_reached_by(value))
     except (LookupError, ValueError):

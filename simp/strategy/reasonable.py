@@ -54,6 +54,7 @@ reasonable = Strategy(
     name="reasonable",
     description="FailBounds first; minimal variables in ≺; the tightest violated bound.",
     pure=True,
+    follows_policy=True,
     terminates=True,
     termination="Bland's rule (Theorem 6.2.11)",
 )

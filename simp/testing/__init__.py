@@ -1,5 +1,22 @@
 """Property-testing tools. This is the only part of simp that imports Hypothesis."""
 
-from simp.testing.generators import problems
+from importlib.util import find_spec
 
-__all__ = ["problems"]
+from simp.errors import MissingExtra
+
+if find_spec("hypothesis") is None:
+    raise MissingExtra.of("falsify and simp.testing", "lab")
+
+from simp.testing.falsifying import Counterexample, Falsification, assert_sound, falsify
+from simp.testing.generators import problems, reachable_states
+from simp.testing.traps import cycle_prone_problems
+
+__all__ = [
+    "Counterexample",
+    "Falsification",
+    "assert_sound",
+    "cycle_prone_problems",
+    "falsify",
+    "problems",
+    "reachable_states",
+]

@@ -3,7 +3,10 @@
 from gmpy2 import mpq
 from hypothesis import strategies as st
 
+from simp.rules.printed import NINE_RULES
 from simp.state.problem import Constraint, Problem
+from simp.state.quintuple import State
+from simp.state.separation import separate
 from simp.state.terms import Linear, compare, linear, total, variables
 
 _NAMES = ("x", "y", "z", "u", "v", "w")
@@ -45,3 +48,17 @@ def problems(
         limit = through_point if draw(st.booleans()) else draw(numbers)
         constraints.append(compare(side, draw(relations), linear(limit)))
     return Problem.of(constraints)
+
+
+@st.composite
+def reachable_states(
+    draw: st.DrawFn, source: st.SearchStrategy[Problem] | None = None, *, max_steps: int = 30
+) -> State:
+    """States of ⇒SIMP that some sequence of applicable moves reaches from a start state."""
+    state = separate(draw(problems() if source is None else source)).start
+    for _ in range(draw(st.integers(0, max_steps))):
+        moves = [move for rule in NINE_RULES for move in rule.moves(state)]
+        if not moves:
+            break
+        state = moves[draw(st.integers(0, len(moves) - 1))].apply(state)
+    return state

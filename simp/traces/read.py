@@ -12,8 +12,8 @@ from simp.methods import prepare
 from simp.methods.instance import Instance
 from simp.rules.rule import Move
 from simp.state.problem import Problem
-from simp.traces.arguments import read_argument
 from simp.traces.lines import TRACE_FORMAT, CutShort, open_records
+from simp.traces.moves import read_move
 
 
 @frozen(eq=False, repr=False)
@@ -61,7 +61,7 @@ def read_trace(path: FilePath) -> Trace:
                 if "rule" not in record:
                     outcome = record
                     break
-                moves.append(_move(record, instance))
+                moves.append(read_move(record, instance.calculus.rules, instance.variables))
         except CutShort:
             pass
         except CheckFailed as error:
@@ -80,13 +80,3 @@ def _instance_of(header: Document) -> Instance:
         )
     except (InputError, CheckFailed) as error:
         raise CheckFailed(f"the header: {error}") from None
-
-
-def _move(record: Document, instance: Instance) -> Move:
-    for rule in instance.calculus.rules:
-        if rule.name == record["rule"]:
-            typed = rule.parameters.items()
-            return rule(
-                *(read_argument(record.get(key), kind, instance.variables) for key, kind in typed)
-            )
-    raise CheckFailed(f"{record['rule']!r} is not a rule of this trace")

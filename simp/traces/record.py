@@ -1,7 +1,7 @@
 """Writing a run to a trace as it goes."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import BinaryIO
 
@@ -9,8 +9,9 @@ from simp.engine.run import Step
 from simp.files import FilePath, open_output
 from simp.formats.document import Document, dumps, problem_to_json
 from simp.methods.instance import Instance
-from simp.traces.arguments import ArgumentWriter
+from simp.rules.rule import Move
 from simp.traces.lines import TRACE_FORMAT, TRACE_VERSION
+from simp.traces.moves import step_line
 
 _FLUSH_SECONDS = 0.5
 _FLUSH_LINES = 1024
@@ -22,20 +23,19 @@ class Recorder:
     def __init__(self, output: BinaryIO, header: Document, flush_on_time: bool) -> None:
         self._output = output
         self._lines = [dumps(header) + "\n"]
-        self._spell = ArgumentWriter().by_type
         self._steps = 0
         self._flush_on_time = flush_on_time
         self._flushed_at = 0.0
         self.flush()
 
     def __call__(self, step: Step) -> None:
-        self._steps, (rule, arguments) = step.number, step.move
-        line = f'{{"step": {step.number}, "rule": "{rule.name}"'
-        for (name, kind), argument in zip(rule.parameters.items(), arguments, strict=True):
-            line += f', "{name}": {self._spell[kind](argument)}'
-        self._lines.append(line + "}\n")
+        self.add(step.move)
+
+    def add(self, move: Move) -> None:
+        self._steps += 1
+        self._lines.append(step_line(self._steps, move))
         if len(self._lines) >= _FLUSH_LINES or (
-            rule.pivots
+            move.rule.pivots
             and self._flush_on_time
             and time.monotonic() > self._flushed_at + _FLUSH_SECONDS
         ):
@@ -71,3 +71,18 @@ def recording(path: FilePath, instance: Instance, strategy: str, seed: int) -> I
             yield recorder
         finally:
             recorder.flush()
+
+
+def save_trace(
+    path: FilePath,
+    instance: Instance,
+    strategy: str,
+    seed: int,
+    moves: Iterable[Move],
+    outcome: Document,
+) -> None:
+    """Write a run whose moves are already known."""
+    with recording(path, instance, strategy, seed) as recorder:
+        for move in moves:
+            recorder.add(move)
+        recorder.conclude(outcome)

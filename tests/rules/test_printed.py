@@ -16,8 +16,8 @@ from simp.methods import prepare
 from simp.state.bounds import Bound
 from simp.state.quintuple import BOTTOM, DV, IV, TOP, State
 from simp.strategy import Strategy, reasonable
-from simp.traces.arguments import ArgumentWriter
 from simp.traces.checker.replay import Replay
+from simp.traces.moves import step_line
 from tests.driving import bound_in, state_after
 
 PROBLEMS = [
@@ -38,14 +38,9 @@ def conceivable_moves(start):
 
 
 def checker_takes(replay, move):
-    spell = ArgumentWriter().by_type
-    arguments = {key: json.loads(spell[type(a)](a)) for key, a in move.named_arguments.items()}
     twin = Replay(replay.header)
     try:
-        for record in [
-            *replay.steps,
-            {"step": len(replay.steps) + 1, "rule": move.rule.name, **arguments},
-        ]:
+        for record in [*replay.steps, json.loads(step_line(len(replay.steps) + 1, move))]:
             twin.step(record)
     except simp.CheckFailed:
         return None

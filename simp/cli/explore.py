@@ -1,0 +1,90 @@
+"""simp explore"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import click
+
+from simp.cli import options
+from simp.cli.exits import CHECK_FAILED, NO_ANSWER
+from simp.files import require_distinct, require_writable, write_text
+from simp.formats.reading import read
+from simp.lab import exploring
+from simp.lab.exploring import Exploration, Flaw
+
+
+@click.command()
+@click.argument("file")
+@options.strategy_with(default="any")
+@options.method
+@options.feasibility
+@options.order
+@options.seed
+@click.option(
+    "--max-states",
+    type=click.IntRange(min=1),
+    default=exploring.MAX_STATES,
+    show_default=True,
+    help="Stop after this many.",
+)
+@options.timeout
+@click.option("--trace", type=options.output_file, help="Write the shortest run to what was found.")
+@click.option(
+    "--find",
+    type=click.Choice(["cycle", "stuck"]),
+    help="Which run --trace writes, if there are both.",
+)
+@click.option("--dot", type=options.output_file, help="Write the state graph for Graphviz.")
+@options.relax
+@options.input_format
+@options.as_json
+def explore(
+    file: str,
+    trace: str | None,
+    find: Flaw | None,
+    dot: str | None,
+    relax: bool,
+    input_format: str | None,
+    as_json: bool,
+    **settings: Any,
+) -> None:
+    """Visit every state that a strategy can reach.
+
+    \b
+    Example:
+      simp explore examples/two_upper_bounds.simp --strategy as-printed
+    """
+    require_distinct(file, trace, dot)
+    require_writable(trace, dot)
+    seen = exploring.explore(read(file, format=input_format, relax=relax), **settings)
+    candidates: list[Flaw] = ["cycle", "stuck"]
+    flaws = [flaw for flaw in candidates if getattr(seen, flaw) is not None]
+    if trace is not None and flaws:
+        seen.save_trace(trace, find if find in flaws else flaws[0])
+    elif trace is not None:
+        click.echo(f"warning: nothing was found, so {trace} was not written", err=True)
+    if dot is not None:
+        write_text(dot, seen.to_dot())
+    if as_json:
+        options.print_json(seen.to_json())
+    else:
+        click.echo("\n".join(_describe(seen)))
+    if flaws or not seen.exhausted:
+        raise SystemExit(CHECK_FAILED if flaws else NO_ANSWER)
+
+
+def _describe(seen: Exploration) -> Iterator[str]:
+    extent = "all that are reachable" if seen.exhausted else "CUT SHORT, so there may be more"
+    yield f"{seen.states} states, {seen.bases} bases, {seen.assignments} assignments: {extent}"
+    yield f"answers: {', '.join(seen.answers) or 'none'}"
+    if seen.shortest_run is not None:
+        unknown = "not known" if seen.cycle is None else "infinite"
+        longest = unknown if seen.longest_run is None else seen.longest_run
+        yield f"shortest run: {seen.shortest_run} steps; longest: {longest}"
+    for flaw, moves in (("cycle", seen.cycle), ("stuck", seen.stuck)):
+        if moves is None:
+            yield f"{flaw}: {'none' if seen.exhausted else 'none so far'}"
+            continue
+        back = f", back to the state after step {seen.cycle_start}" if flaw == "cycle" else ""
+        yield f"{flaw}: {len(moves)} steps{back}"
+        yield from (f"  {number}. {move}" for number, move in enumerate(moves, 1))

@@ -1,0 +1,83 @@
+"""simp falsify"""
+
+from typing import Any
+
+import click
+
+from simp.cli import options
+from simp.cli.exits import CHECK_FAILED
+from simp.files import require_distinct, require_writable
+from simp.formats.document import Document
+
+
+@click.command()
+@options.strategy
+@options.method
+@click.option(
+    "--find",
+    type=click.Choice(["cycle", "stuck", "step-limit", "unsound", "error"]),
+    multiple=True,
+    help="Look only for these failures.",
+)
+@options.seed
+@click.option(
+    "--max-examples",
+    type=click.IntRange(min=1),
+    default=5_000,
+    show_default=True,
+    help="Problems to try.",
+)
+@click.option(
+    "--max-steps",
+    type=click.IntRange(min=1),
+    default=10_000,
+    show_default=True,
+    help="A longer run counts as a failure.",
+)
+@click.option(
+    "--timeout",
+    type=click.FloatRange(min=0),
+    default=30,
+    show_default=True,
+    metavar="SECONDS",
+    help="For the search.",
+)
+@click.option(
+    "--shrink-timeout",
+    type=click.FloatRange(min=0),
+    default=15,
+    show_default=True,
+    metavar="SECONDS",
+    help="For making the problem small.",
+)
+@click.option("--output", "-o", type=options.output_file, help="Write the problem as a .simp file.")
+@click.option("--trace", type=options.output_file, help="Write the run that cycles or gets stuck.")
+@options.as_json
+def falsify(
+    find: tuple[str, ...], output: str | None, trace: str | None, as_json: bool, **settings: Any
+) -> None:
+    """Search for a small problem on which a strategy cycles or gets stuck.
+
+    \b
+    Example:
+      simp falsify --strategy as-printed --output stuck.simp
+    """
+    from simp import testing
+
+    require_distinct(output, trace)
+    require_writable(output, trace)
+    search = testing.falsify(find=find or None, **settings)
+    found = search.counterexample
+    document: Document = {"found": found and found.kind, "tried": search.tried}
+    if found is not None:
+        document |= {"detail": found.failure.detail, "problem": f"{found}\n"}
+        if output is not None:
+            found.save(output)
+        if trace is not None and found.failure.exploration is not None:
+            found.save_trace(trace)
+    if as_json:
+        options.print_json(document)
+    else:
+        click.echo(found or f"nothing found on {search.tried} problems, which proves nothing")
+    if found is not None:
+        raise SystemExit(CHECK_FAILED)

@@ -1,0 +1,48 @@
+"""Asking a strategy for a move, without trusting what it does."""
+
+from typing import Any, NoReturn
+
+from simp.errors import IllegalMove, SimpError, StrategyError
+from simp.rules.rule import Move
+from simp.strategy.loading import describe_failure
+from simp.strategy.protocol import Context, Strategy
+
+
+def ask(strategy: Strategy, state: Any, context: Context) -> Move | None:
+    """The strategy's move, which is one of the calculus. None means that no rule applies."""
+    try:
+        move = strategy.choose(state, context)
+    except Exception as error:
+        _blame(strategy, error)
+    if not (type(move) is Move and move.rule in context.rules):
+        _vet(strategy, move, state, context)
+    return move
+
+
+def ask_permitted(strategy: Strategy, state: Any, context: Context) -> list[Move]:
+    assert strategy.permits is not None
+    try:
+        moves = list(strategy.permits(state, context))
+    except Exception as error:
+        _blame(strategy, error)
+    for move in moves:
+        _vet(strategy, move, state, context)
+    if not moves:
+        _vet(strategy, None, state, context)
+    return moves
+
+
+def _blame(strategy: Strategy, error: Exception) -> NoReturn:
+    if isinstance(error, SimpError):
+        raise error
+    raise StrategyError(f"strategy {strategy.name} raised {describe_failure(error)}") from error
+
+
+def _vet(strategy: Strategy, move: object, state: Any, context: Context) -> None:
+    if move is None:
+        if (possible := next(context.moves(state), None)) is not None:
+            raise StrategyError(f"strategy {strategy.name} gave no move, but {possible} applies")
+    elif not isinstance(move, Move):
+        raise StrategyError(f"strategy {strategy.name} returned {move!r}, which is not a move")
+    elif move.rule not in context.rules:
+        raise IllegalMove(repr(move), "the rule belongs to the calculus of this run")

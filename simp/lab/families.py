@@ -1,0 +1,78 @@
+"""Seeded problems of any size whose answer is known by construction."""
+
+from collections.abc import Callable
+from random import Random
+
+from simp.errors import InputError
+from simp.state.numbers import rational
+from simp.state.problem import Constraint, Objective, Problem, evaluate
+from simp.state.terms import Linear, maximize, total, variables
+
+_Parts = list[Constraint | Objective]
+_COEFFICIENTS = [a for a in range(-9, 10) if a]
+
+
+def _unknowns(count: int) -> tuple[Linear, ...]:
+    return variables(f"x{index}" for index in range(1, count + 1))
+
+
+def _planted(random: Random, size: int, unsat: bool, per_row: int, room: int) -> _Parts:
+    """2·size rows that a hidden point satisfies with up to `room` to spare."""
+    xs = _unknowns(size)
+    point = {x.terms[0][0]: rational(random.randint(0, 9)) for x in xs}
+    rows = []
+    for _ in range(2 * size):
+        chosen = sorted(random.sample(range(size), min(per_row, size)))
+        side = total(random.choice(_COEFFICIENTS) * xs[index] for index in chosen)
+        rows.append((side, evaluate(side.terms, point) + random.randint(0, room)))
+    constraints = [side <= limit for side, limit in rows]
+    if unsat:  # Deny a positive combination of some rows.
+        weighted = [(random.randint(1, 3), row) for row in random.sample(rows, min(5, len(rows)))]
+        excess = total(weight * (side - limit) for weight, (side, limit) in weighted)
+        constraints.insert(random.randint(0, len(constraints)), excess >= 1)
+    return [*(x >= 0 for x in xs), *constraints]
+
+
+def _klee_minty(random: Random, size: int, unsat: bool) -> _Parts:
+    xs = _unknowns(size)
+    goal = total(10 ** (size - 1 - j) * x for j, x in enumerate(xs))
+    rows = [
+        total([*(2 * 10 ** (i - j) * xs[j] for j in range(i)), xs[i]]) <= 100**i
+        for i in range(size)
+    ]
+    beyond_the_optimum = [goal >= 100 ** (size - 1) + 1] if unsat else []
+    return [maximize(goal), *rows, *(x >= 0 for x in xs), *beyond_the_optimum]
+
+
+def _chain(random: Random, size: int, unsat: bool) -> _Parts:
+    xs = _unknowns(size + 1)
+    gaps = [random.randint(1, 9) for _ in range(size)]
+    links = [xs[i + 1] - xs[i] >= gap for i, gap in enumerate(gaps)]
+    return [*links, xs[-1] - xs[0] <= sum(gaps) - unsat]
+
+
+FAMILIES: dict[str, Callable[[Random, int, bool], _Parts]] = {
+    "sparse": lambda random, size, unsat: _planted(random, size, unsat, per_row=3, room=9),
+    "dense": lambda random, size, unsat: _planted(random, size, unsat, per_row=size, room=9),
+    "degenerate": lambda random, size, unsat: _planted(random, size, unsat, per_row=5, room=0),
+    "klee-minty": _klee_minty,
+    "chain": _chain,
+}
+
+
+def generate(family: str, size: int, *, seed: int = 0, unsat: bool = False) -> Problem:
+    """A member of a family. It is satisfiable unless `unsat` plants a contradiction.
+
+    >>> print(generate("klee-minty", 2))
+    maximize 10 x1 + x2
+    c1: x1 <= 1
+    c2: 20 x1 + x2 <= 100
+    c3: x1 >= 0
+    c4: x2 >= 0
+    """
+    if family not in FAMILIES:
+        raise InputError(f"there is no family {family!r}; use {', '.join(FAMILIES)}")
+    if size < 1:
+        raise InputError("the size must be at least 1")
+    name = f"{family}-{size}-{seed}{'-unsat' if unsat else ''}"
+    return Problem.of(FAMILIES[family](Random(seed), size, unsat), name=name)

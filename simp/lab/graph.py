@@ -1,0 +1,98 @@
+"""Paths and cycles in a graph of states, numbered breadth-first from the start state."""
+
+from collections import Counter
+from typing import Any
+
+from attrs import define, field
+
+from simp.rules.rule import Move
+
+Edge = tuple[Move, int]
+
+
+@define
+class StateGraph:
+    states: list[Any] = field(factory=list)
+    edges: list[list[Edge]] = field(factory=list)
+    _depths: list[int] = field(factory=list)
+    _arrivals: list[Edge | None] = field(factory=list)
+
+    def add(self, state: Any, arrival: Edge | None) -> int:
+        """A new node, first reached by this move from that node."""
+        self.states.append(state)
+        self.edges.append([])
+        self._arrivals.append(arrival)
+        self._depths.append(0 if arrival is None else self._depths[arrival[1]] + 1)
+        return len(self.states) - 1
+
+    def depth(self, node: int) -> int:
+        return self._depths[node]
+
+    def path_to(self, node: int) -> list[Move]:
+        moves = []
+        while (arrival := self._arrivals[node]) is not None:
+            move, node = arrival
+            moves.append(move)
+        return moves[::-1]
+
+    def shortest_lasso(self) -> tuple[list[Move], int] | None:
+        """The fewest moves that close a cycle, and how many of them lead up to it."""
+        component = self._components()
+        sizes = Counter(component)
+        best: tuple[list[Move], int] | None = None
+        for node, depth in enumerate(self._depths):
+            budget = len(self.states) if best is None else len(best[0]) - depth - 1
+            if budget < 1:
+                break
+            on_a_cycle = sizes[component[node]] > 1 or any(to == node for _, to in self.edges[node])
+            if on_a_cycle and (loop := self._shortest_loop(node, component, budget)):
+                best = self.path_to(node) + loop, depth
+        return best
+
+    def _shortest_loop(self, start: int, component: list[int], budget: int) -> list[Move] | None:
+        paths: dict[int, list[Move]] = {start: []}
+        frontier = [start]
+        for node in frontier:
+            if len(paths[node]) >= budget:
+                break
+            for move, target in self.edges[node]:
+                if target == start:
+                    return [*paths[node], move]
+                if target not in paths and component[target] == component[start]:
+                    paths[target] = [*paths[node], move]
+                    frontier.append(target)
+        return None
+
+    def longest_path(self) -> int:
+        """Its number of moves. The graph must have no cycle."""
+        longest = [0] * len(self.states)
+        for node in self._post_order():
+            longest[node] = max((1 + longest[target] for _, target in self.edges[node]), default=0)
+        return longest[0]
+
+    def _post_order(self) -> list[int]:
+        order, visited, stack = [], {0}, [(0, iter(self.edges[0]))]
+        while stack:
+            target = next((to for _, to in stack[-1][1] if to not in visited), None)
+            if target is None:
+                order.append(stack.pop()[0])
+            else:
+                visited.add(target)
+                stack.append((target, iter(self.edges[target])))
+        return order
+
+    def _components(self) -> list[int]:
+        """For each node, a label of its strongly connected component (Kosaraju)."""
+        sources: list[list[int]] = [[] for _ in self.states]
+        for node, edges in enumerate(self.edges):
+            for _, target in edges:
+                sources[target].append(node)
+        component = [-1] * len(self.states)
+        for root in reversed(self._post_order()):
+            stack = [root]
+            while stack:
+                node = stack.pop()
+                if component[node] < 0:
+                    component[node] = root
+                    stack += sources[node]
+        return component

@@ -1,0 +1,114 @@
+"""What a key function sees of one option."""
+
+from typing import Any
+
+from gmpy2 import mpq
+
+from simp.errors import StrategyError
+from simp.state.bounds import Bound
+from simp.state.equations import Row
+from simp.state.numbers import ONE, ZERO, Value
+from simp.state.variables import Variable
+from simp.strategy.protocol import Context, History
+
+
+class Candidate:
+    """A variable that could be chosen. Each property is computed only when it is read."""
+
+    __slots__ = ("_bound", "_context", "partner", "state", "variable")
+
+    def __init__(
+        self,
+        state: Any,
+        context: Context,
+        variable: Variable,
+        partner: Variable | None = None,
+        bound: Bound | None = None,
+    ) -> None:
+        self.state = state
+        self.variable = variable
+        #: The other variable of the pivot, if that is chosen already.
+        self.partner = partner
+        self._context = context
+        self._bound = bound
+
+    @property
+    def bound(self) -> Bound | None:
+        """The bound to establish, or else the tightest bound that the variable violates."""
+        if self._bound is None and self.variable in self.state.violated:
+            self._bound = self.state.violated_bound(self.variable)
+        return self._bound
+
+    @property
+    def value(self) -> Value:
+        value: Value = self.state.beta[self.variable]
+        return value
+
+    @property
+    def violation(self) -> Value:
+        """How far the value is beyond `bound`; 0 if it is not."""
+        bound, value = self.bound, self.value
+        return ZERO if bound is None or bound.admits(value) else (value - bound.limit) * bound.side
+
+    @property
+    def is_bounded(self) -> bool:
+        return bool(self.state.is_bounded(self.variable))
+
+    @property
+    def row(self) -> Row:
+        """Empty for an independent variable."""
+        row: Row = self.state.E.row(self.variable)
+        return row
+
+    @property
+    def column(self) -> Row:
+        """Empty for a dependent variable."""
+        column: Row = self.state.E.column(self.variable)
+        return column
+
+    @property
+    def row_length(self) -> int:
+        return len(self.row)
+
+    @property
+    def column_length(self) -> int:
+        return len(self.state.E.occurrences(self.variable))
+
+    @property
+    def bounded_dependents(self) -> int:
+        """How many variables with a bound would move with this one."""
+        return sum(map(self.state.is_bounded, self.state.E.occurrences(self.variable)))
+
+    @property
+    def coefficient(self) -> mpq:
+        """The pivot element."""
+        if self.partner is None:
+            raise StrategyError("`coefficient` is known only for the second variable of a pivot")
+        x, y = self.variable, self.partner
+        coefficient: mpq = self.row.get(y) or self.state.E.row(y)[x]
+        return coefficient
+
+    @property
+    def squared_norm(self) -> mpq:
+        """1 plus the sum of squares of its row or column: the weight of steepest edge."""
+        return sum([a * a for a in (self.row or self.column).values()], ONE)
+
+    @property
+    def history(self) -> History:
+        return self._context.history
+
+    @property
+    def times_left(self) -> int:
+        return self.history.times_left[self.variable]
+
+    @property
+    def times_entered(self) -> int:
+        return self.history.times_entered[self.variable]
+
+    @property
+    def lot(self) -> float:
+        """A fresh seeded random number in [0, 1)."""
+        return self._context.random.random()
+
+    def __repr__(self) -> str:
+        return f"<Candidate {self.variable}>"

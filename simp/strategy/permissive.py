@@ -1,0 +1,49 @@
+"""Strategies that permit several moves. `explore` takes them all, and a run draws one."""
+
+from collections.abc import Callable
+from typing import Any
+
+from simp.rules.printed import FIX_DEP_VAR, NINE_RULES, EstablishBound, FailBounds
+from simp.rules.rule import Move
+from simp.strategy.protocol import Context, Strategy
+from simp.strategy.reasonable import reasonable
+
+
+def permitting(permits: Callable[[Any, Context], list[Move]], **facts: Any) -> Strategy:
+    def draw(state: Any, context: Context) -> Move | None:
+        moves = permits(state, context)
+        return context.random.choice(moves) if len(moves) > 1 else next(iter(moves), None)
+
+    return Strategy(draw, permits=permits, pure=True, **facts)
+
+
+def _all_moves(state: Any, context: Context) -> list[Move]:
+    return list(context.moves(state))
+
+
+def _definition_6_2_10(state: Any, context: Context) -> list[Move]:
+    moves = [move for rule in context.rules if rule in NINE_RULES for move in rule.moves(state)]
+    if any(move.rule is FailBounds for move in moves):
+        return [move for move in moves if move.rule is not EstablishBound]
+    if not moves:  # The definition says nothing of other rules, so Bland's order decides there.
+        return [move for move in [reasonable(state, context)] if move is not None]
+    pairs = {
+        move: (move.leaving, move.entering) for move in moves if move.rule in FIX_DEP_VAR.values()
+    }
+    minimal = min(pairs.values(), default=None)
+    return [move for move in moves if pairs.get(move, minimal) == minimal]
+
+
+any_move = permitting(
+    _all_moves,
+    name="any",
+    description="Permits every move that applies.",
+    termination="it permits cycles and stuck states",
+)
+
+as_printed = permitting(
+    _definition_6_2_10,
+    name="as-printed",
+    description="Permits all that Definition 6.2.10 does: FailBounds first, minimal x and y.",
+    termination="it permits a looser bound than the tightest, which can get stuck",
+)

@@ -1,0 +1,99 @@
+"""Making a failing problem small: fewer constraints, fewer variables, plainer numbers."""
+
+import time
+from collections.abc import Callable, Iterator
+
+from attrs import evolve
+from gmpy2 import mpq
+
+from simp.state.problem import Constraint, Limit, Objective, Problem, Side
+
+_Part = Constraint | Objective
+
+
+def shrink(problem: Problem, fails: Callable[[Problem], bool], seconds: float) -> Problem:
+    """Go on until no single simplification fails too, or until the time is up."""
+    deadline = time.monotonic() + seconds
+    parts, shrunk = _parts(problem), True
+    while shrunk:
+        shrunk = False
+        for simplify in (
+            _fewer_parts,
+            _fewer_variables,
+            _fewer_parts,
+            _unit_columns,
+            _plainer_parts,
+        ):
+            # After a success the search goes on from where it is, not from the start.
+            position = 0
+            while position < len(parts) and time.monotonic() < deadline:
+                found = next(
+                    (c for c in simplify(parts, position) if c and fails(_rebuilt(c))), None
+                )
+                if found is None:
+                    position += 1
+                else:
+                    parts, shrunk = found, True
+    return _rebuilt(parts)
+
+
+def as_written(problem: Problem) -> Problem:
+    """The problem that its own text would give, with the same order of variables."""
+    return _rebuilt(_parts(problem))
+
+
+def _rebuilt(parts: list[_Part]) -> Problem:
+    return Problem.of(evolve(part, name=None) for part in parts)
+
+
+def _parts(problem: Problem) -> list[_Part]:
+    objective = [problem.objective] if problem.objective else []
+    parts: list[_Part] = [*objective, *problem.bounds, *problem.constraints]
+    return [evolve(part, terms=tuple(term for term in part.terms if term[1])) for part in parts]
+
+
+def _fewer_parts(parts: list[_Part], position: int) -> Iterator[list[_Part]]:
+    yield parts[:position] + parts[position + 1 :]
+
+
+def _fewer_variables(parts: list[_Part], position: int) -> Iterator[list[_Part]]:
+    for dropped, _ in parts[position].terms:
+        yield [evolve(p, terms=tuple(t for t in p.terms if t[0] != dropped)) for p in parts]
+
+
+def _unit_columns(parts: list[_Part], position: int) -> Iterator[list[_Part]]:
+    """All of a variable's coefficients at once, which keeps parallel rows parallel."""
+    for x in (x for x, a in parts[position].terms if abs(a) != 1):
+        yield [
+            evolve(p, terms=tuple((y, a / abs(a) if y == x else a) for y, a in p.terms))
+            for p in parts
+        ]
+
+
+def _plainer_parts(parts: list[_Part], position: int) -> Iterator[list[_Part]]:
+    for plainer in _plainer(parts[position]):
+        yield [*parts[:position], plainer, *parts[position + 1 :]]
+
+
+def _plainer(part: _Part) -> Iterator[_Part]:
+    for index, (x, a) in enumerate(part.terms):
+        for b in _plainer_numbers(a):
+            yield evolve(
+                part,
+                terms=(*part.terms[:index], *([(x, b)] if b else []), *part.terms[index + 1 :]),
+            )
+    if isinstance(part, Objective):
+        return
+    if part.lower and part.upper:
+        yield from (evolve(part, lower=None), evolve(part, upper=None))
+    for side, limit in part.limits():
+        plainer = [Limit(value, limit.strict) for value in _plainer_numbers(limit.value)]
+        for other in [Limit(limit.value), *plainer] if limit.strict else plainer:
+            yield evolve(part, lower=other) if side is Side.LOWER else evolve(part, upper=other)
+
+
+def _plainer_numbers(number: mpq) -> list[mpq]:
+    sign, whole = (1 if number > 0 else -1), int(abs(number).numerator // number.denominator)
+    sizes = dict.fromkeys([0, 1, whole // 10, whole // 2, whole * 3 // 4, whole - 1, whole])
+    plainer = [size for size in sizes if size >= 0 and (size < whole or number.denominator > 1)]
+    return [mpq(sign * size) for size in plainer]

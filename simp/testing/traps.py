@@ -1,0 +1,79 @@
+"""Problems on which careless pivot rules cycle. Small uniform ones almost never do.
+
+Hypothesis draws only a shape and a seed here: its own numbers lean towards zero, and cycles need
+generic ones. `shrinking` makes the result small.
+"""
+
+from collections.abc import Callable, Sequence
+from random import Random
+
+from gmpy2 import mpq
+from hypothesis import strategies as st
+
+from simp.state.problem import Constraint, Problem
+from simp.state.terms import total, variable
+
+#: Coefficients and the limit of `Σ a·x ≥ limit`.
+_Row = tuple[Sequence[mpq | int], mpq | int]
+
+_BEALE_DUAL: list[_Row] = [
+    ((1, 0, 0), 0),
+    ((0, 1, 0), 0),
+    ((0, 0, 1), 0),
+    ((-60, -90, 0), -150),
+    ((9, 3, 0), -6),
+    ((mpq(1, 4), mpq(1, 2), 0), mpq(3, 4)),
+    ((mpq(-1, 25), mpq(-1, 50), 1), mpq(1, 50)),
+]
+
+
+def _beale(random: Random) -> list[_Row]:
+    """The dual of Beale's LP, with its variables rescaled and its rows perhaps shuffled."""
+    scales = [mpq(random.randint(1, 9), random.choice([1, 1, 3, 10])) for _ in range(3)]
+    rows: list[_Row] = [
+        ([k * a for k, a in zip(scales, row, strict=True)], b) for row, b in _BEALE_DUAL
+    ]
+    return random.sample(rows, len(rows)) if random.random() < 0.7 else rows
+
+
+def _pinwheel(random: Random) -> list[_Row]:
+    """Half-planes that a rotation of the plane permutes, so that one pivot suggests the next."""
+    p, q, r, s = random.choice([(0, 1, -1, -1), (0, -1, 1, 0), (1, 1, -1, 0)])
+    centre = random.randint(-9, 9), random.randint(-9, 9)
+    rows: list[_Row] = []
+    for _ in range(random.randint(2, 3)):
+        a, b, distance = random.randint(1, 9), random.randint(-9, 9), random.randint(-9, 9)
+        orbit = []
+        while (a, b) not in orbit:
+            orbit.append((a, b))
+            rows.append(((a, b), distance + a * centre[0] + b * centre[1]))
+            a, b = p * a + q * b, r * a + s * b
+    return random.sample(rows, len(rows))
+
+
+def _cut_corner(random: Random) -> list[_Row]:
+    """Badly scaled rows that hold at the origin, then one that forces a long way round it."""
+
+    def size() -> int:
+        return random.randint(1, 9) * random.choice([1, 1, 10, 100])
+
+    count = random.randint(3, 9)
+    signs: list[_Row] = [([int(i == j) for j in range(count)], 0) for i in range(count)]
+    walls: list[_Row] = [
+        ([random.choice([-1, 1]) * size() for _ in range(count)], -size()) for _ in range(2 * count)
+    ]
+    return [*signs, *walls, ([size() for _ in range(count)], 10 * size())]
+
+
+def _problem(shape: Callable[[Random], list[_Row]], seed: int) -> Problem:
+    constraints: list[Constraint] = [
+        total(a * variable(f"x{j}") for j, a in enumerate(row, 1) if a) >= limit
+        for row, limit in shape(Random(seed))
+    ]
+    return Problem.of(constraints)
+
+
+def cycle_prone_problems() -> st.SearchStrategy[Problem]:
+    """Beale-like, rotationally symmetric and badly scaled problems of up to 9 variables."""
+    shapes = st.sampled_from([_beale, _pinwheel, _cut_corner, _cut_corner])
+    return st.builds(_problem, shapes, st.integers(0, 2**48))

@@ -1,0 +1,75 @@
+"""A move as a line of a trace, and back."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
+from typing import Any
+
+from gmpy2 import mpq
+
+from simp.errors import CheckFailed
+from simp.formats.document import Document, dumps, loads, member, number, typed
+from simp.rules.rule import Move, Rule
+from simp.state.bounds import Bound
+from simp.state.numbers import parts
+from simp.state.problem import LOWER, UPPER
+from simp.state.variables import Variable
+
+_SIDES = {"<=": UPPER, "<": UPPER, ">=": LOWER, ">": LOWER}
+_Variables = Mapping[str, Variable]
+
+_quoted = lru_cache(maxsize=4096)(dumps)
+
+
+def _spell_bound(bound: Bound) -> str:
+    name, limit = _quoted(bound.variable.name), parts(bound.limit)[0]
+    return f'{{"variable": {name}, "relation": "{bound.relation}", "limit": "{limit!s}"}}'
+
+
+def _read_variable(value: object, variables: _Variables) -> Variable:
+    name = typed(value, str, "a variable")
+    if name not in variables:
+        raise CheckFailed(f"there is no variable {name!r}")
+    return variables[name]
+
+
+def _read_bound(value: object, variables: _Variables) -> Bound:
+    x = _read_variable(member(value, "variable", str), variables)
+    relation = member(value, "relation", str)
+    if relation not in _SIDES:
+        raise CheckFailed(f"{relation!r} is not the relation of a bound")
+    limit = number(member(value, "limit", str))
+    return Bound.of(x, _SIDES[relation], limit, strict="=" not in relation)
+
+
+# JSON is spelled by hand, because a trace has a line for every step.
+_SPELL: dict[type, Callable[[Any], str]] = {
+    Bound: _spell_bound,
+    Variable: lambda x: _quoted(x.name),
+    mpq: lambda value: f'"{value}"',
+}
+_READ: dict[type, Callable[[object, _Variables], object]] = {
+    Bound: _read_bound,
+    Variable: _read_variable,
+    mpq: lambda value, _: number(value),
+}
+
+
+def step_line(step: int, move: Move) -> str:
+    rule, arguments = move
+    line = f'{{"step": {step}, "rule": "{rule.name}"'
+    if arguments:
+        for (name, kind), argument in zip(rule.parameters.items(), arguments, strict=True):
+            line += f', "{name}": {_SPELL[kind](argument)}'
+    return line + "}\n"
+
+
+def moves_to_json(moves: Iterable[Move]) -> list[Document]:
+    return [loads(step_line(step, move)) for step, move in enumerate(moves, 1)]
+
+
+def read_move(record: Document, rules: Iterable[Rule], variables: _Variables) -> Move:
+    for rule in rules:
+        if rule.name == record["rule"]:
+            kinds = rule.parameters.items()
+            return rule(*(_READ[kind](record.get(key), variables) for key, kind in kinds))
+    raise CheckFailed(f"{record['rule']!r} is not a rule of this trace")

@@ -1,0 +1,119 @@
+import json
+
+import pytest
+from attrs import evolve
+from hypothesis import given
+
+import simp
+from simp.lab import explore
+from simp.rules import Condition, FailDepVarLeq, Rule
+from simp.state.bounds import Bound
+from simp.state.invariant import Trail
+from simp.state.invariants import equations_hold
+from simp.state.quintuple import BOTTOM, IV, TOP
+from simp.strategy import prefer
+from simp.testing import assert_sound, falsify, reachable_states
+from tests.driving import never_fail_bounds
+
+PATIENT = {"timeout": 600}
+
+
+def test_the_stuck_state_is_found_and_shrunk(cli, tmp_path):
+    problem, trace = tmp_path / "stuck.simp", tmp_path / "stuck.jsonl"
+    outcome = cli(
+        "falsify",
+        "--strategy",
+        "as-printed",
+        "--json",
+        "-o",
+        problem,
+        "--trace",
+        trace,
+        "--timeout",
+        600,
+    )
+    assert (outcome.exit_code, json.loads(outcome.stdout)["found"]) == (1, "stuck")
+    assert len(simp.read(problem).constraints) <= 3
+    assert explore(problem, strategy="as-printed").stuck is not None
+    assert simp.check(trace).reason == "stuck"
+
+
+@pytest.mark.parametrize(
+    "strategy",
+    ["greatest-violation", prefer(entering=lambda y: -y.variable)],
+    ids=["catalogue", "own"],
+)
+def test_a_cycle_of_pivots_is_found_and_its_file_reproduces_it(strategy):
+    found = falsify(strategy, shrink_timeout=3, **PATIENT).counterexample
+    run = simp.run(str(found), strategy=strategy)
+    loop = list(run)[run.repeat.start :]
+    assert (found.kind, run.stop) == ("cycle", "cycle")
+    assert {step.move.rule.name[:9] for step in loop} == {"FixDepVar"}
+
+
+def test_nothing_is_found_for_reasonable(cli):
+    outcome = cli(
+        "falsify", "--strategy", "reasonable", "--max-examples", 400, "--json", "--timeout", 600
+    )
+    assert (outcome.exit_code, json.loads(outcome.stdout)) == (0, {"found": None, "tried": 400})
+
+
+def test_a_failure_is_an_assertion_with_a_small_file(tmp_path):
+    with pytest.raises(AssertionError, match="# cycle: "):
+        assert_sound(never_fail_bounds, save=tmp_path / "small.simp", find="cycle", **PATIENT)
+    assert len(simp.read(tmp_path / "small.simp").constraints) == 2
+
+
+def test_a_strategy_with_hidden_memory_is_not_said_to_cycle():
+    calls = []
+
+    def opaque(state, context):
+        calls.append(None)
+        return never_fail_bounds(state, context)
+
+    found = falsify(opaque, max_steps=300, find=["cycle", "step-limit"], **PATIENT).counterexample
+    assert found.kind == "step-limit"
+
+
+def test_a_strategy_that_raises_is_reported():
+    found = falsify(prefer(entering=lambda y: 1 / y.value), **PATIENT).counterexample
+    assert (found.kind, len(found.problem.constraints)) == ("error", 1)
+    assert "ZeroDivisionError" in found.failure.detail
+
+
+EstablishSatisfied = Rule(
+    name="EstablishSatisfied",
+    premise="(E; B ⊎ {x ∘ c}; β; S; ⊤)",
+    conclusion="(E; B; β; S ∪ {x ∘ c}; ⊤)",
+    parameters={"bound": Bound},
+    matches=(Condition("s = ⊤", lambda state, bound: state.s is TOP and bound in state.B),),
+    side_conditions=(Condition("β ⊨ x ∘ c", lambda state, b: b.admits(state.beta[b.variable])),),
+    search=lambda state: ((bound,) for bound in state.B),
+    effect=lambda state, bound: state.establish(bound, TOP),
+)
+
+
+@pytest.mark.parametrize(
+    "rule", [EstablishSatisfied, evolve(FailDepVarLeq, name="MyFail")], ids=repr
+)
+def test_a_sound_rule_passes(rule):
+    assert falsify(rules=[rule], max_examples=60, **PATIENT).counterexample is None
+
+
+@pytest.mark.parametrize(
+    ("change", "complaint"),
+    [
+        ({"side_conditions": ()}, "unsound: Status ⊤"),
+        ({"effect": lambda state, bound: state.with_status(BOTTOM)}, "unsound: Status ⊥"),
+        ({"effect": lambda state, bound: state.with_status(IV)}, "cycle: "),
+        ({"effect": lambda state, bound: state.nothing}, "error: a rule raised AttributeError"),
+    ],
+)
+def test_a_faulty_rule_fails(change, complaint):
+    with pytest.raises(AssertionError, match=complaint):
+        assert_sound(evolve(EstablishSatisfied, **change), **PATIENT)
+
+
+@given(reachable_states())
+def test_reachable_states_are_states_of_the_calculus(state):
+    assert equations_hold(state, Trail(state))
