@@ -12,6 +12,10 @@ from simp.state.terms import maximize, minimize, total, variable, variables
 from simp.version import __version__
 
 if TYPE_CHECKING:
+    from simp.analysis.duality import dual
+    from simp.elimination import gauss
+    from simp.formats.writing import unparse, write
+    from simp.linear_programs import linprog
     from simp.traces.checker.report import check
     from simp.traces.read import read_trace
     from simp.traces.render import render
@@ -27,6 +31,9 @@ __all__ = [
     "SimpError",
     "__version__",
     "check",
+    "dual",
+    "gauss",
+    "linprog",
     "maximize",
     "minimize",
     "parse",
@@ -36,12 +43,19 @@ __all__ = [
     "run",
     "solve",
     "total",
+    "unparse",
     "variable",
     "variables",
+    "write",
 ]
 
 # Imported on first use, to keep start-up short.
 _LAZY = {
+    "dual": "simp.analysis.duality",
+    "gauss": "simp.elimination",
+    "linprog": "simp.linear_programs",
+    "unparse": "simp.formats.writing",
+    "write": "simp.formats.writing",
     "check": "simp.traces.checker.report",
     "read_trace": "simp.traces.read",
     "render": "simp.traces.render",

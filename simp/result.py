@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 from attrs import asdict, frozen
 from gmpy2 import mpq
@@ -16,7 +17,12 @@ from simp.errors import InputError
 from simp.formats.document import Document
 from simp.state.numbers import to_fraction
 from simp.state.problem import evaluate
+from simp.state.separation import Separation
 from simp.state.terms import Operand, linear
+
+if TYPE_CHECKING:
+    from simp.analysis.core import Core
+    from simp.analysis.ranging import Ranging
 
 
 @frozen
@@ -38,6 +44,10 @@ class Result:
     stats: Stats
     #: The latest return to an earlier state. It is a cycle only if `reason` says so.
     repeat: Repeat | None = None
+    #: Where the run ended.
+    state: Any = None
+    core: Core | None = None
+    _separation: Separation | None = None
 
     @property
     def status(self) -> str:
@@ -46,6 +56,27 @@ class Result:
     @cached_property
     def model(self) -> dict[str, Fraction] | None:
         return None if self.certificate is None else _fractions(self.certificate.model)
+
+    @property
+    def objective(self) -> Fraction | None:
+        value = self.certificate and self.certificate.objective
+        return to_fraction(value) if isinstance(value, mpq) else None
+
+    @cached_property
+    def duals(self) -> dict[str, Fraction] | None:
+        return None if self.certificate is None else _fractions(self.certificate.duals)
+
+    @cached_property
+    def ray(self) -> dict[str, Fraction] | None:
+        return None if self.certificate is None else _fractions(self.certificate.ray)
+
+    def ranging(self) -> Ranging:
+        """How far each cost and each limit can move, alone, while this basis stays optimal."""
+        from simp.analysis.ranging import ranging
+
+        if self.status != "optimal" or self._separation is None:
+            raise InputError("ranging needs an optimum, found by the method simp or general")
+        return ranging(self._separation, self.state)
 
     @property
     def farkas(self) -> tuple[Multiplier, ...] | None:
@@ -73,7 +104,14 @@ class Result:
         return outcome
 
     def to_json(self) -> Document:
-        return self.outcome() | {"stats": asdict(self.stats)}
+        document = self.outcome()
+        if (core := self.core) is not None:
+            document["core"] = list(core.names)
+            document |= {
+                "core_constraints": list(core.constraints),
+                "core_bounds": list(core.bounds),
+            }
+        return document | {"stats": asdict(self.stats)}
 
     def __bool__(self) -> bool:
         raise TypeError('a result has no truth value; test `result.status == "sat"`')
@@ -84,6 +122,9 @@ class Result:
     def _lines(self) -> Iterator[str]:
         if self.certificate is not None:
             yield from describe_answer(self.certificate)
+            if self.core is not None:
+                bounds = (f"bound on {x}" for x in self.core.bounds)
+                yield f"  core: {', '.join([*self.core.constraints, *bounds])}"
             return
         yield f"unknown: {self.reason}"
         if self.reason == "cycle" and self.repeat is not None:

@@ -6,7 +6,9 @@ from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from typing import TypeAlias
 
-from simp.engine.guard import Stop
+from attrs import evolve
+
+from simp.engine.guard import Guard, Stop
 from simp.engine.run import Run, Step
 from simp.errors import ExpressionError
 from simp.files import FilePath, require_distinct
@@ -92,26 +94,26 @@ def solve(
     timeout: float | None = None,
     check_invariants: bool = False,
     trace: FilePath | None = None,
+    core: bool = False,
     on_step: Callable[[Step], object] | None = None,
 ) -> Result:
-    """Decide a problem. The answer's certificate is checked before it is returned.
+    """Decide a problem, or optimise it. The answer's certificate is checked before it is returned.
 
     >>> solve("x + y >= 2; 2x - y >= 0; -x + 2y >= 1").model
     {'x': Fraction(1, 1), 'y': Fraction(1, 1)}
     """
     started = time.monotonic()
+    clock = Guard(timeout)
     require_distinct(problem if isinstance(problem, os.PathLike) else None, trace)
     chosen = load_strategy(strategy)
     instance = instantiate(problem, chosen, method, feasibility, order)
-    if timeout is not None and timeout > 0:
-        timeout = max(timeout - (time.monotonic() - started), 0)
     steps = Run(
         instance.calculus,
         instance.start,
         chosen,
         seed=seed,
         max_steps=max_steps,
-        timeout=timeout,
+        timeout=clock.remaining(),
         check_invariants=check_invariants,
     )
     observers = [] if on_step is None else [on_step]
@@ -126,6 +128,10 @@ def solve(
         result = conclude(instance, steps, started)
         if recorder is not None:
             recorder.conclude(result.outcome())
+    if core and result.certificate is not None and result.status == "unsat":
+        from simp.analysis.core import irreducible_core
+
+        return evolve(result, core=irreducible_core(result.certificate, clock.remaining()))
     return result
 
 
@@ -139,4 +145,6 @@ def conclude(instance: Instance, steps: Run, started: float) -> Result:
         reason=None if answered else str(steps.stop),
         stats=Stats(history.steps, history.pivots, round(time.monotonic() - started, 6), counts),
         repeat=steps.repeat,
+        state=steps.state,
+        separation=instance.separation,
     )

@@ -26,7 +26,8 @@ from simp.state.problem import Problem
 CERTIFICATE_FORMAT = "simp-certificate"
 CERTIFICATE_VERSION = 1
 
-Answer: TypeAlias = Literal["sat", "unsat"]
+Answer: TypeAlias = Literal["sat", "unsat", "optimal", "unattained", "unbounded"]
+_BY_NAME = ("model", "duals", "limit_point", "ray")
 
 
 @frozen(kw_only=True)
@@ -69,12 +70,21 @@ class Certificate:
     status: Answer
     model: Mapping[str, mpq] | None = None
     farkas: tuple[Multiplier, ...] | None = None
+    objective: mpq | None = None
+    #: For each constraint, how fast the optimum changes with its limit.
+    duals: Mapping[str, mpq] | None = None
+    #: Where an unattained optimum would be reached, if no constraint were strict.
+    limit_point: Mapping[str, mpq] | None = None
+    ray: Mapping[str, mpq] | None = None
 
     def evidence(self) -> Document:
         """The answer as the keys that `simp solve --json`, traces and certificates share."""
         document: Document = {"status": self.status}
-        if self.model is not None:
-            document["model"] = spelled(self.model)
+        if self.objective is not None:
+            document["objective"] = str(self.objective)
+        for key in _BY_NAME:
+            if (values := getattr(self, key)) is not None:
+                document[key] = spelled(values)
         if self.farkas is not None:
             document["farkas"] = [multiplier.to_json() for multiplier in self.farkas]
         return document
@@ -88,8 +98,9 @@ class Certificate:
         return cls(
             problem,
             cast(Answer, status),
-            model=numbers(document, "model") if "model" in document else None,
+            objective=number(document["objective"]) if "objective" in document else None,
             farkas=None if farkas is None else tuple(map(Multiplier.from_json, farkas)),
+            **{key: numbers(document, key) for key in _BY_NAME if key in document},
         )
 
     def to_json(self) -> Document:

@@ -1,6 +1,9 @@
 """An answer in words."""
 
 from collections.abc import Iterator
+from decimal import Context, Decimal
+
+from gmpy2 import mpq
 
 from simp.certificates.certificate import Certificate
 from simp.certificates.verify import farkas_summands
@@ -10,14 +13,28 @@ from simp.state.problem import show_sum
 
 def describe_answer(certificate: Certificate) -> Iterator[str]:
     yield certificate.status
+    if certificate.objective is not None:
+        note = ", approached but never reached" if certificate.status == "unattained" else ""
+        yield f"  objective {with_decimal(certificate.objective)}{note}"
     for name, value in (certificate.model or {}).items():
         yield f"  {name} = {value}"
+    for label, values in (("duals", certificate.duals), ("ray", certificate.ray)):
+        if listed := [f"{name} = {value}" for name, value in (values or {}).items() if value]:
+            yield f"  {label}: {', '.join(listed)}"
     if certificate.farkas is not None:
         rows, contradiction = farkas_table(certificate)
         width = max((len(weight) for weight, _, _ in rows if len(weight) < 20), default=0)
         for weight, inequality, name in rows:
             yield f"  {weight:>{width}} × ({inequality})  [{name}]"
         yield f"  add up to {contradiction}"
+
+
+def with_decimal(value: mpq) -> str:
+    """A long fraction is followed by its first ten digits."""
+    if value.denominator == 1 or len(str(value)) < 12:
+        return str(value)
+    digits = Context(prec=10).divide(Decimal(int(value.numerator)), Decimal(int(value.denominator)))
+    return f"{value} ≈ {digits}"
 
 
 def farkas_table(certificate: Certificate) -> tuple[list[tuple[str, str, str]], str]:

@@ -1,31 +1,68 @@
 """Reading the evidence off a final state of ⇒SIMP."""
 
-from collections.abc import Iterable
+from collections.abc import Callable
 
 from gmpy2 import mpq
 
-from simp.certificates.certificate import Certificate, Multiplier
+from simp.certificates.certificate import Certificate
+from simp.certificates.weights import farkas_of, optimum
 from simp.errors import CheckFailed
+from simp.rules.optimisation import Unbounded
 from simp.rules.printed import FAIL_DEP_VAR, FailBounds
 from simp.rules.rule import Move
 from simp.state.bounds import Bound
 from simp.state.invariants import row_refutes
-from simp.state.numbers import ONE, parts, to_fraction
-from simp.state.problem import UPPER, Problem, Side
-from simp.state.quintuple import BOTTOM, TOP, State
-from simp.state.separation import Origin, Separation
+from simp.state.numbers import ONE, ZERO, Delta, parts
+from simp.state.problem import UPPER, Side
+from simp.state.quintuple import BOTTOM, TOP, State, Status
+from simp.state.separation import Separation
+from simp.state.variables import Variable
 
 
 def certify(separation: Separation, state: State, last_move: Move | None) -> Certificate:
-    problem = separation.problem
+    problem, origins = separation.problem, separation.origins
     if state.s is BOTTOM:
-        weights = (
-            (separation.origins[bound], weight) for bound, weight in conflict(state, last_move)
-        )
+        weights = ((origins[bound], weight) for bound, weight in conflict(state, last_move))
         return Certificate(problem, "unsat", farkas=farkas_of(problem, weights))
-    values = rational_values(state)
-    model = {name: values[separation.variables[name]] for name in problem.variables}
-    return Certificate(problem, "sat", model=model)
+
+    def by_name(value_of: Callable[[Variable], mpq]) -> dict[str, mpq]:
+        return {name: value_of(separation.variables[name]) for name in problem.variables}
+
+    model = by_name(rational_values(state).__getitem__)
+    if state.goal is None:
+        return Certificate(problem, "sat", model=model)
+    if state.s is Status.UNBOUNDED:
+        ray = _ray(state, last_move)
+        return Certificate(
+            problem, "unbounded", model=model, ray=by_name(lambda x: ray.get(x, ZERO))
+        )
+    weights = (
+        (origins[bound], weight) for bound, weight in _holding_back(state, state.goal, UPPER)
+    )
+    unattained = isinstance(state.beta[state.goal], Delta)
+    limit_point = by_name(lambda x: parts(state.beta[x])[0]) if unattained else None
+    return optimum(problem, model, weights, limit_point)
+
+
+def _ray(state: State, last_move: Move | None) -> dict[Variable, mpq]:
+    if last_move is None or last_move.rule is not Unbounded:
+        last_move = next(Unbounded.moves(state.with_status(TOP)), None)
+    if last_move is None:
+        raise CheckFailed("the status is UNB, but every direction is blocked")
+    [y] = last_move.arguments
+    way = 1 if state.cost(y) > 0 else -1
+    return {x: a * way for x, a in {y: ONE, **state.E.column(y)}.items()}
+
+
+def _holding_back(state: State, x: Variable, towards: Side) -> list[tuple[Bound, mpq]]:
+    """The bounds that keep the dependent x from moving that way, weighted by its equation."""
+    weighted = []
+    for y, a in state.E.row(x).items():
+        blocking = state.S.tightest(y, towards if a > 0 else towards.opposite)
+        if blocking is None:
+            raise CheckFailed(f"the status is {state.s}, but nothing keeps {y} from moving {x}")
+        weighted.append((blocking, abs(a)))
+    return weighted
 
 
 def conflict(state: State, failure: Move | None) -> list[tuple[Bound, mpq]]:
@@ -35,13 +72,7 @@ def conflict(state: State, failure: Move | None) -> list[tuple[Bound, mpq]]:
     if failure.rule is FailBounds:
         return [(bound, ONE) for bound in failure.arguments]
     violated: Bound = failure.arguments[0]
-    weighted = [(violated, ONE)]
-    for y, a in state.E.row(violated.variable).items():
-        blocking = state.S.tightest(y, violated.side if a < 0 else violated.side.opposite)
-        if blocking is None:
-            raise CheckFailed(f"the status is ⊥, but nothing keeps {y} from repairing {violated}")
-        weighted.append((blocking, abs(a)))
-    return weighted
+    return [(violated, ONE), *_holding_back(state, violated.variable, violated.side.opposite)]
 
 
 def _some_failure(state: State) -> Move:
@@ -52,26 +83,6 @@ def _some_failure(state: State) -> Move:
         if state.E.is_dependent(bound.variable) and row_refutes(state.E, bound, state.S):
             return FAIL_DEP_VAR[bound.side](bound)
     raise CheckFailed("the status is ⊥, but the state shows no contradiction")
-
-
-def farkas_of(problem: Problem, weights: Iterable[tuple[Origin, mpq]]) -> tuple[Multiplier, ...]:
-    """Weights on bounds as multipliers at the user's scale, in the problem's order."""
-    totals: dict[tuple[int, Side], mpq] = {}
-    for origin, weight in weights:
-        key = id(origin.constraint), origin.side
-        totals[key] = totals.get(key, 0) + weight / abs(origin.scale)
-    return tuple(
-        Multiplier(
-            constraint=None if in_section else constraint.name,
-            variable=constraint.name if in_section else None,
-            side="upper" if side is UPPER else "lower",
-            multiplier=to_fraction(totals[id(constraint), side]),
-        )
-        for in_section, group in ((False, problem.constraints), (True, problem.bounds))
-        for constraint in group
-        for side in Side
-        if totals.get((id(constraint), side))
-    )
 
 
 def rational_values(state: State) -> list[mpq]:

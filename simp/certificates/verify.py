@@ -1,46 +1,113 @@
 """Checking a certificate against the problem as the user wrote it. Nothing here solves anything."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
-from typing import TypeVar
 
 from gmpy2 import mpq
 
 from simp.certificates.certificate import Certificate, Multiplier
 from simp.errors import CheckFailed
 from simp.state.numbers import ZERO, rational
-from simp.state.problem import Constraint, Limit, Problem, Side, evaluate
+from simp.state.problem import Constraint, Limit, Objective, Problem, Side, evaluate
 
-T = TypeVar("T")
+_EVIDENCE = {
+    "sat": {"model"},
+    "unsat": {"farkas"},
+    "optimal": {"model", "objective", "duals"},
+    "unattained": {"model", "objective", "duals", "limit_point"},
+    "unbounded": {"model", "ray"},
+}
+Point = Mapping[str, mpq]
 
 
 def verify(certificate: Certificate) -> None:
     """Raise `CheckFailed` unless the evidence proves the answer."""
-    problem = certificate.problem
-    if certificate.status == "unsat":
-        _verify_farkas(problem, _given(certificate.farkas, "Farkas multipliers"))
-    else:
-        _verify_model(problem, _given(certificate.model, "a model"))
-    if certificate.model is not None and certificate.farkas is not None:
-        raise CheckFailed("there cannot be both a model and Farkas multipliers")
+    problem, status, due = certificate.problem, certificate.status, _EVIDENCE[certificate.status]
+    given = {
+        key for keys in _EVIDENCE.values() for key in keys if getattr(certificate, key) is not None
+    }
+    if given != due:
+        raise CheckFailed(f"the evidence for {status} is exactly: {', '.join(sorted(due))}")
+    if certificate.farkas is not None:
+        _verify_farkas(problem, certificate.farkas)
+    if certificate.model is not None:
+        _verify_point(problem, certificate.model, "the model", closure=False)
+    if certificate.limit_point is not None:
+        _verify_point(problem, certificate.limit_point, "the limit point", closure=True)
+    if certificate.ray is not None:
+        _verify_ray(problem, certificate.ray)
+    if certificate.duals is not None:
+        objective = _objective_of(problem)
+        point = certificate.model if certificate.limit_point is None else certificate.limit_point
+        if evaluate(objective.terms, point or {}) + objective.constant != certificate.objective:
+            raise CheckFailed("the point does not give the stated objective value")
+        bound, strict = _dual_bound(problem, objective, certificate.duals)
+        if bound != certificate.objective:
+            raise CheckFailed(f"the duals bound the objective by {bound}, not by its stated value")
+        if status == "unattained" and not strict:
+            raise CheckFailed("no strict constraint has a dual, so the optimum may be attained")
 
 
-def _given(evidence: T | None, what: str) -> T:
-    if evidence is None:
-        raise CheckFailed(f"the answer needs {what}")
-    return evidence
+def _objective_of(problem: Problem) -> Objective:
+    if problem.objective is None:
+        raise CheckFailed("the problem has no objective")
+    return problem.objective
 
 
-def _verify_model(problem: Problem, model: Mapping[str, mpq]) -> None:
-    if differing := set(problem.variables).symmetric_difference(model):
-        raise CheckFailed(f"the model and the problem differ in the variable {min(differing)!r}")
+def _require_names(given: Iterable[str], due: Iterable[str | None], what: str) -> None:
+    if differing := set(due).symmetric_difference(given):
+        raise CheckFailed(f"{what} and the problem differ in the name {min(differing, key=str)!r}")
+
+
+def _verify_point(problem: Problem, point: Point, what: str, closure: bool) -> None:
+    _require_names(point, problem.variables, what)
     for constraint in chain(problem.bounds, problem.constraints):
-        value = evaluate(constraint.terms, model)
+        value = evaluate(constraint.terms, point)
         for side, limit in constraint.limits():
-            excess = (value - limit.value) * side
-            if excess > 0 or (limit.strict and excess == 0):
-                raise CheckFailed(f"the model violates the {side.word} side of {constraint.name!r}")
+            beyond = value > limit.value if side is Side.UPPER else value < limit.value
+            if beyond or (limit.strict and not closure and value == limit.value):
+                raise CheckFailed(f"{what} violates the {side.word} side of {constraint.name!r}")
+
+
+def _verify_ray(problem: Problem, ray: Point) -> None:
+    _require_names(ray, problem.variables, "the ray")
+    for constraint in chain(problem.bounds, problem.constraints):
+        slope = evaluate(constraint.terms, ray)
+        for side, _ in constraint.limits():
+            if slope * side > 0:
+                raise CheckFailed(f"the ray runs into the {side.word} side of {constraint.name!r}")
+    objective = _objective_of(problem)
+    if evaluate(objective.terms, ray) * objective.sign <= 0:
+        raise CheckFailed("the objective does not improve along the ray")
+
+
+def reduced_costs(problem: Problem, objective: Objective, duals: Point) -> dict[str, mpq]:
+    """The part of the objective that the duals leave to the bounds section."""
+    reduced = dict.fromkeys(problem.variables, ZERO) | dict(objective.terms)
+    for constraint in problem.constraints:
+        if dual := duals[constraint.name or ""]:
+            for x, a in constraint.terms:
+                reduced[x] -= dual * a
+    return reduced
+
+
+def _dual_bound(problem: Problem, objective: Objective, duals: Point) -> tuple[mpq, bool]:
+    """The value that no solution can beat, and whether none can even reach it."""
+    _require_names(duals, (c.name for c in problem.constraints), "the duals")
+    bounds = {bound.name: bound for bound in problem.bounds}
+    weighted = [(c, duals[c.name or ""]) for c in problem.constraints]
+    for x, cost in reduced_costs(problem, objective, duals).items():
+        weighted.append((bounds[x] if x in bounds else Constraint((), name=x), cost))
+    total, strict = objective.constant, False
+    for constraint, weight in weighted:
+        if weight:
+            side = Side.UPPER if weight * objective.sign > 0 else Side.LOWER
+            limit = constraint.limit(side)
+            if limit is None:
+                raise CheckFailed(f"the duals need a {side.word} limit on {constraint.name!r}")
+            total, strict = total + weight * limit.value, strict or limit.strict
+    return total, strict
 
 
 def _verify_farkas(problem: Problem, farkas: tuple[Multiplier, ...]) -> None:

@@ -23,6 +23,7 @@ _MODULES = {
     "falsify": "falsify",
     "compare": "compare",
     "generate": "compare",
+    "convert": "convert",
     "rules": "catalogues",
     "strategies": "catalogues",
 }

@@ -3,34 +3,42 @@
 import click
 
 from simp.cli import options
-from simp.rules import NINE_RULES
+from simp.formats.document import Document
+from simp.methods.catalogue import RULE_SETS
+from simp.rules import Rule
 from simp.strategy import CATALOGUE
 from simp.strategy.loading import installed_plugins, load_strategy
 
 
 @click.command()
+@click.argument("sets", nargs=-1, type=click.Choice(list(RULE_SETS)))
 @options.as_json
-def rules(as_json: bool) -> None:
-    """Print the rules.
+def rules(sets: tuple[str, ...], as_json: bool) -> None:
+    """Print the rules: all of them, or those of the named sets.
 
     \b
     Example:
-      simp rules
+      simp rules simp
     """
-    if not as_json:
-        click.echo("\n\n".join(map(str, NINE_RULES)))
+    chosen = {name: RULE_SETS[name] for name in sets or RULE_SETS}
+    if as_json:
+        listed = [_to_json(rule) | {"set": name} for name, own in chosen.items() for rule in own]
+        options.print_json({"rules": listed})
         return
-    listed = [
-        {
-            "name": rule.name,
-            "premise": rule.premise,
-            "conclusion": rule.conclusion,
-            "conditions": [condition.text for condition in rule.side_conditions],
-            "arguments": list(rule.parameters),
-        }
-        for rule in NINE_RULES
-    ]
-    options.print_json({"rules": listed})
+    blocks: list[object] = []
+    for name, own in chosen.items():
+        blocks += [f"== {name} ==", *own] if len(chosen) > 1 else own
+    click.echo("\n\n".join(map(str, blocks)))
+
+
+def _to_json(rule: Rule) -> Document:
+    return {
+        "name": rule.name,
+        "premise": rule.premise,
+        "conclusion": rule.conclusion,
+        "conditions": [condition.text for condition in rule.side_conditions],
+        "arguments": list(rule.parameters),
+    }
 
 
 @click.command()

@@ -10,7 +10,7 @@ from simp import lab
 from simp.cli import options
 from simp.cli.exits import CHECK_FAILED
 from simp.files import write_text
-from simp.formats.text_writer import write_text_format
+from simp.formats.writing import unparse
 from simp.lab.summary import HEADINGS, LEGEND
 
 
@@ -112,7 +112,7 @@ def generate(family: str, size: int, seed: int, unsat: bool, output: str | None)
     Example:
       simp generate sparse 100 --seed 7 --output sparse.simp
     """
-    text = write_text_format(lab.generate(family, size, seed=seed, unsat=unsat))
+    text = unparse(lab.generate(family, size, seed=seed, unsat=unsat))
     if output is None:
         click.echo(text, nl=False)
     else:

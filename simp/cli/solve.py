@@ -1,5 +1,6 @@
 """simp solve"""
 
+import textwrap
 import time
 from typing import Any
 
@@ -19,6 +20,8 @@ from simp.result import Result
 @options.strategy
 @options.method
 @options.feasibility
+@click.option("--core", is_flag=True, help="If unsat, give an irreducible infeasible subset.")
+@click.option("--ranging", is_flag=True, help="At an optimum, give the ranges of costs and limits.")
 @click.option("--check-invariants", is_flag=True, help="Check the lemmas after every step.")
 @click.option("--trace", type=options.output_file, help="Write every step; gzipped if named *.gz.")
 @click.option("--certificate", type=options.output_file, help="Write the answer with its evidence.")
@@ -33,12 +36,13 @@ def solve(
     file: str,
     certificate: str | None,
     timeout: float | None,
+    ranging: bool,
     relax: bool,
     input_format: str | None,
     as_json: bool,
     **settings: Any,
 ) -> None:
-    """Decide the problem in FILE (`-` is standard input).
+    """Decide the problem in FILE, or optimise it if it has an objective.
 
     \b
     Example:
@@ -53,14 +57,19 @@ def solve(
     with progress_line() as on_step:
         result = solving.solve(problem, timeout=timeout, on_step=on_step, **settings)
     _warn_of_unproved_cycle(result)
+    if settings["core"] and result.status == "unsat" and result.core is None:
+        click.echo("warning: the search for a core was cut short", err=True)
     if certificate is not None and result.certificate is not None:
         result.certificate.save(certificate)
     elif certificate is not None:
         click.echo(f"warning: there is no answer, so {certificate} was not written", err=True)
+    ranges = result.ranging() if ranging and result.status == "optimal" else None
     if as_json:
-        options.print_json(result.to_json())
+        options.print_json(result.to_json() | ({"ranging": ranges.to_json()} if ranges else {}))
     else:
         click.echo(result)
+        if ranges is not None:
+            click.echo(textwrap.indent(str(ranges), "  "))
         click.echo(f"{result.stats.steps} steps, {result.stats.pivots} pivots")
     if result.status == "unknown":
         raise SystemExit(NO_ANSWER)

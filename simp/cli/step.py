@@ -105,7 +105,7 @@ def _count(argument: str) -> int:
 def _show(stepper: Stepper) -> None:
     before = stepper.steps[-1].before if stepper.steps else None
     click.echo(f"\nAfter {len(stepper.steps)} steps:")
-    for line in state_lines(stepper.instance, stepper.state, before):
+    for line in state_lines(stepper.instance.view, stepper.state, before):
         click.echo(f"  {line}")
     if (certificate := stepper.answer()) is not None:
         click.echo("\n".join(describe_answer(certificate)))

@@ -7,6 +7,7 @@ import simp
 from simp.cli import options
 from simp.cli.exits import CHECK_FAILED
 from simp.files import open_output, require_distinct
+from simp.methods.view import Layout
 from simp.traces.render import RENDERINGS, rendered_lines
 
 
@@ -34,7 +35,12 @@ def check(file: str, as_json: bool) -> None:
 @click.option("--format", type=click.Choice(RENDERINGS), default="text", show_default=True)
 @options.output
 @click.option("--full", is_flag=True, help="Show all of a large state, not only what changed.")
-def show(trace: str, format: str, output: str | None, full: bool) -> None:
+@click.option(
+    "--layout",
+    type=click.Choice(["tableau", "dictionary"]),
+    help="Default: as the method's text has it.",
+)
+def show(trace: str, format: str, output: str | None, full: bool, layout: Layout | None) -> None:
     """Render a trace.
 
     \b
@@ -43,7 +49,7 @@ def show(trace: str, format: str, output: str | None, full: bool) -> None:
     """
     require_distinct(trace, output)
     recorded = simp.read_trace(trace)
-    lines = rendered_lines(recorded, format, full)
+    lines = rendered_lines(recorded, format, full, layout)
     if output is None:
         for line in lines:
             click.echo(line)

@@ -8,6 +8,8 @@ from contextlib import ExitStack, contextmanager
 from enum import StrEnum
 from types import FrameType
 
+from simp.errors import InputError
+
 
 class Stop(StrEnum):
     """Why a run ended."""
@@ -31,9 +33,14 @@ class Guard:
     """
 
     def __init__(self, timeout: float | None) -> None:
+        if timeout is not None and not timeout >= 0:
+            raise InputError(f"timeout must be 0 or more, not {timeout}")
         self.deadline = None if timeout is None else time.monotonic() + timeout
         self.reason: Stop | None = None
         self.in_step = False
+
+    def remaining(self) -> float | None:
+        return None if self.deadline is None else max(self.deadline - time.monotonic(), 0)
 
     def should_stop(self) -> Stop | None:
         if self.reason is None and self.deadline is not None and time.monotonic() >= self.deadline:

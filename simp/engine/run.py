@@ -39,9 +39,8 @@ class Run:
         timeout: float | None = None,
         check_invariants: bool = False,
     ) -> None:
-        for name, limit in (("max_steps", max_steps), ("timeout", timeout)):
-            if limit is not None and not limit >= 0:
-                raise InputError(f"{name} must be 0 or more, not {limit}")
+        if max_steps is not None and max_steps < 0:
+            raise InputError(f"max_steps must be 0 or more, not {max_steps}")
         self.calculus = calculus
         self.strategy = strategy
         self.state = start

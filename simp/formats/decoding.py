@@ -9,6 +9,9 @@ from typing import BinaryIO
 from simp.errors import InputError, InputWarning, Place
 from simp.files import MAX_INPUT_BYTES
 
+UNDECODABLE = "\ufffd"
+UNDECODABLE_CAUSE = "this byte fits neither UTF-8, UTF-16 nor Windows-1252 here; save as UTF-8"
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -30,21 +33,17 @@ def read_text(stream: BinaryIO, source: str) -> str:
         raise InputError(f"cannot read: {error}", Place(source)) from None
     if len(data) > MAX_INPUT_BYTES:
         raise InputError(f"larger than the limit of {MAX_INPUT_BYTES >> 20} MiB", Place(source))
-    return decode(bytes(data), source)
+    return decode(bytes(data))
 
 
-def decode(data: bytes, source: str) -> str:
+def decode(data: bytes) -> str:
+    """A byte that fits no character becomes `UNDECODABLE`, which readers allow in comments only."""
     encoding = _marked_encoding(data)
     if encoding is None:
         # Windows-1252 text holds no well-formed UTF-8 beyond ASCII, except by rare accident.
         is_utf8 = data.isascii() or not data.decode("utf-8", "ignore").isascii()
         encoding = "utf-8" if is_utf8 else "windows-1252"
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError as error:
-        before = error.object[: error.start].decode(error.encoding.replace("charmap", encoding))
-        cause = f"the byte 0x{error.object[error.start]:02X} is not {encoding.upper()} text"
-        raise InputError(cause, place_at(before, len(before), source)) from None
+    return data.decode(encoding, "replace")
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NoReturn
 
 from simp.errors import InputError, Place
-from simp.formats.decoding import warn
+from simp.formats.decoding import UNDECODABLE, UNDECODABLE_CAUSE, warn
 from simp.formats.mps_layout import NotFixed, column_of, fixed_fields, free_fields
 from simp.formats.mps_model import FieldError, MpsModel
 from simp.state.numbers import excerpt
@@ -66,6 +66,8 @@ class _MpsReader:
                 elif self.section == "ENDATA":
                     self._after_end(line)
                 elif not self._header(line) and (fields := self._fields(line)):
+                    if UNDECODABLE in line.partition(" $")[0]:
+                        raise FieldError(UNDECODABLE_CAUSE)
                     self._data(fields)
             except FieldError as error:
                 place = Place(self.source, number, column_of(line, fields, error.field))

@@ -9,8 +9,10 @@ from simp.files import FilePath, decompressed, open_input, source_name
 from simp.formats.decoding import read_text, tidy
 from simp.state.problem import Problem
 
-FORMATS = ("text", "mps")
-_SUFFIXES = {".simp": "text", ".txt": "text", ".mps": "mps"}
+FORMATS = ("text", "mps", "lp")
+_SUFFIXES = {".simp": "text", ".txt": "text", ".mps": "mps", ".lp": "lp", ".smt2": "smtlib"}
+# LP and plain text look alike but differ in their default bounds, so only these marks make it LP.
+_LP_MARKS = re.compile(r"^[ \t]*(?:\\|(?:end|bounds)[ \t]*$)", re.MULTILINE | re.IGNORECASE)
 _MPS_ROWS = re.compile(r"^[ \t]*ROWS[ \t]*$", re.MULTILINE | re.IGNORECASE)
 
 
@@ -53,6 +55,10 @@ def parse(
         from simp.formats.mps import parse_mps
 
         return parse_mps(text, source, relax)
+    if format == "lp":
+        from simp.formats.lp import parse_lp
+
+        return parse_lp(text, source, relax)
     raise InputError(f"there is no format {format!r}; use {', '.join(FORMATS)}", Place(source))
 
 
@@ -61,4 +67,4 @@ def format_of(name: str) -> str | None:
 
 
 def _sniff(text: str) -> str:
-    return "mps" if _MPS_ROWS.search(text) else "text"
+    return "mps" if _MPS_ROWS.search(text) else "lp" if _LP_MARKS.search(text) else "text"

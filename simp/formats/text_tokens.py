@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from simp.errors import InputError
-from simp.formats.decoding import place_at
+from simp.formats.decoding import UNDECODABLE, UNDECODABLE_CAUSE, place_at
 
 
 class Token(NamedTuple):
@@ -55,7 +55,7 @@ _TOKEN = re.compile(
     | (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?|[{_FRACTIONS}])
     | (?P<subject>(?i:subject[^\S\n]+to\b|such[^\S\n]+that\b|s\.[^\S\n]?t\b\.?))
     | (?P<name>{NAME})
-    | (?P<quoted>"(?:[^"\n]|"")+")
+    | (?P<quoted>"(?:[^"\n{UNDECODABLE}]|"")+")
     | (?P<symbol>{"|".join(map(re.escape, sorted(_SYMBOLS, key=len, reverse=True)))})
     | (?P<other>.)
     """,
@@ -79,6 +79,8 @@ def tokens(text: str, source: str) -> Iterator[Token]:
 
 
 def _unexpected(character: str) -> str:
+    if character == UNDECODABLE:
+        return UNDECODABLE_CAUSE
     if character == "^" or re.match(f"[{_RAISED}]", character):
         return "a power is not linear"
     if character == "|":

@@ -17,11 +17,7 @@ _RESERVED = {*KEYWORDS, *SENSES, "inf", "infinity", "st", "subject", "such"}
 _PLAIN = re.compile(rf"(?!(?i:s\.t)\b){NAME}")
 
 
-def write_text_format(problem: Problem) -> str:
-    return "".join(f"{line}\n" for line in _lines(problem))
-
-
-def _lines(problem: Problem) -> Iterator[str]:
+def write_plain_text(problem: Problem) -> Iterator[str]:
     objective = problem.objective
     if objective is not None:
         label = f"{_spell(objective.name)}: " if objective.name else ""

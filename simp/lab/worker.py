@@ -41,6 +41,7 @@ def measure(job: Job) -> Row:
     row = Row(
         *job.key, result.status, result.reason or "", stats.steps, stats.pivots, stats.seconds
     )
+    row = evolve(row, objective=result.outcome().get("objective", ""))
     return _with_growth(row, instance.start.E, run.state.E)
 
 

@@ -8,7 +8,13 @@ from simp.methods.instance import Instance
 from simp.state.problem import Problem
 
 # A method is imported when it is used, to keep start-up short.
-METHODS = {"simp": "simp.methods.simp:prepare"}
+METHODS = {
+    "simp": "simp.methods.simp:prepare_simp",
+    "general": "simp.methods.simp:prepare_general",
+    "two-phase": "simp.methods.two_phase:prepare",
+    "vertex": "simp.methods.vertex:prepare",
+    "gauss": "simp.methods.gauss:prepare",
+}
 
 
 def require_method(method: str) -> None:

@@ -1,6 +1,6 @@
 """A problem made ready for one calculus."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from attrs import frozen
@@ -8,8 +8,10 @@ from attrs import frozen
 from simp.certificates.certificate import Certificate
 from simp.certificates.verify import verify
 from simp.engine.calculus import Calculus
+from simp.methods.view import View
 from simp.rules.rule import Move
 from simp.state.problem import Problem
+from simp.state.separation import Separation
 from simp.state.variables import Variable
 
 
@@ -25,8 +27,9 @@ class Instance:
     fresh: tuple[Variable, ...]
     #: Reads the evidence off a final state and the move that led to it.
     evidence: Callable[[Any, Move | None], Certificate]
-    #: What to show of a state beside its tableau: sets, by their labels.
-    facts: Callable[[Any], Mapping[str, Iterable[object]]]
+    view: View
+    #: Set if the states are quintuples.
+    separation: Separation | None = None
 
     def answer(self, final: Any, last_move: Move | None) -> Certificate:
         certificate = self.evidence(final, last_move)

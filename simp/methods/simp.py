@@ -1,38 +1,64 @@
-"""⇒SIMP as a method."""
+"""⇒SIMP as a method, and Ábrahám's general simplex, which differs from it in two points."""
 
 from collections.abc import Collection, Iterable
 from functools import partial
 
 from simp.certificates.extract import certify
 from simp.engine.calculus import Calculus
-from simp.errors import InputError
 from simp.methods.instance import Instance
-from simp.rules.printed import NINE_RULES
-from simp.state.invariants import INVARIANTS
+from simp.methods.view import View
+from simp.rules.establish_all import EstablishAll
+from simp.rules.optimisation import OPTIMISATION_RULES
+from simp.rules.printed import NINE_RULES, EstablishBound
+from simp.rules.rule import Rule
+from simp.state.invariants import INVARIANTS, OPTIMISATION_INVARIANTS
 from simp.state.problem import Problem
-from simp.state.quintuple import BOTTOM, TOP, State
-from simp.state.separation import separate
+from simp.state.quintuple import DV, IV, TOP, State
+from simp.state.separation import Separation, separate
 from simp.strategy.reasonable import simp_policy
+
+GENERAL_RULES = tuple(EstablishAll if rule is EstablishBound else rule for rule in NINE_RULES)
 
 
 def is_final(state: State) -> bool:
-    return state.s is BOTTOM or (state.s is TOP and not state.B)
+    s = state.s
+    return (not state.B and state.goal is None) if s is TOP else (s is not IV and s is not DV)
 
 
-SIMP = Calculus(rules=NINE_RULES, invariants=INVARIANTS, is_final=is_final, policy=simp_policy)
+def calculus_of(rules: tuple[Rule, ...], optimising: bool = False) -> Calculus:
+    return Calculus(
+        rules=(*rules, *OPTIMISATION_RULES) if optimising else rules,
+        invariants=(*INVARIANTS, *OPTIMISATION_INVARIANTS) if optimising else INVARIANTS,
+        is_final=is_final,
+        policy=simp_policy,
+    )
 
 
-def prepare(problem: Problem, order: Iterable[str], extensions: Collection[str]) -> Instance:
-    if problem.objective is not None:
-        raise InputError("the problem has an objective; --feasibility ignores it")
-    separation = separate(problem, order=order)
+def prepare_simp(problem: Problem, order: Iterable[str], extensions: Collection[str]) -> Instance:
+    return _instance("simp", separate(problem, order=order), NINE_RULES)
+
+
+def prepare_general(
+    problem: Problem, order: Iterable[str], extensions: Collection[str]
+) -> Instance:
+    """Rows stay as written, and all bounds are established at once."""
+    return _instance("general", separate(problem, order=order, as_written=True), GENERAL_RULES)
+
+
+def _instance(method: str, separation: Separation, rules: tuple[Rule, ...]) -> Instance:
+    problem, variables = separation.problem, separation.variables
     return Instance(
         problem=problem,
-        method="simp",
-        calculus=SIMP,
+        method=method,
+        calculus=calculus_of(rules, optimising=problem.objective is not None),
         start=separation.start,
-        variables=separation.variables,
-        fresh=separation.slacks,
+        variables=variables,
+        fresh=separation.fresh,
         evidence=partial(certify, separation),
-        facts=lambda state: {"B": state.B, "S": state.S, "violated": state.violated_bounds()},
+        view=View(
+            facts=lambda state: {"B": state.B, "S": state.S, "violated": state.violated_bounds()},
+            point=lambda state: {name: state.beta[variables[name]] for name in problem.variables},
+            shows_beta=True,
+        ),
+        separation=separation,
     )

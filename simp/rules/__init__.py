@@ -1,5 +1,7 @@
 """Rules as data: the nine of ⇒SIMP, and the extensions."""
 
+from simp.rules.establish_all import EstablishAll
+from simp.rules.optimisation import ImproveMove, ImprovePivot, Optimal, Unbounded
 from simp.rules.printed import (
     NINE_RULES,
     AckBounds,
@@ -20,6 +22,7 @@ __all__ = [
     "AckBounds",
     "AckIndepBound",
     "Condition",
+    "EstablishAll",
     "EstablishBound",
     "FailBounds",
     "FailDepVarGeq",
@@ -27,7 +30,11 @@ __all__ = [
     "FixDepVarGeq",
     "FixDepVarLeq",
     "FixIndepVar",
+    "ImproveMove",
+    "ImprovePivot",
     "Move",
+    "Optimal",
     "Rule",
+    "Unbounded",
     "suitable_variables",
 ]

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain, product
 
+from simp.rules.explaining import explain_failure, explain_fix, violation_of
 from simp.rules.rule import Condition, Rule
 from simp.state.bounds import GLYPHS, Bound, contradict
 from simp.state.problem import LOWER, UPPER, Side
@@ -45,6 +46,7 @@ EstablishBound = Rule(
     matches=(status_is(TOP), Condition("(x ∘ c) ∈ B", lambda state, bound: bound in state.B)),
     search=lambda state: ((bound,) for bound in state.B if state.s is TOP),
     effect=lambda state, bound: state.establish(bound, IV),
+    explain=lambda state, bound: f"({bound}) ∈ B",
 )
 
 AckBounds = Rule(
@@ -54,6 +56,7 @@ AckBounds = Rule(
     matches=(),
     side_conditions=(Condition("LRA(β) ⊨ S", lambda state: not state.violated), status_is(IV, DV)),
     effect=lambda state: state.with_status(TOP),
+    explain=lambda state: "β satisfies every bound in S",
 )
 
 FixIndepVar = Rule(
@@ -69,6 +72,9 @@ FixIndepVar = Rule(
     ),
     search=_violations,
     effect=lambda state, bound: state.update(bound.variable, bound.limit),
+    explain=lambda state, bound: (
+        f"{violation_of(state, bound)}, and {bound.variable} is independent"
+    ),
 )
 
 AckIndepBound = Rule(
@@ -83,6 +89,7 @@ AckIndepBound = Rule(
         ),
     ),
     effect=lambda state: state.with_status(DV),
+    explain=lambda state: "every independent variable satisfies its bounds in S",
 )
 
 
@@ -126,6 +133,7 @@ def _fix_dep_var(side: Side) -> Rule:
         ),
         search=pivots,
         effect=fix,
+        explain=explain_fix,
         pivots=True,
     )
 
@@ -146,6 +154,7 @@ def _fail_dep_var(side: Side) -> Rule:
         ),
         search=_violations,
         effect=lambda state, bound: state.with_status(BOTTOM),
+        explain=explain_failure,
     )
 
 
@@ -182,6 +191,7 @@ FailBounds = Rule(
     ),
     search=_clashes,
     effect=lambda state, upper, lower: state.with_status(BOTTOM),
+    explain=lambda state, upper, lower: f"{upper} contradicts {lower}",
 )
 
 NINE_RULES = (

@@ -37,6 +37,8 @@ class Rule:
     side_conditions: tuple[Condition, ...] = ()
     search: Callable[[Any], Iterable[tuple[Any, ...]]] = lambda state: [()]
     effect: Callable[..., Any]
+    #: The side conditions with a move's own variables and values filled in.
+    explain: Callable[..., str] = lambda state, *arguments: ""
     pivots: bool = False
     arrow: str = "⇒SIMP"
     _conditions: tuple[Condition, ...] = field(init=False)
@@ -94,6 +96,9 @@ class Move(NamedTuple):
 
     def apply(self, state: Any) -> Any:
         return self.rule.apply(state, *self.arguments)
+
+    def explain(self, state: Any) -> str:
+        return self.rule.explain(state, *self.arguments)
 
     @property
     def named_arguments(self) -> dict[str, Any]:

@@ -9,7 +9,8 @@ from simp.state.bounds import Bound, Established
 from simp.state.equations import Equations, Row, fingerprint_of
 from simp.state.invariant import Invariant, Trail, invariant
 from simp.state.numbers import ONE, ZERO, Value
-from simp.state.quintuple import BOTTOM, DV, TOP, State
+from simp.state.problem import UPPER, Side
+from simp.state.quintuple import BOTTOM, DV, TOP, State, Status
 from simp.state.variables import Variable
 
 
@@ -151,13 +152,19 @@ def bottom_promise(state: State, trail: Trail[State]) -> str | None:
 
 def row_refutes(E: Equations, bound: Bound, known: Established) -> bool:
     """Even at its most favourable, the equation of the bound's variable misses the bound."""
+    best = _extreme(E.row(bound.variable), bound.side.opposite, known)
+    return best is not None and not bound.admits(best)
+
+
+def _extreme(row: Row, side: Side, known: Established) -> Value | None:
+    """The greatest or least value of a row within the bounds; None if there is no end to it."""
     best: Value = ZERO
-    for y, a in E.row(bound.variable).items():
-        end = known.tightest(y, bound.side.opposite if a > 0 else bound.side)
+    for y, a in row.items():
+        end = known.tightest(y, side if a > 0 else side.opposite)
         if end is None:
-            return False
+            return None
         best += end.limit * a
-    return not bound.admits(best)
+    return best
 
 
 @invariant("Bounds kept", "B and S partition the bounds of the start state", "B", "S")
@@ -190,6 +197,36 @@ def columns_agree(state: HasEquations, trail: Trail[HasEquations]) -> str | None
     return None if E.fingerprint == fingerprint_of(E.dependents()) else "the fingerprint differs"
 
 
+@invariant("Status OPT", "in status OPT, β satisfies S, and S keeps the goal from growing")
+def optimal_promise(state: State, trail: Trail[State]) -> str | None:
+    if state.s is not Status.OPTIMAL or state.goal is None:
+        return None
+    best = _extreme(state.E.row(state.goal), UPPER, state.S)
+    if _violated(state) or best != state.beta[state.goal]:
+        allowed = "any value" if best is None else best
+        return f"the goal is {state.beta[state.goal]}, and its row allows {allowed}"
+    return None
+
+
+@invariant("Status UNB", "in status UNB, β satisfies S, and no bound stops some improving variable")
+def unbounded_promise(state: State, trail: Trail[State]) -> str | None:
+    if state.s is not Status.UNBOUNDED or state.goal is None:
+        return None
+    for y, cost in state.E.row(state.goal).items():
+        direction = {y: ONE, **state.E.column(y)}
+        if all(direction.get(b.variable, ZERO) * cost * b.side <= 0 for b in state.S):
+            return "β violates S" if _violated(state) else None
+    return "every direction is blocked"
+
+
+@invariant("Progress", "once all of B is satisfied, the goal never falls", of_step=True)
+def goal_never_falls(state: State, trail: Trail[State]) -> str | None:
+    before, goal = trail.before, state.goal
+    if before is None or goal is None or before.B or before.s is not TOP or state.s is not TOP:
+        return None
+    return f"it fell to {state.beta[goal]}" if state.beta[goal] < before.beta[goal] else None
+
+
 def _violated(state: State, dependent: bool | None = None) -> list[Bound]:
     """Found without the state's own index."""
     return [
@@ -215,3 +252,4 @@ INVARIANTS: tuple[Invariant[State] | Invariant[HasEquations], ...] = (
     indexes_agree,
     columns_agree,
 )
+OPTIMISATION_INVARIANTS = (optimal_promise, unbounded_promise, goal_never_falls)

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from enum import StrEnum
+from itertools import chain
 
 from attrs import frozen
+from gmpy2 import mpq
 
 from simp.errors import InputError
 from simp.state.bounds import Bound, Established, Pending, show_set
 from simp.state.equations import Assignment, Equations, moved_values, piv
-from simp.state.numbers import Value
-from simp.state.problem import UPPER, Side
+from simp.state.numbers import ONE, ZERO, Value
+from simp.state.problem import LOWER, UPPER, Side
 from simp.state.variables import Variable
 
 
@@ -20,6 +22,9 @@ class Status(StrEnum):
     IV = "IV"
     DV = "DV"
     BOTTOM = "⊥"
+    # The optimisation rules end in one of these.
+    OPTIMAL = "OPT"
+    UNBOUNDED = "UNB"
 
 
 TOP, IV, DV, BOTTOM = Status.TOP, Status.IV, Status.DV, Status.BOTTOM
@@ -42,12 +47,22 @@ class State:
     violated: frozenset[Variable]
     #: The variables with two contradicting bounds in B ∪ S.
     clashing: frozenset[Variable]
+    #: If there is an objective: the dependent variable without bounds that is to be maximised.
+    goal: Variable | None = None
 
     @classmethod
-    def of(cls, E: Equations, B: Pending, beta: Assignment, S: Established, s: Status) -> State:
+    def of(
+        cls,
+        E: Equations,
+        B: Pending,
+        beta: Assignment,
+        S: Established,
+        s: Status,
+        goal: Variable | None = None,
+    ) -> State:
         everything = zip(E.variables, S.union(B).intervals, strict=True)
         clashing = frozenset([x for x, interval in everything if interval.is_empty])
-        return cls(E, B, beta, S, s, violated_variables(E.variables, beta, S), clashing)
+        return cls(E, B, beta, S, s, violated_variables(E.variables, beta, S), clashing, goal)
 
     @property
     def variables(self) -> tuple[Variable, ...]:
@@ -79,8 +94,28 @@ class State:
             return interval.upper is None or self.beta[y] < interval.upper.limit
         return interval.lower is None or self.beta[y] > interval.lower.limit
 
+    def cost(self, y: Variable) -> mpq:
+        """How fast the goal grows with the independent y."""
+        return ZERO if self.goal is None else self.E.row(self.goal).get(y, ZERO)
+
+    def ratio_test(self, y: Variable) -> tuple[Value | None, list[Bound]]:
+        """How far y can go the way of its cost within S, and the bounds that stop it there."""
+        way = UPPER if self.cost(y) > 0 else LOWER
+        back, intervals, beta = way.opposite, self.S.intervals, self.beta
+        room: Value | None = None
+        blocking: list[Bound] = []
+        for x, a in chain([(y, ONE)], self.E.column(y).items()):
+            bound = intervals[x].tightest(way if a > 0 else back)
+            if bound is not None:
+                distance = (bound.limit - beta[x]) / (a if way is UPPER else -a)
+                if room is None or distance < room:
+                    room, blocking = distance, [bound]
+                elif distance == room:
+                    blocking.append(bound)
+        return room, blocking
+
     def with_status(self, s: Status) -> State:
-        return State(self.E, self.B, self.beta, self.S, s, self.violated, self.clashing)
+        return State(self.E, self.B, self.beta, self.S, s, self.violated, self.clashing, self.goal)
 
     def establish(self, bound: Bound, s: Status) -> State:
         """Move a bound from B to S."""
@@ -88,12 +123,12 @@ class State:
         if not bound.admits(self.beta[bound.variable]):
             violated |= {bound.variable}
         B, S = self.B.without(bound), self.S.including(bound)
-        return State(self.E, B, self.beta, S, s, violated, self.clashing)
+        return State(self.E, B, self.beta, S, s, violated, self.clashing, self.goal)
 
     def pivot(self, x: Variable, y: Variable) -> State:
         """Replace E by piv(E, x, y)."""
         E = piv(self.E, x, y)
-        return State(E, self.B, self.beta, self.S, self.s, self.violated, self.clashing)
+        return State(E, self.B, self.beta, self.S, self.s, self.violated, self.clashing, self.goal)
 
     def update(self, y: Variable, c: Value) -> State:
         """Replace β by upd(β, y, c, E)."""
@@ -103,7 +138,7 @@ class State:
             [x for x, value in moved if intervals[x].violated_by(value)]
         )
         beta = self.beta.update(moved)
-        return State(self.E, self.B, beta, self.S, self.s, violated, self.clashing)
+        return State(self.E, self.B, beta, self.S, self.s, violated, self.clashing, self.goal)
 
     def __eq__(self, other: object) -> bool:
         # Cheapest first: the engine compares every state with an earlier one.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TypeAlias
 
 from attrs import frozen
@@ -13,7 +13,7 @@ from simp.state.numbers import ONE, ZERO
 from simp.state.problem import Constraint, Problem, Side
 from simp.state.quintuple import TOP, State
 from simp.state.tableau import Tableau
-from simp.state.variables import Variable, fresh_prefix, ranked
+from simp.state.variables import Variable, fresh_name, fresh_prefix, ranked
 from simp.state.vector import Vector
 
 _Sum: TypeAlias = list[tuple[str, mpq]]
@@ -28,19 +28,38 @@ class Origin(NamedTuple):
     scale: mpq
 
 
+class Carrier(NamedTuple):
+    """A constraint whose terms are `scale` · variable."""
+
+    constraint: Constraint
+    in_bounds_section: bool
+    variable: Variable
+    scale: mpq
+
+    def bounds(self) -> Iterator[tuple[Bound, Origin]]:
+        constraint, in_section, x, scale = self
+        for side, (value, strict) in constraint.limits():
+            bound = Bound.of(x, side if scale > 0 else side.opposite, value / scale, strict)
+            yield bound, Origin(constraint, in_section, side, scale)
+
+
 @frozen(eq=False)
 class Separation:
     problem: Problem
     start: State
     variables: dict[str, Variable]
-    slacks: tuple[Variable, ...]
+    #: The slacks, and then the goal if there is one.
+    fresh: tuple[Variable, ...]
+    carriers: list[Carrier]
+    #: For each bound, the first constraint that gives it.
     origins: dict[Bound, Origin]
 
 
 class _Slacks:
     """Fresh variables for left sides, one for all that are equal up to a factor."""
 
-    def __init__(self, taken: Iterable[str]) -> None:
+    def __init__(self, taken: Iterable[str], as_written: bool) -> None:
+        self._as_written = as_written
         self.definitions: dict[str, _Sum] = {}
         self._prefix = fresh_prefix("s", set(taken))
         self._by_direction: dict[tuple[tuple[str, mpq], ...], tuple[str, int]] = {}
@@ -54,6 +73,8 @@ class _Slacks:
         """A variable and a scale such that terms = scale · variable."""
         if len(terms) == 1:
             return terms[0]
+        if self._as_written:
+            return self.fresh(terms), ONE
         scale = _content([a for _, a in terms])
         coprime = terms if scale == 1 else [(x, a / scale) for x, a in terms]
         ordered = sorted(coprime)
@@ -66,13 +87,16 @@ class _Slacks:
         return name, scale * (sign * first_sign)
 
 
-def separate(problem: Problem, *, order: Iterable[str] = ()) -> Separation:
+def separate(
+    problem: Problem, *, order: Iterable[str] = (), as_written: bool = False
+) -> Separation:
     """Build the start state (E; B; β₀; ∅; ⊤).
 
     A false constraint without variables bounds a slack s ≈ 0, so that the rules refute it too.
     B starts with those, then has the bounds section, then the constraints as written.
+    With `as_written`, rows are neither scaled nor shared.
     """
-    slacks = _Slacks(problem.variables)
+    slacks = _Slacks(problem.variables, as_written)
     refuting: list[tuple[Constraint, bool, str, mpq]] = []
     carried = [(bound, True, bound.terms[0][0], ONE) for bound in problem.bounds]
     for constraint in problem.constraints:
@@ -82,22 +106,32 @@ def separate(problem: Problem, *, order: Iterable[str] = ()) -> Separation:
         elif not _holds_at_zero(constraint):
             refuting.append((constraint, False, *slacks.carrier(terms)))
 
-    variables = ranked([*problem.variables, *slacks.definitions], order)
+    definitions, goal = slacks.definitions, None
+    if (objective := problem.objective) is not None:
+        goal = fresh_name("z", set(problem.variables))
+        definitions[goal] = [(x, a * objective.sign) for x, a in objective.terms if a]
+
+    variables = ranked([*problem.variables, *definitions], order)
+    carriers = [
+        Carrier(c, section, variables[x], scale) for c, section, x, scale in refuting + carried
+    ]
     origins: dict[Bound, Origin] = {}
-    for constraint, in_section, name, scale in refuting + carried:
-        for side, limit in constraint.limits():
-            facing = side if scale > 0 else side.opposite
-            bound = Bound.of(variables[name], facing, limit.value / scale, limit.strict)
-            origins.setdefault(bound, Origin(constraint, in_section, side, scale))
+    for carrier in carriers:
+        for bound, origin in carrier.bounds():
+            origins.setdefault(bound, origin)
 
     rows = {
-        variables[name]: {variables[x]: a for x, a in terms}
-        for name, terms in slacks.definitions.items()
+        variables[name]: {variables[x]: a for x, a in terms} for name, terms in definitions.items()
     }
-    size = len(variables)
-    E = Tableau.of(list(variables.values()), rows)
-    start = State.of(E, Pending.of(origins), Vector.of([ZERO] * size), Established.empty(size), TOP)
-    return Separation(problem, start, variables, tuple(rows), origins)
+    start = State.of(
+        Tableau.of(list(variables.values()), rows),
+        Pending.of(origins),
+        Vector.of([ZERO] * len(variables)),
+        Established.empty(len(variables)),
+        TOP,
+        None if goal is None else variables[goal],
+    )
+    return Separation(problem, start, variables, tuple(rows), carriers, origins)
 
 
 def _content(coefficients: list[mpq]) -> mpq:

@@ -35,7 +35,7 @@ class Candidate:
     @property
     def bound(self) -> Bound | None:
         """The bound to establish, or else the tightest bound that the variable violates."""
-        if self._bound is None and self.variable in self.state.violated:
+        if self._bound is None and self.variable in getattr(self.state, "violated", ()):
             self._bound = self.state.violated_bound(self.variable)
         return self._bound
 
@@ -91,7 +91,20 @@ class Candidate:
     @property
     def squared_norm(self) -> mpq:
         """1 plus the sum of squares of its row or column: the weight of steepest edge."""
-        return sum([a * a for a in (self.row or self.column).values()], ONE)
+        entries, goal = self.row or self.column, self.state.goal
+        return sum([a * a for x, a in entries.items() if x != goal], ONE)
+
+    @property
+    def cost(self) -> mpq:
+        """The reduced cost: how fast the objective, turned into a maximum, grows with it."""
+        cost: mpq = self.state.cost(self.variable)
+        return cost
+
+    @property
+    def gain(self) -> Value | None:
+        """By how much a step with this improving variable helps; None if without end."""
+        room: Value | None = self.state.ratio_test(self.variable)[0]
+        return None if room is None else room * abs(self.cost)
 
     @property
     def history(self) -> History:

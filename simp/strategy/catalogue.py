@@ -5,6 +5,7 @@ from typing import Any
 from attrs import evolve
 
 from simp.state.numbers import parts
+from simp.state.problem import Problem
 from simp.strategy.candidate import Candidate
 from simp.strategy.combinators import at_random, fallback, prefer
 from simp.strategy.permissive import any_move, as_printed
@@ -35,12 +36,32 @@ def _cvc5_entering(y: Candidate) -> tuple[object, ...]:
     return y.is_bounded, y.column_length
 
 
+_DANTZIG = prefer(improving=lambda y: -abs(y.cost))
+
 _STRATEGIES = [
     reasonable,
+    _listed("bland", "Another name for reasonable, whose pricing is Bland's rule too.", reasonable),
+    _listed("dantzig", "Pricing by the largest reduced cost; ties by ≺.", _DANTZIG),
+    _listed(
+        "dantzig-fallback",
+        "As dantzig, until the run repeats a state.",
+        fallback(_DANTZIG, on_cycle=True),
+        **_sure("once a cycle is noticed"),
+    ),
+    _listed(
+        "greatest-improvement",
+        "Pricing by the gain of the whole step.",
+        prefer(improving=lambda y: (0,) if (gain := y.gain) is None else (1, -gain)),
+    ),
     _listed(
         "random",
-        "A random bound, violated variable and suitable variable.",
-        prefer(establish=at_random, leaving=at_random, entering=at_random),
+        "Both variables of each pivot are drawn at random.",
+        prefer(
+            leaving=at_random,
+            entering=at_random,
+            improving=at_random,
+            blocking=at_random,
+        ),
         termination="only with probability 1, as it may always draw Bland's pivots",
     ),
     _listed(
@@ -60,10 +81,11 @@ _STRATEGIES = [
     ),
     _listed(
         "steepest-edge",
-        "Greatest violation per length of the row; greatest coefficient per length of the column.",
+        "Violation, coefficient and cost, each per length of its row or column: greatest first.",
         prefer(
             leaving=lambda x: -(parts(x.violation)[0] ** 2) / x.squared_norm,
             entering=lambda y: -(y.coefficient**2) / y.squared_norm,
+            improving=lambda y: -(y.cost**2) / y.squared_norm,
         ),
     ),
     _listed(
@@ -104,3 +126,7 @@ _STRATEGIES = [
 ]
 
 CATALOGUE: dict[str, Strategy] = {strategy.name: strategy for strategy in _STRATEGIES}
+
+
+def fastest(problem: Problem) -> Strategy:
+    return CATALOGUE["dantzig-fallback"]

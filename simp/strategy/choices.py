@@ -36,6 +36,10 @@ class Choices:
     leaving: Selector = minimal
     #: Which suitable independent variable to pivot it with.
     entering: Selector = minimal
+    #: Pricing: which independent variable to move so that the objective improves.
+    improving: Selector = minimal
+    #: Which of the dependent variables that tie in the ratio test leaves.
+    blocking: Selector = minimal
 
 
 BLAND = Choices()

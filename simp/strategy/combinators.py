@@ -24,6 +24,8 @@ def prefer(
     establish: Key | None = None,
     leaving: Key | None = None,
     entering: Key | None = None,
+    improving: Key | None = None,
+    blocking: Key | None = None,
     name: str = "custom",
     pure: bool | None = None,
 ) -> Strategy:
@@ -34,7 +36,7 @@ def prefer(
     >>> simp.solve("x + 2y >= 2", strategy=largest).model["y"]
     Fraction(1, 1)
     """
-    keys = {"leaving": leaving, "entering": entering}
+    keys = {"leaving": leaving, "entering": entering, "improving": improving, "blocking": blocking}
     selectors: dict[str, Any] = {role: _by_key(key) for role, key in keys.items() if key}
     if establish is not None:
         selectors["establish"] = _bound_by_key(establish)

@@ -2,6 +2,14 @@
 
 from typing import Any
 
+from simp.rules.establish_all import EstablishAll
+from simp.rules.optimisation import (
+    ImproveMove,
+    ImprovePivot,
+    Optimal,
+    Unbounded,
+    improving_variables,
+)
 from simp.rules.printed import (
     FAIL_DEP_VAR,
     FIX_DEP_VAR,
@@ -23,7 +31,11 @@ def simp_policy(state: State, context: Context, choices: Choices) -> Move | None
     if state.s is TOP:
         if state.clashing:
             return next(FailBounds.moves(state))
-        return EstablishBound(choices.establish(state, context, state.B)) if state.B else None
+        if not state.B:
+            return None if state.goal is None else _optimise(state, context, choices)
+        if EstablishAll in context.rules:
+            return EstablishAll()
+        return EstablishBound(choices.establish(state, context, state.B))
     if not state.violated:
         return AckBounds()
 
@@ -43,6 +55,19 @@ def simp_policy(state: State, context: Context, choices: Choices) -> Move | None
     if not suitable:
         return FAIL_DEP_VAR[bound.side](bound)
     return FIX_DEP_VAR[bound.side](bound, choices.entering(state, context, suitable, x))
+
+
+def _optimise(state: State, context: Context, choices: Choices) -> Move:
+    improving = improving_variables(state)
+    if not improving:
+        return Optimal()
+    y = choices.improving(state, context, improving, None)
+    blocking = {bound.variable: bound for bound in state.ratio_test(y)[1]}
+    if not blocking:
+        return Unbounded(y)
+    if y in blocking:
+        return ImproveMove(blocking[y])
+    return ImprovePivot(blocking[choices.blocking(state, context, blocking, y)], y)
 
 
 def _bland_minimal(state: Any, context: Context) -> Move | None:

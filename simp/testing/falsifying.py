@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from simp.errors import InputError
 from simp.files import FilePath, write_text
-from simp.formats.text_writer import write_text_format
+from simp.formats.writing import unparse
 from simp.methods import require_method
 from simp.rules.rule import Rule
 from simp.state.problem import Problem
@@ -44,7 +44,7 @@ class Counterexample:
     def __str__(self) -> str:
         """The text of a .simp file."""
         detail = " ".join(self.failure.detail.split())
-        return f"# {self.kind}: {detail}\n{write_text_format(self.problem).rstrip()}"
+        return f"# {self.kind}: {detail}\n{unparse(self.problem).rstrip()}"
 
     def __repr__(self) -> str:
         return f"<Counterexample: {self.kind}>"
@@ -77,6 +77,10 @@ def falsify(
     Both time limits are in seconds.
     """
     require_method(method)
+    if method == "gauss" and source is None:
+        raise InputError(
+            "Gaussian elimination ends under every strategy, so there is nothing to find"
+        )
     own, wanted = tuple(rules), {find} if isinstance(find, str) else set(find or KINDS)
     if not wanted <= set(KINDS):
         raise InputError(f"there is no kind {min(wanted - set(KINDS))!r}; use {', '.join(KINDS)}")
@@ -84,7 +88,9 @@ def falsify(
     trial = Trial(chosen, own, method, seed, max_steps, timeout)
     search = _Search(trial, wanted, max_examples, time.monotonic() + timeout)
     if source is None:
-        source = problems() | cycle_prone_problems()
+        source = (
+            st.booleans().flatmap(lambda goal: problems(objective=goal)) | cycle_prone_problems()
+        )
     batch = 0
     while not search.is_over and batch * _BATCH < 2 * max_examples:
         search.run_batch(source, f"{seed}/{batch}")

@@ -7,7 +7,7 @@ from simp.rules.printed import NINE_RULES
 from simp.state.problem import Constraint, Problem
 from simp.state.quintuple import State
 from simp.state.separation import separate
-from simp.state.terms import Linear, compare, linear, total, variables
+from simp.state.terms import Linear, compare, linear, maximize, minimize, total, variables
 
 _NAMES = ("x", "y", "z", "u", "v", "w")
 _SMALL = st.sampled_from([0, 1, -1, 2, -2, 3, -3]).map(mpq)
@@ -23,6 +23,7 @@ def problems(
     max_constraints: int = 7,
     strict: bool = True,
     large: bool = True,
+    objective: bool = False,
 ) -> Problem:
     """Conjunctions, satisfiable or not, with degenerate vertices and redundant constraints."""
     count = draw(st.integers(1, max_variables))
@@ -47,7 +48,11 @@ def problems(
         through_point = sum((a * point[x] for x, a in side.terms), mpq(0))
         limit = through_point if draw(st.booleans()) else draw(numbers)
         constraints.append(compare(side, draw(relations), linear(limit)))
-    return Problem.of(constraints)
+    if not objective:
+        return Problem.of(constraints)
+    goal = total([*(draw(numbers) * x for x in xs), draw(_SMALL)])
+    signs = [x >= 0 for x in xs if draw(st.booleans())]
+    return Problem.of([draw(st.sampled_from([maximize, minimize]))(goal), *constraints, *signs])
 
 
 @st.composite

@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from hypothesis import strategies as st
 
 from simp.state.problem import Constraint, Problem
-from simp.state.terms import total, variable
+from simp.state.terms import Linear, maximize, total, variable, variables
 
 #: Coefficients and the limit of `Σ a·x ≥ limit`.
 _Row = tuple[Sequence[mpq | int], mpq | int]
@@ -73,7 +73,23 @@ def _problem(shape: Callable[[Random], list[_Row]], seed: int) -> Problem:
     return Problem.of(constraints)
 
 
+def _beale_primal(seed: int) -> Problem:
+    """Beale's LP, perhaps with some entries changed by a few percent."""
+    random = Random(seed)
+    xs, spread = variables("x1 x2 x3 x4"), random.choice([0, 5])
+
+    def blurred(*row: str) -> Linear:
+        factors = (mpq(100 + random.randint(-spread, spread), 100) for _ in row)
+        return total(x * a * k for x, a, k in zip(xs, row, factors, strict=True))
+
+    rows = [blurred("1/4", "-60", "-1/25", "9") <= 0, blurred("1/2", "-90", "-1/50", "3") <= 0]
+    goal = maximize(blurred("3/4", "-150", "1/50", "-6"))
+    return Problem.of([goal, *rows, xs[2] <= 1, *(x >= 0 for x in xs)])
+
+
 def cycle_prone_problems() -> st.SearchStrategy[Problem]:
     """Beale-like, rotationally symmetric and badly scaled problems of up to 9 variables."""
     shapes = st.sampled_from([_beale, _pinwheel, _cut_corner, _cut_corner])
-    return st.builds(_problem, shapes, st.integers(0, 2**48))
+    seeds = st.integers(0, 2**48)
+    conjunctions, programs = st.builds(_problem, shapes, seeds), st.builds(_beale_primal, seeds)
+    return st.sampled_from([*[conjunctions] * 7, programs]).flatmap(lambda source: source)

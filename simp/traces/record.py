@@ -51,9 +51,8 @@ class Recorder:
         self._flushed_at = time.monotonic()
 
 
-@contextmanager
-def recording(path: FilePath, instance: Instance, strategy: str, seed: int) -> Iterator[Recorder]:
-    header = {
+def header_of(instance: Instance, strategy: str, seed: int) -> Document:
+    return {
         "format": TRACE_FORMAT,
         "version": TRACE_VERSION,
         "method": instance.method,
@@ -64,6 +63,11 @@ def recording(path: FilePath, instance: Instance, strategy: str, seed: int) -> I
         "fresh": [x.name for x in instance.fresh],
         "problem": problem_to_json(instance.problem),
     }
+
+
+@contextmanager
+def recording(path: FilePath, instance: Instance, strategy: str, seed: int) -> Iterator[Recorder]:
+    header = header_of(instance, strategy, seed)
     with open_output(path, keep_partial=True) as output:
         # Flushing changes compressed bytes, so there it must not depend on the clock.
         recorder = Recorder(output, header, flush_on_time=not str(path).lower().endswith(".gz"))

@@ -9,6 +9,9 @@ from simp.testing import problems
 
 UNSAT = "a: 2x + 2y <= 2; b: -3x <= -3; c: y/2 > 0"
 SAT = "x + y > 2; x <= 1"
+OPTIMAL = "max x + 2y; a: x + y <= 4; b: x <= 3; c: y <= 3"
+UNATTAINED = "max x; x < 1"
+UNBOUNDED = "max x; x - y <= 1"
 
 
 def test_multipliers_are_at_the_scale_that_the_user_wrote():
@@ -49,6 +52,10 @@ def test_evidence_holds_up_under_plain_fractions(problem):
     assert right < 0 or (right == 0 and strict)
 
 
+def claim_unattained(document):
+    document |= {"status": "unattained", "limit_point": document["model"]}
+
+
 def edit(*path, to):
     def change(document):
         for key in path[:-1]:
@@ -66,14 +73,14 @@ def edit(*path, to):
     [
         (SAT, edit("model", "y", to="1"), "violates the lower side of 'c1'"),
         (SAT, edit("model", "x", to="2"), "violates the upper side of 'c2'"),
-        (SAT, edit("model", "y", to=None), "differ in the variable 'y'"),
+        (SAT, edit("model", "y", to=None), "differ in the name 'y'"),
         (SAT, edit("model", "y", to=1.5), "must be a string"),
         (SAT, edit("model", "y", to="1/0"), "not a number"),
-        (SAT, edit("status", to="unsat"), "needs Farkas multipliers"),
+        (SAT, edit("status", to="unsat"), "for unsat is exactly: farkas"),
         (SAT, edit("status", to="maybe"), "not an answer"),
         (SAT, edit("problem", "constraints", 1, "<", to="0"), "mean nothing together"),
         (SAT, edit("problem", "variables", to=["x"]), "not among the problem's variables"),
-        (UNSAT, edit("status", to="sat"), "needs a model"),
+        (UNSAT, edit("status", to="sat"), "for sat is exactly: model"),
         (UNSAT, edit("farkas", to=[]), "0 ≤ 0, which is true"),
         (UNSAT, edit("farkas", 0, to=None), "does not cancel"),
         (UNSAT, edit("farkas", 0, "multiplier", to="-1/2"), "not positive"),
@@ -81,6 +88,24 @@ def edit(*path, to):
         (UNSAT, edit("farkas", 0, "constraint", to="z"), "no upper side of 'z'"),
         (UNSAT, edit("problem", "constraints", 0, "<=", to="3"), "0 < 1/2, which is true"),
         (UNSAT, edit("problem", "constraints", 1, "name", to="a"), "the same name"),
+        (OPTIMAL, edit("objective", to="5"), "does not give the stated objective"),
+        (OPTIMAL, edit("duals", "a", to="2"), "need a lower limit on 'x'"),
+        (OPTIMAL, edit("duals", to={"a": "2", "b": "-1", "c": "1"}), "need a lower limit on 'b'"),
+        (
+            OPTIMAL,
+            edit("duals", to={"a": "0", "b": "1", "c": "2"}),
+            "by 9, not by its stated value",
+        ),
+        (OPTIMAL, edit("duals", "b", to=None), "differ in the name 'b'"),
+        (OPTIMAL, edit("problem", "objective", to=None), "has no objective"),
+        (OPTIMAL, edit("problem", "objective", "sense", to="minimize"), "need a lower limit"),
+        (OPTIMAL, claim_unattained, "no strict constraint has a dual"),
+        (UNATTAINED, edit("limit_point", "x", to="2"), "the limit point violates"),
+        (UNATTAINED, edit("limit_point", "x", to="1/2"), "does not give the stated objective"),
+        (UNATTAINED, edit("status", to="optimal"), "for optimal is exactly"),
+        (UNBOUNDED, edit("ray", "y", to="0"), "the ray runs into the upper side of 'c1'"),
+        (UNBOUNDED, edit("ray", "x", to="0"), "does not improve along the ray"),
+        (UNBOUNDED, edit("model", "x", to="9"), "the model violates"),
     ],
 )
 def test_a_tampered_certificate_is_rejected(problem, tamper, complaint, tmp_path):

@@ -18,6 +18,18 @@ def test_encodings_and_line_ends_do_not_matter(encoding, line_end, tmp_path):
         assert simp.read(tmp_path / name) == simp.parse(text)
 
 
+@pytest.mark.parametrize(
+    ("example", "mark"), [("wedge.simp", "#"), ("blending.mps", "*"), ("transport.lp", "\\")]
+)
+def test_a_comment_may_be_in_any_encoding(example, mark, tmp_path):
+    content = (EXAMPLES / example).read_bytes()
+    (tmp_path / example).write_bytes(f"{mark} 輸送問題\n".encode("cp932") + content)
+    assert simp.read(tmp_path / example) == simp.read(EXAMPLES / example)
+    (tmp_path / example).write_bytes(content.replace(b"y", b"\x81").replace(b"h_a", b"\x81"))
+    with pytest.raises(simp.InputError, match="this byte fits neither"):
+        simp.read(tmp_path / example)
+
+
 def test_gzip_and_the_format_are_recognised_by_content(tmp_path):
     (tmp_path / "download").write_bytes(gzip.compress((EXAMPLES / "blending.mps").read_bytes()))
     assert simp.read(tmp_path / "download") == simp.read(EXAMPLES / "blending.mps")
@@ -27,8 +39,8 @@ def test_gzip_and_the_format_are_recognised_by_content(tmp_path):
     ("data", "cause"),
     [
         (b"PK\x03\x04 zipped", "not a text file"),
-        (b"x <= 1\n\x81\x8d", ":2:1: the byte 0x81 is not WINDOWS-1252"),
-        ("é <= 1".encode() + b"\xff", ":1:7: the byte 0xFF is not UTF-8"),
+        (b"x <= 1\n\x81\x8d", ":2:1: this byte fits neither"),
+        ("é <= 1".encode() + b"\xff", ":1:7: this byte fits neither"),
         (gzip.compress(b"x <= 1" * 99)[:-9], "cannot read"),
         (gzip.compress(b" " * 2**22), "larger than the limit"),
     ],

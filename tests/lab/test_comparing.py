@@ -9,7 +9,7 @@ import time
 import pytest
 
 import simp
-from simp.formats.text_writer import write_text_format
+from simp.formats.writing import unparse
 from simp.lab import Comparison, compare, generate
 from simp.lab.manifest import sole_use_of
 from simp.lab.rows import Row, append_row, read_rows, write_rows
@@ -49,7 +49,7 @@ def workspace(tmp_path, monkeypatch):
     (tmp_path / "problems").mkdir()
     for seed in range(4):
         problem = generate("sparse", 12, seed=seed, unsat=seed % 2)
-        (tmp_path / "problems" / f"{problem.name}.simp").write_text(write_text_format(problem))
+        (tmp_path / "problems" / f"{problem.name}.simp").write_text(unparse(problem))
 
 
 def table(folder):

@@ -11,13 +11,13 @@ import simp
 from simp import rules
 from simp.engine.run import Run
 from simp.errors import InvariantBroken
-from simp.formats.document import problem_to_json
 from simp.methods import prepare
 from simp.state.bounds import Bound
 from simp.state.quintuple import BOTTOM, DV, IV, TOP, State
 from simp.strategy import Strategy, reasonable
 from simp.traces.checker.replay import Replay
 from simp.traces.moves import step_line
+from simp.traces.record import header_of
 from tests.driving import bound_in, state_after
 
 PROBLEMS = [
@@ -51,13 +51,7 @@ def checker_takes(replay, move):
 def verdicts(text):
     """(move, failed condition, offered, accepted by the checker), for every state and move."""
     instance = prepare(simp.parse(text), "simp")
-    header = {
-        "method": "simp",
-        "rules": [rule.name for rule in rules.NINE_RULES],
-        "order": list(instance.variables),
-        "fresh": [x.name for x in instance.fresh],
-        "problem": problem_to_json(instance.problem),
-    }
+    header = header_of(instance, "test", 0)
     found, todo, seen = [], [(instance.start, Replay(header))], {instance.start}
     for state, replay in todo:
         offered = {move for rule in rules.NINE_RULES for move in rule.moves(state)}

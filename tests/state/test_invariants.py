@@ -10,7 +10,7 @@ from simp.state import invariants
 from simp.state.bounds import Bound, Pending
 from simp.state.invariant import Trail
 from simp.state.problem import UPPER
-from simp.state.quintuple import BOTTOM, DV, TOP
+from simp.state.quintuple import BOTTOM, DV, TOP, Status
 from simp.state.tableau import Tableau
 from tests.driving import start_of, state_after
 
@@ -27,7 +27,12 @@ def with_rows(rows):
 
 
 OTHER_ROWS = with_rows({s1: {x: ONE, y: mpq(2)}, s2: {x: ONE, y: -ONE}})
+GOAL_START = start_of("max x; x <= 1")
+SATISFIED = state_after("max x; x <= 1", "EstablishBound(x ≤ 1)", "AckBounds")
 BROKEN = {
+    invariants.optimal_promise: (SATISFIED.with_status(Status.OPTIMAL), Trail(GOAL_START)),
+    invariants.unbounded_promise: (SATISFIED.with_status(Status.UNBOUNDED), Trail(GOAL_START)),
+    invariants.goal_never_falls: (SATISFIED.update(x, -ONE), Trail(GOAL_START, SATISFIED)),
     invariants.one_equation_each: (with_rows({s1: {x: ONE, y: ONE}}), FROM_START),
     invariants.solved_form: (
         with_rows({s1: {x: ONE, y: ONE}, s2: {s1: ONE, y: mpq(-2)}}),
@@ -55,7 +60,9 @@ BROKEN = {
 
 
 @pytest.mark.parametrize(
-    "invariant", [*invariants.INVARIANTS, invariants.printed_dv_promise], ids=lambda i: i.name
+    "invariant",
+    [*invariants.INVARIANTS, *invariants.OPTIMISATION_INVARIANTS, invariants.printed_dv_promise],
+    ids=lambda i: i.name,
 )
 def test_invariant_tells_sound_from_broken(invariant):
     assert invariant(START, Trail(START))

@@ -141,7 +141,9 @@ def test_termination_is_claimed_only_where_it_follows():
 @given(problems() | cycle_prone_problems(), st.sampled_from(sorted(CATALOGUE)))
 def test_every_catalogue_strategy_is_right_and_keeps_its_promise(problem, name):
     strategy = CATALOGUE[name]
-    result = simp.solve(problem, strategy=name, max_steps=50_000 if strategy.terminates else 500)
+    result = simp.solve(
+        problem, strategy=name, feasibility=True, max_steps=50_000 if strategy.terminates else 500
+    )
     assert result.status == z3_status(problem) or (
         result.status == "unknown" and not strategy.terminates
     )

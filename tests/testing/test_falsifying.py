@@ -51,6 +51,11 @@ def test_a_cycle_of_pivots_is_found_and_its_file_reproduces_it(strategy):
     assert {step.move.rule.name[:9] for step in loop} == {"FixDepVar"}
 
 
+def test_dantzigs_pricing_is_found_to_cycle():
+    found = falsify("dantzig", method="two-phase", shrink_timeout=1, **PATIENT).counterexample
+    assert simp.solve(str(found), method="two-phase", strategy="dantzig").reason == "cycle"
+
+
 def test_nothing_is_found_for_reasonable(cli):
     outcome = cli(
         "falsify", "--strategy", "reasonable", "--max-examples", 400, "--json", "--timeout", 600

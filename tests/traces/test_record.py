@@ -57,10 +57,10 @@ def test_stored_files_still_open_whole(file):
 
 @pytest.mark.parametrize(
     "example",
-    sorted([*EXAMPLES.glob("*.simp"), *EXAMPLES.glob("*.mps")]),
+    sorted([*EXAMPLES.glob("*.simp"), *EXAMPLES.glob("*.mps"), *EXAMPLES.glob("*.lp")]),
     ids=lambda file: file.name,
 )
 def test_each_example_gives_the_steps_of_its_stored_trace(example):
     stored = simp.read_trace(ROOT / "traces" / f"{example.stem}.jsonl")
-    run = simp.run(example, feasibility=stored.problem.objective is None)
+    run = simp.run(example, method=stored.instance.method, strategy=stored.strategy)
     assert tuple(step.move for step in run) == stored.moves

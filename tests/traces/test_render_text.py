@@ -5,6 +5,7 @@ def test_each_step_shows_its_tableau(tmp_path):
     simp.solve("x + y >= 2; 2x - y >= 0", trace=tmp_path / "t")
     assert """\
 3. FixDepVar≥(s1 ≥ 2, x)
+  because β(s1) = 0 violates s1 ≥ 2; a = 1, and x can rise, as it has no upper bound
      │  y  s1 │ β
    x │ -1   1 │ 2
   s2 │ -3   2 │ 4

@@ -14,9 +14,8 @@ class Reading(ABC):
     @abstractmethod
     def rules(self) -> Rules: ...
 
-    @abstractmethod
-    def check_in_full(self) -> None:
-        """Check the invariants from scratch. Steps check them for what they change."""
+    def check_in_full(self) -> None:  # noqa: B027
+        """Check the invariants from scratch, if the steps checked only what they changed."""
 
     @abstractmethod
     def answers(self) -> tuple[str, ...]:

@@ -6,15 +6,20 @@ from simp.certificates.certificate import Certificate
 from simp.certificates.verify import verify
 from simp.errors import CheckFailed
 from simp.formats.document import Document, member, names, problem_from_json, typed
-from simp.traces.checker.linear import need
-from simp.traces.checker.quintuple import Quintuple
+from simp.traces.checker.dictionary import Dictionary
+from simp.traces.checker.elimination import Elimination
+from simp.traces.checker.extensions import Extended
+from simp.traces.checker.linear import fraction, need
 from simp.traces.checker.reading import Reading
 from simp.traces.checker.separation import bound_from_json, separate
 
 _LIMITS = ("step-limit", "time-limit", "interrupted")
 _ARGUMENTS: dict[str, Callable[[object], object]] = {
     **dict.fromkeys(("bound", "upper", "lower"), bound_from_json),
-    **dict.fromkeys(("entering",), lambda name: typed(name, str, "a variable")),
+    **dict.fromkeys(
+        ("entering", "leaving", "row", "other"), lambda name: typed(name, str, "a variable")
+    ),
+    "factor": fraction,
 }
 
 
@@ -32,10 +37,20 @@ class Replay:
     def _start(self) -> Reading:
         variables = (*self.problem.variables, *names(self.header, "fresh"))
         need(len(set(variables)) == len(variables), "fresh variables differ from the problem's")
-        need(set(names(self.header, "order")) == set(variables), "the order ranks every variable")
-        method, fresh = member(self.header, "method", str), iter(names(self.header, "fresh"))
-        need(method == "simp", f"there is no method {method!r}")
-        state = Quintuple(variables, *separate(self.problem, fresh))
+        order, fresh = names(self.header, "order"), iter(names(self.header, "fresh"))
+        ranked = set(variables)
+        state: Reading
+        match member(self.header, "method", str):
+            case "simp" | "general" as method:
+                state = Extended(variables, *separate(self.problem, fresh, method == "general"))
+            case "two-phase" | "vertex" as method:
+                state = Dictionary(self.problem, fresh, method)
+                ranked -= state.split_variables
+            case "gauss":
+                state = Elimination(self.problem, fresh, order)
+            case method:
+                raise CheckFailed(f"there is no method {method!r}")
+        need(set(order) == ranked, "the order ranks every variable")
         need(next(fresh, None) is None, "each fresh variable has a use")
         return state
 

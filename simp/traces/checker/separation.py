@@ -43,11 +43,14 @@ def bounds_of(constraint: Constraint, x: str, scale: Fraction) -> Iterator[Bound
 
 def take_name(fresh: Iterator[str]) -> str:
     name = next(fresh, None)
-    need(name is not None, "there is a fresh variable for each equation")
+    need(name, "there is a fresh variable for each equation")
     return name or ""
 
 
-def separate(problem: Problem, fresh: Iterator[str]) -> tuple[System, set[Bound]]:
+def separate(
+    problem: Problem, fresh: Iterator[str], as_written: bool
+) -> tuple[System, set[Bound], str | None]:
+    """E, B and the goal."""
     E: System = {}
     B: set[Bound] = set()
     slacks: dict[frozenset[tuple[str, Fraction]], str] = {}
@@ -59,6 +62,9 @@ def separate(problem: Problem, fresh: Iterator[str]) -> tuple[System, set[Bound]
             b.holds((Fraction(0), Fraction(0))) for b in bounds_of(constraint, "", Fraction(1))
         ):
             continue
+        elif as_written:
+            x, scale = take_name(fresh), Fraction(1)
+            E[x] = t
         else:
             up_to_a_factor = frozenset(scaled(t, 1 / t[min(t)]).items() if t else ())
             if up_to_a_factor not in slacks:
@@ -67,7 +73,10 @@ def separate(problem: Problem, fresh: Iterator[str]) -> tuple[System, set[Bound]
             x = slacks[up_to_a_factor]
             scale = t[min(t)] / E[x][min(t)] if t else Fraction(1)
         B.update(bounds_of(constraint, x, scale))
-    return E, B
+    if problem.objective is None:
+        return E, B, None
+    goal = take_name(fresh)
+    return E | {goal: scaled(sum_of(problem.objective.terms), problem.objective.sign)}, B, goal
 
 
 def _coprime(t: Sum) -> Sum:

@@ -1,0 +1,1 @@
+"""Questions beyond the answer: cores, ranging, the dual."""

@@ -1,0 +1,67 @@
+"""Gaussian elimination on a matrix of numbers."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+
+from attrs import frozen
+
+from simp.errors import InputError
+from simp.files import FilePath
+from simp.solving import solve
+from simp.state.numbers import ONE, ZERO, Number, rational, to_fraction
+from simp.state.problem import Constraint, Limit, Problem
+from simp.textbook.matrix import Matrix
+
+Vector = list[Fraction]
+
+
+@frozen
+class Elimination:
+    rank: int
+    #: A solution of Ax = b with the free unknowns at 0; None if the system is inconsistent.
+    solution: Vector | None
+    #: A basis of the solutions of Ax = 0. It is empty if a solution is unique.
+    kernel: list[Vector]
+    #: A⁻¹; None unless A is square and regular.
+    inverse: list[Vector] | None
+
+
+def gauss(
+    A: Iterable[Iterable[Number]],
+    b: Iterable[Number] | None = None,
+    *,
+    trace: FilePath | None = None,
+) -> Elimination:
+    """Reduce (A | b | I) by row operations. Without b, the right side is 0.
+
+    >>> [str(x) for x in gauss([[1, 2, 1], [-2, 3, 4], [4, -1, -8]], [6, 3, 9]).solution]
+    ['1', '3', '-1']
+    """
+    rows = [list(map(rational, row)) for row in A]
+    rights = [ZERO] * len(rows) if b is None else list(map(rational, b))
+    if len({len(row) for row in rows}) != 1 or len(rights) != len(rows):
+        raise InputError("A needs at least one row, rows of one length, and an entry of b for each")
+    names = [f"x{j + 1}" for j in range(len(rows[0]))]
+    equations = (
+        Constraint(tuple(zip(names, row, strict=True)), Limit(right), Limit(right))
+        for row, right in zip(rows, rights, strict=True)
+    )
+    result = solve(Problem.of(equations), method="gauss", trace=trace)
+    if result.reason is not None:
+        raise KeyboardInterrupt  # Nothing else stops an elimination early.
+    return _read_off(result.state, None if result.model is None else list(result.model.values()))
+
+
+def _read_off(matrix: Matrix, solution: Vector | None) -> Elimination:
+    rows = {lead: matrix.E.row(r) for r, lead in matrix.leads.items()}
+    kernel = [
+        [
+            to_fraction(-rows[x].get(free, ZERO) if x in rows else ONE * (x == free))
+            for x in matrix.unknowns
+        ]
+        for free in matrix.unknowns
+        if free not in rows
+    ]
+    regular = len(rows) == len(matrix.unknowns) == len(matrix.rows)
+    inverse = [[to_fraction(row.get(unit, ZERO)) for unit in matrix.units] for row in rows.values()]
+    return Elimination(len(rows), solution, kernel, inverse if regular else None)

@@ -1,0 +1,77 @@
+"""Writing free MPS."""
+
+import re
+from collections.abc import Iterator
+
+from gmpy2 import mpq
+
+from simp.formats.decimal_form import decimal, in_decimal_form
+from simp.formats.renaming import objective_name, with_legal_names
+from simp.state.numbers import ZERO
+from simp.state.problem import Constraint, Problem
+
+_is_legal = re.compile(r"(?![$*'])[!-~]{1,255}").fullmatch
+
+
+def write_mps(problem: Problem) -> Iterator[str]:
+    problem, notes = with_legal_names(
+        in_decimal_form(problem, "MPS", keeps_ranges=True), "MPS", _is_legal
+    )
+    objective, goal, rows = (
+        problem.objective,
+        objective_name(problem, _is_legal),
+        problem.constraints,
+    )
+    yield from (f"* {note}" for note in notes)
+    yield f"NAME {re.sub(r'[^!-~]+', '_', problem.name)}".rstrip()
+    if objective is not None and objective.sign > 0:
+        yield from ("OBJSENSE", "    MAX")
+    yield from ("ROWS", f" N  {goal}")
+    yield from (
+        f" {'E' if row.is_equation else 'G' if row.lower else 'L'}  {row.name}" for row in rows
+    )
+
+    columns: dict[str, list[tuple[str | None, mpq]]] = {x: [] for x in problem.variables}
+    for name, terms in [
+        (goal, objective.terms if objective else ()),
+        *((r.name, r.terms) for r in rows),
+    ]:
+        for x, a in terms:
+            columns[x].append((name, a))
+    # A column is declared by an entry. One in the objective's row would make up an objective.
+    spare = goal if objective else rows[0].name if rows else f"{goal}.spare"
+    if not objective and not rows:
+        yield f" N  {spare}"
+    yield "COLUMNS"
+    for x, entries in columns.items():
+        yield from (_entry(x, name, a) for name, a in entries or [(spare, ZERO)])
+
+    yield "RHS"
+    if objective is not None and (objective.constant or not objective.terms):
+        yield _entry("RHS", goal, -objective.constant)
+    yield from (_entry("RHS", row.name, b) for row in rows if (b := next(row.limits())[1].value))
+    if widths := [
+        (r.name, r.upper.value - r.lower.value)
+        for r in rows
+        if r.lower and r.upper and not r.is_equation
+    ]:
+        yield from ("RANGES", *(_entry("RANGE", name, width) for name, width in widths))
+    yield "BOUNDS"
+    bounds = {bound.name: bound for bound in problem.bounds}
+    for x in problem.variables:
+        yield from _bound_lines(x, bounds[x] if x in bounds else Constraint(()))
+    yield "ENDATA"
+
+
+def _entry(first: str, second: str | None, value: mpq) -> str:
+    return f"    {first:<8}  {second:<8}  {decimal(value)}"
+
+
+def _bound_lines(x: str, bound: Constraint) -> Iterator[str]:
+    lower, upper = bound.lower, bound.upper
+    if lower is None:
+        yield f" {'MI' if upper else 'FR'} BOUND     {x}"
+    elif lower.value or (upper and upper.value < 0):
+        yield f" LO BOUND     {x:<8}  {decimal(lower.value)}"
+    if upper is not None:
+        yield f" UP BOUND     {x:<8}  {decimal(upper.value)}"

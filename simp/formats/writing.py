@@ -1,0 +1,28 @@
+"""Choosing the writer for a file."""
+
+from simp.errors import InputError, Place
+from simp.files import FilePath, write_text
+from simp.formats.lp_writer import write_lp
+from simp.formats.mps_writer import write_mps
+from simp.formats.reading import format_of
+from simp.formats.smtlib_writer import write_smtlib
+from simp.formats.text_writer import write_plain_text
+from simp.state.problem import Problem
+
+WRITERS = {"text": write_plain_text, "mps": write_mps, "lp": write_lp, "smtlib": write_smtlib}
+
+
+def unparse(problem: Problem, *, format: str = "text") -> str:
+    """A problem as the text of a file. What a format cannot hold is scaled or refused."""
+    if format not in WRITERS:
+        raise InputError(f"there is no format {format!r}; use {', '.join(WRITERS)}")
+    return "".join(f"{line}\n" for line in WRITERS[format](problem))
+
+
+def write(problem: Problem, path: FilePath, *, format: str | None = None) -> None:
+    """Write a problem in the format of the file's suffix."""
+    format = format or format_of(str(path))
+    if format is None:
+        cause = "the suffix names no format; use .simp, .txt, .mps, .lp or .smt2"
+        raise InputError(cause, Place(str(path)))
+    write_text(path, unparse(problem, format=format))

@@ -1,0 +1,105 @@
+"""What the two-phase and the vertex method share: building dictionaries, and reading answers."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
+
+from gmpy2 import mpq
+
+from simp.certificates.certificate import Certificate
+from simp.certificates.weights import farkas_of, optimum
+from simp.engine.calculus import Calculus
+from simp.methods.instance import Instance
+from simp.methods.view import Layout, View
+from simp.rules.rule import Move
+from simp.state.equations import Assignment, Row
+from simp.state.numbers import ONE, ZERO, parts
+from simp.state.separation import Origin
+from simp.state.variables import Variable
+from simp.textbook.dictionary import Dictionary, Phase
+from simp.textbook.standard_form import Draft
+
+
+def dictionary_instance(
+    method: str,
+    calculus: Calculus,
+    draft: Draft,
+    start: Dictionary,
+    facts: Callable[[Dictionary], Mapping[str, str | Iterable[object]]],
+    layout: Layout,
+) -> Instance:
+    variables = {x.name: x for x in start.E.variables}
+    reader = _Reader(draft, variables)
+    return Instance(
+        problem=draft.problem,
+        method=method,
+        calculus=calculus,
+        start=start,
+        variables=variables,
+        fresh=tuple(variables[name] for name in draft.fresh),
+        evidence=reader.evidence,
+        view=View(
+            facts=facts,
+            point=lambda state: reader.point(state.beta),
+            hidden=partial(_hidden, method == "two-phase"),
+            one=start.roles.one,
+            layout=layout,
+        ),
+    )
+
+
+def _hidden(drops_artificials: bool, state: Dictionary) -> set[Variable]:
+    idle_goals = state.roles.goals - {state.goal}
+    dropped = state.roles.artificials & state.fixed if drops_artificials else frozenset()
+    return set(idle_goals | dropped)
+
+
+class _Reader:
+    def __init__(self, draft: Draft, variables: Mapping[str, Variable]) -> None:
+        self._problem = draft.problem
+        self._parts = {
+            x: [(variables[name], sign) for name, sign in split] for x, split in draft.parts.items()
+        }
+        self._origins = {variables[name]: origin for name, origin in draft.origins.items()}
+
+    def _in_users_terms(self, value_of: Callable[[Variable], mpq]) -> dict[str, mpq]:
+        return {
+            x: sum((value_of(part) * sign for part, sign in split), ZERO)
+            for x, split in self._parts.items()
+        }
+
+    def point(self, beta: Assignment) -> dict[str, mpq]:
+        return self._in_users_terms(lambda x: parts(beta[x])[0])
+
+    def _weights(self, costs: Row) -> Iterator[tuple[Origin, mpq]]:
+        """At an optimum, minus the cost of a slack is the multiplier of its constraint."""
+        return ((self._origins[x], -cost) for x, cost in costs.items() if x in self._origins)
+
+    def evidence(self, state: Dictionary, last_move: Move | None) -> Certificate:
+        problem, here = self._problem, self.point(state.beta)
+        inside = here if state.witness is None else self.point(state.witness)
+        match state.s:
+            case Phase.INFEASIBLE:
+                return Certificate(
+                    problem, "unsat", farkas=farkas_of(problem, self._weights(state.costs))
+                )
+            case Phase.OPTIMAL:
+                return optimum(problem, here, self._weights(state.costs), None)
+            case Phase.UNATTAINED:
+                return optimum(problem, inside, self._weights(_costs_with_margin(state)), here)
+            case Phase.UNBOUNDED if last_move is not None:
+                [y] = last_move.arguments
+                direction = {y: ONE, **state.E.column(y)}
+                ray = self._in_users_terms(lambda x: direction.get(x, ZERO))
+                return Certificate(problem, "unbounded", model=inside, ray=ray)
+        return Certificate(problem, "sat", model=here)
+
+
+def _costs_with_margin(state: Dictionary) -> Row:
+    """The costs of objective + t·margin, for a t > 0 that turns none of them positive.
+
+    They bound the objective as tightly as its own, and give a strict constraint some weight.
+    """
+    assert state.roles.objective is not None
+    costs, margins = state.E.row(state.roles.objective), state.costs
+    t = min((-costs[x] / e for x, e in margins.items() if e > 0 > costs.get(x, ZERO)), default=ONE)
+    return {x: costs.get(x, ZERO) + t * margins.get(x, ZERO) for x in {*costs, *margins}}

@@ -1,0 +1,66 @@
+"""Gaussian elimination as a method, for problems that are systems of equations."""
+
+from collections.abc import Collection, Iterable
+from functools import partial
+
+from gmpy2 import mpq
+
+from simp.certificates.certificate import Certificate
+from simp.certificates.weights import farkas_of
+from simp.engine.calculus import Calculus
+from simp.errors import InputError
+from simp.methods.instance import Instance
+from simp.methods.view import View
+from simp.rules.rule import Move
+from simp.state.numbers import ONE, ZERO
+from simp.state.problem import LOWER, UPPER, Problem
+from simp.state.quintuple import BOTTOM
+from simp.state.separation import Origin
+from simp.textbook import gauss
+from simp.textbook.matrix import ELIMINATING, Matrix, augmented_matrix
+
+CALCULUS = Calculus(
+    rules=gauss.RULES,
+    invariants=gauss.INVARIANTS,
+    is_final=lambda matrix: matrix.s != ELIMINATING,
+    policy=gauss.policy,
+)
+
+
+def prepare(problem: Problem, order: Iterable[str], extensions: Collection[str]) -> Instance:
+    if problem.objective is not None:
+        raise InputError(
+            "Gaussian elimination does not optimise; --feasibility ignores the objective"
+        )
+    for constraint in (*problem.constraints, *problem.bounds):
+        if not constraint.is_equation or constraint in problem.bounds:
+            raise InputError(f"Gaussian elimination takes equations only, and not {constraint}")
+    start = augmented_matrix(problem, order)
+    return Instance(
+        problem=problem,
+        method="gauss",
+        calculus=CALCULUS,
+        start=start,
+        variables={x.name: x for x in start.E.variables},
+        fresh=(start.right, *start.units, *start.rows),
+        evidence=partial(_evidence, problem),
+        view=View(facts=lambda matrix: {}, point=_point),
+    )
+
+
+def _point(matrix: Matrix) -> dict[str, mpq]:
+    return {x.name: value for x, value in matrix.basic_solution().items()}
+
+
+def _evidence(problem: Problem, matrix: Matrix, last_move: Move | None) -> Certificate:
+    if matrix.s is not BOTTOM:
+        values = _point(matrix)
+        return Certificate(problem, "sat", model={x: values[x] for x in problem.variables})
+    # The identity part of the row 0 = b says how the equations were combined.
+    row = next(matrix.E.row(r) for r in matrix.rows if matrix.is_contradiction(r))
+    factors = [row.get(unit, ZERO) / -row[matrix.right] for unit in matrix.units]
+    weights = (
+        (Origin(constraint, False, UPPER if factor > 0 else LOWER, ONE), abs(factor))
+        for constraint, factor in zip(problem.constraints, factors, strict=True)
+    )
+    return Certificate(problem, "unsat", farkas=farkas_of(problem, weights))

@@ -1,0 +1,25 @@
+"""What a renderer needs to know about the states of a method."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping
+from typing import Any, Literal
+
+from attrs import frozen
+
+from simp.state.numbers import Value
+from simp.state.variables import Variable
+
+Layout = Literal["tableau", "dictionary"]
+
+
+@frozen(eq=False, kw_only=True)
+class View:
+    #: What to show beside the equations, by label: a text, or the members of a set.
+    facts: Callable[[Any], Mapping[str, str | Iterable[object]]]
+    #: The values of the problem's own variables.
+    point: Callable[[Any], Mapping[str, Value]]
+    #: Rows and columns that a textbook would not print in this state.
+    hidden: Callable[[Any], Collection[Variable]] = lambda state: ()
+    #: The variable that stands for 1, if the equations have constants.
+    one: Variable | None = None
+    shows_beta: bool = False
+    layout: Layout = "tableau"

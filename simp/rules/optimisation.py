@@ -1,0 +1,125 @@
+"""An extension: from a satisfied state, go on to maximise the goal z.
+
+Each rule keeps LRA(β) ⊨ S, and none lowers β(z).
+"""
+
+from collections.abc import Iterator
+
+from simp.rules.printed import status_is
+from simp.rules.rule import Condition, Rule
+from simp.state.bounds import Bound
+from simp.state.problem import LOWER, UPPER
+from simp.state.quintuple import TOP, State, Status
+from simp.state.variables import Variable
+
+_IMPROVES = (
+    "(z ≈ dy + t) ∈ E where (d > 0 and β(y) < c′ for all (y ≤ c′) ∈ S) "
+    "or (d < 0 and β(y) > c′ for all (y ≥ c′) ∈ S)"
+)
+_SATISFIED = (
+    status_is(TOP),
+    Condition(
+        "B = ∅, and there is a goal z", lambda state, *_: not state.B and state.goal is not None
+    ),
+)
+
+
+def improving_variables(state: State) -> list[Variable]:
+    if state.goal is None:
+        return []
+    costs = state.E.row(state.goal)
+    return [y for y, d in costs.items() if state.can_move(y, UPPER if d > 0 else LOWER)]
+
+
+def _improves(state: State, y: Variable) -> bool:
+    d = state.cost(y)
+    return bool(d) and state.can_move(y, UPPER if d > 0 else LOWER)
+
+
+def _candidates(state: State) -> list[Variable]:
+    return sorted(improving_variables(state)) if state.s is TOP and not state.B else []
+
+
+def _first_stops(state: State) -> Iterator[tuple[Bound, Variable]]:
+    for y in _candidates(state):
+        yield from (
+            (bound, y) for bound in sorted(state.ratio_test(y)[1], key=lambda b: b.variable)
+        )
+
+
+def _explain_step(state: State, bound: Bound, y: Variable) -> str:
+    room = state.ratio_test(y)[0]
+    degenerate = "" if room else "; the step is degenerate"
+    return f"d = {state.cost(y)}, and {y} can move by {room} until {bound} stops it{degenerate}"
+
+
+ImprovePivot = Rule(
+    name="ImprovePivot",
+    premise="(E; ∅; β; S; ⊤)",
+    conclusion="(E′; ∅; upd(β, x, c, E′); S; ⊤) with E′ := piv(E, x, y)",
+    parameters={"bound": Bound, "entering": Variable},
+    matches=_SATISFIED,
+    side_conditions=(
+        Condition(f"y improves z: {_IMPROVES}", lambda state, bound, y: _improves(state, y)),
+        Condition("x dependent", lambda state, bound, y: state.E.is_dependent(bound.variable)),
+        Condition(
+            "as y moves, no bound in S is reached before (x ∘ c) ∈ S",
+            lambda state, bound, y: bound in state.ratio_test(y)[1],
+        ),
+    ),
+    search=_first_stops,
+    effect=lambda state, bound, y: state.pivot(bound.variable, y).update(
+        bound.variable, bound.limit
+    ),
+    explain=_explain_step,
+    pivots=True,
+)
+
+ImproveMove = Rule(
+    name="ImproveMove",
+    premise="(E; ∅; β; S; ⊤)",
+    conclusion="(E; ∅; upd(β, y, c, E); S; ⊤)",
+    parameters={"bound": Bound},
+    matches=_SATISFIED,
+    side_conditions=(
+        Condition("y improves z", lambda state, bound: _improves(state, bound.variable)),
+        Condition(
+            "as y moves, no bound in S is reached before (y ∘ c) ∈ S",
+            lambda state, bound: bound in state.ratio_test(bound.variable)[1],
+        ),
+    ),
+    search=lambda state: ((bound,) for bound, y in _first_stops(state) if bound.variable == y),
+    effect=lambda state, bound: state.update(bound.variable, bound.limit),
+    explain=lambda state, bound: _explain_step(state, bound, bound.variable),
+)
+
+Optimal = Rule(
+    name="Optimal",
+    premise="(E; ∅; β; S; ⊤)",
+    conclusion="(E; ∅; β; S; OPT)",
+    matches=_SATISFIED,
+    side_conditions=(Condition("no y improves z", lambda state: not improving_variables(state)),),
+    effect=lambda state: state.with_status(Status.OPTIMAL),
+    explain=lambda state: (
+        f"in {state.E.show(state.goal)}, each variable is at the bound that helps most"
+    ),
+)
+
+Unbounded = Rule(
+    name="Unbounded",
+    premise="(E; ∅; β; S; ⊤)",
+    conclusion="(E; ∅; β; S; UNB)",
+    parameters={"entering": Variable},
+    matches=_SATISFIED,
+    side_conditions=(
+        Condition("y improves z", _improves),
+        Condition(
+            "as y moves, no bound in S is reached", lambda state, y: not state.ratio_test(y)[1]
+        ),
+    ),
+    search=lambda state: ((y,) for y in _candidates(state)),
+    effect=lambda state, y: state.with_status(Status.UNBOUNDED),
+    explain=lambda state, y: f"d = {state.cost(y)}, and no bound stops {y}",
+)
+
+OPTIMISATION_RULES = (ImprovePivot, ImproveMove, Optimal, Unbounded)
