@@ -51,8 +51,9 @@ def main(arguments: list[str]) -> None:
             for check in [["pytest", *selection]] if selection else CHECKS:
                 run_from_root(*check)
         case ["benchmark", name, *options]:
-            install("dev")
-            run_from_root("python", "-m", f"benchmarks.{name}", *options)
+            install("benchmark")
+            path = os.environ | {"PYTHONPATH": str(ROOT)}
+            subprocess.run([PYTHON, "-m", f"benchmarks.{name}", *options], env=path, check=True)
         case [] | ["benchmark"]:
             print(__doc__)
         case _:

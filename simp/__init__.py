@@ -3,22 +3,21 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from simp.errors import CheckFailed, IllegalMove, InputError, InputWarning, SimpError
-from simp.formats.reading import parse, read
-from simp.result import Result
-from simp.solving import run, solve
-from simp.state.problem import Constraint, Problem
-from simp.state.terms import maximize, minimize, total, variable, variables
-from simp.version import __version__
-
 if TYPE_CHECKING:
     from simp.analysis.duality import dual
     from simp.elimination import gauss
+    from simp.errors import CheckFailed, IllegalMove, InputError, InputWarning, SimpError
+    from simp.formats.reading import parse, read
     from simp.formats.writing import unparse, write
     from simp.linear_programs import linprog
+    from simp.result import Result
+    from simp.solving import run, solve
+    from simp.state.problem import Constraint, Problem
+    from simp.state.terms import maximize, minimize, total, variable, variables
     from simp.traces.checker.report import check
     from simp.traces.read import read_trace
     from simp.traces.render import render
+    from simp.version import __version__
 
 __all__ = [
     "CheckFailed",
@@ -49,24 +48,33 @@ __all__ = [
     "write",
 ]
 
-# Imported on first use, to keep start-up short.
-_LAZY = {
-    "dual": "simp.analysis.duality",
-    "gauss": "simp.elimination",
-    "linprog": "simp.linear_programs",
-    "unparse": "simp.formats.writing",
-    "write": "simp.formats.writing",
-    "check": "simp.traces.checker.report",
-    "read_trace": "simp.traces.read",
-    "render": "simp.traces.render",
+# Each is imported on first use, to keep start-up short.
+_HOMES = {
+    "analysis.duality": ("dual",),
+    "elimination": ("gauss",),
+    "errors": ("CheckFailed", "IllegalMove", "InputError", "InputWarning", "SimpError"),
+    "formats.reading": ("parse", "read"),
+    "formats.writing": ("unparse", "write"),
+    "linear_programs": ("linprog",),
+    "result": ("Result",),
+    "solving": ("run", "solve"),
+    "state.problem": ("Constraint", "Problem"),
+    "state.terms": ("maximize", "minimize", "total", "variable", "variables"),
+    "traces.checker.report": ("check",),
+    "traces.read": ("read_trace",),
+    "traces.render": ("render",),
+    "version": ("__version__",),
 }
 
 if not TYPE_CHECKING:
 
     def __getattr__(name):
-        if name not in _LAZY:
-            raise AttributeError(f"module 'simp' has no attribute {name!r}")
-        return getattr(import_module(_LAZY[name]), name)
+        for module, names in _HOMES.items():
+            if name in names:
+                return globals().setdefault(name, getattr(import_module(f"simp.{module}"), name))
+        if name in ("lab", "rules", "strategy", "testing"):
+            return import_module(f"simp.{name}")
+        raise AttributeError(f"module 'simp' has no attribute {name!r}")
 
     def __dir__():
-        return sorted({*globals(), *_LAZY})
+        return __all__

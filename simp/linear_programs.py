@@ -97,7 +97,7 @@ def linprog(
     result = solve(
         problem,
         method=method,
-        strategy=fastest(problem) if strategy is None else strategy,
+        strategy=fastest() if strategy is None else strategy,
         max_steps=(options or {}).get("maxiter"),
         timeout=(options or {}).get("time_limit"),
         on_step=None if callback is None else _reporter(callback, objective, method),
@@ -139,7 +139,8 @@ def _as_scipy(
         answer[key].update(
             residual=answer[short], marginals=_fractions(duals[row.name or ""] for row in rows)
         )
-    reduced = reduced_costs(found.problem, objective, duals).values()
+    numerators, _, unit = reduced_costs(found.problem, objective, duals)
+    reduced = [numerator / unit for numerator in numerators.values()]
     for index, (key, sign) in enumerate((("lower", 1), ("upper", -1))):
         limits = zip(model.values(), (pair[index] for pair in ends), strict=True)
         answer[key].update(

@@ -97,7 +97,7 @@ class Result:
     def outcome(self) -> Document:
         """The part of the JSON that does not depend on the machine."""
         if self.certificate is not None:
-            return self.certificate.evidence()
+            return dict(self.certificate.evidence)
         outcome: Document = {"status": "unknown", "reason": self.reason}
         if self.reason == "cycle" and self.repeat is not None:
             outcome["cycle_start"] = self.repeat.start

@@ -2,18 +2,19 @@
 
 import os
 import time
+import warnings
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from typing import TypeAlias
 
 from attrs import evolve
 
-from simp.engine.guard import Guard, Stop
+from simp.engine.guard import Guard
 from simp.engine.run import Run, Step
-from simp.errors import ExpressionError
+from simp.errors import ExpressionError, InputWarning
 from simp.files import FilePath, require_distinct
 from simp.formats.reading import parse, read
-from simp.methods import prepare
+from simp.methods import METHODS, prepare
 from simp.methods.instance import Instance
 from simp.result import Result, Stats
 from simp.state.problem import Constraint, Objective, Problem
@@ -49,7 +50,14 @@ def instantiate(
 ) -> Instance:
     given = as_problem(problem)
     names = order.replace(",", " ").split() if isinstance(order, str) else order
-    return prepare(given.without_objective() if feasibility else given, method, order=names)
+    if strategy.extensions and method in METHODS and method not in ("simp", "general"):
+        message = (
+            f"{strategy.name} needs rules on the quintuple, so the method general replaces {method}"
+        )
+        warnings.warn(message, InputWarning, stacklevel=3)
+        method = "general"
+    given = given.without_objective() if feasibility else given
+    return prepare(given, method, order=names, extensions=strategy.extensions)
 
 
 def run(
@@ -137,12 +145,11 @@ def solve(
 
 def conclude(instance: Instance, steps: Run, started: float) -> Result:
     """The result of a run that has stopped."""
-    history, answered = steps.history, steps.stop is Stop.ANSWER
-    certificate = instance.answer(steps.state, history.last_move) if answered else None
+    history, certificate = steps.history, steps.conclude(instance.answer)
     counts = {rule.name: steps.counts[rule.name] for rule in instance.calculus.rules}
     return Result(
         certificate=certificate,
-        reason=None if answered else str(steps.stop),
+        reason=None if certificate else str(steps.stop),
         stats=Stats(history.steps, history.pivots, round(time.monotonic() - started, 6), counts),
         repeat=steps.repeat,
         state=steps.state,

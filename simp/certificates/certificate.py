@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from copy import deepcopy
 from fractions import Fraction
+from functools import cached_property
 from typing import Literal, TypeAlias, cast, get_args
 
 from attrs import frozen
@@ -77,6 +79,7 @@ class Certificate:
     limit_point: Mapping[str, mpq] | None = None
     ray: Mapping[str, mpq] | None = None
 
+    @cached_property
     def evidence(self) -> Document:
         """The answer as the keys that `simp solve --json`, traces and certificates share."""
         document: Document = {"status": self.status}
@@ -105,7 +108,7 @@ class Certificate:
 
     def to_json(self) -> Document:
         heading = {"format": CERTIFICATE_FORMAT, "version": CERTIFICATE_VERSION}
-        return heading | self.evidence() | {"problem": problem_to_json(self.problem)}
+        return heading | deepcopy(self.evidence) | {"problem": problem_to_json(self.problem)}
 
     def save(self, path: FilePath) -> None:
         write_text(path, dumps(self.to_json()) + "\n")

@@ -10,10 +10,12 @@ from simp.errors import CheckFailed
 from simp.rules.optimisation import Unbounded
 from simp.rules.printed import FAIL_DEP_VAR, FailBounds
 from simp.rules.rule import Move
+from simp.rules.sum_of_infeasibilities import FailSum
 from simp.state.bounds import Bound
+from simp.state.equations import Row
 from simp.state.invariants import row_refutes
 from simp.state.numbers import ONE, ZERO, Delta, parts
-from simp.state.problem import UPPER, Side
+from simp.state.problem import LOWER, UPPER, Side
 from simp.state.quintuple import BOTTOM, TOP, State, Status
 from simp.state.separation import Separation
 from simp.state.variables import Variable
@@ -37,7 +39,8 @@ def certify(separation: Separation, state: State, last_move: Move | None) -> Cer
             problem, "unbounded", model=model, ray=by_name(lambda x: ray.get(x, ZERO))
         )
     weights = (
-        (origins[bound], weight) for bound, weight in _holding_back(state, state.goal, UPPER)
+        (origins[bound], weight)
+        for bound, weight in _holding_back(state, state.E.row(state.goal), UPPER)
     )
     unattained = isinstance(state.beta[state.goal], Delta)
     limit_point = by_name(lambda x: parts(state.beta[x])[0]) if unattained else None
@@ -54,25 +57,31 @@ def _ray(state: State, last_move: Move | None) -> dict[Variable, mpq]:
     return {x: a * way for x, a in {y: ONE, **state.E.column(y)}.items()}
 
 
-def _holding_back(state: State, x: Variable, towards: Side) -> list[tuple[Bound, mpq]]:
-    """The bounds that keep the dependent x from moving that way, weighted by its equation."""
+def _holding_back(state: State, row: Row, towards: Side) -> list[tuple[Bound, mpq]]:
+    """The bounds that keep a row from moving that way, weighted by its coefficients."""
     weighted = []
-    for y, a in state.E.row(x).items():
+    for y, a in row.items():
         blocking = state.S.tightest(y, towards if a > 0 else towards.opposite)
         if blocking is None:
-            raise CheckFailed(f"the status is {state.s}, but nothing keeps {y} from moving {x}")
+            raise CheckFailed(f"the status is {state.s}, but {y} can still help")
         weighted.append((blocking, abs(a)))
     return weighted
 
 
 def conflict(state: State, failure: Move | None) -> list[tuple[Bound, mpq]]:
     """Bounds with positive weights whose sum, under E, is a false inequality."""
-    if failure is None or failure.rule not in (FailBounds, *FAIL_DEP_VAR.values()):
+    if failure is None or failure.rule not in (FailBounds, FailSum, *FAIL_DEP_VAR.values()):
         failure = _some_failure(state)
     if failure.rule is FailBounds:
         return [(bound, ONE) for bound in failure.arguments]
+    if failure.rule is FailSum:
+        violations = [(state.violated_bound(x), ONE) for x in state.violated]
+        return violations + _holding_back(state, state.violation_row(), LOWER)
     violated: Bound = failure.arguments[0]
-    return [(violated, ONE), *_holding_back(state, violated.variable, violated.side.opposite)]
+    return [
+        (violated, ONE),
+        *_holding_back(state, state.E.row(violated.variable), violated.side.opposite),
+    ]
 
 
 def _some_failure(state: State) -> Move:
@@ -82,11 +91,13 @@ def _some_failure(state: State) -> Move:
     for bound in state.S:
         if state.E.is_dependent(bound.variable) and row_refutes(state.E, bound, state.S):
             return FAIL_DEP_VAR[bound.side](bound)
-    raise CheckFailed("the status is ⊥, but the state shows no contradiction")
+    return FailSum()
 
 
 def rational_values(state: State) -> list[mpq]:
     """β with a rational δ, small enough for every bound in S that β satisfies."""
+    if not any(isinstance(value, Delta) for value in state.beta):
+        return [parts(value)[0] for value in state.beta]
     delta = ONE
     for bound in state.S:
         c, k = parts((bound.limit - state.beta[bound.variable]) * bound.side)

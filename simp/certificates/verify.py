@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
 
-from gmpy2 import mpq
+from gmpy2 import mpq, mpz
 
 from simp.certificates.certificate import Certificate, Multiplier
 from simp.errors import CheckFailed
-from simp.state.numbers import ZERO, rational
+from simp.state.numbers import ZERO, over_one_denominator, rational
 from simp.state.problem import Constraint, Limit, Objective, Problem, Side, evaluate
 
 _EVIDENCE = {
@@ -62,11 +62,13 @@ def _require_names(given: Iterable[str], due: Iterable[str | None], what: str) -
 
 def _verify_point(problem: Problem, point: Point, what: str, closure: bool) -> None:
     _require_names(point, problem.variables, what)
+    numerators, unit = over_one_denominator(point)
     for constraint in chain(problem.bounds, problem.constraints):
-        value = evaluate(constraint.terms, point)
-        for side, limit in constraint.limits():
-            beyond = value > limit.value if side is Side.UPPER else value < limit.value
-            if beyond or (limit.strict and not closure and value == limit.value):
+        value = evaluate(constraint.terms, numerators)
+        for side, (limit, strict) in constraint.limits():
+            limit *= unit
+            beyond = value > limit if side is Side.UPPER else value < limit
+            if beyond or (strict and not closure and value == limit):
                 raise CheckFailed(f"{what} violates the {side.word} side of {constraint.name!r}")
 
 
@@ -82,24 +84,31 @@ def _verify_ray(problem: Problem, ray: Point) -> None:
         raise CheckFailed("the objective does not improve along the ray")
 
 
-def reduced_costs(problem: Problem, objective: Objective, duals: Point) -> dict[str, mpq]:
-    """The part of the objective that the duals leave to the bounds section."""
-    reduced = dict.fromkeys(problem.variables, ZERO) | dict(objective.terms)
+def reduced_costs(
+    problem: Problem, objective: Objective, duals: Point
+) -> tuple[Point, Mapping[str, mpz], mpz]:
+    """What the duals leave of the objective, for the bounds section to take.
+
+    Returned are its numerators, those of the duals, and their common denominator.
+    """
+    weights, unit = over_one_denominator(duals)
+    reduced = dict.fromkeys(problem.variables, ZERO) | {x: c * unit for x, c in objective.terms}
     for constraint in problem.constraints:
-        if dual := duals[constraint.name or ""]:
+        if weight := weights[constraint.name or ""]:
             for x, a in constraint.terms:
-                reduced[x] -= dual * a
-    return reduced
+                reduced[x] -= a * weight
+    return reduced, weights, unit
 
 
 def _dual_bound(problem: Problem, objective: Objective, duals: Point) -> tuple[mpq, bool]:
     """The value that no solution can beat, and whether none can even reach it."""
     _require_names(duals, (c.name for c in problem.constraints), "the duals")
     bounds = {bound.name: bound for bound in problem.bounds}
-    weighted = [(c, duals[c.name or ""]) for c in problem.constraints]
-    for x, cost in reduced_costs(problem, objective, duals).items():
+    reduced, weights, unit = reduced_costs(problem, objective, duals)
+    weighted = [(c, mpq(weights[c.name or ""])) for c in problem.constraints]
+    for x, cost in reduced.items():
         weighted.append((bounds[x] if x in bounds else Constraint((), name=x), cost))
-    total, strict = objective.constant, False
+    total, strict = objective.constant * unit, False
     for constraint, weight in weighted:
         if weight:
             side = Side.UPPER if weight * objective.sign > 0 else Side.LOWER
@@ -107,7 +116,7 @@ def _dual_bound(problem: Problem, objective: Objective, duals: Point) -> tuple[m
             if limit is None:
                 raise CheckFailed(f"the duals need a {side.word} limit on {constraint.name!r}")
             total, strict = total + weight * limit.value, strict or limit.strict
-    return total, strict
+    return total / unit, strict
 
 
 def _verify_farkas(problem: Problem, farkas: tuple[Multiplier, ...]) -> None:

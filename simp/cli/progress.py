@@ -35,13 +35,13 @@ class _Tally:
 
 
 @contextmanager
-def progress_line() -> Iterator[Callable[[Step], None] | None]:
-    """An observer of steps, or None if standard error is not a terminal."""
+def progress_line(hint: str | None) -> Iterator[Callable[[Step], None] | None]:
+    """An observer of steps, or None if standard error is no terminal. A slow run gets the hint."""
     if not sys.stderr.isatty():
         yield None
         return
     tally, done = _Tally(), threading.Event()
-    painter = threading.Thread(target=_paint, args=(tally, done), daemon=True)
+    painter = threading.Thread(target=_paint, args=(tally, done, hint), daemon=True)
     painter.start()
     try:
         yield tally
@@ -50,11 +50,14 @@ def progress_line() -> Iterator[Callable[[Step], None] | None]:
         painter.join()
 
 
-def _paint(tally: _Tally, done: threading.Event) -> None:
+def _paint(tally: _Tally, done: threading.Event, hint: str | None) -> None:
     if done.wait(_QUIET_SECONDS):
         return
     from rich.console import Console
 
-    with Console(stderr=True).status(tally.line(), refresh_per_second=5) as status:
+    console = Console(stderr=True)
+    if hint is not None:
+        console.print(hint, markup=False, highlight=False, style="dim")
+    with console.status(tally.line(), refresh_per_second=5) as status:
         while not done.wait(0.2):
             status.update(tally.line())

@@ -14,6 +14,8 @@ from simp.files import require_distinct, require_writable
 from simp.formats.reading import read
 from simp.result import Result
 
+_FASTER = "Faster on large problems: --strategy guided, or --method general --strategy sparse"
+
 
 @click.command()
 @click.argument("file")
@@ -54,7 +56,8 @@ def solve(
     problem = read(file, format=input_format, relax=relax)
     if timeout is not None:
         timeout = max(timeout - (time.monotonic() - started), 0)
-    with progress_line() as on_step:
+    hint = None if settings["strategy"] in ("sparse", "guided") else _FASTER
+    with progress_line(hint) as on_step:
         result = solving.solve(problem, timeout=timeout, on_step=on_step, **settings)
     _warn_of_unproved_cycle(result)
     if settings["core"] and result.status == "unsat" and result.core is None:

@@ -10,6 +10,9 @@ from types import FrameType
 
 from simp.errors import InputError
 
+# What starts after the deadline, such as checking an answer, still gets this long.
+_LEAST_SECONDS = 0.1
+
 
 class Stop(StrEnum):
     """Why a run ended."""
@@ -57,7 +60,7 @@ class Guard:
                 if self.deadline is not None and _alarm_is_free():
                     self._handle(signal.SIGALRM, stack)
                     stack.callback(signal.setitimer, signal.ITIMER_REAL, 0)
-                    remaining = min(max(self.deadline - time.monotonic(), 1e-3), 1e8)
+                    remaining = min(max(self.deadline - time.monotonic(), _LEAST_SECONDS), 1e8)
                     signal.setitimer(signal.ITIMER_REAL, remaining)
             yield
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from simp.engine.asking import ask
 from simp.engine.calculus import Calculus
@@ -14,6 +14,8 @@ from simp.errors import InputError
 from simp.rules.rule import Move
 from simp.state.invariant import Trail
 from simp.strategy.protocol import Context, History, Strategy
+
+T = TypeVar("T")
 
 
 class Step(NamedTuple):
@@ -63,7 +65,7 @@ class Run:
     def __next__(self) -> Step:
         if self.stop is None:
             self.stop = self._reason_to_stop()
-        if self.stop is None and (step := self._guarded_step()) is not None:
+        if self.stop is None and (step := self.guarded(self._step)) is not None:
             self._record(step)
             return step
         raise StopIteration
@@ -76,6 +78,13 @@ class Run:
                 for observe in listed:
                     observe(step)
 
+    def conclude(self, certify: Callable[[Any, Move | None], T]) -> T | None:
+        """Certify the answer, if there is one. With long numbers that is a step of its own."""
+        if self.stop is not Stop.ANSWER:
+            return None
+        with self._guard.watching():
+            return self.guarded(lambda: certify(self.state, self.history.last_move))
+
     def _reason_to_stop(self) -> Stop | None:
         if self.calculus.is_final(self.state):
             return Stop.ANSWER
@@ -83,11 +92,12 @@ class Run:
             return Stop.STEP_LIMIT
         return self._guard.should_stop()
 
-    def _guarded_step(self) -> Step | None:
+    def guarded(self, work: Callable[[], T]) -> T | None:
+        """Do something that Ctrl-C or the time limit may cut short, and that then sets `stop`."""
         try:
             try:
                 self._guard.in_step = True
-                return self._step()
+                return work()
             finally:
                 self._guard.in_step = False
         except (Abandon, KeyboardInterrupt):

@@ -17,7 +17,8 @@ class Token(NamedTuple):
 
 
 _PUNCTUATION = r"""!"\#$%&(),;?@_`'{}|~"""
-NAME = rf"(?:[^\W\d]|[{_PUNCTUATION}])(?:[\w./{_PUNCTUATION}\u0300-\u036f]|\[[^\s\[\]{UNDECODABLE}]*\])*"
+_INDEX = rf"\[[^\s\[\]{UNDECODABLE}]*\]"
+_NAME = rf"(?:[^\W\d]|[{_PUNCTUATION}])(?:[\w./{_PUNCTUATION}\u0300-\u036f]|{_INDEX})*"
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _TOKEN = re.compile(
     rf"""
@@ -25,7 +26,7 @@ _TOKEN = re.compile(
     | (?P<newline>\n)
     | (?P<comma>[0-9]+,[0-9])
     | (?P<number>{_NUMBER})
-    | (?P<name>{NAME})
+    | (?P<name>{_NAME})
     | (?P<symbol>->|<=|=<|>=|=>|==|[-+*/:<>=−≤≥])
     | (?P<other>.)
     """,

@@ -19,7 +19,7 @@ _SIMPLE = re.compile(r"[A-Za-z_][A-Za-z0-9_.]*")
 _COMMANDS = frozenset(["assert", "echo", "exit", "pop", "push", "reset", "maximize", "minimize"])
 
 
-def _is_legal(name: str) -> bool:
+def is_symbol(name: str) -> bool:
     return name not in _PREDEFINED and name.isprintable() and not re.search(r"[|\\]|^[.@]|^$", name)
 
 
@@ -49,7 +49,7 @@ def atom(constraint: Constraint) -> str:
 
 
 def write_smtlib(problem: Problem) -> Iterator[str]:
-    problem, notes = with_legal_names(problem, "SMT-LIB", _is_legal, one_namespace=True)
+    problem, notes = with_legal_names(problem, "SMT-LIB", is_symbol, one_namespace=True)
     yield from (f"; {note}" for note in notes)
     yield "(set-logic QF_LRA)"
     yield from (f"(declare-fun {symbol(x)} () Real)" for x in problem.variables)

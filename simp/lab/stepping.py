@@ -71,7 +71,7 @@ class Stepper:
 
     def outcome(self) -> Document:
         if (certificate := self.answer()) is not None:
-            return certificate.evidence()
+            return certificate.evidence
         if not self.moves():
             return {"status": "unknown", "reason": "stuck"}
         for step in reversed(self.steps):

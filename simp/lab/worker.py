@@ -1,6 +1,7 @@
 """The process behind `run_job`: a job on standard input, a row on standard output."""
 
 import faulthandler
+import gc
 import json
 import os
 import sys
@@ -61,6 +62,7 @@ def _die_with_parent(pipe: int) -> None:
 
 def main() -> None:
     job = Job.from_line(sys.stdin.buffer.readline())
+    gc.set_threshold(1_000_000, 10, 10)  # as in the command, so that times compare
     report = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)  # A strategy may print.
     threading.Thread(target=_die_with_parent, args=(os.dup(0),), daemon=True).start()

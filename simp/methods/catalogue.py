@@ -1,6 +1,6 @@
 """Every rule, under the heading where the manual lists it."""
 
-from simp.rules.establish_all import EstablishAll
+from simp.methods.simp import EXTENSIONS
 from simp.rules.optimisation import OPTIMISATION_RULES
 from simp.rules.printed import NINE_RULES
 from simp.rules.rule import Rule
@@ -8,7 +8,7 @@ from simp.textbook import gauss, two_phase, vertex
 
 RULE_SETS: dict[str, tuple[Rule, ...]] = {
     "simp": NINE_RULES,
-    "extensions": (EstablishAll, *OPTIMISATION_RULES),
+    "extensions": (*EXTENSIONS, *OPTIMISATION_RULES),
     "two-phase": two_phase.RULES,
     "vertex": vertex.RULES,
     "gauss": gauss.RULES,

@@ -10,7 +10,9 @@ from simp.methods.view import View
 from simp.rules.establish_all import EstablishAll
 from simp.rules.optimisation import OPTIMISATION_RULES
 from simp.rules.printed import NINE_RULES, EstablishBound
+from simp.rules.rebase import Rebase
 from simp.rules.rule import Rule
+from simp.rules.sum_of_infeasibilities import SUM_RULES
 from simp.state.invariants import INVARIANTS, OPTIMISATION_INVARIANTS
 from simp.state.problem import Problem
 from simp.state.quintuple import DV, IV, TOP, State
@@ -18,6 +20,13 @@ from simp.state.separation import Separation, separate
 from simp.strategy.reasonable import simp_policy
 
 GENERAL_RULES = tuple(EstablishAll if rule is EstablishBound else rule for rule in NINE_RULES)
+
+
+EXTENSIONS = (EstablishAll, Rebase, *SUM_RULES)
+
+
+def _with(rules: tuple[Rule, ...], extensions: Collection[str]) -> tuple[Rule, ...]:
+    return (*rules, *(rule for rule in EXTENSIONS if rule.name in extensions and rule not in rules))
 
 
 def is_final(state: State) -> bool:
@@ -35,14 +44,16 @@ def calculus_of(rules: tuple[Rule, ...], optimising: bool = False) -> Calculus:
 
 
 def prepare_simp(problem: Problem, order: Iterable[str], extensions: Collection[str]) -> Instance:
-    return _instance("simp", separate(problem, order=order), NINE_RULES)
+    return _instance("simp", separate(problem, order=order), _with(NINE_RULES, extensions))
 
 
 def prepare_general(
     problem: Problem, order: Iterable[str], extensions: Collection[str]
 ) -> Instance:
     """Rows stay as written, and all bounds are established at once."""
-    return _instance("general", separate(problem, order=order, as_written=True), GENERAL_RULES)
+    return _instance(
+        "general", separate(problem, order=order, as_written=True), _with(GENERAL_RULES, extensions)
+    )
 
 
 def _instance(method: str, separation: Separation, rules: tuple[Rule, ...]) -> Instance:

@@ -15,18 +15,22 @@ from simp.rules.printed import (
     FixIndepVar,
     suitable_variables,
 )
+from simp.rules.rebase import Basis, Rebase
 from simp.rules.rule import Condition, Move, Rule
+from simp.rules.sum_of_infeasibilities import FailSum, SumMove, SumPivot
 
 __all__ = [
     "NINE_RULES",
     "AckBounds",
     "AckIndepBound",
+    "Basis",
     "Condition",
     "EstablishAll",
     "EstablishBound",
     "FailBounds",
     "FailDepVarGeq",
     "FailDepVarLeq",
+    "FailSum",
     "FixDepVarGeq",
     "FixDepVarLeq",
     "FixIndepVar",
@@ -34,7 +38,10 @@ __all__ = [
     "ImprovePivot",
     "Move",
     "Optimal",
+    "Rebase",
     "Rule",
+    "SumMove",
+    "SumPivot",
     "Unbounded",
     "suitable_variables",
 ]

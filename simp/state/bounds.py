@@ -67,6 +67,11 @@ class Interval:
         return None
 
     @property
+    def is_point(self) -> bool:
+        lower, upper = self.lower, self.upper
+        return lower is not None and upper is not None and lower.limit == upper.limit
+
+    @property
     def is_empty(self) -> bool:
         lower, upper = self.lower, self.upper
         return lower is not None and upper is not None and lower.limit > upper.limit
@@ -168,6 +173,17 @@ class Pending:
 
     def __repr__(self) -> str:
         return show_set(self)
+
+
+def clashing_variables(bounds: Iterable[Bound]) -> frozenset[Variable]:
+    lowers: dict[Variable, Value] = {}
+    uppers: list[Bound] = []
+    for bound in bounds:
+        if bound.side is UPPER:
+            uppers.append(bound)
+        elif bound.limit > lowers.setdefault(bound.variable, bound.limit):
+            lowers[bound.variable] = bound.limit
+    return frozenset(b.variable for b in uppers if b.limit < lowers.get(b.variable, b.limit))
 
 
 def contradict(upper: Bound, lower: Bound) -> bool:

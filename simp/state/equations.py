@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import reduce
 from operator import xor
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from gmpy2 import mpq
 
@@ -15,6 +15,9 @@ from simp.state.numbers import Value
 from simp.state.problem import show_sum
 from simp.state.variables import Variable
 from simp.state.vector import Vector
+
+if TYPE_CHECKING:
+    from simp.state.factored import Original
 
 Row: TypeAlias = Mapping[Variable, mpq]
 Assignment: TypeAlias = Vector[Value]
@@ -32,6 +35,12 @@ class Equations(ABC):
     variables: tuple[Variable, ...]
     #: A hash of the set of dependent variables, kept up to date by `pivot`.
     fingerprint: int
+
+    if TYPE_CHECKING:
+
+        @property
+        def original(self) -> Original:
+            """The explicit equations that a jump to another basis starts from."""
 
     @abstractmethod
     def is_dependent(self, x: Variable) -> bool: ...

@@ -9,7 +9,7 @@ from simp.state.bounds import Bound, Established
 from simp.state.equations import Equations, Row, fingerprint_of
 from simp.state.invariant import Invariant, Trail, invariant
 from simp.state.numbers import ONE, ZERO, Value
-from simp.state.problem import UPPER, Side
+from simp.state.problem import LOWER, UPPER, Side
 from simp.state.quintuple import BOTTOM, DV, TOP, State, Status
 from simp.state.variables import Variable
 
@@ -138,7 +138,10 @@ def dv_promise(state: State, trail: Trail[State]) -> str | None:
     return None
 
 
-@invariant("Status ⊥", "in status ⊥, two bounds or one equation with its bounds have no model")
+@invariant(
+    "Status ⊥",
+    "in status ⊥, two bounds, one equation, or the sum of the violated ones has no model",
+)
 def bottom_promise(state: State, trail: Trail[State]) -> str | None:
     if state.s is not BOTTOM:
         return None
@@ -147,7 +150,9 @@ def bottom_promise(state: State, trail: Trail[State]) -> str | None:
         return None
     if any(state.E.is_dependent(b.variable) and row_refutes(state.E, b, known) for b in known):
         return None
-    return "the state shows no contradiction"
+    limits = sum((b.limit * b.side for b in map(state.violated_bound, state.violated)), ZERO)
+    least = _extreme(state.violation_row(), LOWER, known)
+    return None if least is not None and least > limits else "the state shows no contradiction"
 
 
 def row_refutes(E: Equations, bound: Bound, known: Established) -> bool:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 import re
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias, cast
+from typing import NamedTuple, TypeAlias, TypeVar, cast
 
 from attrs import frozen
-from gmpy2 import mpq, mpz
+from gmpy2 import lcm, mpq, mpz
 
 from simp.errors import ExpressionError, InputError
 
@@ -17,6 +19,7 @@ ZERO = mpq(0)
 ONE = mpq(1)
 MAX_EXPONENT = 10_000
 
+Key = TypeVar("Key")
 Number: TypeAlias = int | float | str | Fraction | Decimal | mpq
 
 _DECIMAL = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([+-]?)0*([0-9]+))?")
@@ -99,6 +102,26 @@ def parts(value: Value | int) -> tuple[mpq, mpq]:
     if type(value) is Delta:
         return value.c, value.k
     return value, ZERO  # type: ignore[return-value]
+
+
+def magnitude(value: Value) -> float:
+    """About log₂ of the absolute value, however large that is. For advice only."""
+    c = parts(value)[0]
+    return math.log2(abs(int(c.numerator))) - math.log2(int(c.denominator)) if c else -math.inf
+
+
+def over_one_denominator(values: Mapping[Key, mpq]) -> tuple[dict[Key, mpz], mpz]:
+    """Numerators and their common denominator. Sums of these need no gcd of long numbers."""
+    denominators = {value.denominator for value in values.values()}
+    unit = mpz(1)
+    for denominator in denominators:
+        unit = lcm(unit, denominator) if unit % denominator else unit
+    if unit == 1:
+        return {key: value.numerator for key, value in values.items()}, unit
+    factors = {denominator: unit // denominator for denominator in denominators}
+    return {
+        key: value.numerator * factors[value.denominator] for key, value in values.items()
+    }, unit
 
 
 def parse_decimal(text: str) -> mpq:

@@ -178,7 +178,7 @@ def _all_named(constraints: list[Constraint]) -> tuple[Constraint, ...]:
     return tuple(c.named(next(fresh)) if c.name is None else c for c in constraints)
 
 
-def evaluate(terms: Terms, point: Mapping[str, mpq]) -> mpq:
+def evaluate(terms: Terms, point: Mapping[str, mpq | int]) -> mpq:
     return sum([a * value for x, a in terms if (value := point[x])], ZERO)
 
 

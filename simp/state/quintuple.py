@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from enum import StrEnum
 from itertools import chain
@@ -10,7 +11,7 @@ from attrs import frozen
 from gmpy2 import mpq
 
 from simp.errors import InputError
-from simp.state.bounds import Bound, Established, Pending, show_set
+from simp.state.bounds import Bound, Established, Pending, clashing_variables, show_set
 from simp.state.equations import Assignment, Equations, moved_values, piv
 from simp.state.numbers import ONE, ZERO, Value
 from simp.state.problem import LOWER, UPPER, Side
@@ -60,8 +61,7 @@ class State:
         s: Status,
         goal: Variable | None = None,
     ) -> State:
-        everything = zip(E.variables, S.union(B).intervals, strict=True)
-        clashing = frozenset([x for x, interval in everything if interval.is_empty])
+        clashing = clashing_variables(chain(B, S))
         return cls(E, B, beta, S, s, violated_variables(E.variables, beta, S), clashing, goal)
 
     @property
@@ -83,6 +83,19 @@ class State:
     def violated_bounds(self) -> Iterator[Bound]:
         for x in sorted(self.violated):
             yield from (bound for bound in self.S.on(x) if not bound.admits(self.beta[x]))
+
+    def violation_row(self) -> dict[Variable, mpq]:
+        """How the sum of all violations grows with each independent variable."""
+        slopes: defaultdict[Variable, mpq] = defaultdict(mpq)
+        for x in self.violated:
+            row = self.E.row(x) if self.E.is_dependent(x) else {x: ONE}
+            if self.violated_bound(x).side is UPPER:
+                for y, a in row.items():
+                    slopes[y] += a
+            else:
+                for y, a in row.items():
+                    slopes[y] -= a
+        return {y: a for y, a in slopes.items() if a}
 
     def is_bounded(self, x: Variable) -> bool:
         return bool(self.S.intervals[x].bounds)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from types import MappingProxyType
 from typing import TypeAlias
 
@@ -11,6 +12,7 @@ from attrs import frozen
 from gmpy2 import mpq
 
 from simp.state.equations import Equations, Row, fingerprint_of
+from simp.state.factored import Original
 from simp.state.variables import Variable
 from simp.state.vector import Vector
 
@@ -42,6 +44,10 @@ class Tableau(Equations):
             Vector.of([dict(rows[x]) if x in rows else _NO_ROW for x in variables]),
             Vector.of(map(frozenset, columns)),
         )
+
+    @cached_property
+    def original(self) -> Original:
+        return Original(self)
 
     def is_dependent(self, x: Variable) -> bool:
         return self._rows[x] is not _NO_ROW

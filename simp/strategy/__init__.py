@@ -3,15 +3,18 @@
 from simp.strategy.candidate import Candidate
 from simp.strategy.catalogue import CATALOGUE
 from simp.strategy.combinators import at_random, break_ties, fallback, prefer
+from simp.strategy.guided import Advice, advised
 from simp.strategy.loading import load_strategy
 from simp.strategy.protocol import Context, Strategy
 from simp.strategy.reasonable import reasonable
 
 __all__ = [
     "CATALOGUE",
+    "Advice",
     "Candidate",
     "Context",
     "Strategy",
+    "advised",
     "at_random",
     "break_ties",
     "fallback",

@@ -1,16 +1,19 @@
 """The strategies that have a name."""
 
+from importlib.util import find_spec
 from typing import Any
 
 from attrs import evolve
 
 from simp.state.numbers import parts
-from simp.state.problem import Problem
 from simp.strategy.candidate import Candidate
 from simp.strategy.combinators import at_random, fallback, prefer
+from simp.strategy.guided import guided
 from simp.strategy.permissive import any_move, as_printed
 from simp.strategy.protocol import History, Strategy
 from simp.strategy.reasonable import reasonable
+from simp.strategy.sparse import sparse
+from simp.strategy.summing import sum_of_infeasibilities
 
 
 def _listed(name: str, description: str, strategy: Strategy, **facts: Any) -> Strategy:
@@ -121,6 +124,9 @@ _STRATEGIES = [
         prefer(entering=_cvc5_entering),
         **_sure("for each variable once it has left twice"),
     ),
+    sum_of_infeasibilities,
+    sparse,
+    guided,
     any_move,
     as_printed,
 ]
@@ -128,5 +134,6 @@ _STRATEGIES = [
 CATALOGUE: dict[str, Strategy] = {strategy.name: strategy for strategy in _STRATEGIES}
 
 
-def fastest(problem: Problem) -> Strategy:
-    return CATALOGUE["dantzig-fallback"]
+def fastest() -> Strategy:
+    """The fastest strategy that is installed."""
+    return sparse if find_spec("highspy") is None else guided

@@ -142,6 +142,7 @@ def fallback(
         name=f"{first.name}-then-{second.name}",
         pure=first.pure and second.pure and is_evidently_pure(when),
         follows_policy=first.follows_policy and second.follows_policy,
+        extensions=(*first.extensions, *second.extensions),
         terminates=sure,
         termination=f"it falls back to {second.name}" if sure else "its trigger may never fire",
     )

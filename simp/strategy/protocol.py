@@ -96,6 +96,8 @@ class Strategy:
     termination: str = field(default="not known", kw_only=True)
     #: It only makes the choices that the calculus's policy offers, so it never gets stuck.
     follows_policy: bool = field(default=False, kw_only=True)
+    #: The names of the extension rules that it needs beyond those of the method.
+    extensions: tuple[str, ...] = field(default=(), kw_only=True)
     #: All the moves that it might make, if `explore` is to take more than its one choice.
     permits: Callable[[Any, Context], list[Move]] | None = field(default=None, kw_only=True)
 

@@ -7,7 +7,8 @@ from typing import Any
 from gmpy2 import mpq
 
 from simp.errors import CheckFailed
-from simp.formats.document import Document, dumps, loads, member, number, typed
+from simp.formats.document import Document, dumps, loads, member, names, number, typed
+from simp.rules.rebase import Basis
 from simp.rules.rule import Move, Rule
 from simp.state.bounds import Bound
 from simp.state.numbers import parts
@@ -15,6 +16,7 @@ from simp.state.problem import LOWER, UPPER
 from simp.state.variables import Variable
 
 _SIDES = {"<=": UPPER, "<": UPPER, ">=": LOWER, ">": LOWER}
+_BASIS_KEYS = ("dependent", "lower", "upper")
 _Variables = Mapping[str, Variable]
 
 _quoted = lru_cache(maxsize=4096)(dumps)
@@ -41,13 +43,25 @@ def _read_bound(value: object, variables: _Variables) -> Bound:
     return Bound.of(x, _SIDES[relation], limit, strict="=" not in relation)
 
 
+def _spell_basis(basis: Basis) -> str:
+    return dumps({key: [x.name for x in sorted(getattr(basis, key))] for key in _BASIS_KEYS})
+
+
+def _read_basis(value: object, variables: _Variables) -> Basis:
+    return Basis(
+        *(frozenset(_read_variable(x, variables) for x in names(value, key)) for key in _BASIS_KEYS)
+    )
+
+
 # JSON is spelled by hand, because a trace has a line for every step.
 _SPELL: dict[type, Callable[[Any], str]] = {
+    Basis: _spell_basis,
     Bound: _spell_bound,
     Variable: lambda x: _quoted(x.name),
     mpq: lambda value: f'"{value}"',
 }
 _READ: dict[type, Callable[[object, _Variables], object]] = {
+    Basis: _read_basis,
     Bound: _read_bound,
     Variable: _read_variable,
     mpq: lambda value, _: number(value),

@@ -123,6 +123,8 @@ def test_a_long_run_at_a_terminal_shows_progress(tmp_path):
         env=os.environ | {"TERM": "xterm"},
         check=True,
     )
-    assert b"bounds to go" in os.read(ours, 65536)
+    shown = os.read(ours, 65536)
+    assert b"bounds to go" in shown
+    assert b"--strategy guided" in shown
     os.close(ours)
     os.close(theirs)

@@ -14,6 +14,7 @@ from simp.state.bounds import Bound
 from simp.state.invariant import Trail
 from simp.state.tableau import Tableau
 from simp.state.variables import Variable
+from simp.strategy.summing import SUM_EXTENSIONS
 from simp.textbook import gauss, invariants
 from simp.traces.checker.replay import Replay
 from simp.traces.moves import step_line
@@ -25,6 +26,7 @@ OPTIMISING = [
     "max x; x + y < 1; x, y >= 0",
     "max x; x <= 1; y < 1; x + y >= 1; x, y >= 0",
     "max x + y; x + y <= 1; x < 1; x, y >= 0",
+    "x + y >= 3; x - y >= 1; 0 <= x <= 1; 0 <= y <= 1",
     "x < 0; x >= 0",
     "x <= -1; x >= 0",
     "x = 1; x >= 0",
@@ -52,7 +54,7 @@ def replayed(header, moves):
 def test_the_checker_accepts_a_move_if_and_only_if_its_rule_does(method):
     fired = set()
     for text in PROBLEMS[method]:
-        instance = prepare(simp.parse(text), method)
+        instance = prepare(simp.parse(text), method, extensions=SUM_EXTENSIONS)
         header, rules = header_of(instance, "test", 0), instance.calculus.rules
         arguments = {
             Bound: list(getattr(instance.start, "B", ())),
@@ -83,7 +85,12 @@ def test_the_checker_accepts_a_move_if_and_only_if_its_rule_does(method):
                     todo.append(after)
     assert {
         rule.name
-        for rule in set(prepare(simp.parse(PROBLEMS[method][0]), method).calculus.rules) - fired
+        for rule in set(
+            prepare(
+                simp.parse(PROBLEMS[method][0]), method, extensions=SUM_EXTENSIONS
+            ).calculus.rules
+        )
+        - fired
     } == set()
 
 

@@ -1,12 +1,14 @@
 """The extension rules of ⇒SIMP, read a second time."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
 
-from simp.traces.checker.linear import System, need
-from simp.traces.checker.quintuple import Quintuple
+from simp.traces.checker.linear import Sum, System, need, substitute
+from simp.traces.checker.quintuple import ZERO, Quintuple
 from simp.traces.checker.reading import Rules
-from simp.traces.checker.separation import Bound, Value
+from simp.traces.checker.separation import GEQ, LEQ, Bound, Value
+from simp.traces.checker.triangular import Triangular
 
 
 class Extended(Quintuple):
@@ -19,6 +21,10 @@ class Extended(Quintuple):
     def rules(self) -> Rules:
         return super().rules() | {
             "EstablishAll": (self.establish_all,),
+            "Rebase": (self.rebase, "basis"),
+            "SumPivot": (self.sum_pivot, "bound", "entering"),
+            "SumMove": (self.sum_move, "bound"),
+            "FailSum": (self.fail_sum,),
             "ImprovePivot": (self.improve_pivot, "bound", "entering"),
             "ImproveMove": (self.improve_move, "bound"),
             "Optimal": (self.optimal,),
@@ -33,6 +39,102 @@ class Extended(Quintuple):
         self.recheck(list(self.beta))
         self.s = "IV"
 
+    def tightest(self, x: str, direction: int) -> Bound | None:
+        bounds = [bound for bound in self.S[x] if bound.direction == direction]
+        return (min if direction == LEQ else max)(bounds, default=None)
+
+    def rebase(self, basis: tuple[set[str], set[str], set[str]]) -> None:
+        dependents, lower, upper = basis
+        need(self.s in ("⊤", "IV", "DV"), "s ∈ {⊤, IV, DV}")
+        need(dependents <= self.beta.keys(), "the basis consists of variables")
+        need(self.goal is None or self.goal in dependents, "the goal stays dependent")
+        need(
+            lower.isdisjoint(upper) and dependents.isdisjoint(lower | upper),
+            "each variable has one role",
+        )
+        self.E = Triangular(self.start, dependents)
+        self.beta = dict.fromkeys(self.beta, ZERO)
+        for y in lower | upper:
+            bound = self.tightest(y, GEQ if y in lower else LEQ)
+            need(bound, f"{y} has a bound in S on that side")
+            self.beta[y] = bound.c if bound else ZERO
+        c, k = (self.E.solution({y: self.beta[y][part] for y in lower | upper}) for part in (0, 1))
+        self.beta |= {x: (c.get(x, ZERO[0]), k.get(x, ZERO[0])) for x in dependents}
+        self.recheck(list(self.beta))
+        self.check_assignment(set(self.beta))
+        self.s = "IV"
+
+    # After Rebase, E is derived from the start state's equations anew, so Lemma 6.2.7 (v) holds.
+    def pivot(self, x: str, y: str) -> None:
+        if isinstance(self.E, Triangular):
+            self.E = Triangular(self.start, self.E.dependents ^ {x, y})
+        else:
+            super().pivot(x, y)
+
+    def column(self, y: str) -> Sum:
+        return (
+            self.E.solution({y: Fraction(1)})
+            if isinstance(self.E, Triangular)
+            else super().column(y)
+        )
+
+    def check_equations(self) -> None:
+        if not isinstance(self.E, Triangular):
+            super().check_equations()
+
+    def worst_violations(self) -> list[Bound]:
+        need(
+            self.s == "DV" and all(b.x in self.E for b in self.violated),
+            "s = DV, and only dependents violate S",
+        )
+        return [b for b in self.violated if b == self.tightest(b.x, b.direction)]
+
+    def total_violation(self) -> Value:
+        worst = self.worst_violations()
+        c, k = (
+            sum(((self.beta[b.x][i] - b.c[i]) * b.direction for b in worst), Fraction(0))
+            for i in (0, 1)
+        )
+        return c, k
+
+    def need_consistent_bounds(self) -> None:
+        bounds: defaultdict[str, list[Bound]] = defaultdict(list)
+        for bound in self.B.union(*self.S.values()):
+            bounds[bound.x].append(bound)
+        pairs = ((a, b) for own in bounds.values() for a in own for b in own)
+        need(
+            not any(a.direction > b.direction and a.c < b.c for a, b in pairs),
+            "no bounds contradict",
+        )
+
+    def sum_pivot(self, bound: Bound, y: str) -> None:
+        self.need_consistent_bounds()
+        before = self.total_violation()
+        need(bound == self.tightest(bound.x, bound.direction), "the bound is the tightest in S")
+        need(y in self.E.get(bound.x, {}), "y occurs in the equation of x")
+        self.pivot(bound.x, y)
+        self.upd(bound.x, bound.c)
+        need(self.total_violation() <= before, "the sum of violations does not grow")
+
+    def sum_move(self, bound: Bound) -> None:
+        self.need_consistent_bounds()
+        before = self.total_violation()
+        need(bound == self.tightest(bound.x, bound.direction), "the bound is the tightest in S")
+        need(bound.x not in self.E, "x is independent")
+        self.upd(bound.x, bound.c)
+        need(self.total_violation() < before, "the sum of violations falls")
+
+    def fail_sum(self) -> None:
+        self.need_consistent_bounds()
+        signs = {b.x: Fraction(b.direction) for b in self.worst_violations()}
+        need(signs, "β violates S")
+        slopes = substitute(signs, self.E)
+        need(
+            not any(self.has_room(y, rising=a < 0) for y, a in slopes.items()),
+            "no y can lower the sum",
+        )
+        self.s = "⊥"
+
     def costs(self) -> dict[str, Fraction]:
         need(
             self.s == "⊤" and not self.B and self.goal is not None,
@@ -44,7 +146,7 @@ class Extended(Quintuple):
         """How far the improving y can move until it makes each bound in its way tight."""
         d = self.costs().get(y, 0)
         need(d and self.has_room(y, rising=d > 0), "y improves the goal")
-        slopes = {y: Fraction(1)} | {x: t[y] for x, t in self.E.items() if y in t}
+        slopes = {y: Fraction(1)} | self.column(y)
         found = {}
         for x, slope in slopes.items():
             speed, (c, k) = slope if d > 0 else -slope, self.beta[x]

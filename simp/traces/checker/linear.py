@@ -1,5 +1,6 @@
 """Equations as plain dictionaries, and the lemmas about them."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -30,7 +31,7 @@ def scaled(t: Sum, factor: Fraction | int) -> Sum:
     return {x: a * factor for x, a in t.items()}
 
 
-def substitute(t: Sum, definitions: System) -> Sum:
+def substitute(t: Sum, definitions: Mapping[str, Sum]) -> Sum:
     """t{x ↦ its definition}"""
     defined = [x for x in t if x in definitions]
     if not defined:
@@ -42,7 +43,7 @@ def substitute(t: Sum, definitions: System) -> Sum:
     return {x: a for x, a in result.items() if a}
 
 
-def piv(E: System, x: str, y: str) -> System:
+def piv(E: Mapping[str, Sum], x: str, y: str) -> System:
     a = E[x][y]
     solved = {x: 1 / a} | {z: b / -a for z, b in E[x].items() if z != y}
     return {z: substitute(t, {y: solved}) if y in t else t for z, t in E.items() if z != x} | {
@@ -50,13 +51,13 @@ def piv(E: System, x: str, y: str) -> System:
     }
 
 
-def check_solved_form(E: System, start: System) -> None:
+def check_solved_form(E: Mapping[str, Sum], start: Mapping[str, Sum]) -> None:
     need(len(E) == len(start), "Lemma 6.2.7 (i): one equation for each dependent variable")
     on_the_right = set().union(*E.values())
     need(on_the_right.isdisjoint(E), "Lemma 6.2.7 (ii): no dependent variable on a right side")
 
 
-def check_equivalent(E: System, earlier: System) -> None:
+def check_equivalent(E: Mapping[str, Sum], earlier: Mapping[str, Sum]) -> None:
     """E implies the earlier system. In solved form and of equal size, they are then equivalent."""
     check_solved_form(E, earlier)
     for x, t in earlier.items():

@@ -1,7 +1,7 @@
 """The nine rules of ⇒SIMP, read a second time. Each method checks a step and takes it."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import partial
 
@@ -14,7 +14,8 @@ ZERO: Value = (Fraction(0), Fraction(0))
 
 class Quintuple(Reading):
     def __init__(self, variables: Iterable[str], E: System, B: set[Bound]) -> None:
-        self.start = self.E = E
+        self.start = E
+        self.E: Mapping[str, Sum] = E
         self.B = B
         self.beta = dict.fromkeys(variables, ZERO)
         self.S: defaultdict[str, set[Bound]] = defaultdict(set)
@@ -99,12 +100,16 @@ class Quintuple(Reading):
         before, self.E = self.E, piv(self.E, x, y)
         check_equivalent(self.E, before)
 
+    def column(self, y: str) -> Sum:
+        return {x: t[y] for x, t in self.E.items() if y in t}
+
     def upd(self, y: str, c: Value) -> None:
-        self.beta[y] = c
-        affected = [x for x, t in self.E.items() if y in t]
-        self.beta |= {x: self.value(self.E[x]) for x in affected}
-        self.recheck([y, *affected])
-        self.check_assignment({y, *affected})
+        shift = c[0] - self.beta[y][0], c[1] - self.beta[y][1]
+        moved = self.column(y) | {y: Fraction(1)}
+        for x, a in moved.items():
+            self.beta[x] = self.beta[x][0] + a * shift[0], self.beta[x][1] + a * shift[1]
+        self.recheck(list(moved))
+        self.check_assignment(set(moved))
 
     def value(self, t: Sum) -> Value:
         summands = [(a, self.beta[y]) for y, a in t.items() if any(self.beta[y])]
@@ -122,12 +127,15 @@ class Quintuple(Reading):
         for x, t in self.start.items():
             if x in moved or not moved.isdisjoint(t):
                 need(self.beta[x] == self.value(t), "Lemma 6.2.7 (iii): β satisfies E")
-        for y in moved - self.E.keys():
+        for y in moved.difference(self.E):
             at_a_bound = self.beta[y] in (ZERO, *(b.c for b in self.S[y]))
             need(at_a_bound, "Lemma 6.2.7 (iv): an independent variable is 0 or at a bound")
 
-    def check_in_full(self) -> None:
+    def check_equations(self) -> None:
         check_equivalent(self.E, self.start)
+
+    def check_in_full(self) -> None:
+        self.check_equations()
         self.check_assignment(set(self.beta))
         satisfied = all(b.holds(self.beta[x]) for x in self.S for b in self.S[x])
         need(satisfied or self.s != "⊤", "in status ⊤, β satisfies S")
@@ -142,4 +150,4 @@ class Quintuple(Reading):
         )
 
     def snapshot(self) -> object:
-        return self.E, self.B, self.beta, set().union(*self.S.values()), self.s
+        return set(self.E), self.B, self.beta, set().union(*self.S.values()), self.s

@@ -20,6 +20,7 @@ _ARGUMENTS: dict[str, Callable[[object], object]] = {
         ("entering", "leaving", "row", "other"), lambda name: typed(name, str, "a variable")
     ),
     "factor": fraction,
+    "basis": lambda basis: tuple(set(names(basis, key)) for key in ("dependent", "lower", "upper")),
 }
 
 
@@ -77,8 +78,11 @@ class Replay:
             need(status in answers, f"the last state does not give {status!r}")
             verify(Certificate.from_evidence(self.problem, outcome))
             return
-        need(not answers, "the last state is final, so the answer is known")
         reason = member(outcome, "reason", str)
+        # The clock or Ctrl-C can also stop a run while its certificate is being checked.
+        need(
+            not answers or reason in _LIMITS[1:], "the last state is final, so the answer is known"
+        )
         if reason == "stuck":
             need(self.state.is_stuck(), "the last state is not stuck: a rule applies")
         elif reason == "cycle":

@@ -1,0 +1,70 @@
+"""An extension: jump to any basis.
+
+It is sound because E′ has the solutions of E, β′ is one of them, and status IV promises nothing.
+"""
+
+from attrs import frozen
+
+from simp.rules.printed import status_is
+from simp.rules.rule import Condition, Rule
+from simp.state.bounds import Bound, show_set
+from simp.state.factored import Factored
+from simp.state.problem import LOWER, UPPER
+from simp.state.quintuple import DV, IV, TOP, State, violated_variables
+from simp.state.variables import Variable
+
+
+@frozen(repr=False)
+class Basis:
+    """The dependent variables, and the independent ones that go to their tightest bound in S."""
+
+    dependent: frozenset[Variable]
+    lower: frozenset[Variable] = frozenset()
+    upper: frozenset[Variable] = frozenset()
+
+    def __repr__(self) -> str:
+        size = len(self.dependent)
+        return show_set(sorted(self.dependent)) if size <= 12 else f"{size} dependent variables"
+
+
+def _resting_bounds(state: State, basis: Basis) -> list[Bound | None]:
+    sides = ((LOWER, basis.lower), (UPPER, basis.upper))
+    return [state.S.tightest(y, side) for side, group in sides for y in group]
+
+
+def _is_basis(state: State, basis: Basis) -> bool:
+    keeps_goal = state.goal is None or state.goal in basis.dependent
+    return keeps_goal and state.E.original.nearest_basis(basis.dependent) == basis.dependent
+
+
+def _bounds_exist(state: State, basis: Basis) -> bool:
+    apart = basis.lower.isdisjoint(basis.upper) and basis.dependent.isdisjoint(
+        basis.lower | basis.upper
+    )
+    return apart and all(_resting_bounds(state, basis))
+
+
+def _rebase(state: State, basis: Basis) -> State:
+    E = Factored(state.E.original, basis.dependent)
+    beta = E.assignment(
+        {bound.variable: bound.limit for bound in _resting_bounds(state, basis) if bound}
+    )
+    violated = violated_variables(state.variables, beta, state.S)
+    return State(E, state.B, beta, state.S, IV, violated, state.clashing, state.goal)
+
+
+Rebase = Rule(
+    name="Rebase",
+    premise="(E; B; β; S; s)",
+    conclusion="(E′; B; β′; S; IV) with E′ := E solved for D, and LRA(β′) ⊨ E′",
+    parameters={"basis": Basis},
+    matches=(),
+    side_conditions=(
+        status_is(TOP, IV, DV),
+        Condition("E can be solved for the variables D, which include any goal", _is_basis),
+        Condition("β′ has each other variable at 0 or at a tightest bound in S", _bounds_exist),
+    ),
+    search=lambda state: (),  # There are too many bases to list: a strategy has to propose one.
+    effect=_rebase,
+    explain=lambda state, basis: f"E can be solved for {basis}",
+)

@@ -1,0 +1,158 @@
+"""E as a basis with an exact factorisation. Rows and columns are computed when asked for.
+
+The original equations are slack ≈ a·x. Of those, only the *kernel* has to be solved: the rows whose
+slack is independent, restricted to the original variables that are dependent.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property, lru_cache
+from types import MappingProxyType
+from typing import cast
+
+from attrs import field, frozen
+from gmpy2 import mpq, mpz
+
+from simp.state.equations import Assignment, Equations, Row, fingerprint_of
+from simp.state.linear_systems import IntegerSystem
+from simp.state.linear_systems.lifting import Integers
+from simp.state.numbers import ONE, ZERO, Value, over_one_denominator, parts, with_delta
+from simp.state.variables import Variable
+from simp.state.vector import Vector
+
+_REMEMBERED_LINES = 4
+
+
+class Original:
+    """The equations that every basis of a run refers to, as `scale · slack = integers · x`."""
+
+    def __init__(self, E: Equations) -> None:
+        self.E = E
+        self.scales: dict[int, mpz] = {}
+        self.rows: dict[int, Integers] = {}
+        for x in E.dependents():
+            self.rows[x], self.scales[x] = over_one_denominator(cast(Mapping[int, mpq], E.row(x)))
+        # A strategy and then the rule ask about the same basis, and share its factorisation.
+        self.system = lru_cache(maxsize=1)(self._kernel)
+
+    def _kernel(self, dependents: frozenset[Variable]) -> IntegerSystem:
+        kernel = {
+            slack: {x: a for x, a in row.items() if x in dependents}
+            for slack, row in self.rows.items()
+            if slack not in dependents
+        }
+        return IntegerSystem(kernel)
+
+    def nearest_basis(self, wanted: frozenset[Variable]) -> frozenset[Variable]:
+        """As much of `wanted` as is linearly independent, filled up with slacks."""
+        variables, pivots = self.E.variables, self.system(wanted).pivots
+        basis = frozenset(self.E.dependents()).difference(variables[r] for r, _ in pivots)
+        return basis.union(variables[c] for _, c in pivots)
+
+
+@frozen(eq=False, repr=False, slots=False)
+class Factored(Equations):
+    original: Original
+    basis: frozenset[Variable]
+    variables: tuple[Variable, ...] = field(init=False)
+    fingerprint: int = field(init=False)
+    _lines: dict[Variable, Row] = field(init=False, factory=dict)
+
+    @variables.default
+    def _variables(self) -> tuple[Variable, ...]:
+        return self.original.E.variables
+
+    @fingerprint.default
+    def _fingerprint(self) -> int:
+        return fingerprint_of(self.basis)
+
+    @cached_property
+    def _system(self) -> IntegerSystem:
+        return self.original.system(self.basis)
+
+    def is_dependent(self, x: Variable) -> bool:
+        return x in self.basis
+
+    def pivot(self, x: Variable, y: Variable) -> Factored:
+        if y not in self.row(x):
+            raise KeyError(y)
+        return Factored(self.original, self.basis ^ {x, y})
+
+    def row(self, x: Variable) -> Row:
+        return self._remembered(x, self._solve_row) if x in self.basis else {}
+
+    def column(self, y: Variable) -> Row:
+        return (
+            {}
+            if y in self.basis
+            else self._remembered(y, lambda _: self._dependent_values({y: ONE}))
+        )
+
+    def _remembered(self, x: Variable, compute: Callable[[Variable], dict[Variable, mpq]]) -> Row:
+        line = self._lines.pop(x) if x in self._lines else MappingProxyType(compute(x))
+        self._lines[x] = line
+        if len(self._lines) > _REMEMBERED_LINES:
+            del self._lines[next(iter(self._lines))]
+        return line
+
+    def _solve_row(self, x: Variable) -> dict[Variable, mpq]:
+        """Write x in the original variables, and cancel the dependent ones by kernel rows."""
+        rows, scales, basis = self.original.rows, self.original.scales, self.basis
+        terms, scale = (rows[x], scales[x]) if x in rows else ({x: mpz(1)}, mpz(1))
+        weights, denominator = self._system.solve(
+            {j: a for j, a in terms.items() if j in basis}, transposed=True
+        )
+        totals = {j: a * denominator for j, a in terms.items() if j not in basis}
+        for slack, weight in weights.items():
+            if weight:
+                totals[slack] = weight * scales[slack]
+                for j, a in rows[slack].items():
+                    if j not in basis:
+                        totals[j] = totals.get(j, 0) - weight * a
+        denominator *= scale
+        return {self.variables[j]: mpq(total, denominator) for j, total in totals.items() if total}
+
+    def _dependent_values(self, independent: Row) -> dict[Variable, mpq]:
+        """The non-zero values of the dependent variables. Unnamed independent ones are 0."""
+        rows, scales, basis = self.original.rows, self.original.scales, self.basis
+        given, unit = over_one_denominator(cast(Mapping[int, mpq], independent))
+        right = {
+            slack: given.get(slack, 0) * scales[slack] - _dot(row, given)
+            for slack, row in rows.items()
+            if slack not in basis
+        }
+        solved, denominator = self._system.solve(right)
+        point = {j: value * denominator for j, value in given.items()} | solved
+        denominator *= unit
+        values = {
+            self.variables[j]: mpq(value, denominator) for j, value in solved.items() if value
+        }
+        for slack in rows.keys() & basis:
+            if total := _dot(rows[slack], point):
+                values[self.variables[slack]] = mpq(total, denominator * scales[slack])
+        return values
+
+    def assignment(self, independent: Mapping[Variable, Value]) -> Assignment:
+        """The solution of E in which the independent variables have these values, or else 0."""
+        c, k = (
+            {y: v for y, value in independent.items() if (v := parts(value)[i])} for i in (0, 1)
+        )
+        c |= self._dependent_values(c)
+        k |= self._dependent_values(k) if k else {}
+        return Vector.of(with_delta(c.get(x, ZERO), k.get(x, ZERO)) for x in self.variables)
+
+    def stored_coefficients(self) -> Iterator[mpq]:
+        return self.original.E.stored_coefficients()
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Factored) and other.original is self.original:
+            return self.basis == other.basis
+        return super().__eq__(other)
+
+    def __hash__(self) -> int:
+        return self.fingerprint
+
+
+def _dot(row: Integers, point: Integers) -> mpz:
+    return sum([a * point[j] for j, a in row.items() if j in point], mpz(0))

@@ -1,0 +1,140 @@
+"""Following advice: jump to the proposed basis, and let the ordinary rules repair and conclude."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple, TypeAlias
+
+from attrs import evolve
+
+from simp.rules.optimisation import improving_variables
+from simp.rules.printed import suitable_variables
+from simp.rules.rebase import Basis, Rebase
+from simp.rules.rule import Move
+from simp.state.factored import Factored
+from simp.state.numbers import magnitude
+from simp.state.quintuple import IV, TOP, State
+from simp.state.variables import Variable
+from simp.strategy.choices import BLAND, Choices
+from simp.strategy.protocol import Context, Strategy
+from simp.strategy.sparse import sparse
+
+
+class Advice(NamedTuple):
+    basis: Basis
+    #: The variable that is expected to fail, or to improve without end.
+    suspect: Variable | None = None
+
+
+#: Gets a state with all bounds established. After the first time, that is the state which its own
+#: earlier advice led to.
+Adviser: TypeAlias = Callable[[State], Advice | None]
+
+_ROUNDS = 6
+_PATIENCE = 200
+
+
+def advised(adviser: Adviser, name: str = "advised") -> Strategy:
+    """A strategy that starts from an adviser's basis. Bad advice costs time, never an answer."""
+
+    def choose(state: State, context: Context) -> Move | None:
+        notes = context.memory.setdefault(choose, _Notes())
+        if notes.wants_advice(state):
+            notes.rounds -= 1
+            advice = _usable(adviser, state)
+            if advice is not None and advice.basis not in notes.tried:
+                notes.tried.add(advice.basis)
+                notes.suspect = advice.suspect
+                return Rebase(advice.basis)
+            notes.rounds = 0
+        if not isinstance(state.E, Factored):
+            return sparse.choose(state, context)
+        patient = context.history.pivots < _PATIENCE + len(state.variables)
+        return context.policy(state, context, _repairs(notes.suspect) if patient else BLAND)
+
+    return Strategy(
+        choose,
+        name=name,
+        pure=True,
+        follows_policy=True,
+        extensions=("EstablishAll", "Rebase", *sparse.extensions),
+        terminates=True,
+        termination="it takes advice a few times only, and Bland's rule takes over in the end",
+    )
+
+
+class _Notes:
+    def __init__(self) -> None:
+        self.rounds = _ROUNDS
+        self.tried: set[Basis] = set()
+        self.suspect: Variable | None = None
+
+    def wants_advice(self, state: State) -> bool:
+        if not self.rounds or state.B or state.clashing or state.s not in (IV, TOP):
+            return False
+        if not self.tried:
+            return True
+        if state.violated:
+            return not _fails_on(state, self.suspect)
+        return state.s is TOP and self.suspect is None and bool(improving_variables(state))
+
+
+def _fails_on(state: State, x: Variable | None) -> bool:
+    if x is None or x not in state.violated or not state.E.is_dependent(x):
+        return False
+    return not suitable_variables(state, state.violated_bound(x))
+
+
+def _usable(adviser: Adviser, state: State) -> Advice | None:
+    """The advice, made to satisfy Rebase's conditions whatever it said."""
+    advice = adviser(state)
+    if advice is None:
+        return None
+    known, intervals = frozenset(state.variables), state.S.intervals
+    goal = [] if state.goal is None else [state.goal]
+    dependent = state.E.original.nearest_basis((known & advice.basis.dependent).union(goal))
+    lower, upper = set(), set()
+    for y in known - dependent:
+        interval = intervals[y]
+        if interval.upper is not None and (interval.lower is None or y in advice.basis.upper):
+            upper.add(y)
+        elif interval.lower is not None:
+            lower.add(y)
+    return advice._replace(basis=Basis(dependent, frozenset(lower), frozenset(upper)))
+
+
+def _repairs(suspect: Variable | None) -> Choices:
+    """Choices that need one row and the costs only, since every row and column is a solve."""
+
+    def worst(state: State, context: Context, violated: Iterable[Variable], _: object) -> Variable:
+        def badness(x: Variable) -> tuple[bool, float]:
+            return x == suspect, magnitude(state.beta[x] - state.violated_bound(x).limit)
+
+        return max(sorted(violated), key=badness)
+
+    def dual_ratio(
+        state: State, context: Context, suitable: Iterable[Variable], x: Variable | None
+    ) -> Variable:
+        assert x is not None
+        row = state.E.row(x)
+        # The least cost per coefficient keeps an optimal basis optimal.
+        return min(
+            sorted(suitable), key=lambda y: (abs(state.cost(y) / row[y]), -magnitude(row[y]))
+        )
+
+    def steepest(
+        state: State, context: Context, improving: Iterable[Variable], _: object
+    ) -> Variable:
+        return max(sorted(improving), key=lambda y: (y == suspect, magnitude(state.cost(y))))
+
+    return evolve(BLAND, leaving=worst, entering=dual_ratio, improving=steepest)
+
+
+def _ask_highs(state: State) -> Advice | None:
+    from simp.strategy.highs import advise
+
+    return advise(state)
+
+
+guided = evolve(
+    advised(_ask_highs, "guided"),
+    description="HiGHS proposes a basis in floats, Rebase goes there exactly, the rules finish.",
+)

@@ -1,0 +1,124 @@
+"""Advice from HiGHS. Nothing here is exact, and nothing here is trusted."""
+
+import threading
+from typing import Any
+
+from simp.errors import MissingExtra
+from simp.rules.rebase import Basis
+from simp.state.factored import Factored
+from simp.state.quintuple import State
+from simp.state.variables import Variable
+from simp.strategy.float_model import FloatModel, close_up, overview
+from simp.strategy.guided import Advice
+
+try:
+    import highspy
+except ImportError:
+    raise MissingExtra.of("the strategy guided", "fast") from None
+
+_Status, _Model = highspy.HighsBasisStatus, highspy.HighsModelStatus
+_INTERIOR_POINT_FROM = 10_000
+_OPTIONS: dict[str, str | int | float] = {
+    "threads": 1,
+    "small_matrix_value": 1e-12,
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+}
+
+
+def advise(state: State) -> Advice | None:
+    again = isinstance(state.E, Factored)
+    model = close_up(state) if again else overview(state)
+    highs = _loaded(model)
+    if again:
+        highs.setBasis(_current_basis(state, model))
+    elif len(model.values) >= _INTERIOR_POINT_FROM:
+        highs.setOptionValue("solver", "ipm")
+    _run(highs)
+    if highs.getModelStatus() != _Model.kOptimal:
+        # Only the simplex on the whole problem stops at a basis that shows why there is no optimum.
+        highs.setOptionValue("solver", "simplex")
+        highs.setOptionValue("presolve", "off")
+        if highs.getModelStatus() == _Model.kInfeasible:
+            count = len(model.columns)
+            highs.changeColsCost(count, list(range(count)), [0.0] * count)
+        _run(highs)
+    found = highs.getBasis()
+    if not found.valid:
+        return None
+    statuses = [
+        *zip(model.columns, found.col_status, strict=True),
+        *zip(model.rows, found.row_status, strict=True),
+    ]
+    dependent = frozenset(x for x, status in statuses if status == _Status.kBasic)
+    with_bounds = statuses[: len(model.columns)] if again else statuses
+    upper = frozenset(x for x, status in with_bounds if status == _Status.kUpper)
+    return Advice(Basis(dependent, upper=upper), _suspect(highs, model, dependent))
+
+
+def _loaded(model: FloatModel) -> highspy.Highs:
+    lp = highspy.HighsLp()
+    lp.num_col_, lp.num_row_ = len(model.columns), len(model.rows)
+    lp.sense_, lp.col_cost_ = highspy.ObjSense.kMaximize, model.costs
+    lp.col_lower_, lp.col_upper_ = model.column_limits
+    lp.row_lower_, lp.row_upper_ = model.row_limits
+    matrix = lp.a_matrix_
+    matrix.format_ = highspy.MatrixFormat.kRowwise
+    matrix.start_, matrix.index_, matrix.value_ = model.starts, model.indices, model.values
+    highs = highspy.Highs()
+    highs.silent()
+    for option, value in _OPTIONS.items():
+        highs.setOptionValue(option, value)
+    highs.passModel(lp)
+    return highs
+
+
+def _current_basis(state: State, model: FloatModel) -> highspy.HighsBasis:
+    def status(x: Variable) -> highspy.HighsBasisStatus:
+        if state.E.is_dependent(x):
+            return _Status.kBasic
+        interval = state.S.intervals[x]
+        if interval.upper is not None and interval.upper.limit == state.beta[x]:
+            return _Status.kUpper
+        return _Status.kZero if interval.lower is None else _Status.kLower
+
+    basis = highspy.HighsBasis()
+    basis.col_status, basis.row_status = (
+        list(map(status, model.columns)),
+        [_Status.kLower] * len(model.rows),
+    )
+    basis.valid = True
+    return basis
+
+
+def _run(highs: highspy.Highs) -> None:
+    """In a thread, so that this one can still take Ctrl-C and the time limit."""
+    highs.HandleUserInterrupt = True
+    worker = threading.Thread(target=highs.run, daemon=True)
+    worker.start()
+    try:
+        while worker.is_alive():
+            worker.join(0.1)
+    except BaseException:
+        highs.cancelSolve()
+        worker.join(1)
+        raise
+
+
+def _suspect(highs: Any, model: FloatModel, dependent: frozenset[Variable]) -> Variable | None:
+    """A ray belongs to one variable of the basis, or to one outside it: the others are 0."""
+    weights: dict[Variable, float] = {}
+    if highs.getModelStatus() == _Model.kInfeasible and (dual := highs.getDualRay())[1]:
+        ray = list(dual[2])
+        weights = dict.fromkeys(model.columns, 0.0) | dict(zip(model.rows, ray, strict=True))
+        for row, column, value in model.entries():
+            if model.columns[column] != model.rows[row]:
+                weights[model.columns[column]] += ray[row] * value
+        weights = {x: weight for x, weight in weights.items() if x in dependent}
+    elif highs.getModelStatus() == _Model.kUnbounded and (primal := highs.getPrimalRay())[1]:
+        ray = list(primal[2])
+        weights = dict.fromkeys(model.rows, 0.0) | dict(zip(model.columns, ray, strict=True))
+        for row, column, value in model.entries():
+            weights[model.rows[row]] += ray[column] * value
+        weights = {x: weight for x, weight in weights.items() if x not in dependent}
+    return max(weights, key=lambda x: abs(weights[x]), default=None)

@@ -1,0 +1,101 @@
+"""The fastest strategy without floats that the benchmark has found.
+
+Exact pivots cost what they fill in, so it prefers short rows and columns. Those choices alone
+wander, so it also looks one pivot ahead, and lowers the sum of violations when progress stalls.
+"""
+
+import heapq
+from collections.abc import Iterable
+
+from attrs import define
+
+from simp.rules.rule import Move
+from simp.state.quintuple import State
+from simp.state.variables import Variable
+from simp.strategy.choices import Choices
+from simp.strategy.protocol import Context, Strategy
+from simp.strategy.summing import SUM_EXTENSIONS, is_repairing, lower_the_sum, with_blands_last_word
+
+_SHORTLIST = 5
+_STALL = 40
+_ROWS_PER_VIOLATION = 8
+
+
+def _shortest_fresh_row(
+    state: State, context: Context, violated: Iterable[Variable], _: object
+) -> Variable:
+    left, row = context.history.times_left, state.E.row
+    return min([(len(row(x)) * (1 + left.get(x, 0)), x) for x in violated])[1]
+
+
+def _least_harmful(
+    state: State, context: Context, suitable: Iterable[Variable], x: Variable | None
+) -> Variable:
+    assert x is not None
+    row, left = state.E.row(x), context.history.times_left
+    lengths = {y: len(state.E.occurrences(y)) for y in sorted(suitable)}
+    if len(lengths) == 1:
+        return next(iter(lengths))
+    shortlist = {
+        *heapq.nsmallest(_SHORTLIST, lengths, key=lengths.__getitem__),
+        *heapq.nlargest(_SHORTLIST, lengths, key=lambda y: abs(row[y]) / lengths[y]),
+    }
+    gap = state.violated_bound(x).limit - state.beta[x]
+    beta, intervals, violated = state.beta, state.S.intervals, state.violated
+
+    def harm(y: Variable) -> tuple[int, int, Variable]:
+        shift = gap / row[y]
+        count = left.get(y, 0) + (intervals[y].violated_by(beta[y] + shift) is not None)
+        for z, a in state.E.column(y).items():
+            count += (intervals[z].violated_by(beta[z] + shift * a) is not None) - (z in violated)
+        return count * _ROWS_PER_VIOLATION + lengths[y], lengths[y], y
+
+    return min(map(harm, shortlist))[2]
+
+
+def _steepest_per_row(
+    state: State, context: Context, improving: Iterable[Variable], _: object
+) -> Variable:
+    return max(sorted(improving), key=lambda y: abs(state.cost(y)) / len(state.E.occurrences(y)))
+
+
+def _fixed_or_short(
+    state: State, context: Context, blocking: Iterable[Variable], _: object
+) -> Variable:
+    return min(blocking, key=lambda x: (not state.S.intervals[x].is_point, len(state.E.row(x)), x))
+
+
+_CHOICES = Choices(
+    leaving=_shortest_fresh_row,
+    entering=_least_harmful,
+    improving=_steepest_per_row,
+    blocking=_fixed_or_short,
+)
+
+
+@define
+class _Progress:
+    """The fewest violated variables of this repair so far, and the pivot that got there."""
+
+    fewest: int
+    at_pivot: int
+    stalled: bool = False
+
+
+def _choose(state: State, context: Context) -> Move | None:
+    if not is_repairing(state):
+        context.memory.pop(_Progress, None)
+        return context.policy(state, context, _CHOICES)
+    count, pivots = len(state.violated), context.history.pivots
+    progress = context.memory.setdefault(_Progress, _Progress(count, pivots))
+    if count < progress.fewest:
+        progress.fewest, progress.at_pivot = count, pivots
+    progress.stalled |= pivots - progress.at_pivot > _STALL
+    return lower_the_sum(state) if progress.stalled else context.policy(state, context, _CHOICES)
+
+
+sparse = with_blands_last_word(
+    Strategy(_choose, pure=True, follows_policy=True, extensions=SUM_EXTENSIONS),
+    "sparse",
+    "Short rows and columns, one pivot of look-ahead, and the sum of violations if that stalls.",
+)

@@ -1,0 +1,93 @@
+"""Choosing the moves of the sum-of-infeasibilities rules."""
+
+from typing import Any, NamedTuple
+
+from attrs import evolve
+from gmpy2 import mpq
+
+from simp.rules.rule import Move
+from simp.rules.sum_of_infeasibilities import SUM_RULES, FailSum, SumMove, SumPivot, descents
+from simp.state.bounds import Bound
+from simp.state.numbers import Value
+from simp.state.problem import LOWER, UPPER, Side
+from simp.state.quintuple import DV, State
+from simp.state.variables import Variable
+from simp.strategy.combinators import fallback
+from simp.strategy.protocol import Context, History, Strategy
+from simp.strategy.reasonable import reasonable
+
+SUM_EXTENSIONS = tuple(rule.name for rule in SUM_RULES)
+
+
+class _Breakpoint(NamedTuple):
+    """Where a dependent variable meets a bound. Among equals, the shortest row comes first."""
+
+    distance: Value
+    can_return: bool
+    row_length: int
+    variable: Variable
+    side: Side
+    slope: mpq
+    bound: Bound
+
+
+def is_repairing(state: State) -> bool:
+    return state.s is DV and bool(state.violated) and FailSum.matches[1].holds(state)
+
+
+def lower_the_sum(state: State) -> Move:
+    """Take the steepest slope per length of column, and go on for as long as the sum falls."""
+    slopes = descents(state)
+    if not slopes:
+        return FailSum()
+    y = max(sorted(slopes), key=lambda y: abs(slopes[y]) / len(state.E.occurrences(y)))
+    way = LOWER if slopes[y] > 0 else UPPER
+    own, falling, points = state.S.tightest(y, way), abs(slopes[y]), _breakpoints(state, y, way)
+    for point in points:
+        if own is not None and (own.limit - state.beta[y]) * way <= point.distance:
+            return SumMove(own)
+        falling -= point.slope
+        if falling <= 0:
+            break
+    return SumPivot(next(p.bound for p in points if p.distance == point.distance), y)
+
+
+def _breakpoints(state: State, y: Variable, way: Side) -> list[_Breakpoint]:
+    points = []
+    for x, a in state.E.column(y).items():
+        speed, interval = a * way, state.S.intervals[x]
+        for bound in filter(None, (interval.lower, interval.upper)):
+            distance = (bound.limit - state.beta[x]) / speed
+            if distance > 0 or (not distance and speed * bound.side > 0):
+                length = len(state.E.row(x))
+                points.append(
+                    _Breakpoint(
+                        distance, not interval.is_point, length, x, bound.side, abs(a), bound
+                    )
+                )
+    return sorted(points)
+
+
+def has_gone_on_too_long(state: Any, history: History) -> bool:
+    return history.pivots > 1_000 + 20 * len(state.E.variables)
+
+
+def with_blands_last_word(strategy: Strategy, name: str, description: str) -> Strategy:
+    return evolve(
+        fallback(strategy, when=has_gone_on_too_long),
+        name=name,
+        description=description,
+        terminates=True,
+        termination="Bland's rule takes over after 1,000 pivots plus 20 for each variable",
+    )
+
+
+def _always_summing(state: State, context: Context) -> Move | None:
+    return lower_the_sum(state) if is_repairing(state) else reasonable(state, context)
+
+
+sum_of_infeasibilities = with_blands_last_word(
+    Strategy(_always_summing, pure=True, follows_policy=True, extensions=SUM_EXTENSIONS),
+    "sum-of-infeasibilities",
+    "Lowers the sum of all violations with each step, by extension rules.",
+)
