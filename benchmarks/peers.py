@@ -16,8 +16,7 @@ from gmpy2 import mpq
 
 import simp
 from benchmarks.processes import SIMP, program
-from simp.formats.renaming import with_legal_names
-from simp.formats.smtlib_writer import atom, is_symbol, symbol
+from simp.formats.smtlib_writer import write_smtlib
 
 #: A status, and the optimum if there is one.
 Answer = tuple[str, mpq | None]
@@ -49,14 +48,8 @@ def prepare(file: Path, status: str, optimum: str, folder: Path) -> Task:
         folder / f"{file.name}.smt2",
         folder / f"{file.name}.mps",
     )
-    legal = with_legal_names(problem, "SMT-LIB", is_symbol)[0]
     # Plain assertions, since naming them could slow a solver down.
-    lines = [
-        "(set-logic QF_LRA)",
-        *(f"(declare-fun {symbol(x)} () Real)" for x in legal.variables),
-    ]
-    lines += [f"(assert {atom(c)})" for c in (*legal.bounds, *legal.constraints)]
-    smtlib.write_text("\n".join([*lines, "(check-sat)\n"]))
+    smtlib.write_text("\n".join(write_smtlib(problem.without_objective(), named=False)))
     # QSopt_ex reads neither names with spaces nor the objective's constant.
     constant = problem.objective.constant if problem.objective else mpq(0)
     if constant or any(" " in x for x in problem.variables):

@@ -9,29 +9,40 @@ if TYPE_CHECKING:
     from simp.errors import CheckFailed, IllegalMove, InputError, InputWarning, SimpError
     from simp.formats.reading import parse, read
     from simp.formats.writing import unparse, write
+    from simp.formulas.solver import Solver
     from simp.linear_programs import linprog
     from simp.result import Result
     from simp.solving import run, solve
+    from simp.state.formula import And, Iff, Implies, Not, Or, Xor, boolean
     from simp.state.problem import Constraint, Problem
-    from simp.state.terms import maximize, minimize, total, variable, variables
+    from simp.state.terms import ite, maximize, minimize, total, variable, variables
     from simp.traces.checker.report import check
     from simp.traces.read import read_trace
     from simp.traces.render import render
     from simp.version import __version__
 
 __all__ = [
+    "And",
     "CheckFailed",
     "Constraint",
+    "Iff",
     "IllegalMove",
+    "Implies",
     "InputError",
     "InputWarning",
+    "Not",
+    "Or",
     "Problem",
     "Result",
     "SimpError",
+    "Solver",
+    "Xor",
     "__version__",
+    "boolean",
     "check",
     "dual",
     "gauss",
+    "ite",
     "linprog",
     "maximize",
     "minimize",
@@ -50,6 +61,8 @@ __all__ = [
 
 # Each is imported on first use, to keep start-up short.
 _HOMES = {
+    "formulas.solver": ("Solver",),
+    "state.formula": ("And", "Iff", "Implies", "Not", "Or", "Xor", "boolean"),
     "analysis.duality": ("dual",),
     "elimination": ("gauss",),
     "errors": ("CheckFailed", "IllegalMove", "InputError", "InputWarning", "SimpError"),
@@ -59,7 +72,7 @@ _HOMES = {
     "result": ("Result",),
     "solving": ("run", "solve"),
     "state.problem": ("Constraint", "Problem"),
-    "state.terms": ("maximize", "minimize", "total", "variable", "variables"),
+    "state.terms": ("ite", "maximize", "minimize", "total", "variable", "variables"),
     "traces.checker.report": ("check",),
     "traces.read": ("read_trace",),
     "traces.render": ("render",),
@@ -72,7 +85,7 @@ if not TYPE_CHECKING:
         for module, names in _HOMES.items():
             if name in names:
                 return globals().setdefault(name, getattr(import_module(f"simp.{module}"), name))
-        if name in ("lab", "rules", "strategy", "testing"):
+        if name in ("lab", "networks", "rules", "smtlib", "strategy", "testing"):
             return import_module(f"simp.{name}")
         raise AttributeError(f"module 'simp' has no attribute {name!r}")
 

@@ -49,7 +49,9 @@ def gauss(
     result = solve(Problem.of(equations), method="gauss", trace=trace)
     if result.reason is not None:
         raise KeyboardInterrupt  # Nothing else stops an elimination early.
-    return _read_off(result.state, None if result.model is None else list(result.model.values()))
+    return _read_off(
+        result.state, None if result.model is None else list(map(Fraction, result.model.values()))
+    )
 
 
 def _read_off(matrix: Matrix, solution: Vector | None) -> Elimination:

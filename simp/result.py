@@ -14,9 +14,10 @@ from simp.certificates.certificate import Certificate, Multiplier
 from simp.certificates.describe import describe_answer
 from simp.engine.repeats import Repeat
 from simp.errors import InputError
-from simp.formats.document import Document
+from simp.formats.json_values import Document
+from simp.state.formula import Logical
 from simp.state.numbers import to_fraction
-from simp.state.problem import evaluate
+from simp.state.semantics import values_of
 from simp.state.separation import Separation
 from simp.state.terms import Operand, linear
 
@@ -54,8 +55,13 @@ class Result:
         return "unknown" if self.certificate is None else self.certificate.status
 
     @cached_property
-    def model(self) -> dict[str, Fraction] | None:
-        return None if self.certificate is None else _fractions(self.certificate.model)
+    def model(self) -> dict[str, Fraction | bool] | None:
+        found = self.certificate
+        return (
+            None
+            if found is None or found.model is None
+            else {**(_fractions(found.model) or {}), **found.truths}
+        )
 
     @property
     def objective(self) -> Fraction | None:
@@ -82,17 +88,18 @@ class Result:
     def farkas(self) -> tuple[Multiplier, ...] | None:
         return None if self.certificate is None else self.certificate.farkas
 
-    def value(self, term: Operand) -> Fraction:
-        """The value of a term in the model."""
-        if self.certificate is None or self.certificate.model is None:
+    def value(self, term: Operand | Logical) -> Fraction | bool:
+        """The value of a term, or the truth of a formula, in the model."""
+        found = self.certificate
+        if found is None or found.model is None:
             raise InputError(f"there is no model: the status is {self.status}")
-        expression = linear(term)
         try:
-            return to_fraction(
-                evaluate(expression.terms, self.certificate.model) + expression.constant
+            [value] = values_of(
+                [term if isinstance(term, Logical) else linear(term)], found.model, found.truths
             )
         except KeyError as name:
             raise InputError(f"the problem has no variable {name}") from None
+        return value if isinstance(value, bool) else to_fraction(value)
 
     def outcome(self) -> Document:
         """The part of the JSON that does not depend on the machine."""

@@ -11,18 +11,20 @@ from attrs import evolve
 
 from simp.engine.guard import Guard
 from simp.engine.run import Run, Step
-from simp.errors import ExpressionError, InputWarning
+from simp.errors import ExpressionError, InputError, InputWarning
 from simp.files import FilePath, require_distinct
 from simp.formats.reading import parse, read
 from simp.methods import METHODS, prepare
 from simp.methods.instance import Instance
 from simp.result import Result, Stats
-from simp.state.problem import Constraint, Objective, Problem
+from simp.state.formula import Logical
+from simp.state.problem import Objective, Problem
+from simp.state.variables import ranked
 from simp.strategy.loading import StrategyLike, load_strategy
 from simp.strategy.protocol import Strategy
 
 ProblemLike: TypeAlias = (
-    Problem | str | os.PathLike[str] | Constraint | Objective | Iterable[Constraint | Objective]
+    Problem | str | os.PathLike[str] | Logical | Objective | Iterable[Logical | Objective]
 )
 
 
@@ -34,11 +36,15 @@ def as_problem(problem: ProblemLike) -> Problem:
         return parse(problem)
     if isinstance(problem, os.PathLike):
         return read(problem)
-    if isinstance(problem, Constraint | Objective):
+    if isinstance(problem, Logical | Objective):
         return Problem.of([problem])
     if not isinstance(problem, Iterable):
         raise ExpressionError(f"expected a problem, got {problem!r}")
     return Problem.of(problem)
+
+
+def _listed(order: Iterable[str]) -> Iterable[str]:
+    return order.replace(",", " ").split() if isinstance(order, str) else order
 
 
 def instantiate(
@@ -49,7 +55,6 @@ def instantiate(
     order: Iterable[str] = (),
 ) -> Instance:
     given = as_problem(problem)
-    names = order.replace(",", " ").split() if isinstance(order, str) else order
     if strategy.extensions and method in METHODS and method not in ("simp", "general"):
         message = (
             f"{strategy.name} needs rules on the quintuple, so the method general replaces {method}"
@@ -57,7 +62,7 @@ def instantiate(
         warnings.warn(message, InputWarning, stacklevel=3)
         method = "general"
     given = given.without_objective() if feasibility else given
-    return prepare(given, method, order=names, extensions=strategy.extensions)
+    return prepare(given, method, order=_listed(order), extensions=strategy.extensions)
 
 
 def run(
@@ -103,6 +108,7 @@ def solve(
     check_invariants: bool = False,
     trace: FilePath | None = None,
     core: bool = False,
+    search: str | None = None,
     on_step: Callable[[Step], object] | None = None,
 ) -> Result:
     """Decide a problem, or optimise it. The answer's certificate is checked before it is returned.
@@ -114,7 +120,29 @@ def solve(
     clock = Guard(timeout)
     require_distinct(problem if isinstance(problem, os.PathLike) else None, trace)
     chosen = load_strategy(strategy)
-    instance = instantiate(problem, chosen, method, feasibility, order)
+    given = as_problem(problem).without_objective() if feasibility else as_problem(problem)
+    if not given.is_conjunction:
+        from simp.formulas.solver import Solver
+
+        if method not in ("simp", "general"):
+            raise InputError(f"formulas need the method simp or general, not {method}")
+        given = evolve(given, variables=tuple(ranked(given.variables, _listed(order))))
+        options = {
+            "search": search,
+            "seed": seed,
+            "check_invariants": check_invariants,
+            "trace": trace,
+        }
+        with Solver(given, strategy=chosen, **options) as solver:  # type: ignore[arg-type]
+            result = solver.check(
+                objective=given.objective,
+                max_steps=max_steps,
+                timeout=clock.remaining(),
+                on_step=on_step,
+            )
+        wanted = core and result.status == "unsat"
+        return evolve(result, core=solver.core(timeout=clock.remaining())) if wanted else result
+    instance = instantiate(given, chosen, method, feasibility, order)
     steps = Run(
         instance.calculus,
         instance.start,

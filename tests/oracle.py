@@ -2,12 +2,29 @@
 
 import z3
 
+from simp.state.formula import Conditional, Formula
+
+
+def z3_variable(x):
+    if not isinstance(x, Conditional):
+        return z3.Real(x)
+    then, otherwise = (z3_sum(t.terms) + z3.RealVal(str(t.constant)) for t in (x.then, x.otherwise))
+    return z3.If(z3_constraint(x.condition), then, otherwise)
+
 
 def z3_sum(terms):
-    return z3.Sum([z3.RealVal(0), *(z3.RealVal(str(a)) * z3.Real(x) for x, a in terms)])
+    return z3.Sum([z3.RealVal(0), *(z3.RealVal(str(a)) * z3_variable(x) for x, a in terms)])
 
 
 def z3_constraint(constraint):
+    if isinstance(constraint, Formula):
+        connectives = {"and": z3.And, "or": z3.Or, "not": z3.Not, "xor": z3.Xor, "ite": z3.If}
+        operands = map(z3_constraint, constraint.operands)
+        return (
+            z3.Bool(constraint.symbol)
+            if constraint.symbol
+            else connectives[constraint.connective](*operands)
+        )
     sides = []
     for side, limit in constraint.limits():
         excess = int(side) * (z3_sum(constraint.terms) - z3.RealVal(str(limit.value)))
@@ -17,7 +34,9 @@ def z3_constraint(constraint):
 
 def z3_status(problem, *extra):
     solver = z3.Solver()
-    solver.add(*map(z3_constraint, (*problem.constraints, *problem.bounds)), *extra)
+    solver.add(
+        *map(z3_constraint, (*problem.constraints, *problem.bounds, *problem.formulas)), *extra
+    )
     return str(solver.check())
 
 

@@ -30,7 +30,7 @@ class Core:
         """The problem with nothing but this core."""
         constraints, bounds = set(self.constraints), set(self.bounds)
         return Problem.of(
-            (c for c in problem.constraints if c.name in constraints),
+            (c for c in (*problem.constraints, *problem.formulas) if c.name in constraints),
             bounds=(bound for bound in problem.bounds if bound.name in bounds),
         )
 

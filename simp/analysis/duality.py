@@ -20,6 +20,8 @@ def dual(problem: Problem) -> Problem:
     y: 2 labour = 1
     labour >= 0
     """
+    if not problem.is_conjunction:
+        raise InputError("only a conjunction of constraints has a dual")
     objective = problem.objective or Objective("maximize", ())
     columns: dict[str, list[tuple[str, mpq]]] = {x: [] for x in problem.variables}
     #: For a variable with x ≥ 0 or x ≤ 0: the side of that limit.

@@ -9,7 +9,7 @@ from attrs import frozen
 from gmpy2 import mpq
 
 from simp.errors import InputError
-from simp.formats.document import Document
+from simp.formats.json_values import Document
 from simp.state.bounds import Bound
 from simp.state.numbers import ONE, ZERO, Delta, parts, rational, to_fraction
 from simp.state.problem import LOWER, UPPER, Objective, Side

@@ -8,20 +8,13 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Literal, TypeAlias, cast, get_args
 
-from attrs import frozen
+from attrs import field, frozen
 from gmpy2 import mpq
 
-from simp.errors import CheckFailed
+from simp.errors import CheckFailed, InputError
 from simp.files import FilePath, write_text
-from simp.formats.document import (
-    Document,
-    dumps,
-    member,
-    number,
-    numbers,
-    problem_to_json,
-    spelled,
-)
+from simp.formats.document import problem_to_json
+from simp.formats.json_values import Document, dumps, member, number, numbers, spelled
 from simp.state.numbers import rational, to_fraction
 from simp.state.problem import Problem
 
@@ -78,6 +71,13 @@ class Certificate:
     #: Where an unattained optimum would be reached, if no constraint were strict.
     limit_point: Mapping[str, mpq] | None = None
     ray: Mapping[str, mpq] | None = None
+    #: The Boolean variables of the model.
+    truths: Mapping[str, bool] = field(factory=dict)
+
+    @property
+    def is_proof(self) -> bool:
+        """Of a formula, only a model can be checked without repeating the Boolean search."""
+        return self.problem.is_conjunction or self.status == "sat"
 
     @cached_property
     def evidence(self) -> Document:
@@ -88,6 +88,8 @@ class Certificate:
         for key in _BY_NAME:
             if (values := getattr(self, key)) is not None:
                 document[key] = spelled(values)
+        if self.truths:
+            document["model"] |= self.truths
         if self.farkas is not None:
             document["farkas"] = [multiplier.to_json() for multiplier in self.farkas]
         return document
@@ -98,11 +100,18 @@ class Certificate:
         if status not in get_args(Answer):
             raise CheckFailed(f"{status!r} is not an answer")
         farkas = member(document, "farkas", list) if "farkas" in document else None
+        model = member(document, "model", dict) if "model" in document else {}
+        truths = {name: value for name, value in model.items() if isinstance(value, bool)}
+        if truths:
+            document = document | {
+                "model": {x: value for x, value in model.items() if x not in truths}
+            }
         return cls(
             problem,
             cast(Answer, status),
             objective=number(document["objective"]) if "objective" in document else None,
             farkas=None if farkas is None else tuple(map(Multiplier.from_json, farkas)),
+            truths=truths,
             **{key: numbers(document, key) for key in _BY_NAME if key in document},
         )
 
@@ -111,6 +120,10 @@ class Certificate:
         return heading | deepcopy(self.evidence) | {"problem": problem_to_json(self.problem)}
 
     def save(self, path: FilePath) -> None:
+        if not self.is_proof:
+            raise InputError(
+                f"{self.status} of a formula rests on the Boolean search, and has no certificate"
+            )
         write_text(path, dumps(self.to_json()) + "\n")
 
     def __repr__(self) -> str:

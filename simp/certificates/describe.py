@@ -18,6 +18,8 @@ def describe_answer(certificate: Certificate) -> Iterator[str]:
         yield f"  objective {with_decimal(certificate.objective)}{note}"
     for name, value in (certificate.model or {}).items():
         yield f"  {name} = {value}"
+    for name, truth in certificate.truths.items():
+        yield f"  {name} = {str(truth).lower()}"
     for label, values in (("duals", certificate.duals), ("ray", certificate.ray)):
         if listed := [f"{name} = {value}" for name, value in (values or {}).items() if value]:
             yield f"  {label}: {', '.join(listed)}"

@@ -10,6 +10,7 @@ from simp.certificates.certificate import Certificate, Multiplier
 from simp.errors import CheckFailed
 from simp.state.numbers import ZERO, over_one_denominator, rational
 from simp.state.problem import Constraint, Limit, Objective, Problem, Side, evaluate
+from simp.state.semantics import values_of
 
 _EVIDENCE = {
     "sat": {"model"},
@@ -24,11 +25,19 @@ Point = Mapping[str, mpq]
 def verify(certificate: Certificate) -> None:
     """Raise `CheckFailed` unless the evidence proves the answer."""
     problem, status, due = certificate.problem, certificate.status, _EVIDENCE[certificate.status]
+    if not problem.is_conjunction:
+        due = due - {"farkas", "duals", "limit_point"}
     given = {
         key for keys in _EVIDENCE.values() for key in keys if getattr(certificate, key) is not None
     }
     if given != due:
-        raise CheckFailed(f"the evidence for {status} is exactly: {', '.join(sorted(due))}")
+        raise CheckFailed(
+            f"the evidence for {status} is exactly: {', '.join(sorted(due)) or 'nothing'}"
+        )
+    _require_names(certificate.truths, problem.booleans if "model" in due else (), "the model")
+    if not problem.is_conjunction:
+        _verify_formulas(certificate)
+        return
     if certificate.farkas is not None:
         _verify_farkas(problem, certificate.farkas)
     if certificate.model is not None:
@@ -47,6 +56,23 @@ def verify(certificate: Certificate) -> None:
             raise CheckFailed(f"the duals bound the objective by {bound}, not by its stated value")
         if status == "unattained" and not strict:
             raise CheckFailed("no strict constraint has a dual, so the optimum may be attained")
+
+
+def _verify_formulas(certificate: Certificate) -> None:
+    """The model, and the objective's value there. That nothing is better is not checked."""
+    problem, model = certificate.problem, certificate.model
+    if model is None:
+        return
+    _verify_point(problem, model, "the model", closure=False)
+    for formula, holds in zip(
+        problem.formulas, values_of(problem.formulas, model, certificate.truths), strict=True
+    ):
+        if not holds:
+            raise CheckFailed(f"the model violates {formula.name!r}")
+    if certificate.status == "optimal" and values_of(
+        [_objective_of(problem)], model, certificate.truths
+    ) != [certificate.objective]:
+        raise CheckFailed("the point does not give the stated objective value")
 
 
 def _objective_of(problem: Problem) -> Objective:

@@ -23,6 +23,7 @@ _MODULES = {
     "falsify": "falsify",
     "compare": "compare",
     "generate": "compare",
+    "smt": "smt",
     "convert": "convert",
     "rules": "catalogues",
     "strategies": "catalogues",

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import click
 
-from simp.formats.document import dumps
+from simp.formats.json_values import dumps
 from simp.formats.reading import FORMATS
 from simp.methods import METHODS
 
@@ -41,6 +41,11 @@ order = click.option(
 seed = click.option("--seed", default=0, show_default=True, help="For strategies that draw lots.")
 max_steps = click.option(
     "--max-steps", type=click.IntRange(min=0), metavar="N", help="Stop after N steps."
+)
+search = click.option(
+    "--search",
+    type=click.Choice(["dpll", "dnf"]),
+    help="For formulas. Default: dpll if python-sat is installed.",
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 relax = click.option("--relax", is_flag=True, help="Drop integrality from MPS and LP files.")

@@ -27,6 +27,7 @@ _FASTER = "Faster on large problems: --strategy guided, or --method general --st
 @click.option("--check-invariants", is_flag=True, help="Check the lemmas after every step.")
 @click.option("--trace", type=options.output_file, help="Write every step; gzipped if named *.gz.")
 @click.option("--certificate", type=options.output_file, help="Write the answer with its evidence.")
+@options.search
 @options.order
 @options.seed
 @options.max_steps
@@ -56,16 +57,25 @@ def solve(
     problem = read(file, format=input_format, relax=relax)
     if timeout is not None:
         timeout = max(timeout - (time.monotonic() - started), 0)
-    hint = None if settings["strategy"] in ("sparse", "guided") else _FASTER
+    hint = (
+        None
+        if settings["strategy"] in ("sparse", "guided") or not problem.is_conjunction
+        else _FASTER
+    )
     with progress_line(hint) as on_step:
         result = solving.solve(problem, timeout=timeout, on_step=on_step, **settings)
     _warn_of_unproved_cycle(result)
     if settings["core"] and result.status == "unsat" and result.core is None:
         click.echo("warning: the search for a core was cut short", err=True)
-    if certificate is not None and result.certificate is not None:
+    if certificate is not None and result.certificate is not None and result.certificate.is_proof:
         result.certificate.save(certificate)
     elif certificate is not None:
-        click.echo(f"warning: there is no answer, so {certificate} was not written", err=True)
+        cause = (
+            "there is no answer"
+            if result.certificate is None
+            else "this answer on a formula has no certificate"
+        )
+        click.echo(f"warning: {cause}, so {certificate} was not written", err=True)
     ranges = result.ranging() if ranging and result.status == "optimal" else None
     if as_json:
         options.print_json(result.to_json() | ({"ranging": ranges.to_json()} if ranges else {}))

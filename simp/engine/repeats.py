@@ -18,9 +18,9 @@ class RepeatWatch:
     A cycle is noticed within three times the steps that it takes to close it once.
     """
 
-    def __init__(self, start: object) -> None:
+    def __init__(self, start: object, step: int, consultations: int) -> None:
         self._state = start
-        self._step = self._consultations = 0
+        self._step, self._consultations = step, consultations
         self._span = 1
 
     def observe(self, state: object, step: int, consultations: int) -> Repeat | None:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
 from simp.engine.asking import ask
@@ -41,23 +43,56 @@ class Run:
         timeout: float | None = None,
         check_invariants: bool = False,
     ) -> None:
-        if max_steps is not None and max_steps < 0:
-            raise InputError(f"max_steps must be 0 or more, not {max_steps}")
         self.calculus = calculus
         self.strategy = strategy
         self.state = start
+        self.steps = self.pivots = 0
+        self.counts: Counter[str] = Counter()
+        self.context = Context(calculus.rules, calculus.policy, History(), seed)
+        self._checks_invariants = check_invariants
+        self._set_limits(max_steps, timeout)
+        self.go_on()
+
+    def _set_limits(self, max_steps: int | None, timeout: float | None) -> None:
+        if max_steps is not None and max_steps < 0:
+            raise InputError(f"max_steps must be 0 or more, not {max_steps}")
+        self._last_step = math.inf if max_steps is None else self.steps + max_steps
+        self._guard = Guard(timeout)
+
+    def go_on(self) -> None:
+        """Go on from the current state, with no stop reason and a strategy without a past."""
         self.stop: Stop | None = None
         #: The latest return to an earlier state, whether or not it proves a cycle.
         self.repeat: Repeat | None = None
-        self.history = History()
-        self.counts: Counter[str] = Counter()
-        self.context = Context(calculus.rules, calculus.policy, self.history, seed)
-        self._max_steps = max_steps
-        self._guard = Guard(timeout)
-        self._watch = RepeatWatch(start)
-        self._trail = Trail(start) if check_invariants else None
+        self.history = self.context.forget()
+        self._watch = RepeatWatch(self.state, self.steps, self.context.consultations)
+        self._trail = Trail(self.state) if self._checks_invariants else None
         if self._trail is not None:
-            calculus.require_invariants(start, self._trail)
+            self.calculus.require_invariants(self.state, self._trail)
+
+    @contextmanager
+    def limited(self, max_steps: int | None, timeout: float | None) -> Iterator[None]:
+        """New limits for the block, which may hold many `go_on`s. Ctrl-C counts as one."""
+        self._set_limits(max_steps, timeout)
+        with self._guard.watching():
+            yield
+
+    def must_stop(self) -> bool:
+        """Whether the clock or Ctrl-C has ended the run, for those who work between its steps."""
+        if (reason := self._guard.should_stop()) is not None:
+            self.stop = reason
+        return reason is not None
+
+    def fire(self, move: Move) -> Step:
+        """Take a step that the user of the run chooses, and not its strategy."""
+        step = Step(self.steps + 1, move, self.state, move.apply(self.state))
+        self._count(step)
+        return step
+
+    def _count(self, step: Step) -> None:
+        self.steps, self.state = step.number, step.after
+        self.pivots += step.move.rule.pivots
+        self.counts[step.move.rule.name] += 1
 
     def __iter__(self) -> Run:
         return self
@@ -88,7 +123,7 @@ class Run:
     def _reason_to_stop(self) -> Stop | None:
         if self.calculus.is_final(self.state):
             return Stop.ANSWER
-        if self.history.steps == self._max_steps:
+        if self.steps >= self._last_step:
             return Stop.STEP_LIMIT
         return self._guard.should_stop()
 
@@ -114,12 +149,11 @@ class Run:
         if self._trail is not None:
             trail = self._trail.after(state, move.rule.name, move.arguments)
             self.calculus.require_invariants(after, trail)
-        return Step(self.history.steps + 1, move, state, after)
+        return Step(self.steps + 1, move, state, after)
 
     def _record(self, step: Step) -> None:
-        self.state = step.after
+        self._count(step)
         self.history.record(step.move)
-        self.counts[step.move.rule.name] += 1
         repeat = self._watch.observe(step.after, step.number, self.context.consultations)
         if repeat is not None:
             self.repeat = repeat

@@ -37,6 +37,10 @@ def decimal(number: mpq) -> str:
 
 def in_decimal_form(problem: Problem, format: str, keeps_ranges: bool) -> Problem:
     """The same solutions and the same optimum, with decimals below the format's infinity."""
+    if not problem.is_conjunction:
+        raise InputError(
+            f"the {format} format holds only conjunctions of constraints, and no formulas"
+        )
     for constraint in (*problem.constraints, *problem.bounds):
         if any(limit.strict for _, limit in constraint.limits()):
             raise InputError(

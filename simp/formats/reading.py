@@ -7,12 +7,16 @@ from pathlib import PurePath
 from simp.errors import InputError, Place
 from simp.files import FilePath, decompressed, open_input, source_name
 from simp.formats.decoding import read_text, tidy
-from simp.state.problem import Problem
+from simp.state.formula import Logical
+from simp.state.problem import Objective, Problem
 
-FORMATS = ("text", "mps", "lp")
+FORMATS = ("text", "mps", "lp", "smtlib")
 _SUFFIXES = {".simp": "text", ".txt": "text", ".mps": "mps", ".lp": "lp", ".smt2": "smtlib"}
 # LP and plain text look alike but differ in their default bounds, so only these marks make it LP.
 _LP_MARKS = re.compile(r"^[ \t]*(?:\\|(?:end|bounds)[ \t]*$)", re.MULTILINE | re.IGNORECASE)
+_SMTLIB_COMMAND = re.compile(
+    r"^\s*\(\s*(?:set-logic|set-info|declare-fun|declare-const|assert)\s", re.MULTILINE
+)
 _MPS_ROWS = re.compile(r"^[ \t]*ROWS[ \t]*$", re.MULTILINE | re.IGNORECASE)
 
 
@@ -59,7 +63,18 @@ def parse(
         from simp.formats.lp import parse_lp
 
         return parse_lp(text, source, relax)
+    if format == "smtlib":
+        from simp.formats.smtlib import parse_smtlib
+
+        return parse_smtlib(text, source)
     raise InputError(f"there is no format {format!r}; use {', '.join(FORMATS)}", Place(source))
+
+
+def parse_parts(text: str) -> list[Logical | Objective]:
+    """The statements of a plain text, before the unnamed ones get their names."""
+    from simp.formats.text import TextParser
+
+    return TextParser(tidy(text, "<string>"), "<string>").parts()
 
 
 def format_of(name: str) -> str | None:
@@ -67,4 +82,6 @@ def format_of(name: str) -> str | None:
 
 
 def _sniff(text: str) -> str:
+    if _SMTLIB_COMMAND.search(text):
+        return "smtlib"
     return "mps" if _MPS_ROWS.search(text) else "lp" if _LP_MARKS.search(text) else "text"

@@ -11,22 +11,22 @@ from simp.state.problem import Problem, Terms
 from simp.state.variables import fresh_name
 
 
+def notes_on(format: str, *renamings: dict[str, str]) -> list[str]:
+    """A line of ASCII on each change, to go into a comment. Warns if there is any."""
+    notes = [f"{new} is {old!a}" for names in renamings for old, new in names.items() if old != new]
+    if notes:
+        warn(f"{len(notes)} names are changed to fit the format; comments list them", Place(format))
+    return notes
+
+
 def with_legal_names(
-    problem: Problem, format: str, is_legal: Callable[[str], object], one_namespace: bool = False
+    problem: Problem, format: str, is_legal: Callable[[str], object]
 ) -> tuple[Problem, list[str]]:
-    """The renamed problem, and a line of ASCII on each change, to go into a comment."""
-    variables = _replacements(problem.variables, is_legal, set())
-    row_names = [constraint.name or "" for constraint in problem.constraints]
-    rows = _replacements(row_names, is_legal, set(variables.values()) if one_namespace else set())
-    notes = [
-        f"{new} is {old!a}"
-        for names in (variables, rows)
-        for old, new in names.items()
-        if old != new
-    ]
-    if not notes:
-        return problem, notes
-    warn(f"{len(notes)} names are changed to fit the format; comments list them", Place(format))
+    variables = replacements(problem.variables, is_legal, set())
+    rows = replacements(
+        [constraint.name or "" for constraint in problem.constraints], is_legal, set()
+    )
+    notes = notes_on(format, variables, rows)
 
     def renamed(terms: Terms) -> Terms:
         return tuple([(variables[x], a) for x, a in terms])
@@ -47,16 +47,16 @@ def with_legal_names(
     ), notes
 
 
-def _replacements(
+def replacements(
     names: Iterable[str], is_legal: Callable[[str], object], barred: set[str]
 ) -> dict[str, str]:
-    replacements = {name: name for name in names}
-    taken = barred | set(replacements)
-    for name in replacements:
+    new = {name: name for name in names}
+    taken = barred | set(new)
+    for name in new:
         if name in barred or not is_legal(name):
-            replacements[name] = fresh_name("_" + re.sub(r"[^A-Za-z0-9_.]", "_", name)[:200], taken)
-            taken.add(replacements[name])
-    return replacements
+            new[name] = fresh_name("_" + re.sub(r"[^A-Za-z0-9_.]", "_", name)[:200], taken)
+            taken.add(new[name])
+    return new
 
 
 def objective_name(problem: Problem, is_legal: Callable[[str], object]) -> str:

@@ -1,17 +1,13 @@
 """The plain-text format: what a person copies from a lecture note."""
 
-from itertools import pairwise
+from collections import Counter
 
-from attrs import evolve
-
-from simp.formats.text_terms import NAMES, TermParser, name_of
+from simp.formats.text_formulas import RELATIONS, STATEMENT_ENDS, FormulaParser
+from simp.formats.text_terms import NAMES, key_of, name_of
 from simp.formats.text_tokens import Token
+from simp.state.formula import Formula, Logical
 from simp.state.problem import Constraint, Objective, Problem, Sense
-from simp.state.terms import Linear, compare
 
-RELATIONS = ("<=", "<", "=", ">", ">=")
-_CONNECTIVES = ("or", "not", "=>", "!=")
-_STATEMENT_ENDS = ("newline", ";", "end", "subject")
 SENSES: dict[str, Sense] = {
     **dict.fromkeys(("max", "maximize", "maximise", "maximum"), "maximize"),
     **dict.fromkeys(("min", "minimize", "minimise", "minimum"), "minimize"),
@@ -19,18 +15,23 @@ SENSES: dict[str, Sense] = {
 
 
 def parse_text(text: str, source: str) -> Problem:
-    return _TextParser(text, source).problem()
+    parser = TextParser(text, source)
+    parts = parser.parts()
+    variables = [term.terms[0][0] for term in parser.variables.values()]
+    return Problem.of(
+        parts, variables=variables, booleans=[p.symbol for p, _ in parser.booleans.values()]
+    )
 
 
-class _TextParser(TermParser):
+class TextParser(FormulaParser):
     def __init__(self, text: str, source: str) -> None:
         super().__init__(text, source)
-        self.constraints: dict[str | int, Constraint] = {}
+        self.statements: dict[str | int, Logical] = {}
         self.objective: Objective | None = None
         self._objective_name: Token | None = None
-        self._logical_parentheses = self._pair_parentheses()
+        self._lone_names: list[Token] = []
 
-    def problem(self) -> Problem:
+    def parts(self) -> list[Logical | Objective]:
         while self.token.kind != "end":
             if self.accept("newline", ";"):
                 continue
@@ -40,19 +41,19 @@ class _TextParser(TermParser):
                 continue
             if self._at_objective():
                 self._objective()
+            elif self.token.text.lower() == "bool" and self.ahead(1).kind in NAMES:
+                self._declare_booleans()
             else:
-                self._labelled_constraints()
-            if self.token.kind not in _STATEMENT_ENDS:
-                self._refuse_connective()
+                self._statement()
+            if self.token.kind not in STATEMENT_ENDS:
                 self.expected("the end of the constraint")
-        if not self.constraints and self.objective is None:
+        if not self.statements and self.objective is None:
             self.fail("there is no constraint and no objective")
-        names = [term.terms[0][0] for term in self.variables.values()]
-        if (token := self._objective_name) and name_of(token) in names:
+        if (token := self._objective_name) and key_of(token) in self.variables:
             self.fail(f"{token.text} names the objective and is also used as a variable", token)
+        self._vet_booleans()
         self.warn_of_ambiguous_exponents()
-        objective = [self.objective] if self.objective else []
-        return Problem.of([*objective, *self.constraints.values()], variables=names)
+        return [*([self.objective] if self.objective else []), *self.statements.values()]
 
     def _at_lone_st(self) -> bool:
         return self.token.text.lower() == "st" and self.ahead(1).kind in ("newline", ":")
@@ -62,12 +63,17 @@ class _TextParser(TermParser):
             return False
         # `max <= 3` bounds a variable, and `max: x <= 3` labels a constraint.
         distance = 1
-        while self.ahead(distance).kind not in (*_STATEMENT_ENDS, *RELATIONS):
-            distance += 1
+        while self.ahead(distance).kind not in (*STATEMENT_ENDS, *RELATIONS):
+            # The relations inside parentheses belong to an `ite`.
+            distance = (
+                self._closers.get(self.position + distance, self.position + distance)
+                - self.position
+                + 1
+            )
         names_objective = (
             self.ahead(distance).kind == "=" and self.ahead(distance - 1).kind in NAMES
         )
-        if self.ahead(distance).kind in _STATEMENT_ENDS or (names_objective and distance == 2):
+        if self.ahead(distance).kind in STATEMENT_ENDS or (names_objective and distance == 2):
             return True
         return self.ahead(1).kind in (*NAMES, "number")
 
@@ -88,118 +94,57 @@ class _TextParser(TermParser):
         self.accept(",")
         self.objective = Objective(sense, goal.terms, goal.constant, name)
 
-    def _labelled_constraints(self) -> None:
+    def _statement(self) -> None:
         label = None
         if self.token.kind in (*NAMES, "number") and self.ahead(1).kind == ":":
             label = self.take()
             self.take()
             self.skip_newlines()
-        found = self._conjunction()
-        for number, constraint in enumerate(found, 1):
+        start, position = self.token, self.position
+        formula = self.formula()
+        if self.position == position + 1 and isinstance(formula, Formula) and formula.symbol:
+            self._lone_names.append(start)
+        found = _conjuncts(formula)
+        for number, part in enumerate(found, 1):
             if label is None:
-                self.constraints[len(self.constraints)] = constraint
+                self.statements[len(self.statements)] = part
                 continue
             name = name_of(label) if len(found) == 1 else f"{name_of(label)}.{number}"
-            if name in self.constraints:
+            if name in self.statements:
                 self.fail(f"two constraints are named {name!r}", label)
-            self.constraints[name] = constraint.named(name)
+            self.statements[name] = part.named(name)
 
-    def _conjunction(self) -> list[Constraint]:
-        found = self._conjunct()
-        while self.accept("and") or self._and_on_next_line():
-            self.skip_newlines()
-            found += self._conjunct()
-        return found
-
-    def _and_on_next_line(self) -> bool:
-        continues = (self.token.kind, self.ahead(1).kind) == ("newline", "and")
-        self.position += 2 * continues
-        return continues
-
-    def _conjunct(self) -> list[Constraint]:
-        self._refuse_connective()
-        if self.position in self._logical_parentheses:
-            with self.parenthesised():
-                return self._conjunction()
-        return self._comma_list()
-
-    def _comma_list(self) -> list[Constraint]:
-        """`x >= 0, y <= 1` is two constraints, and so is `x, y >= 0`."""
-        found: list[Constraint] = []
+    def _declare_booleans(self) -> None:
+        self.take()
         while True:
-            start = self.token
-            groups, relations = self._chain_of_lists()
-            found += self._expand(groups, relations, start)
-            if not self.accept(",") or self.token.kind in _STATEMENT_ENDS:
-                return found
+            if self.token.kind not in NAMES:
+                self.expected("the name of a Boolean variable")
+            self._boolean(self.take())
+            if not self.accept(","):
+                return
 
-    def _chain_of_lists(self) -> tuple[list[list[Linear]], list[Token]]:
-        groups, relations = [self._term_list(leading=True)], []
-        while relation := self.accept(*RELATIONS):
-            self.skip_newlines()
-            relations.append(relation)
-            # Only a variable side can be a list: in `x >= 0, y >= 0` the comma ends the chain.
-            can_list = not any(term.terms for group in groups for term in group)
-            groups.append(self._term_list(leading=False) if can_list else [self.sum()])
-        if not relations:
-            self._refuse_connective()
-            self.expected("a relation such as <=, = or >=")
-        return groups, relations
-
-    def _term_list(self, leading: bool) -> list[Linear]:
-        terms = [self.sum()]
-        while self.token.kind == "," and (leading or self.ahead(1).kind in NAMES):
-            comma = self.take()
-            terms.append(self.sum())
-            if not leading and self.token.kind in RELATIONS:
+    def _vet_booleans(self) -> None:
+        for key, (_, token) in self.booleans.items():
+            if key in self.variables:
+                self.fail(f"{token.text} is a number elsewhere, so it needs a relation here", token)
+        # A word alone on its line is more likely a heading than an assertion.
+        uses = (
+            Counter(key_of(token) for token in self.tokens if token.kind in NAMES)
+            if self._lone_names
+            else {}
+        )
+        lone = Counter(map(key_of, self._lone_names))
+        for token in self._lone_names:
+            if uses[key_of(token)] == lone[key_of(token)]:
                 self.fail(
-                    "it is unclear whether this comma lists variables or separates constraints; "
-                    "write `x, y >= 0; x, y <= 1`, or separate with `;`",
-                    comma,
+                    f"expected a relation; for a Boolean variable, declare `bool {token.text}`",
+                    token,
                 )
-        return terms
-
-    def _expand(
-        self, groups: list[list[Linear]], relations: list[Token], start: Token
-    ) -> list[Constraint]:
-        listed = max(groups, key=len)
-        if len(listed) > 1 and not all(
-            len(term.terms) == 1 and not term.constant for term in listed
-        ):
-            self.fail("a list such as `x, y >= 0` holds single variables only", start)
-        found = []
-        for member in listed:
-            terms = [member if group is listed else group[0] for group in groups]
-            found += _chain(terms, [relation.kind for relation in relations])
-        return found
-
-    def _refuse_connective(self) -> None:
-        if self.token.kind in _CONNECTIVES:
-            self.fail(f"`{self.token.text}` makes a formula; only conjunctions are supported")
-
-    def _pair_parentheses(self) -> set[int]:
-        """The positions of the parentheses that enclose constraints and not a term."""
-        open_positions: list[int] = []
-        logical: set[int] = set()
-        for position, token in enumerate(self.tokens):
-            if token.kind == "(":
-                open_positions.append(position)
-            elif open_positions and token.kind in (*RELATIONS, *_CONNECTIVES, "and"):
-                logical.add(open_positions[-1])
-            elif token.kind == ")" and open_positions:
-                closed = open_positions.pop()
-                if closed in logical:
-                    logical.update(open_positions[-1:])
-        return logical
 
 
-def _chain(terms: list[Linear], relations: list[str]) -> list[Constraint]:
-    """One constraint per relation, except that `0 <= x <= 60` is one constraint."""
-    links = [compare(a, r, b) for (a, b), r in zip(pairwise(terms), relations, strict=True)]
-    if [bool(term.terms) for term in terms] == [False, True, False]:
-        first, second = links
-        if first.upper is None and second.lower is None:
-            return [evolve(first, upper=second.upper)]
-        if first.lower is None and second.upper is None:
-            return [evolve(first, lower=second.lower)]
-    return links
+def _conjuncts(formula: Logical) -> list[Logical]:
+    """The constraints of `a and b` count singly. Any other formula is one statement."""
+    if not (isinstance(formula, Formula) and formula.connective == "and" and formula.operands):
+        return [formula]
+    parts = [part for operand in formula.operands for part in _conjuncts(operand)]
+    return parts if all(isinstance(part, Constraint) for part in parts) else [formula]

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NoReturn
@@ -14,12 +15,12 @@ from simp.formats.text_tokens import Token, tokens
 from simp.state.numbers import excerpt, parse_decimal, parse_ratio
 from simp.state.terms import Linear, total, variable
 
-MAX_NESTING = 100
+MAX_NESTING = 64
 NAMES = ("name", "quoted")
 _EXPONENT = re.compile(r"[eE].*")
 
 
-class TermParser:
+class TermParser(ABC):
     def __init__(self, text: str, source: str) -> None:
         self.text = text
         self.source = source
@@ -107,12 +108,20 @@ class TermParser:
     def _atom(self) -> Linear:
         if self.token.kind == "number":
             return Linear((), self._number())
+        if self.at_ite():
+            return self.ite_term()
         if self.token.kind in NAMES:
             return self._variable(self.take())
         if self.token.kind != "(":
             self.expected("a number or a variable")
         with self.parenthesised():
             return self.sum()
+
+    def at_ite(self) -> bool:
+        return (self.token.kind, self.token.text, self.ahead(1).kind) == ("name", "ite", "(")
+
+    @abstractmethod
+    def ite_term(self) -> Linear: ...
 
     def _number(self) -> mpq:
         token = self.take()
@@ -136,9 +145,7 @@ class TermParser:
             self.fail(error.cause, token)
 
     def _variable(self, token: Token) -> Linear:
-        name = name_of(token)
-        # x₁ and x1 are one variable, as are the spellings of an accent. Quotes switch that off.
-        key = name if token.kind == "quoted" else unicodedata.normalize("NFKC", name)
+        name, key = name_of(token), key_of(token)
         if token.kind == "name" and key.lower() in ("inf", "infinity"):
             self.fail("there is no infinite number: leave the bound out", token)
         if key not in self.variables:
@@ -152,6 +159,11 @@ class TermParser:
             if name in self.variables:
                 advice = f"write a space before {name} if you mean the variable"
                 warn(f"{token.text} is read as one number; {advice}", self.place(token))
+
+
+def key_of(token: Token) -> str:
+    """x₁ and x1 are one variable, as are the spellings of an accent. Quotes switch that off."""
+    return name_of(token) if token.kind == "quoted" else unicodedata.normalize("NFKC", token.text)
 
 
 def name_of(token: Token) -> str:

@@ -36,9 +36,11 @@ _SPELLINGS = {
     "or": "∨ ||",
     "not": "¬ !",
     "=>": "=> ⇒ → ->",
+    "<=>": "<=> ⇔ ↔",
+    "xor": "⊕ ⊻",
 }
 _SYMBOLS = {symbol: kind for kind, symbols in _SPELLINGS.items() for symbol in symbols.split()}
-KEYWORDS = frozenset({"and", "or", "not"})
+KEYWORDS = frozenset({"and", "or", "not", "xor"})
 
 _RAISED = "²³¹⁰⁴-⁹"
 _FRACTIONS = "¼-¾⅐-⅞"

@@ -9,46 +9,55 @@ from attrs import evolve
 from simp.errors import InputError
 from simp.formats.decoding import tidy
 from simp.formats.text import SENSES
+from simp.formats.text_speller import TextSpeller
+from simp.formats.text_terms import MAX_NESTING
 from simp.formats.text_tokens import KEYWORDS, NAME
+from simp.state.formula import Logical
 from simp.state.numbers import ZERO
-from simp.state.problem import Constraint, Problem, Terms, show_sum
+from simp.state.problem import Constraint, Problem, names_in, show_sum
 
-_RESERVED = {*KEYWORDS, *SENSES, "inf", "infinity", "st", "subject", "such"}
+_RESERVED = {
+    *KEYWORDS,
+    *SENSES,
+    "inf",
+    "infinity",
+    "st",
+    "bool",
+    "true",
+    "false",
+    "ite",
+    "subject",
+    "such",
+}
 _PLAIN = re.compile(rf"(?!(?i:s\.t)\b){NAME}")
 
 
 def write_plain_text(problem: Problem) -> Iterator[str]:
     objective = problem.objective
+    limited = [c for c in problem.constraints if c.lower or c.upper]
+    parts: list[Logical] = [*limited, *problem.formulas]
+    roots = [*filter(None, [objective]), *problem.bounds, *parts]
+    speller = TextSpeller(roots, _spell, deepest=MAX_NESTING)
+    if problem.booleans:
+        yield f"bool {', '.join(map(_spell, problem.booleans))}"
     if objective is not None:
         label = f"{_spell(objective.name)}: " if objective.name else ""
-        yield f"{objective.sense} {label}{show_sum(_terms(objective.terms), objective.constant)}"
-    limited = [c for c in problem.constraints if c.lower or c.upper]
-    default_names = all(c.name == f"c{number}" for number, c in enumerate(limited, 1))
-    for constraint in limited:
-        yield _constraint(constraint, problem, None if default_names else constraint.name)
-    for bound in problem.bounds:
-        yield _constraint(bound, problem, None)
-    mentioned = {
-        x
-        for part in (objective, *limited, *problem.bounds)
-        if part is not None
-        for x, _ in part.terms
-    }
-    unused = [(x, ZERO) for x in problem.variables if x not in mentioned]
-    if unused or not (objective or limited or problem.bounds):
-        yield f"{show_sum(_terms(tuple(unused)))} = 0"
-
-
-def _constraint(constraint: Constraint, problem: Problem, name: str | None) -> str:
-    # Without a variable, `1 <= 0 <= 2` would read as two constraints.
-    terms = constraint.terms or tuple((x, ZERO) for x in problem.variables[:1])
-    return repr(
-        evolve(constraint, terms=_terms(terms), name=None if name is None else _spell(name))
-    )
-
-
-def _terms(terms: Terms) -> Terms:
-    return tuple([(_spell(x), a) for x, a in terms])
+        goal = show_sum(speller.terms(objective.terms), objective.constant)
+        yield f"{objective.sense} {label}{goal}"
+    default_names = all(part.name == f"c{number}" for number, part in enumerate(parts, 1))
+    for part in parts:
+        text = speller[part]
+        if isinstance(part, Constraint) and not part.terms and problem.variables:
+            # Without a variable, `1 <= 0 <= 2` would read as two constraints.
+            text = repr(
+                evolve(part, terms=speller.terms(((problem.variables[0], ZERO),)), name=None)
+            )
+        yield text if default_names else f"{_spell(part.name or '')}: {text}"
+    yield from (speller[bound] for bound in problem.bounds)
+    mentioned = set(names_in(roots)[0])
+    unused = tuple((x, ZERO) for x in problem.variables if x not in mentioned)
+    if unused or not roots:
+        yield f"{show_sum(speller.terms(unused))} = 0"
 
 
 def _spell(name: str) -> str:

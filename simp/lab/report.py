@@ -9,7 +9,7 @@ from itertools import combinations
 from attrs import astuple
 
 from simp.errors import MissingExtra
-from simp.formats.document import Document
+from simp.formats.json_values import Document
 from simp.lab.rows import COLUMNS, Row
 from simp.lab.summary import HEADINGS, LEGEND, by_strategy, disagreements, standings
 

@@ -11,12 +11,12 @@ import warnings
 
 from attrs import asdict, evolve
 
-from simp.engine.run import Run
+from simp.engine.run import Step
 from simp.errors import InputError, InputWarning, SimpError
 from simp.formats.reading import read_bytes
 from simp.lab.jobs import GRACE_SECONDS, Job
 from simp.lab.rows import Row
-from simp.solving import conclude, instantiate
+from simp.solving import solve
 from simp.state.equations import Equations
 from simp.strategy.loading import from_source, load_strategy
 
@@ -26,24 +26,28 @@ def measure(job: Job) -> Row:
     deadline = time.monotonic() + settings.timeout
     strategy = load_strategy(job.strategy) if source is None else from_source(source, job.strategy)
     problem = read_bytes(job.content, job.file_name, relax=settings.relax)
-    started = time.monotonic()
-    instance = instantiate(problem, strategy, settings.method, settings.feasibility)
-    run = Run(
-        instance.calculus,
-        instance.start,
-        strategy,
+    first: list[Equations] = []
+
+    def note_first_pivot(step: Step) -> None:
+        if not first and step.move.rule.pivots:
+            first.append(step.before.E)
+
+    result = solve(
+        problem,
+        strategy=strategy,
+        method=settings.method,
+        feasibility=settings.feasibility,
         seed=job.seed,
         max_steps=settings.max_steps,
         timeout=max(deadline - time.monotonic(), 0),
+        on_step=note_first_pivot,
     )
-    run.finish()
-    result = conclude(instance, run, started)
-    stats = result.stats
+    stats, optimum = result.stats, result.certificate and result.certificate.objective
     row = Row(
         *job.key, result.status, result.reason or "", stats.steps, stats.pivots, stats.seconds
     )
-    row = evolve(row, objective=result.outcome().get("objective", ""))
-    return _with_growth(row, instance.start.E, run.state.E)
+    row = evolve(row, objective="" if optimum is None else str(optimum))
+    return _with_growth(row, first[0] if first else result.state.E, result.state.E)
 
 
 def _with_growth(row: Row, start: Equations, end: Equations) -> Row:

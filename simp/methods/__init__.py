@@ -27,6 +27,10 @@ def prepare(
 ) -> Instance:
     """`extensions` names rules that a strategy needs beyond those of the method."""
     require_method(method)
+    if not problem.is_conjunction:
+        raise InputError(
+            "this needs a conjunction of constraints; formulas go to solve, smt and compare"
+        )
     module, _, function = METHODS[method].partition(":")
     instance: Instance = getattr(import_module(module), function)(problem, order, extensions)
     return instance

@@ -1,6 +1,7 @@
 """Every rule, under the heading where the manual lists it."""
 
 from simp.methods.simp import EXTENSIONS
+from simp.rules.incremental import INCREMENTAL_RULES
 from simp.rules.optimisation import OPTIMISATION_RULES
 from simp.rules.printed import NINE_RULES
 from simp.rules.rule import Rule
@@ -9,6 +10,7 @@ from simp.textbook import gauss, two_phase, vertex
 RULE_SETS: dict[str, tuple[Rule, ...]] = {
     "simp": NINE_RULES,
     "extensions": (*EXTENSIONS, *OPTIMISATION_RULES),
+    "incremental": INCREMENTAL_RULES,
     "two-phase": two_phase.RULES,
     "vertex": vertex.RULES,
     "gauss": gauss.RULES,

@@ -5,14 +5,25 @@ It is sound because it keeps B ∪ S, and status IV promises nothing.
 
 from simp.rules.printed import status_is
 from simp.rules.rule import Condition, Rule
-from simp.state.bounds import Pending
-from simp.state.quintuple import IV, TOP, State, violated_variables
+from simp.state.bounds import NOTHING_PENDING
+from simp.state.quintuple import IV, TOP, State
 
 
 def _establish_all(state: State) -> State:
-    S = state.S.union(state.B)
-    violated = violated_variables(state.variables, state.beta, S)
-    return State(state.E, Pending.of([]), state.beta, S, IV, violated, state.clashing, state.goal)
+    bounds, beta = list(state.B), state.beta
+    violated = state.violated.union([b.variable for b in bounds if not b.admits(beta[b.variable])])
+    S = state.S.union(bounds)
+    return State(
+        state.E,
+        NOTHING_PENDING,
+        beta,
+        S,
+        IV,
+        violated,
+        state.clashing,
+        state.goal,
+        state.resumption,
+    )
 
 
 EstablishAll = Rule(

@@ -50,7 +50,9 @@ def _rebase(state: State, basis: Basis) -> State:
         {bound.variable: bound.limit for bound in _resting_bounds(state, basis) if bound}
     )
     violated = violated_variables(state.variables, beta, state.S)
-    return State(E, state.B, beta, state.S, IV, violated, state.clashing, state.goal)
+    return State(
+        E, state.B, beta, state.S, IV, violated, state.clashing, state.goal, state.resumption
+    )
 
 
 Rebase = Rule(

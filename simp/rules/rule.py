@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from attrs import field, frozen
 
@@ -42,6 +42,12 @@ class Rule:
     pivots: bool = False
     arrow: str = "⇒SIMP"
     _conditions: tuple[Condition, ...] = field(init=False)
+
+    positions: Mapping[str, int] = field(init=False)
+
+    @positions.default
+    def _positions(self) -> Mapping[str, int]:
+        return {name: position for position, name in enumerate(self.parameters)}
 
     @_conditions.default
     def _all_conditions(self) -> tuple[Condition, ...]:
@@ -100,26 +106,26 @@ class Move(NamedTuple):
     def explain(self, state: Any) -> str:
         return self.rule.explain(state, *self.arguments)
 
-    @property
-    def named_arguments(self) -> dict[str, Any]:
-        return dict(zip(self.rule.parameters, self.arguments, strict=True))
+    def _argument(self, name: str) -> Any:
+        position = self.rule.positions.get(name)
+        return None if position is None else self.arguments[position]
 
     @property
     def bound(self) -> Bound | None:
-        return self.named_arguments.get("bound")
+        return cast("Bound | None", self._argument("bound"))
 
     @property
     def entering(self) -> Variable | None:
         """The variable that a pivot makes dependent."""
-        return self.named_arguments.get("entering") if self.rule.pivots else None
+        return self._argument("entering") if self.rule.pivots else None
 
     @property
     def leaving(self) -> Variable | None:
         """The variable that a pivot makes independent."""
         if not self.rule.pivots:
             return None
-        bound = self.bound
-        return self.named_arguments.get("leaving") if bound is None else bound.variable
+        bound = self._argument("bound")
+        return cast(Variable, self._argument("leaving") if bound is None else bound.variable)
 
     def __repr__(self) -> str:
         arguments = ", ".join(map(str, self.arguments))

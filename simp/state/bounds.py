@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from functools import reduce
+from typing import NamedTuple
 
 from attrs import frozen
 from gmpy2 import mpq
@@ -15,8 +17,7 @@ from simp.state.vector import Vector
 GLYPHS = {"<=": "≤", ">=": "≥", "<": "<", ">": ">"}
 
 
-@frozen(repr=False, cache_hash=True)
-class Bound:
+class Bound(NamedTuple):
     """x ≤ c or x ≥ c. The strict x < c is x ≤ c − δ, and x > c is x ≥ c + δ."""
 
     variable: Variable
@@ -107,6 +108,17 @@ class Established:
             changed[x] = (changed.get(x) or self.intervals[x]).including(bound)
         return Established(self.intervals.update(changed.items()))
 
+    def without(self, bounds: Iterable[Bound]) -> Established:
+        gone = set(bounds)
+        changed = {}
+        for x in {bound.variable for bound in gone}:
+            kept = [bound for bound in self.intervals[x].bounds if bound not in gone]
+            changed[x] = reduce(Interval.including, kept, UNBOUNDED)
+        return Established(self.intervals.update(changed.items()))
+
+    def extended(self, count: int) -> Established:
+        return Established(self.intervals.extended([UNBOUNDED] * count))
+
     def on(self, x: Variable) -> tuple[Bound, ...]:
         return self.intervals[x].bounds
 
@@ -175,15 +187,18 @@ class Pending:
         return show_set(self)
 
 
+NOTHING_PENDING = Pending.of([])
+
+
 def clashing_variables(bounds: Iterable[Bound]) -> frozenset[Variable]:
     lowers: dict[Variable, Value] = {}
     uppers: list[Bound] = []
     for bound in bounds:
         if bound.side is UPPER:
             uppers.append(bound)
-        elif bound.limit > lowers.setdefault(bound.variable, bound.limit):
+        elif bound.variable not in lowers or bound.limit > lowers[bound.variable]:
             lowers[bound.variable] = bound.limit
-    return frozenset(b.variable for b in uppers if b.limit < lowers.get(b.variable, b.limit))
+    return frozenset([x for x, _, limit in uppers if x in lowers and limit < lowers[x]])
 
 
 def contradict(upper: Bound, lower: Bound) -> bool:

@@ -57,6 +57,10 @@ class Equations(ABC):
     def pivot(self, x: Variable, y: Variable) -> Equations:
         """piv(E, x, y): the dependent x and the independent y exchange roles."""
 
+    @abstractmethod
+    def extended(self, fresh: Mapping[Variable, Row | None]) -> Equations:
+        """With more variables, each independent or defined by a sum of earlier ones."""
+
     def occurrences(self, y: Variable) -> Collection[Variable]:
         """The dependent variables whose equation mentions y."""
         return self.column(y).keys()

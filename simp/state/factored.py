@@ -79,6 +79,10 @@ class Factored(Equations):
             raise KeyError(y)
         return Factored(self.original, self.basis ^ {x, y})
 
+    def extended(self, fresh: Mapping[Variable, Row | None]) -> Factored:
+        defined = (x for x, terms in fresh.items() if terms is not None)
+        return Factored(self.original.E.extended(fresh).original, self.basis.union(defined))
+
     def row(self, x: Variable) -> Row:
         return self._remembered(x, self._solve_row) if x in self.basis else {}
 

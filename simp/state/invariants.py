@@ -58,6 +58,20 @@ def independents_at_bounds(state: State, trail: Trail[State]) -> str | None:
     return None
 
 
+@invariant(
+    "Lemma 6.2.7 (iv), weakened",
+    "an independent variable is 0, at a bound in S, or where it was when this check began",
+    "E",
+    "beta",
+    "S",
+)
+def independents_stay_put(state: State, trail: Trail[State]) -> str | None:
+    for y in state.E.independents():
+        if state.beta[y] not in (0, trail.start.beta[y], *(bound.limit for bound in state.S.on(y))):
+            return f"the independent {y} has the value {state.beta[y]}"
+    return None
+
+
 @invariant("Lemma 6.2.7 (v)", "E has the same solutions as the start state's", "E")
 def same_solutions(state: HasEquations, trail: Trail[HasEquations]) -> str | None:
     # Two systems in solved form with equally many equations have solution spaces of one dimension.

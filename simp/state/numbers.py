@@ -26,7 +26,7 @@ _DECIMAL = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([+-]?)0*([0-9]+)
 _RATIO = re.compile(r"(-?[0-9]+)(?:/(0*[1-9][0-9]*))?")
 
 
-@frozen(order=False, repr=False)
+@frozen(order=False, repr=False, cache_hash=True)
 class Delta:
     """The value c + kδ with k ≠ 0, for an arbitrarily small δ > 0.
 
@@ -40,9 +40,11 @@ class Delta:
     c: mpq
     k: mpq
 
+    # These are spelled out, because half of the bounds in an SMT problem are strict.
     def __add__(self, other: Value) -> Value:
-        c, k = parts(other)
-        return with_delta(self.c + c, self.k + k)
+        if isinstance(other, Delta):
+            return with_delta(self.c + other.c, self.k + other.k)
+        return Delta(self.c + other, self.k)
 
     __radd__ = __add__
 
@@ -53,14 +55,15 @@ class Delta:
         return self if self > 0 else -self
 
     def __sub__(self, other: Value) -> Value:
-        c, k = parts(other)
-        return with_delta(self.c - c, self.k - k)
+        if isinstance(other, Delta):
+            return with_delta(self.c - other.c, self.k - other.k)
+        return Delta(self.c - other, self.k)
 
     def __rsub__(self, other: mpq | int) -> Value:
         return Delta(other - self.c, -self.k)
 
     def __mul__(self, factor: mpq | int) -> Value:
-        return with_delta(self.c * factor, self.k * factor)
+        return Delta(self.c * factor, self.k * factor) if factor else ZERO
 
     __rmul__ = __mul__
 
@@ -68,16 +71,20 @@ class Delta:
         return Delta(self.c / divisor, self.k / divisor)
 
     def __lt__(self, other: Value | int) -> bool:
-        return (self.c, self.k) < parts(other)
-
-    def __le__(self, other: Value | int) -> bool:
-        return (self.c, self.k) <= parts(other)
+        if isinstance(other, Delta):
+            return self.k < other.k if self.c == other.c else self.c < other.c
+        return self.k < 0 if self.c == other else self.c < other
 
     def __gt__(self, other: Value | int) -> bool:
-        return (self.c, self.k) > parts(other)
+        if isinstance(other, Delta):
+            return self.k > other.k if self.c == other.c else self.c > other.c
+        return self.k > 0 if self.c == other else self.c > other
+
+    def __le__(self, other: Value | int) -> bool:
+        return not self.__gt__(other)
 
     def __ge__(self, other: Value | int) -> bool:
-        return (self.c, self.k) >= parts(other)
+        return not self.__lt__(other)
 
     def __float__(self) -> float:
         return float(self.c)

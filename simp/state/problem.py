@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from enum import IntEnum
+from functools import cached_property
 from itertools import chain, count
-from typing import Literal, NamedTuple, NoReturn, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from attrs import evolve, frozen
 from gmpy2 import mpq
 
 from simp.errors import ExpressionError, InputError
+from simp.state.formula import Conditional, Formula, Logical, conditionals_in, post_order
 from simp.state.numbers import ONE, ZERO
 
 Terms: TypeAlias = tuple[tuple[str, mpq], ...]
@@ -24,7 +26,7 @@ class Side(IntEnum):
     LOWER = -1
     UPPER = 1
 
-    @property
+    @cached_property
     def opposite(self) -> Side:
         return LOWER if self is UPPER else UPPER
 
@@ -45,7 +47,7 @@ class Limit(NamedTuple):
 
 
 @frozen(repr=False)
-class Constraint:
+class Constraint(Logical):
     """`lower ≤ terms ≤ upper`, where a limit may be absent or strict.
 
     A variable that cancelled stays in `terms` with coefficient 0, so that it still gets a value.
@@ -72,10 +74,11 @@ class Constraint:
     def is_equation(self) -> bool:
         return self.lower is not None and self.lower == self.upper and not self.lower.strict
 
-    def __bool__(self) -> NoReturn:
-        raise ExpressionError(
-            "a constraint has no truth value. Python reads `0 <= x <= 1` as `0 <= x and x <= 1`, "
-            "which would drop half of it: write `x.between(0, 1)`, or list two constraints"
+    def admits(self, value: mpq) -> bool:
+        """Whether the constraint holds if its terms have this value."""
+        return all(
+            (limit - value) * side > 0 or (value == limit and not strict)
+            for side, (limit, strict) in self.limits()
         )
 
     def __repr__(self) -> str:
@@ -118,7 +121,7 @@ class Objective:
 
 @frozen(repr=False)
 class Problem:
-    """A conjunction of constraints. Build one with `Problem.of`, `simp.parse` or `simp.read`.
+    """Constraints and formulas that are all to hold. Build one with `of`, `parse` or `read`.
 
     `bounds` holds the bounds section of an MPS or LP file: one entry per bounded variable.
     """
@@ -128,31 +131,56 @@ class Problem:
     bounds: tuple[Constraint, ...] = ()
     objective: Objective | None = None
     name: str = ""
+    formulas: tuple[Logical, ...] = ()
+    booleans: tuple[str, ...] = ()
 
     @classmethod
     def of(
         cls,
-        parts: Iterable[Constraint | Objective],
+        parts: Iterable[Logical | Objective],
         *,
         variables: Iterable[str] = (),
+        booleans: Iterable[str] = (),
         bounds: Iterable[Constraint] = (),
         name: str = "",
     ) -> Problem:
-        """Collect the variables as they first appear, and name the unnamed constraints."""
+        """Collect the variables as they first appear, and name what has no name."""
         listed, bounded = list(parts), tuple(bounds)
         for part in listed:
-            if not isinstance(part, Constraint | Objective):
-                raise ExpressionError(f"expected a constraint or an objective, got {part!r}")
+            if not isinstance(part, Logical | Objective):
+                raise ExpressionError(
+                    f"expected a constraint, a formula or an objective, got {part!r}"
+                )
         objectives = [part for part in listed if isinstance(part, Objective)]
         if len(objectives) > 1:
             raise InputError("a problem has at most one objective")
-        mentioned = (x for part in chain(listed, bounded) for x, _ in part.terms)
-        return cls(
-            tuple(dict.fromkeys(chain(variables, mentioned))),
-            _all_named([part for part in listed if isinstance(part, Constraint)]),
+        named = _all_named(
+            [c for part in listed if isinstance(part, Logical) for c in _opened(part)]
+        )
+        reals, truths = names_in(chain(listed, bounded))
+        problem = cls(
+            tuple(dict.fromkeys(chain(variables, reals))),
+            tuple(
+                part for part in named if isinstance(part, Constraint) and not conditionals_in(part)
+            ),
             bounded,
             objectives[0] if objectives else None,
             name,
+            tuple(part for part in named if isinstance(part, Formula) or conditionals_in(part)),
+            tuple(dict.fromkeys(chain(booleans, truths))),
+        )
+        problem.require_distinct_kinds()
+        return problem
+
+    def require_distinct_kinds(self) -> None:
+        if self.booleans and (both := set(self.booleans).intersection(self.variables)):
+            raise InputError(f"{min(both)!r} is used both as a Boolean variable and as a number")
+
+    @property
+    def is_conjunction(self) -> bool:
+        """There are only constraints, so that ⇒SIMP can take the problem as it is."""
+        return not (
+            self.formulas or self.booleans or (self.objective and conditionals_in(self.objective))
         )
 
     def without_objective(self) -> Problem:
@@ -161,15 +189,67 @@ class Problem:
     def __str__(self) -> str:
         objective = [self.objective] if self.objective else []
         bounds = (evolve(bound, name=None) for bound in self.bounds)
-        return "\n".join(map(repr, chain(objective, self.constraints, bounds)))
+        return "\n".join(map(repr, chain(objective, self.constraints, bounds, self.formulas)))
 
     def __repr__(self) -> str:
         name = f" {self.name}" if self.name else ""
         sizes = f"{len(self.variables)} variables, {len(self.constraints)} constraints"
+        sizes += f", {len(self.formulas)} formulas" if self.formulas else ""
         return f"<Problem{name}: {sizes}{f', {self.objective.sense}' if self.objective else ''}>"
 
 
-def _all_named(constraints: list[Constraint]) -> tuple[Constraint, ...]:
+def names_in(roots: Iterable[object]) -> tuple[list[str], list[str]]:
+    """The real and the Boolean variables, with repeats."""
+    reals: list[str] = []
+    truths: list[str] = []
+    for node in post_order(roots):
+        if isinstance(node, Formula):
+            truths += [node.symbol] if node.symbol else []
+            continue
+        for holder in (node.then, node.otherwise) if isinstance(node, Conditional) else (node,):
+            reals += [x for x, _ in holder.terms if type(x) is not Conditional]
+    return reals, truths
+
+
+def _opened(part: Logical) -> list[Logical]:
+    """The constraints of a formula that is only their conjunction. Any other stays whole.
+
+    A named formula is opened only if it comes to one constraint, which keeps the name.
+    """
+    found: list[Constraint] = []
+    todo, seen = [(part, True)], set()
+    while todo and isinstance(part, Formula):
+        node, sign = todo.pop()
+        if (id(node), sign) in seen:
+            continue
+        seen.add((id(node), sign))
+        if isinstance(node, Formula) and (
+            len(node.operands) == 1 or node.connective == ("and" if sign else "or")
+        ):
+            todo += [
+                (operand, sign != (node.connective == "not")) for operand in reversed(node.operands)
+            ]
+        elif isinstance(node, Formula) and not node.operands and not node.symbol:
+            found.append(Constraint((), Limit(ONE)))  # false
+        elif isinstance(node, Constraint) and (sign or len(list(node.limits())) == 1):
+            opposites = (
+                limit and Limit(limit.value, not limit.strict) for limit in (node.upper, node.lower)
+            )
+            found.append(Constraint(node.terms, *((node.lower, node.upper) if sign else opposites)))
+        else:
+            return [part]
+    if (
+        len(found) == 2
+        and found[0].terms == found[1].terms
+        and not (found[0].upper or found[1].lower)
+    ):
+        found = [Constraint(found[0].terms, found[0].lower, found[1].upper)]
+    if part.name is not None and len(found) == 1:
+        return [found[0].named(part.name)]
+    return [*found] if isinstance(part, Formula) and part.name is None else [part]
+
+
+def _all_named(constraints: list[Logical]) -> tuple[Logical, ...]:
     taken = Counter(c.name for c in constraints if c.name is not None)
     for name, uses in taken.items():
         if uses > 1:

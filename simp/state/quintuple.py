@@ -50,6 +50,8 @@ class State:
     clashing: frozenset[Variable]
     #: If there is an objective: the dependent variable without bounds that is to be maximised.
     goal: Variable | None = None
+    #: In an incremental run: the state before the latest change of the problem.
+    resumption: State | None = None
 
     @classmethod
     def of(
@@ -128,7 +130,17 @@ class State:
         return room, blocking
 
     def with_status(self, s: Status) -> State:
-        return State(self.E, self.B, self.beta, self.S, s, self.violated, self.clashing, self.goal)
+        return State(
+            self.E,
+            self.B,
+            self.beta,
+            self.S,
+            s,
+            self.violated,
+            self.clashing,
+            self.goal,
+            self.resumption,
+        )
 
     def establish(self, bound: Bound, s: Status) -> State:
         """Move a bound from B to S."""
@@ -136,12 +148,24 @@ class State:
         if not bound.admits(self.beta[bound.variable]):
             violated |= {bound.variable}
         B, S = self.B.without(bound), self.S.including(bound)
-        return State(self.E, B, self.beta, S, s, violated, self.clashing, self.goal)
+        return State(
+            self.E, B, self.beta, S, s, violated, self.clashing, self.goal, self.resumption
+        )
 
     def pivot(self, x: Variable, y: Variable) -> State:
         """Replace E by piv(E, x, y)."""
         E = piv(self.E, x, y)
-        return State(E, self.B, self.beta, self.S, self.s, self.violated, self.clashing, self.goal)
+        return State(
+            E,
+            self.B,
+            self.beta,
+            self.S,
+            self.s,
+            self.violated,
+            self.clashing,
+            self.goal,
+            self.resumption,
+        )
 
     def update(self, y: Variable, c: Value) -> State:
         """Replace β by upd(β, y, c, E)."""
@@ -151,7 +175,17 @@ class State:
             [x for x, value in moved if intervals[x].violated_by(value)]
         )
         beta = self.beta.update(moved)
-        return State(self.E, self.B, beta, self.S, self.s, violated, self.clashing, self.goal)
+        return State(
+            self.E,
+            self.B,
+            beta,
+            self.S,
+            self.s,
+            violated,
+            self.clashing,
+            self.goal,
+            self.resumption,
+        )
 
     def __eq__(self, other: object) -> bool:
         # Cheapest first: the engine compares every state with an earlier one.

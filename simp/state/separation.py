@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple, TypeAlias
+from collections.abc import Callable, Iterable, Iterator
+from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
 from attrs import frozen
 from gmpy2 import gcd, lcm, mpq
@@ -16,6 +16,7 @@ from simp.state.tableau import Tableau
 from simp.state.variables import Variable, fresh_name, fresh_prefix, ranked
 from simp.state.vector import Vector
 
+Slack = TypeVar("Slack")
 _Sum: TypeAlias = list[tuple[str, mpq]]
 
 
@@ -55,26 +56,15 @@ class Separation:
     origins: dict[Bound, Origin]
 
 
-class _Slacks:
-    """Fresh variables for left sides, one for all that are equal up to a factor."""
+class Slacks(Generic[Slack]):
+    """One slack for all left sides that are equal up to a factor. `define` makes a new one."""
 
-    def __init__(self, taken: Iterable[str], as_written: bool) -> None:
-        self._as_written = as_written
-        self.definitions: dict[str, _Sum] = {}
-        self._prefix = fresh_prefix("s", set(taken))
-        self._by_direction: dict[tuple[tuple[str, mpq], ...], tuple[str, int]] = {}
+    def __init__(self, define: Callable[[_Sum], Slack]) -> None:
+        self._define = define
+        self._by_direction: dict[tuple[tuple[str, mpq], ...], tuple[Slack, int]] = {}
 
-    def fresh(self, terms: _Sum) -> str:
-        name = f"{self._prefix}{len(self.definitions) + 1}"
-        self.definitions[name] = terms
-        return name
-
-    def carrier(self, terms: _Sum) -> tuple[str, mpq]:
-        """A variable and a scale such that terms = scale · variable."""
-        if len(terms) == 1:
-            return terms[0]
-        if self._as_written:
-            return self.fresh(terms), ONE
+    def carrier(self, terms: _Sum) -> tuple[Slack, mpq]:
+        """A slack and a scale such that terms = scale · slack."""
         scale = _content([a for _, a in terms])
         coprime = terms if scale == 1 else [(x, a / scale) for x, a in terms]
         ordered = sorted(coprime)
@@ -82,9 +72,9 @@ class _Slacks:
         direction = tuple(ordered if sign > 0 else [(x, -a) for x, a in ordered])
         known = self._by_direction.get(direction)
         if known is None:
-            known = self._by_direction[direction] = self.fresh(coprime), sign
-        name, first_sign = known
-        return name, scale * (sign * first_sign)
+            known = self._by_direction[direction] = self._define(coprime), sign
+        slack, first_sign = known
+        return slack, scale * (sign * first_sign)
 
 
 def separate(
@@ -96,17 +86,26 @@ def separate(
     B starts with those, then has the bounds section, then the constraints as written.
     With `as_written`, rows are neither scaled nor shared.
     """
-    slacks = _Slacks(problem.variables, as_written)
+    definitions: dict[str, _Sum] = {}
+    prefix = fresh_prefix("s", problem.variables)
+
+    def define(terms: _Sum) -> str:
+        name = f"{prefix}{len(definitions) + 1}"
+        definitions[name] = terms
+        return name
+
+    slacks = Slacks(define)
     refuting: list[tuple[Constraint, bool, str, mpq]] = []
     carried = [(bound, True, bound.terms[0][0], ONE) for bound in problem.bounds]
     for constraint in problem.constraints:
         terms = [term for term in constraint.terms if term[1]]
-        if terms:
-            carried.append((constraint, False, *slacks.carrier(terms)))
-        elif not _holds_at_zero(constraint):
-            refuting.append((constraint, False, *slacks.carrier(terms)))
+        if len(terms) == 1:
+            carried.append((constraint, False, *terms[0]))
+        elif terms or not constraint.admits(ZERO):
+            name, scale = (define(terms), ONE) if as_written else slacks.carrier(terms)
+            (carried if terms else refuting).append((constraint, False, name, scale))
 
-    definitions, goal = slacks.definitions, None
+    goal = None
     if (objective := problem.objective) is not None:
         goal = fresh_name("z", set(problem.variables))
         definitions[goal] = [(x, a * objective.sign) for x, a in objective.terms if a]
@@ -140,10 +139,3 @@ def _content(coefficients: list[mpq]) -> mpq:
         return ONE
     numerators = [a.numerator for a in coefficients]
     return mpq(gcd(*numerators), lcm(*[a.denominator for a in coefficients]))
-
-
-def _holds_at_zero(constraint: Constraint) -> bool:
-    return all(
-        side * limit.value > 0 if limit.strict else side * limit.value >= 0
-        for side, limit in constraint.limits()
-    )

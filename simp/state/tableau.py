@@ -13,6 +13,7 @@ from gmpy2 import mpq
 
 from simp.state.equations import Equations, Row, fingerprint_of
 from simp.state.factored import Original
+from simp.state.numbers import ONE
 from simp.state.variables import Variable
 from simp.state.vector import Vector
 
@@ -95,6 +96,28 @@ class Tableau(Equations):
             fingerprint_of((x, y), self.fingerprint),
             rows.update(new_rows),
             columns.update(new_columns),
+        )
+
+    def extended(self, fresh: Mapping[Variable, Row | None]) -> Tableau:
+        rows: dict[Variable, _Entries] = {}
+        gained: defaultdict[Variable, list[Variable]] = defaultdict(list)
+        for x, terms in fresh.items():
+            if terms is None:
+                continue
+            total: defaultdict[Variable, mpq] = defaultdict(mpq)
+            for z, factor in terms.items():
+                known = rows.get(z, _NO_ROW) if z in fresh else self._rows[z]
+                for y, a in ({z: ONE} if known is _NO_ROW else known).items():
+                    total[y] += factor * a
+            rows[x] = {y: a for y, a in total.items() if a}
+            for y in rows[x]:
+                gained[y].append(x)
+        columns = self._columns.extended([_NOWHERE] * len(fresh))
+        return Tableau(
+            (*self.variables, *fresh),
+            fingerprint_of(rows, self.fingerprint),
+            self._rows.extended(rows.get(x, _NO_ROW) for x in fresh),
+            columns.update((y, columns[y].union(more)) for y, more in gained.items()),
         )
 
     def __reduce__(self) -> tuple[object, ...]:

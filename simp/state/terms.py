@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TypeAlias
+from typing import Any, TypeAlias, overload
 
 from attrs import frozen
 from gmpy2 import mpq
 
 from simp.errors import ExpressionError
+from simp.state.formula import Conditional, Formula, Logical, Not, logical
 from simp.state.numbers import ONE, ZERO, Number, rational
 from simp.state.problem import Constraint, Limit, Objective, Terms, show_sum
 
@@ -83,8 +84,8 @@ class Linear:
     def __eq__(self, other: Operand) -> Constraint:  # type: ignore[override]
         return compare(self, "=", linear(other))
 
-    def __ne__(self, other: Operand) -> Constraint:  # type: ignore[override]
-        raise ExpressionError("`!=` makes a disjunction, not a linear constraint")
+    def __ne__(self, other: Operand) -> Formula:  # type: ignore[override]
+        return Not(self == other)
 
     def __hash__(self) -> int:
         return id(self)
@@ -139,6 +140,17 @@ def compare(left: Linear, relation: str, right: Linear) -> Constraint:
     terms = (left - right).terms if right.terms else left.terms
     limit = Limit(right.constant - left.constant, strict=relation in ("<", ">"))
     return Constraint(terms, None if "<" in relation else limit, None if ">" in relation else limit)
+
+
+@overload
+def ite(condition: Logical | bool, then: Logical | bool, otherwise: Logical | bool) -> Formula: ...  # type: ignore[overload-overlap]
+@overload
+def ite(condition: Logical | bool, then: Operand, otherwise: Operand) -> Linear: ...
+def ite(condition: Logical | bool, then: Any, otherwise: Any) -> Formula | Linear:
+    """If, then, else: a formula if the branches are formulas, and a term if they are terms."""
+    if isinstance(then, Logical | bool) or isinstance(otherwise, Logical | bool):
+        return Formula("ite", (logical(condition), logical(then), logical(otherwise)))
+    return Linear(((Conditional(logical(condition), linear(then), linear(otherwise)), ONE),))
 
 
 def maximize(term: Operand) -> Objective:

@@ -47,6 +47,10 @@ class Vector(Generic[T]):
             chunk[index & 63] = item
         return Vector(chunks)
 
+    def extended(self, items: Iterable[T]) -> Vector[T]:
+        tail = Vector.of(chain(*self._chunks[-1:], items))
+        return Vector(self._chunks[:-1] + tail._chunks)
+
     def __iter__(self) -> Iterator[T]:
         return chain.from_iterable(self._chunks)
 

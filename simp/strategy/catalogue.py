@@ -9,6 +9,7 @@ from simp.state.numbers import parts
 from simp.strategy.candidate import Candidate
 from simp.strategy.combinators import at_random, fallback, prefer
 from simp.strategy.guided import guided
+from simp.strategy.opensmt import opensmt
 from simp.strategy.permissive import any_move, as_printed
 from simp.strategy.protocol import History, Strategy
 from simp.strategy.reasonable import reasonable
@@ -109,15 +110,7 @@ _STRATEGIES = [
         ),
         **_sure("after 1,000 repeated leavings"),
     ),
-    _listed(
-        "opensmt",
-        "OpenSMT: the shortest row leaves, and the shortest column enters.",
-        fallback(
-            prefer(leaving=lambda x: x.row_length, entering=lambda y: y.column_length),
-            when=lambda state, history: history.pivots >= len(state.E.variables),
-        ),
-        **_sure("after as many pivots as there are variables"),
-    ),
+    opensmt,
     _listed(
         "cvc5",
         "cvc5: an unbounded variable enters if there is one, then the shortest column.",

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import inspect
-from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from random import Random
 from typing import Any, TypeAlias
@@ -21,6 +20,13 @@ Chooser: TypeAlias = Callable[[Any, "Context"], Move | None]
 Policy: TypeAlias = Callable[[Any, "Context", Choices], Move | None]
 
 
+class _Tally(dict[Variable, int]):
+    """Like a Counter, which takes much longer to create."""
+
+    def __missing__(self, variable: Variable) -> int:
+        return 0
+
+
 @define
 class History:
     """Counters that the engine keeps for a run. It keeps no states."""
@@ -30,8 +36,8 @@ class History:
     #: How often the engine has noticed the run returning to an earlier state.
     repeats: int = 0
     last_move: Move | None = None
-    times_left: Counter[Variable] = field(factory=Counter)
-    times_entered: Counter[Variable] = field(factory=Counter)
+    times_left: _Tally = field(factory=_Tally)
+    times_entered: _Tally = field(factory=_Tally)
 
     def record(self, move: Move) -> None:
         self.steps += 1
@@ -58,6 +64,13 @@ class Context:
         self._history = history
         self._random = Random(seed)
         self._memory: dict[Hashable, Any] = {}
+
+    def forget(self) -> History:
+        """Start a new history and an empty memory."""
+        if self._history.steps:
+            self._history = History()
+        self._memory = {}
+        return self._history
 
     def moves(self, state: Any) -> Iterator[Move]:
         """Every move that applies, lazily, rule by rule."""

@@ -8,7 +8,7 @@ if find_spec("hypothesis") is None:
     raise MissingExtra.of("falsify and simp.testing", "lab")
 
 from simp.testing.falsifying import Counterexample, Falsification, assert_sound, falsify
-from simp.testing.generators import problems, reachable_states
+from simp.testing.generators import formulas, problems, reachable_states
 from simp.testing.traps import cycle_prone_problems
 
 __all__ = [
@@ -17,6 +17,7 @@ __all__ = [
     "assert_sound",
     "cycle_prone_problems",
     "falsify",
+    "formulas",
     "problems",
     "reachable_states",
 ]

@@ -1,13 +1,17 @@
 """Hypothesis generators for small problems that are awkward on purpose."""
 
+from operator import add, call, eq, ge, gt, le, lt, mul, ne
+from typing import Any
+
 from gmpy2 import mpq
 from hypothesis import strategies as st
 
 from simp.rules.printed import NINE_RULES
+from simp.state.formula import And, Iff, Implies, Logical, Not, Or, Xor, boolean
 from simp.state.problem import Constraint, Problem
 from simp.state.quintuple import State
 from simp.state.separation import separate
-from simp.state.terms import Linear, compare, linear, maximize, minimize, total, variables
+from simp.state.terms import Linear, compare, ite, linear, maximize, minimize, total, variables
 
 _NAMES = ("x", "y", "z", "u", "v", "w")
 _SMALL = st.sampled_from([0, 1, -1, 2, -2, 3, -3]).map(mpq)
@@ -53,6 +57,31 @@ def problems(
     goal = total([*(draw(numbers) * x for x in xs), draw(_SMALL)])
     signs = [x >= 0 for x in xs if draw(st.booleans())]
     return Problem.of([draw(st.sampled_from([maximize, minimize]))(goal), *constraints, *signs])
+
+
+def formulas(*, max_leaves: int = 8) -> st.SearchStrategy[Logical]:
+    """Formulas in x, y, z, p and q with every connective, `!=`, and `ite` on terms."""
+    xs, truths = variables("x y z"), st.sampled_from([boolean("p"), boolean("q")])
+    terms = st.builds(
+        lambda *a: total([a[0], *map(mul, xs, a[1:])]), *[st.integers(-2, 2)] * 4
+    ) | st.sampled_from(xs)
+
+    def compared(sides: st.SearchStrategy[Linear]) -> st.SearchStrategy[Logical]:
+        return st.builds(
+            call, st.sampled_from([le, lt, eq, ne, ge, gt]), sides, sides | st.integers(-2, 2)
+        )
+
+    def combined(parts: st.SearchStrategy[Logical]) -> st.SearchStrategy[Logical]:
+        chosen = st.builds(ite, parts, terms, terms)
+        nested: st.SearchStrategy[Any] = chosen | st.builds(ite, truths, chosen, terms)
+        return st.one_of(
+            st.builds(call, st.sampled_from([And, And, Or, Xor, Implies, Iff]), parts, parts),
+            st.builds(Not, parts),
+            st.builds(ite, parts, parts, parts),
+            compared(st.builds(add, nested, terms)),
+        )
+
+    return st.recursive(compared(terms) | truths, combined, max_leaves=max_leaves)
 
 
 @st.composite

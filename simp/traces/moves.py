@@ -1,13 +1,14 @@
 """A move as a line of a trace, and back."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import Any
 
 from gmpy2 import mpq
 
 from simp.errors import CheckFailed
-from simp.formats.document import Document, dumps, loads, member, names, number, typed
+from simp.formats.json_values import Document, dumps, loads, member, names, number, numbers, typed
+from simp.rules.incremental import Bounds, Declaration, Declarations
 from simp.rules.rebase import Basis
 from simp.rules.rule import Move, Rule
 from simp.state.bounds import Bound
@@ -17,7 +18,7 @@ from simp.state.variables import Variable
 
 _SIDES = {"<=": UPPER, "<": UPPER, ">=": LOWER, ">": LOWER}
 _BASIS_KEYS = ("dependent", "lower", "upper")
-_Variables = Mapping[str, Variable]
+_Variables = dict[str, Variable]
 
 _quoted = lru_cache(maxsize=4096)(dumps)
 
@@ -53,16 +54,43 @@ def _read_basis(value: object, variables: _Variables) -> Basis:
     )
 
 
+def _spell_declarations(declarations: Declarations) -> str:
+    return dumps(
+        [
+            {"variable": x.name}
+            | ({} if terms is None else {"terms": {y.name: str(a) for y, a in terms}})
+            for x, terms in declarations
+        ]
+    )
+
+
+def _read_declarations(value: object, variables: _Variables) -> Declarations:
+    """This also makes the new names known."""
+    found = []
+    for entry in typed(value, list, "'declarations'"):
+        name = member(entry, "variable", str)
+        terms = numbers(entry, "terms").items() if "terms" in entry else None
+        row = None if terms is None else tuple((_read_variable(y, variables), a) for y, a in terms)
+        found.append(Declaration(variables.setdefault(name, Variable(len(variables), name)), row))
+    return Declarations(found)
+
+
 # JSON is spelled by hand, because a trace has a line for every step.
 _SPELL: dict[type, Callable[[Any], str]] = {
     Basis: _spell_basis,
     Bound: _spell_bound,
+    Bounds: lambda bounds: f"[{', '.join(map(_spell_bound, bounds))}]",
+    Declarations: _spell_declarations,
     Variable: lambda x: _quoted(x.name),
     mpq: lambda value: f'"{value}"',
 }
 _READ: dict[type, Callable[[object, _Variables], object]] = {
     Basis: _read_basis,
     Bound: _read_bound,
+    Bounds: lambda value, known: Bounds(
+        _read_bound(b, known) for b in typed(value, list, "'bounds'")
+    ),
+    Declarations: _read_declarations,
     Variable: _read_variable,
     mpq: lambda value, _: number(value),
 }

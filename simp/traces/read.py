@@ -4,16 +4,20 @@ from collections.abc import Iterator
 
 from attrs import frozen
 
+from simp.certificates.certificate import Certificate
+from simp.certificates.ledger import Ledger
 from simp.engine.run import Step
 from simp.errors import CheckFailed, IllegalMove, InputError, Place
 from simp.files import FilePath, source_name
-from simp.formats.document import Document, member, names, problem_from_json
-from simp.methods import prepare
+from simp.formats.document import problem_from_json
+from simp.formats.json_values import Document, member, names
+from simp.methods import incremental, prepare
 from simp.methods.instance import Instance
 from simp.rules.rule import Move
 from simp.state.problem import Problem
 from simp.traces.lines import TRACE_FORMAT, CutShort, open_records
 from simp.traces.moves import read_move
+from simp.traces.tables import problem_lines
 
 
 @frozen(eq=False, repr=False)
@@ -26,6 +30,29 @@ class Trace:
     moves: tuple[Move, ...]
     #: The last line, with the keys of `simp solve --json`; None if the file was cut short.
     outcome: Document | None
+    #: Of an incremental run: its adds, pushes, pops and checks, each after so many steps.
+    events: tuple[tuple[int, Document], ...] = ()
+
+    def events_by_step(self) -> dict[int, list[str]]:
+        """For each step, what the user of the solver did after it, in words."""
+        described: dict[int, list[str]] = {}
+        for step, event in self.events:
+            text = str(event.get("event"))
+            if "problem" in event and (lines := problem_lines(problem_from_json(event["problem"]))):
+                text += f" {'; '.join(lines)}"
+            described.setdefault(step, []).append(
+                f"{text}: {event['status']}" if "status" in event else text
+            )
+        return described
+
+    def answer(self) -> Certificate | None:
+        """The outcome's answer, unverified. An incremental run's is that of its last check."""
+        if self.outcome is None or self.outcome.get("status") == "unknown":
+            return None
+        ledger, answer = Ledger(self.problem), None
+        for _, event in self.events:
+            answer = ledger.replay(event) or answer
+        return answer or Certificate.from_evidence(self.problem, self.outcome)
 
     @property
     def problem(self) -> Problem:
@@ -55,28 +82,30 @@ def read_trace(path: FilePath) -> Trace:
         if header["format"] != TRACE_FORMAT:
             raise InputError("this is a certificate, which has no steps", Place(source_name(path)))
         instance = _instance_of(header)
-        moves, outcome = [], None
+        moves, events, outcome, variables = [], [], None, dict(instance.variables)
         try:
             for record in records:
-                if "rule" not in record:
+                if "rule" in record:
+                    moves.append(read_move(record, instance.calculus.rules, variables))
+                elif "event" in record:
+                    events.append((len(moves), record))
+                else:
                     outcome = record
                     break
-                moves.append(read_move(record, instance.calculus.rules, instance.variables))
         except CutShort:
             pass
         except CheckFailed as error:
             raise CheckFailed(f"step {len(moves) + 1}: {error}") from None
     strategy, seed = member(header, "strategy", str), member(header, "seed", int)
-    return Trace(instance, strategy, seed, tuple(moves), outcome)
+    return Trace(instance, strategy, seed, tuple(moves), outcome, tuple(events))
 
 
 def _instance_of(header: Document) -> Instance:
     try:
-        return prepare(
-            problem_from_json(header.get("problem")),
-            member(header, "method", str),
-            order=names(header, "order"),
-            extensions=names(header, "rules"),
-        )
+        problem, method = problem_from_json(header.get("problem")), member(header, "method", str)
+        order, rules = names(header, "order"), names(header, "rules")
+        if method == "incremental":
+            return incremental.prepare(problem, order, rules)
+        return prepare(problem, method, order=order, extensions=rules)
     except (InputError, CheckFailed) as error:
         raise CheckFailed(f"the header: {error}") from None

@@ -7,7 +7,8 @@ from typing import BinaryIO
 
 from simp.engine.run import Step
 from simp.files import FilePath, open_output
-from simp.formats.document import Document, dumps, problem_to_json
+from simp.formats.document import problem_to_json
+from simp.formats.json_values import Document, dumps
 from simp.methods.instance import Instance
 from simp.rules.rule import Move
 from simp.traces.lines import TRACE_FORMAT, TRACE_VERSION
@@ -39,6 +40,11 @@ class Recorder:
             and self._flush_on_time
             and time.monotonic() > self._flushed_at + _FLUSH_SECONDS
         ):
+            self.flush()
+
+    def note(self, event: Document) -> None:
+        self._lines.append(dumps(event) + "\n")
+        if (self._flush_on_time and "status" in event) or len(self._lines) >= _FLUSH_LINES:
             self.flush()
 
     def conclude(self, outcome: Document) -> None:

@@ -3,28 +3,30 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from simp.certificates.certificate import Certificate
 from simp.certificates.describe import describe_answer
 from simp.methods.view import Layout, View
 from simp.traces.read import Trace
-from simp.traces.tables import axes_of, equation, facts_of, grid
+from simp.traces.tables import axes_of, equation, facts_of, grid, problem_lines
 
 
 def render_text(trace: Trace, full: bool, layout: Layout | None) -> Iterator[str]:
     instance = trace.instance
     yield f"Method {instance.method}, strategy {trace.strategy}"
-    yield from _indented(str(trace.problem).splitlines())
+    yield from _indented(problem_lines(trace.problem))
     yield f"Order: {' ≺ '.join(instance.variables)}"
     yield from (
         "",
         "Start",
         *_indented(state_lines(instance.view, instance.start, None, full, layout)),
     )
+    events = trace.events_by_step()
+    yield from events.get(0, ())
     for step in trace.steps():
         yield from ("", f"{step.number}. {step.move}")
         if reason := step.move.explain(step.before):
             yield f"  because {reason}"
         yield from _indented(state_lines(instance.view, step.after, step.before, full, layout))
+        yield from events.get(step.number, ())
     yield ""
     yield from outcome_lines(trace)
 
@@ -38,6 +40,8 @@ def state_lines(
         yield from _aligned(grid(view, state, axes), view.shows_beta)
     else:
         E, earlier = state.E, None if full or axes.fits_a_page else before
+        if earlier is not None and len(earlier.E.variables) != len(E.variables):
+            earlier = None
         if earlier is None or earlier.E is not E:
             changed = (x for x in axes.rows if earlier is None or E.row(x) != earlier.E.row(x))
             yield from (equation(view, state, x) for x in changed)
@@ -59,8 +63,8 @@ def outcome_lines(trace: Trace) -> Iterator[str]:
     outcome = trace.outcome
     if outcome is None:
         yield f"incomplete: the file ends after step {len(trace.moves)}"
-    elif outcome.get("status") != "unknown":
-        yield from describe_answer(Certificate.from_evidence(trace.problem, outcome))
+    elif (answer := trace.answer()) is not None:
+        yield from describe_answer(answer)
     else:
         yield f"unknown: {outcome.get('reason')}"
         if "cycle_start" in outcome:

@@ -1,13 +1,16 @@
 """A state as a table or as equations, before any markup."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from itertools import islice
 from typing import Any, NamedTuple
 
+from simp.errors import InputError
+from simp.formats.text_writer import write_plain_text
 from simp.methods.view import View
 from simp.state.bounds import show_set
 from simp.state.numbers import ONE, ZERO
-from simp.state.problem import show_sum
+from simp.state.problem import Problem, show_sum
 from simp.state.variables import Variable
 
 GRID_COLUMNS, GRID_ROWS = 14, 40
@@ -21,6 +24,14 @@ class Axes(NamedTuple):
     @property
     def fits_a_page(self) -> bool:
         return len(self.rows) <= GRID_ROWS and len(self.columns) <= GRID_COLUMNS
+
+
+def problem_lines(problem: Problem) -> list[str]:
+    """Formulas are written out if plain text can hold them."""
+    with suppress(InputError):
+        if not problem.is_conjunction:
+            return list(write_plain_text(problem))
+    return str(problem).splitlines()
 
 
 def axes_of(view: View, state: Any) -> Axes:

@@ -58,8 +58,12 @@ def test_reading(text, expected):
         ("max z = x\nz <= 1", "1:5", "names the objective"),
         ("max x <= 1", "1:7", "an objective has no relation"),
         ("x <= 1e999999999", "1:6", "beyond the limit"),
-        ("(" * 5000 + "x", "1:101", "deeper than the limit"),
+        ("(" * 5000 + "x", "1:65", "deeper than the limit"),
         ("x <= 1 €", "1:8", "euro sign"),
+        ("x => 3", "1:3", "for ≥ write `>=`"),
+        ("x >= 0; x or y <= 1", "1:9", "x is a number elsewhere"),
+        ("Exercise\nx <= 1", "1:1", "declare `bool Exercise`"),
+        ("x <= ite(p, 1)", "1:14", "expected ','"),
         ("# nothing\n", "2:1", "no constraint"),
     ],
     ids=lambda value: value[:20],
@@ -69,6 +73,28 @@ def test_errors_give_place_and_cause(text, place, cause):
         simp.parse(text, source="f")
     assert str(caught.value.place) == f"f:{place}"
     assert cause in caught.value.cause
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("p or q and not r", "p or (q and (not r))"),
+        ("p => q => x != 1", "(not p) or (not q) or (not x = 1)"),
+        ("¬p ∨ q ⇔ p ⊕ (q)", "not (((not p) or q) xor (p xor q))"),
+        ("(x + 1) <= 2\n or (x, y >= 3)", "x <= 1 or (x >= 3 and y >= 3)"),
+        (
+            "2 ite(x < 0, -x, x) <= y or ite(p, q, false)",
+            "2 ite(x < 0, -x, x) - y <= 0 or (ite(p, q, false))",
+        ),
+        ("bool p; p", "p"),
+    ],
+)
+def test_formulas(text, expected):
+    assert simp.unparse(simp.parse(text)).splitlines()[-1] == expected
+
+
+def test_the_deepest_nesting_is_within_pythons_recursion_limit():
+    assert simp.solve("x <= " + "ite(x <= " * 64 + "1" + ", 1, 2)" * 64).status == "sat"
 
 
 def test_an_exponent_that_could_be_a_variable_gets_a_warning():

@@ -5,9 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import simp
+from simp.formats.document import problem_from_json, problem_to_json
 from simp.state.numbers import rational
 from simp.state.problem import variable_bound
-from simp.testing import problems
+from simp.testing import formulas, problems
 from tests.oracle import z3_constraint
 from tests.places import EXAMPLES, corpus_file, needs_corpus
 
@@ -38,7 +39,9 @@ def answer(problem):
 
 
 def as_formula(problem):
-    return z3.And([z3_constraint(c) for c in (*problem.constraints, *problem.bounds)])
+    return z3.And(
+        [z3_constraint(c) for c in (*problem.constraints, *problem.bounds, *problem.formulas)]
+    )
 
 
 def equivalent(first, second):
@@ -62,10 +65,10 @@ def bounded_problems(draw, strict):
     )
 
 
-@pytest.mark.parametrize("format", ["text", "mps", "lp"])
+@pytest.mark.parametrize("format", ["text", "mps", "lp", "smtlib"])
 @given(data=st.data())
 def test_nothing_is_lost_on_the_way_there_and_back(format, data):
-    problem = data.draw(bounded_problems(strict=format == "text"))
+    problem = data.draw(bounded_problems(strict=format in ("text", "smtlib")))
     back = simp.parse(simp.unparse(problem, format=format), format=format)
     assert answer(back) == answer(problem)
     assert set(back.variables) - {"objective"} == set(problem.variables)
@@ -73,7 +76,15 @@ def test_nothing_is_lost_on_the_way_there_and_back(format, data):
         assert equivalent(as_formula(back), as_formula(problem))
 
 
-@given(bounded_problems(strict=True))
+@given(st.lists(formulas(), min_size=1, max_size=3))
+def test_formulas_survive_text_smtlib_and_json(parts):
+    problem = simp.Problem.of(parts)
+    copies = [simp.parse(simp.unparse(problem, format=f), format=f) for f in ("text", "smtlib")]
+    for copy in (*copies, problem_from_json(problem_to_json(problem))):
+        assert equivalent(as_formula(copy), z3.And([z3_constraint(part) for part in parts]))
+
+
+@given(bounded_problems(strict=True) | formulas().map(lambda formula: simp.Problem.of([formula])))
 def test_z3_reads_the_smtlib_as_the_same_problem(problem):
     script = simp.unparse(problem.without_objective(), format="smtlib")
     assert equivalent(z3.And(list(z3.parse_smt2_string(script))), as_formula(problem))

@@ -57,10 +57,20 @@ def test_stored_files_still_open_whole(file):
 
 @pytest.mark.parametrize(
     "example",
-    sorted([*EXAMPLES.glob("*.simp"), *EXAMPLES.glob("*.mps"), *EXAMPLES.glob("*.lp")]),
+    sorted(
+        [
+            *EXAMPLES.glob("*.simp"),
+            *EXAMPLES.glob("*.mps"),
+            *EXAMPLES.glob("*.lp"),
+            *EXAMPLES.glob("*.smt2"),
+        ]
+    ),
     ids=lambda file: file.name,
 )
 def test_each_example_gives_the_steps_of_its_stored_trace(example):
     stored = simp.read_trace(ROOT / "traces" / f"{example.stem}.jsonl")
+    if stored.instance.method == "incremental":  # The steps depend on the SAT solver's version.
+        assert simp.solve(example).to_json()["objective"] == stored.outcome["objective"]
+        return
     run = simp.run(example, method=stored.instance.method, strategy=stored.strategy)
     assert tuple(step.move for step in run) == stored.moves

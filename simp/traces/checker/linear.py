@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from simp.errors import CheckFailed
-from simp.formats.document import number
+from simp.formats.json_values import number
 from simp.state.numbers import to_fraction
 from simp.state.problem import Terms
 

@@ -128,8 +128,11 @@ class Quintuple(Reading):
             if x in moved or not moved.isdisjoint(t):
                 need(self.beta[x] == self.value(t), "Lemma 6.2.7 (iii): β satisfies E")
         for y in moved.difference(self.E):
-            at_a_bound = self.beta[y] in (ZERO, *(b.c for b in self.S[y]))
-            need(at_a_bound, "Lemma 6.2.7 (iv): an independent variable is 0 or at a bound")
+            self.check_resting(y)
+
+    def check_resting(self, y: str) -> None:
+        at_a_bound = self.beta[y] in (ZERO, *(b.c for b in self.S[y]))
+        need(at_a_bound, "Lemma 6.2.7 (iv): an independent variable is 0 or at a bound")
 
     def check_equations(self) -> None:
         check_equivalent(self.E, self.start)

@@ -3,13 +3,16 @@
 from collections.abc import Callable
 
 from simp.certificates.certificate import Certificate
+from simp.certificates.ledger import Ledger
 from simp.certificates.verify import verify
 from simp.errors import CheckFailed
-from simp.formats.document import Document, member, names, problem_from_json, typed
+from simp.formats.document import problem_from_json
+from simp.formats.json_values import Document, member, names, numbers, typed
 from simp.traces.checker.dictionary import Dictionary
 from simp.traces.checker.elimination import Elimination
 from simp.traces.checker.extensions import Extended
-from simp.traces.checker.linear import fraction, need
+from simp.traces.checker.incremental import Incremental
+from simp.traces.checker.linear import Sum, fraction, need, sum_of
 from simp.traces.checker.reading import Reading
 from simp.traces.checker.separation import bound_from_json, separate
 
@@ -17,11 +20,18 @@ _LIMITS = ("step-limit", "time-limit", "interrupted")
 _ARGUMENTS: dict[str, Callable[[object], object]] = {
     **dict.fromkeys(("bound", "upper", "lower"), bound_from_json),
     **dict.fromkeys(
-        ("entering", "leaving", "row", "other"), lambda name: typed(name, str, "a variable")
+        ("entering", "leaving", "row", "other", "goal"), lambda name: typed(name, str, "a variable")
     ),
     "factor": fraction,
+    "bounds": lambda bounds: set(map(bound_from_json, typed(bounds, list, "'bounds'"))),
+    "declarations": lambda entries: list(map(_declaration, typed(entries, list, "'declarations'"))),
     "basis": lambda basis: tuple(set(names(basis, key)) for key in ("dependent", "lower", "upper")),
 }
+
+
+def _declaration(entry: Document) -> tuple[str, Sum | None]:
+    x = member(entry, "variable", str)
+    return x, sum_of(tuple(numbers(entry, "terms").items())) if "terms" in entry else None
 
 
 class Replay:
@@ -34,6 +44,10 @@ class Replay:
             need(name in known, f"{name!r} is not a rule of this method")
         self._rules = {name: known[name] for name in names(header, "rules")}
         self.steps: list[Document] = []
+        self._ledger = Ledger(self.problem)
+        self._latest_check: Document = {"status": "unknown", "reason": "interrupted"}
+        #: Some answer rests on a Boolean search, which a trace does not hold.
+        self.trusts_search = False
 
     def _start(self) -> Reading:
         variables = (*self.problem.variables, *names(self.header, "fresh"))
@@ -41,7 +55,13 @@ class Replay:
         order, fresh = names(self.header, "order"), iter(names(self.header, "fresh"))
         ranked = set(variables)
         state: Reading
+        need(
+            self.problem.is_conjunction or self.header.get("method") == "incremental",
+            "the problem is a conjunction",
+        )
         match member(self.header, "method", str):
+            case "incremental":
+                state, ranked = Incremental(), set()
             case "simp" | "general" as method:
                 state = Extended(variables, *separate(self.problem, fresh, method == "general"))
             case "two-phase" | "vertex" as method:
@@ -69,14 +89,37 @@ class Replay:
             raise CheckFailed(f"{name} needs: {condition}") from None
         self.steps.append(record)
 
+    def event(self, record: Document) -> None:
+        need(isinstance(self.state, Incremental), "only an incremental run has events")
+        answer = self._ledger.replay(record)
+        if record["event"] != "check":
+            return
+        self._latest_check = {
+            key: value for key, value in record.items() if key not in ("event", "problem")
+        }
+        if answer is not None:
+            self.trusts_search |= not answer.is_proof
+        if answer is None or answer.is_proof:
+            self._check_outcome(record, answer)
+        else:
+            verify(answer)
+
     def conclude(self, outcome: Document) -> None:
         count = len(self.steps)
         need(member(outcome, "steps", int) == count, f"it counts other than the {count} steps")
         self.state.check_in_full()
-        status, answers = member(outcome, "status", str), self.state.answers()
-        if status != "unknown":
-            need(status in answers, f"the last state does not give {status!r}")
-            verify(Certificate.from_evidence(self.problem, outcome))
+        if isinstance(self.state, Incremental):
+            need(outcome == self._latest_check | {"steps": count}, "it repeats the last check")
+        elif member(outcome, "status", str) == "unknown":
+            self._check_outcome(outcome, None)
+        else:
+            self._check_outcome(outcome, Certificate.from_evidence(self.problem, outcome))
+
+    def _check_outcome(self, outcome: Document, answer: Certificate | None) -> None:
+        answers = self.state.answers()
+        if answer is not None:
+            need(answer.status in answers, f"the last state does not give {answer.status!r}")
+            verify(answer)
             return
         reason = member(outcome, "reason", str)
         # The clock or Ctrl-C can also stop a run while its certificate is being checked.

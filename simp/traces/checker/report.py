@@ -9,7 +9,8 @@ from simp.certificates.certificate import CERTIFICATE_FORMAT, Certificate
 from simp.certificates.verify import verify
 from simp.errors import CheckFailed
 from simp.files import FilePath
-from simp.formats.document import Document, problem_from_json
+from simp.formats.document import problem_from_json
+from simp.formats.json_values import Document
 from simp.traces.checker.linear import need
 from simp.traces.checker.replay import Replay
 from simp.traces.lines import CutShort, open_records
@@ -26,6 +27,8 @@ class Report:
     #: The outcome, if the file is valid.
     status: str | None = None
     reason: str | None = None
+    #: An answer on a formula other than `sat` rests on a Boolean search that was not checked.
+    trusts_search: bool = False
 
     def __bool__(self) -> bool:
         return self.verdict == "valid"
@@ -49,6 +52,7 @@ def check(path: FilePath) -> Report:
 
 def _check_certificate(document: Document, rest: Iterator[Document]) -> Report:
     certificate = Certificate.from_evidence(problem_from_json(document.get("problem")), document)
+    need(certificate.is_proof, f"no certificate proves {certificate.status} of a formula")
     verify(certificate)
     need(next(rest, None) is None, "something follows the certificate")
     return Report(
@@ -62,13 +66,17 @@ def check_records(header: Document, records: Iterator[Document]) -> Report:
         replay = Replay(header)
         place = "step 1"
         for record in records:
-            if "status" in record:
+            if "event" in record:
+                place = f"the event after step {count}"
+                replay.event(record)
+            elif "status" in record:
                 place = "the outcome"
                 replay.conclude(record)
                 need(next(records, None) is None, "another line follows it")
-                return _valid(record, count)
-            replay.step(record)
-            count += 1
+                return _valid(record, count, replay.trusts_search)
+            else:
+                replay.step(record)
+                count += 1
             place = f"step {count + 1}"
         raise CutShort("there is no outcome")
     except CutShort as error:
@@ -77,8 +85,10 @@ def check_records(header: Document, records: Iterator[Document]) -> Report:
         return Report("invalid", f"{place}: {error}", count)
 
 
-def _valid(outcome: Document, steps: int) -> Report:
+def _valid(outcome: Document, steps: int, trusts_search: bool) -> Report:
     status = outcome["status"]
     reason = outcome["reason"] if status == "unknown" else None
     ending = f"no answer ({reason})" if reason else f"{status}, with its certificate"
-    return Report("valid", f"{steps} steps to {ending}", steps, status, reason)
+    if trusts_search:
+        ending = f"{status}; the steps are checked, but the Boolean search is trusted"
+    return Report("valid", f"{steps} steps to {ending}", steps, status, reason, trusts_search)

@@ -5,7 +5,7 @@ from fractions import Fraction
 from math import gcd, lcm
 from typing import NamedTuple, TypeAlias
 
-from simp.formats.document import member
+from simp.formats.json_values import member
 from simp.state.numbers import to_fraction
 from simp.state.problem import Constraint, Problem
 from simp.traces.checker.linear import Sum, System, fraction, need, scaled, sum_of

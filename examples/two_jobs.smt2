@@ -1,0 +1,13 @@
+; Two jobs share one machine. When can both be done?
+(set-logic QF_LRA)
+(declare-const a Real)
+(declare-const b Real)
+(declare-const done Real)
+(define-fun before ((first Real) (length Real) (second Real)) Bool (<= (+ first length) second))
+(assert (and (>= a 0) (>= b 0.5)))
+(assert (or (before a 3 b) (before b 2 a)))
+(assert (and (before a 3 done) (before b 2 done)))
+(minimize done)
+(check-sat)
+(get-objectives)
+(get-model)

@@ -1,0 +1,192 @@
+"""The commands of SMT-LIB that state a problem, and the reader of whole files."""
+
+from collections.abc import Callable
+
+from attrs import define, field
+
+from simp.errors import InputError
+from simp.formats.smtlib_syntax import Expression, Group, Reader, spell, symbol_name
+from simp.formats.smtlib_terms import Function, Terms, label_of
+from simp.state.formula import Logical, boolean, logical
+from simp.state.problem import Objective, Problem
+from simp.state.terms import linear, maximize, minimize, variable
+
+_MOST_LEVELS = 1_000_000
+#: Commands that leave the problem as it is.
+QUERIES = ("set-logic", "set-info", "set-option", "echo", "exit")
+
+
+@define
+class Level:
+    """What one `push` will forget."""
+
+    symbols_before: int
+    declared: dict[str, str] = field(factory=dict)
+    assertions: list[Logical] = field(factory=list)
+    objectives: list[Objective] = field(factory=list)
+    sorts: dict[str, str] = field(factory=dict)
+    #: Something on this level could not be read, so `sat` would not be justified.
+    damaged: bool = False
+
+
+class Script:
+    """The assertion stack. Each command raises `InputError` if it cannot be obeyed."""
+
+    def __init__(self, reader: Reader) -> None:
+        self.terms = Terms(reader)
+        self.levels = [Level(0, sorts={"Real": "Real", "Bool": "Bool"})]
+        self.commands: dict[str, Callable[[Group], object]] = {
+            "declare-fun": self._declare,
+            "declare-const": self._declare,
+            "define-fun": self._define,
+            "define-const": self._define,
+            "define-sort": self._define_sort,
+            "assert": self._assert,
+            "maximize": self._objective,
+            "minimize": self._objective,
+            "push": self._push,
+            "pop": self._pop,
+        }
+
+    def require_shape(self, command: Group, *kinds: type) -> None:
+        if len(command) != len(kinds) + 1 or not all(map(isinstance, command[1:], kinds)):
+            shape = " ".join("WORD" if k is str else "(…)" if k is Group else "TERM" for k in kinds)
+            self.terms.fail(f"expected ({command[0]}{' ' if shape else ''}{shape})", command)
+
+    def declared(self) -> dict[str, str]:
+        return {name: sort for level in self.levels for name, sort in level.declared.items()}
+
+    def _sort(self, expression: Expression, where: Group) -> str:
+        name = symbol_name(expression) if isinstance(expression, str) else spell(expression)
+        sort = next((level.sorts[name] for level in self.levels if name in level.sorts), None)
+        refusal = f"the sort {name[:40]} is not supported, only Real and Bool are"
+        return sort or self.terms.fail(refusal, where, expression)
+
+    def _define_sort(self, command: Group) -> None:
+        self.require_shape(command, str, Group, object)
+        if command[2]:
+            self.terms.fail("sorts with parameters are not supported", command)
+        self.levels[-1].sorts[self.terms.new_name(command[1], command)] = self._sort(
+            command[3], command
+        )
+
+    def _declare(self, command: Group) -> None:
+        self.require_shape(
+            command, *((str, Group, object) if command[0] == "declare-fun" else (str, object))
+        )
+        if len(command) == 4 and command[2]:
+            self.terms.fail("uninterpreted functions are not supported", command)
+        name, sort = self.terms.new_name(command[1], command), self._sort(command[-1], command)
+        self.terms.define(command[1], variable(name) if sort == "Real" else boolean(name), command)
+        self.levels[-1].declared[name] = sort
+
+    def _define(self, command: Group) -> None:
+        self.require_shape(
+            command,
+            *(
+                (str, Group, object, object)
+                if command[0] == "define-fun"
+                else (str, object, object)
+            ),
+        )
+        sort, parameters = self._sort(command[-2], command), []
+        for pair in command[2] if len(command) == 5 else ():
+            if isinstance(pair, str) or len(pair) != 2:
+                self.terms.fail("a parameter is a symbol and a sort, in parentheses", command, pair)
+            parameters.append((self.terms.new_name(pair[0], pair), self._sort(pair[1], pair)))
+        if not parameters:
+            self.terms.define(command[1], self.terms.value(command[-1], command, sort), command)
+            return
+        if len(dict(parameters)) < len(parameters):
+            self.terms.fail("two parameters have the same name", command)
+        function = Function(parameters, sort, command[-1], command)
+        self.terms.rehearse(function)
+        self.terms.define(command[1], function, command)
+
+    def _assert(self, command: Group) -> None:
+        self.require_shape(command, object)
+        formula, label = (
+            logical(self.terms.value(command[1], command, "Bool")),
+            label_of(command[1]),
+        )
+        self.levels[-1].assertions.append(
+            formula.named(symbol_name(label)) if isinstance(label, str) else formula
+        )
+
+    def _objective(self, command: Group) -> None:
+        self.require_shape(command, object)
+        term = linear(self.terms.value(command[1], command, "Real"))  # type: ignore[arg-type]
+        goal = (maximize if command[0] == "maximize" else minimize)(term)
+        self.levels[-1].objectives.append(
+            Objective(goal.sense, goal.terms, goal.constant, spell(command[1]))
+        )
+
+    def assumptions(self, command: Group) -> list[Logical]:
+        if command[0] == "check-sat":
+            self.require_shape(command)
+            return []
+        self.require_shape(command, Group)
+        return [logical(self.terms.value(item, command, "Bool")) for item in command[1]]
+
+    def _count(self, command: Group) -> int:
+        count = command[1] if len(command) == 2 else "1" if len(command) == 1 else None
+        if not (isinstance(count, str) and count.isascii() and count.isdigit() and len(count) < 8):
+            self.terms.fail(f"{command[0]} takes a number of levels", command)
+        return int(count)
+
+    def _push(self, command: Group) -> None:
+        if len(self.levels) + self._count(command) > _MOST_LEVELS:
+            self.terms.fail(f"more levels than the limit of {_MOST_LEVELS:,}", command)
+        self.levels += [Level(len(self.terms.symbols)) for _ in range(self._count(command))]
+
+    def _pop(self, command: Group) -> None:
+        if self._count(command) >= len(self.levels):
+            self.terms.fail(
+                f"cannot pop {self._count(command)} of {len(self.levels) - 1} levels", command
+            )
+        for _ in range(self._count(command)):
+            self.terms.forget_since(self.levels.pop().symbols_before)
+
+
+def command_name(command: Group) -> str:
+    return command[0] if command and isinstance(command[0], str) else ""
+
+
+def parse_smtlib(text: str, source: str) -> Problem:
+    """The problem at the file's one `check-sat`, or at its end."""
+    reader = Reader(source)
+    script, problem = Script(reader), None
+    for command in reader.feed(text, final=True):
+        if isinstance(command, InputError):
+            raise command
+        name = command_name(command)
+        if name == "exit":
+            break
+        if name in script.commands:
+            script.commands[name](command)
+        elif name in ("check-sat", "check-sat-assuming"):
+            if problem is not None:
+                script.terms.fail("a second check: `simp smt` runs scripts with several", command)
+            problem = _problem_of(script, script.assumptions(command), command)
+        elif name in ("reset", "reset-assertions"):
+            script = Script(reader)
+        elif name not in QUERIES and not name.startswith("get-"):
+            script.terms.fail(f"the command {name[:40]!r} is not supported", command)
+    return _problem_of(script, [], None) if problem is None else problem
+
+
+def _problem_of(script: Script, assumptions: list[Logical], where: Group | None) -> Problem:
+    objectives = [objective for level in script.levels for objective in level.objectives]
+    if len(objectives) > 1:
+        place = script.terms.reader.place(where or len(script.terms.reader.text))
+        raise InputError("several objectives: `simp smt` optimises them in turn", place)
+    declared = script.declared()
+    return Problem.of(
+        [
+            *objectives,
+            *(formula for level in script.levels for formula in level.assertions),
+            *assumptions,
+        ],
+        variables=[name for name, sort in declared.items() if sort == "Real"],
+        booleans=[name for name, sort in declared.items() if sort == "Bool"],
+    )

@@ -1,0 +1,1 @@
+"""Incremental solving, and formulas: ⇒SIMP as the theory solver under a Boolean search."""

@@ -1,0 +1,127 @@
+"""Answering one check: a conjunction directly, and a formula through a Boolean search."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
+
+from attrs import evolve
+
+from simp.certificates.certificate import Certificate
+from simp.certificates.extract import certify
+from simp.certificates.verify import verify
+from simp.errors import InputError
+from simp.formulas.atoms import Atoms
+from simp.formulas.dnf import Dnf
+from simp.formulas.theory import Theory
+from simp.state.bounds import Bound
+from simp.state.formula import Logical, conditionals_in, plain_name
+from simp.state.numbers import ONE, parts
+from simp.state.problem import LOWER, UPPER, Constraint, Limit, Objective, Problem
+from simp.state.quintuple import State
+from simp.state.separation import Origin, Separation
+from simp.state.terms import Linear
+from simp.state.variables import Variable
+
+if TYPE_CHECKING:
+    from simp.formulas.dpll import Dpll
+
+SEARCHES = ("dpll", "dnf")
+
+
+class Decider:
+    def __init__(self, theory: Theory, search: str | None) -> None:
+        if search not in (None, *SEARCHES):
+            raise InputError(f"there is no search {search!r}; use {' or '.join(SEARCHES)}")
+        self.theory, self._atoms = theory, Atoms(theory)
+        self._search_name = search or ("dnf" if find_spec("pysat") is None else "dpll")
+        self._search: Dnf | Dpll | None = None
+        self._bounds: dict[int, list[tuple[Bound, Origin]]] = {}
+
+    @property
+    def search(self) -> Dnf | Dpll:
+        if self._search is None and self._search_name == "dpll":
+            from simp.formulas.dpll import Dpll
+
+            self._search = Dpll(self.theory, self._atoms)
+        self._search = self._search or Dnf(self.theory, self._atoms)
+        return self._search
+
+    def conjunction(self, problem: Problem) -> Certificate:
+        origins: dict[Bound, Origin] = {}
+        for in_section, group in ((True, problem.bounds), (False, problem.constraints)):
+            for constraint in group:
+                if id(constraint) not in self._bounds:
+                    # The origins keep the constraint alive, and so its id stays its own.
+                    self._bounds[id(constraint)] = list(
+                        self.theory.carrier(constraint, in_section).bounds()
+                    )
+                for bound, origin in (
+                    self._bounds[id(constraint)] if constraint.lower or constraint.upper else ()
+                ):
+                    origins.setdefault(bound, origin)
+        if self.theory.keep_only(origins) is None and problem.objective is not None:
+            self.theory.maximise(self._goal(problem.objective))
+        return self._certify(problem, origins)
+
+    def _goal(self, objective: Objective) -> Variable:
+        return self.theory.goal((Linear(objective.terms) * objective.sign).terms)
+
+    def _certify(self, problem: Problem, origins: dict[Bound, Origin]) -> Certificate:
+        run = self.theory.run
+        separation = Separation(problem, run.state, self.theory.variables, (), [], origins)
+        certificate = certify(separation, run.state, run.history.last_move)
+        verify(certificate)
+        return certificate
+
+    def formula(
+        self, problem: Problem, permanent: Sequence[Logical], assumed: Sequence[Logical]
+    ) -> Certificate:
+        objective, answer = problem.objective, Certificate(problem, "unsat")
+        if objective is not None:
+            self._atoms.name_conditionals(conditionals_in(objective))
+        goal = None if objective is None else self._goal(objective)
+        better: list[Logical] = []
+        while (truths := self.search.solve(permanent, [*assumed, *better])) is not None:
+            truths = {name: truths.get(name, False) for name in problem.booleans}
+            if objective is None or goal is None:
+                model = self.theory.point(self.theory.settle(), problem.variables)
+                answer = Certificate(problem, "sat", model=model, truths=truths)
+                break
+            answer = self._best_of_this_case(problem, self.theory.maximise(goal), truths)
+            if answer.objective is None:
+                break
+            # Ask for a case that beats this one. Reaching an unattained value would beat it.
+            limit = Limit(answer.objective - objective.constant, strict=answer.status == "optimal")
+            lower, upper = (limit, None) if objective.sign > 0 else (None, limit)
+            better = [Constraint(objective.terms, lower, upper)]
+        verify(answer)
+        return answer
+
+    def _best_of_this_case(
+        self, problem: Problem, final: State, truths: dict[str, bool]
+    ) -> Certificate:
+        """The optimum over the bounds in force, certified as a conjunction of its own."""
+        names = {x: plain_name(name) for name, x in self.theory.variables.items()}
+        origins = {}
+        for number, bound in enumerate(final.S):
+            row = self.theory.definitions.get(bound.variable, ((bound.variable, ONE),))
+            value, strictness = parts(bound.limit)
+            limits = {bound.side: Limit(value, bool(strictness))}
+            terms = tuple((names[x], a) for x, a in row)
+            constraint = Constraint(terms, limits.get(LOWER), limits.get(UPPER), str(number))
+            origins[bound] = Origin(constraint, False, bound.side, ONE)
+        assert problem.objective is not None
+        objective = evolve(
+            problem.objective, terms=tuple((plain_name(x), a) for x, a in problem.objective.terms)
+        )
+        constraints = tuple(origin.constraint for origin in origins.values())
+        found = self._certify(Problem(tuple(names.values()), constraints, (), objective), origins)
+        model, ray = (
+            values and {x: values[x] for x in problem.variables}
+            for values in (found.model, found.ray)
+        )
+        return Certificate(
+            problem, found.status, model=model, truths=truths, objective=found.objective, ray=ray
+        )

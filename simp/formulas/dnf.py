@@ -1,0 +1,112 @@
+"""The route of the lecture notes: negation normal form, then one disjunct of the DNF at a time.
+
+Neither form is built. A depth-first search pushes negations inwards as it goes, and drops a partial
+disjunct as soon as ⇒SIMP refutes it. It learns nothing, so it suits small formulas only.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, TypeAlias
+
+from simp.formulas.atoms import Atom, Atoms, complement
+from simp.formulas.theory import NoAnswer, Theory
+from simp.state.bounds import Bound
+from simp.state.formula import Formula, Logical
+from simp.state.problem import Constraint
+
+#: A formula, and whether it is to be true.
+_Signed: TypeAlias = tuple[Logical, bool]
+#: A linked list, so that alternatives share their tail.
+_Agenda: TypeAlias = "tuple[Formula, bool, _Agenda] | None"
+
+
+class _Branch(NamedTuple):
+    signed: Sequence[_Signed]
+    undecided: _Agenda
+    #: How much of the trail, and of the definitions, this branch inherits.
+    trail: int
+    definitions: int
+
+
+class Dnf:
+    def __init__(self, theory: Theory, atoms: Atoms) -> None:
+        self._theory, self._atoms = theory, atoms
+        #: What the current partial disjunct says, by node, Boolean variable or bound.
+        self._trail: dict[int | str | Bound, bool] = {}
+
+    def solve(
+        self, permanent: Sequence[Logical], assumed: Sequence[Logical]
+    ) -> dict[str, bool] | None:
+        """Values for Boolean variables, with the theory's state a model of the rest; or None."""
+        stack = [_Branch([(formula, True) for formula in (*permanent, *assumed)], None, 0, 0)]
+        while stack:
+            if self._theory.run.must_stop():
+                raise NoAnswer
+            branch = stack.pop()
+            while len(self._trail) > branch.trail:
+                self._trail.popitem()
+            extended = self._absorb(branch)
+            bounds = {key: None for key in self._trail if isinstance(key, Bound)}
+            if extended is None or self._theory.keep_only(bounds) is not None:
+                continue
+            if extended.undecided is None:
+                return {key: value for key, value in self._trail.items() if isinstance(key, str)}
+            formula, sign, rest = extended.undecided
+            cases = list(_cases(formula, sign))[::-1]
+            cases = [case for case in cases if all(map(self._holds, case))][:1] or cases
+            stack += [extended._replace(signed=case, undecided=rest) for case in cases]
+        return None
+
+    def _holds(self, signed: _Signed) -> bool:
+        return self._trail.get(_key(signed[0])) == signed[1]
+
+    def _absorb(self, branch: _Branch) -> _Branch | None:
+        """Take in all that needs no choice. None if that is contradictory as it stands."""
+        todo, undecided, defined = list(branch.signed), branch.undecided, branch.definitions
+        while todo or defined < len(self._atoms.definitions):
+            if not todo:
+                todo, defined = [(self._atoms.definitions[defined], True)], defined + 1
+            node, sign = todo.pop()
+            key = _key(node)
+            if key in self._trail:
+                if self._trail[key] != sign:
+                    return None
+                continue
+            self._trail[key] = sign
+            if isinstance(node, Atom):
+                self._trail[node.bound if sign else complement(node.bound)] = True
+            elif isinstance(node, Constraint):
+                todo.append((self._atoms.expand(node), sign))
+            elif isinstance(node, Formula) and not node.symbol:
+                cases = list(_cases(node, sign))
+                if len(cases) == 1:
+                    todo += cases[0]
+                else:
+                    undecided = node, sign, undecided
+        return _Branch((), undecided, len(self._trail), defined)
+
+    def failed(self, assumed: Sequence[Logical]) -> list[Logical]:
+        """Assumptions that suffice for the last refutation."""
+        return list(assumed)
+
+
+def _key(node: Logical) -> int | str:
+    return node.symbol if isinstance(node, Formula) and node.symbol else id(node)
+
+
+def _cases(formula: Formula, sign: bool) -> Iterator[list[_Signed]]:
+    """The formula, or its negation, as a disjunction of conjunctions of its operands."""
+    operands = formula.operands
+    if formula.connective == "not":
+        yield [(operands[0], not sign)]
+    elif formula.connective == "xor":
+        yield from ([(operands[0], first), (operands[1], first != sign)] for first in (True, False))
+    elif formula.connective == "ite":
+        yield from (
+            [(operands[0], first), (operands[1 if first else 2], sign)] for first in (True, False)
+        )
+    elif (formula.connective == "and") == sign:
+        yield [(operand, sign) for operand in operands]
+    else:
+        yield from ([(operand, sign)] for operand in operands)

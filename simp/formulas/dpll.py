@@ -1,0 +1,61 @@
+"""DPLL(T): CaDiCaL searches, and ⇒SIMP is its theory solver."""
+
+from collections.abc import Sequence
+
+from simp.errors import MissingExtra
+from simp.formulas.atoms import Atoms
+from simp.formulas.clauses import Clauses
+from simp.formulas.propagator import Propagator
+from simp.formulas.theory import Theory
+from simp.state.formula import Logical
+
+try:
+    import pysolvers
+    from pysat.solvers import Cadical195
+except ImportError:
+    raise MissingExtra.of("DPLL(T)", "smt") from None
+
+# A restart makes the theory take back and assert many bounds, so have fewer of them.
+# Each search starts from level 0, as the propagator assumes.
+_OPTIONS = {"stabilize": 0, "restartint": 50, "ilb": 0, "ilbassumptions": 0}
+
+
+class Dpll:
+    def __init__(self, theory: Theory, atoms: Atoms) -> None:
+        self._sat = Cadical195()
+        self._sat.configure(_OPTIONS)
+        self._clauses = Clauses(atoms, self._sat.add_clause, theory.checked)
+        self._propagator = Propagator(theory, self._clauses)
+        self._sat.connect_propagator(self._propagator)
+        self._observed: set[int] = set()
+
+    def solve(
+        self, permanent: Sequence[Logical], assumed: Sequence[Logical]
+    ) -> dict[str, bool] | None:
+        """Values for Boolean variables, with the theory's state a model of the rest; or None."""
+        sat, clauses, propagator = self._sat, self._clauses, self._propagator
+        for formula in permanent:
+            clauses.require(formula)
+        assumptions = [propagator.brake, *map(clauses.literal, assumed)]
+        clauses.complete()
+        for variable in sorted({propagator.brake, *map(abs, clauses.bounds)} - self._observed):
+            self._observed.add(variable)
+            sat.observe(variable)
+        propagator.start()
+        # Cadical195.solve would answer Ctrl-C with a longjmp across Python's frames.
+        sat.status, sat.prev_assumps = (
+            pysolvers.cadical195_solve(sat.cadical, assumptions, 0),
+            assumptions,
+        )
+        if (failure := propagator.failure) is not None:
+            propagator.failure, propagator.brake = None, clauses.fresh()
+            raise failure
+        if not sat.status:
+            return None
+        true = set(sat.get_model())
+        return {name: variable in true for name, variable in clauses.booleans.items()}
+
+    def failed(self, assumed: Sequence[Logical]) -> list[Logical]:
+        """Assumptions that suffice for the last refutation."""
+        core = set(self._sat.get_core() or ())
+        return [formula for formula in assumed if self._clauses.literal(formula) in core]

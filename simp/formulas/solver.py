@@ -1,0 +1,247 @@
+"""The incremental solver."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
+from fractions import Fraction
+from itertools import count
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from simp.certificates.ledger import Ledger
+from simp.engine.run import Step
+from simp.errors import InputError
+from simp.files import FilePath
+from simp.formats.document import problem_to_json
+from simp.formats.json_values import Document
+from simp.formats.reading import parse_parts
+from simp.formulas.deciding import Decider
+from simp.formulas.theory import NoAnswer, Theory
+from simp.methods import incremental
+from simp.result import Result, Stats
+from simp.state.formula import And, Logical, logical
+from simp.state.problem import Objective, Problem
+from simp.strategy.loading import StrategyLike, load_strategy
+
+if TYPE_CHECKING:
+    from simp.analysis.core import Core
+
+Assertion: TypeAlias = Logical | bool | str | Problem | Iterable[Logical]
+_NOTHING = Problem((), ())
+
+
+class Solver:
+    """Each check goes on from the state of the one before.
+
+    >>> solver = Solver()
+    >>> solver.add("x + y >= 2; x <= 1")
+    >>> solver.check().status, solver.check("y < 1").status, solver.check().status
+    ('sat', 'unsat', 'sat')
+    """
+
+    def __init__(
+        self,
+        problem: Problem = _NOTHING,
+        *,
+        strategy: StrategyLike = "reasonable",
+        search: str | None = None,
+        seed: int = 0,
+        check_invariants: bool = False,
+        trace: FilePath | None = None,
+    ) -> None:
+        chosen, problem = load_strategy(strategy), problem.without_objective()
+        instance = incremental.prepare(problem, (), chosen.extensions)
+        self._strategy, self._search, self._seed = chosen, search, seed
+        self._theory = Theory(instance, chosen, seed, check_invariants)
+        self._decider = Decider(self._theory, search)
+        self._ledger = Ledger(problem)
+        self._as_formulas: dict[int, tuple[Problem, Logical]] = {}
+        self._names = set(_names_in(problem))
+        self._numbers = count(1)
+        self._latest: tuple[Problem, Result] | None = None
+        self._files, self._recorder = ExitStack(), None
+        if trace is not None:
+            from simp.traces.record import recording
+
+            self._recorder = self._files.enter_context(
+                recording(trace, instance, chosen.name, seed)
+            )
+
+    def add(self, *assertions: Assertion) -> None:
+        """Assert constraints, formulas, text or whole problems, until the matching `pop`."""
+        piece = self._piece(assertions)
+        self._ledger.levels[-1].append(piece)
+        self._names.update(_names_in(piece))
+        self._record("add", piece)
+
+    def push(self, levels: int = 1) -> None:
+        for _ in range(levels):
+            self._ledger.levels.append([])
+            self._record("push")
+
+    def pop(self, levels: int = 1) -> None:
+        if not 0 <= levels < len(self._ledger.levels):
+            raise InputError(f"cannot pop {levels} of {len(self._ledger.levels) - 1} levels")
+        for _ in range(levels):
+            for piece in self._ledger.levels.pop():
+                self._names.difference_update(_names_in(piece))
+                self._as_formulas.pop(id(piece), None)
+            self._record("pop")
+
+    def clear(self) -> None:
+        """Forget all assertions. The tableau and β stay."""
+        self._ledger, self._names, self._as_formulas = Ledger(_NOTHING), set(), {}
+        self._decider = Decider(self._theory, self._search)
+        self._record("clear")
+
+    def check(
+        self,
+        *assumptions: Assertion,
+        objective: Objective | None = None,
+        max_steps: int | None = None,
+        timeout: float | None = None,
+        on_step: Callable[[Step], object] | None = None,
+    ) -> Result:
+        """Decide the assertions together with the assumptions, or optimise over them."""
+        started, theory, run = time.monotonic(), self._theory, self._theory.run
+        extra = self._piece(assumptions, objective)
+        problem = self._ledger.together_with(extra)
+        problem.require_distinct_kinds()
+        before = Stats(run.steps, run.pivots, 0, dict(run.counts))
+        theory.observers = [observer for observer in (self._recorder, on_step) if observer]
+        certificate = None
+        with run.limited(max_steps, timeout):
+            try:
+                for name in problem.variables:
+                    theory.variable(name)
+                if problem.is_conjunction:
+                    certificate = self._decider.conjunction(problem)
+                else:
+                    first, *others = (
+                        [*map(self._as_formula, level)] for level in self._ledger.levels
+                    )
+                    assumed = [formula for level in others for formula in level]
+                    assumed += [*extra.bounds, *extra.constraints, *extra.formulas]
+                    certificate = self._decider.formula(problem, first, assumed)
+            except NoAnswer:
+                pass
+        counts = {
+            rule.name: run.counts[rule.name] - before.rules.get(rule.name, 0)
+            for rule in run.calculus.rules
+        }
+        stats = Stats(
+            run.steps - before.steps,
+            run.pivots - before.pivots,
+            round(time.monotonic() - started, 6),
+            counts,
+        )
+        reason = None if certificate else str(run.stop)
+        result = Result(
+            certificate=certificate, reason=reason, stats=stats, repeat=run.repeat, state=run.state
+        )
+        self._record("check", extra, result)
+        self._latest = problem, result
+        return result
+
+    @property
+    def model(self) -> dict[str, Fraction | bool] | None:
+        """The model of the latest check."""
+        return None if self._latest is None else self._latest[1].model
+
+    def core(
+        self, *, among: Iterable[str] | None = None, timeout: float | None = None
+    ) -> Core | None:
+        """After an `unsat` check: an irreducible infeasible subset; None if time runs out first.
+
+        With `among`, only those names are candidates, and all else stays in force.
+        """
+        from simp.formulas.cores import core_of
+
+        if (
+            self._latest is None
+            or (found := self._latest[1].certificate) is None
+            or found.status != "unsat"
+        ):
+            raise InputError("there is no core, because the latest check did not answer unsat")
+        theory = Theory(
+            incremental.prepare(_NOTHING, (), self._strategy.extensions),
+            self._strategy,
+            self._seed,
+            False,
+        )
+        return core_of(found, Decider(theory, self._search), among, timeout)
+
+    def close(self) -> None:
+        """End the trace, with the outcome of the latest check."""
+        if self._recorder is not None:
+            unchecked = {"status": "unknown", "reason": "interrupted"}
+            self._recorder.conclude(
+                unchecked if self._latest is None else self._latest[1].outcome()
+            )
+            self._recorder = None
+        self._files.close()
+
+    def __enter__(self) -> Solver:
+        return self
+
+    def __exit__(self, *failure: Any) -> None:
+        if failure[0] is None or issubclass(failure[0], KeyboardInterrupt):
+            self.close()
+        else:
+            self._recorder = None
+            self._files.__exit__(*failure)
+
+    def _as_formula(self, piece: Problem) -> Logical:
+        if id(piece) not in self._as_formulas:
+            self._as_formulas[id(piece)] = (
+                piece,
+                And([*piece.bounds, *piece.constraints, *piece.formulas]),
+            )
+        return self._as_formulas[id(piece)][1]
+
+    def _piece(
+        self, assertions: Iterable[Assertion], objective: Objective | None = None
+    ) -> Problem:
+        parts: list[Logical] = []
+        whole: list[Problem] = []
+        for given in assertions:
+            if isinstance(given, Problem):
+                whole.append(given)
+                parts += [*given.constraints, *given.formulas]
+            elif isinstance(given, Iterable):
+                parts += map(logical, parse_parts(given) if isinstance(given, str) else given)
+            else:
+                parts.append(logical(given))
+        taken = {part.name for part in parts}
+        fresh = (
+            name
+            for n in self._numbers
+            if (name := f"c{n}") not in self._names and name not in taken
+        )
+        piece = Problem.of(
+            [
+                *(part.named(next(fresh)) if part.name is None else part for part in parts),
+                *filter(None, [objective]),
+            ],
+            variables=[x for problem in whole for x in problem.variables],
+            booleans=[p for problem in whole for p in problem.booleans],
+            bounds=[bound for problem in whole for bound in problem.bounds],
+        )
+        if repeated := [name for name in _names_in(piece) if name in self._names]:
+            raise InputError(f"{repeated[0]!r} is asserted already; names must differ")
+        return piece
+
+    def _record(
+        self, event: str, piece: Problem | None = None, result: Result | None = None
+    ) -> None:
+        if self._recorder is not None:
+            record: Document = {"event": event} | ({} if result is None else result.outcome())
+            self._recorder.note(
+                record if piece is None else record | {"problem": problem_to_json(piece)}
+            )
+
+
+def _names_in(piece: Problem) -> Iterator[str]:
+    yield from (part.name or "" for part in (*piece.constraints, *piece.formulas))
+    yield from (f"bound on {bound.name}" for bound in piece.bounds)

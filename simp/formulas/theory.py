@@ -1,0 +1,173 @@
+"""⇒SIMP as a theory solver: one long run, in which bounds come and go."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TypeAlias
+
+from gmpy2 import mpq
+
+from simp.certificates.extract import conflict, rational_values
+from simp.engine.guard import Stop
+from simp.engine.run import Run, Step
+from simp.errors import CheckFailed
+from simp.methods.instance import Instance
+from simp.rules.incremental import (
+    AddBounds,
+    Bounds,
+    Declaration,
+    Declarations,
+    Declare,
+    Resume,
+    Retract,
+    SetGoal,
+)
+from simp.rules.rule import Move
+from simp.state.bounds import Bound
+from simp.state.numbers import ONE, ZERO, Value
+from simp.state.problem import Constraint, Terms
+from simp.state.quintuple import BOTTOM, State
+from simp.state.separation import Carrier, Slacks
+from simp.state.variables import Variable, fresh_name
+from simp.strategy.protocol import Strategy
+
+#: Bounds with positive weights that add up to a false inequality.
+Lemma: TypeAlias = Sequence[tuple[Bound, mpq]]
+
+
+class NoAnswer(Exception):
+    """The run has stopped short. Its `stop` says why."""
+
+
+class Theory:
+    """Between calls, `satisfied` is a state in which β satisfies all bounds that are in force."""
+
+    def __init__(
+        self, instance: Instance, strategy: Strategy, seed: int, check_invariants: bool
+    ) -> None:
+        self.run = Run(
+            instance.calculus,
+            instance.start,
+            strategy,
+            seed=seed,
+            check_invariants=check_invariants,
+        )
+        self.satisfied: State = instance.start
+        self.observers: list[Callable[[Step], object]] = []
+        self.on_lemma: Callable[[Lemma], object] | None = None
+        #: The problem's own variables, by name.
+        self.variables: dict[str, Variable] = {}
+        self.definitions: dict[Variable, tuple[tuple[Variable, mpq], ...]] = {}
+        self._labels: set[str] = set()
+        self._undeclared: list[Declaration] = []
+        self._slacks = Slacks(self._slack)
+
+    def _new(self, label: str) -> Variable:
+        x = Variable(len(self._labels), fresh_name(label, self._labels))
+        self._labels.add(x.name)
+        return x
+
+    def variable(self, name: str, label: str | None = None) -> Variable:
+        if name not in self.variables:
+            self.variables[name] = self._new(label or name)
+            self._undeclared.append(Declaration(self.variables[name], None))
+        return self.variables[name]
+
+    def _slack(self, terms: Iterable[tuple[str, mpq]], label: str | None = None) -> Variable:
+        row = tuple([(self.variable(x), a) for x, a in terms if a])
+        slack = self._new(label or f"s{len(self.definitions) + 1}")
+        self.definitions[slack] = row
+        self._undeclared.append(Declaration(slack, row))
+        return slack
+
+    def goal(self, terms: Terms) -> Variable:
+        return self._slack(terms, f"z{len(self.definitions) + 1}")
+
+    def carrier(self, constraint: Constraint, in_bounds_section: bool = False) -> Carrier:
+        terms = [term for term in constraint.terms if term[1]]
+        x, scale = (
+            (self.variable(terms[0][0]), terms[0][1])
+            if len(terms) == 1
+            else self._slacks.carrier(terms)
+        )
+        return Carrier(constraint, in_bounds_section, x, scale)
+
+    def _fire(self, move: Move) -> None:
+        step = self.run.fire(move)
+        for observe in self.observers:
+            observe(step)
+
+    def settle(self) -> State:
+        """Go back to the satisfied state, and declare the variables that are new."""
+        if self.run.state is not self.satisfied:
+            self._fire(Resume())
+        if self._undeclared:
+            self._fire(Declare(Declarations(self._undeclared)))
+            self._undeclared = []
+        state: State = self.run.state
+        self.satisfied = state
+        return state
+
+    def retract(self, bounds: Sequence[Bound]) -> None:
+        self.settle()
+        if bounds:
+            self._fire(Retract(Bounds(bounds)))
+            self.satisfied = self.run.state
+
+    def add(self, bounds: Sequence[Bound]) -> Lemma | None:
+        """Put these new bounds in force. If that is impossible, none is, and the lemma says why."""
+        self.settle()
+        if not bounds:
+            return None
+        self._fire(AddBounds(Bounds(bounds)))
+        final = self._finish()
+        if final.s is BOTTOM:
+            return self.checked(conflict(final, self.run.history.last_move))
+        self.satisfied = final
+        return None
+
+    def keep_only(self, wanted: Mapping[Bound, object]) -> Lemma | None:
+        S = self.settle().S
+        self.retract([bound for bound in S if bound not in wanted])
+        return self.add([bound for bound in wanted if bound not in S])
+
+    def maximise(self, goal: Variable) -> State:
+        """The final state of the optimisation. The satisfied state stays as it is."""
+        self.settle()
+        self._fire(SetGoal(goal))
+        return self._finish()
+
+    def _finish(self) -> State:
+        run = self.run
+        run.go_on()
+        for step in run:
+            for observe in self.observers:
+                observe(step)
+        if run.stop is not Stop.ANSWER:
+            raise NoAnswer
+        final: State = run.state
+        return final
+
+    def checked(self, lemma: Lemma) -> Lemma:
+        """Verify the multipliers on the definitions of the slacks, without the tableau."""
+        left: defaultdict[Variable, mpq] = defaultdict(mpq)
+        right: Value = ZERO
+        for (x, side, limit), weight in lemma:
+            signed = weight * side
+            right += limit * signed
+            for y, a in self.definitions.get(x, ((x, ONE),)):
+                left[y] += signed * a
+        if any(left.values()) or right >= 0 or any(weight <= 0 for _, weight in lemma):
+            raise CheckFailed(
+                f"the multipliers do not refute {', '.join(str(bound) for bound, _ in lemma)}"
+            )
+        if self.on_lemma is not None:
+            self.on_lemma(lemma)
+        return lemma
+
+    def point(self, state: State, names: Iterable[str]) -> dict[str, mpq]:
+        """A variable that no bound has mentioned is 0."""
+        values, known = rational_values(state), self.variables
+        return {
+            name: values[known[name]] if known.get(name, len(values)) < len(values) else ZERO
+            for name in names
+        }

@@ -1,0 +1,34 @@
+"""⇒SIMP on a problem that changes. It starts with no variable at all."""
+
+from collections.abc import Collection, Iterable
+from typing import Any
+
+from attrs import evolve
+
+from simp.methods.instance import Instance
+from simp.methods.simp import calculus_of, prepare_general
+from simp.rules.incremental import INCREMENTAL_RULES
+from simp.state import invariants
+from simp.state.problem import Problem
+
+
+def prepare(problem: Problem, order: Iterable[str], extensions: Collection[str]) -> Instance:
+    empty = prepare_general(Problem((), ()), (), extensions)
+    calculus = calculus_of((*empty.calculus.rules, *INCREMENTAL_RULES), optimising=True)
+    weakened = tuple(
+        invariants.independents_stay_put
+        if invariant is invariants.independents_at_bounds
+        else invariant
+        for invariant in calculus.invariants
+    )
+
+    def point(state: Any) -> dict[str, Any]:
+        return {x.name: state.beta[x] for x in state.variables}
+
+    return evolve(
+        empty,
+        problem=problem,
+        method="incremental",
+        calculus=evolve(calculus, invariants=weakened),
+        view=evolve(empty.view, point=point),
+    )

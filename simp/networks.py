@@ -1,0 +1,95 @@
+"""Verifying a ReLU network on a box of inputs."""
+
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from attrs import frozen
+from gmpy2 import mpq
+
+from simp.errors import InputError
+from simp.result import Result
+from simp.solving import solve
+from simp.state.formula import Logical, Not
+from simp.state.numbers import ZERO, Number, rational
+from simp.state.problem import Problem
+from simp.state.terms import Linear, total, variable
+
+__all__ = ["Verdict", "encode", "verify"]
+
+#: The weights, one row for each neuron, and the biases. All layers but the last end in a ReLU.
+Layer: TypeAlias = tuple[Iterable[Iterable[Number]], Iterable[Number]]
+Box: TypeAlias = Iterable[tuple[Number, Number]]
+#: From the outputs to what should hold of them.
+Claim: TypeAlias = Callable[[Sequence[Linear]], Logical]
+
+
+@frozen
+class Verdict:
+    #: None if a limit ended the search.
+    holds: bool | None
+    #: An input on which the claim fails, and the network's outputs there.
+    counterexample: list[Fraction] | None
+    outputs: list[Fraction] | None
+    result: Result
+
+
+def encode(layers: Iterable[Layer], box: Box, claim: Claim) -> Problem:
+    """A problem whose models are the counterexamples. The inputs are x1, …, the outputs y1, …."""
+    ranges = [(rational(low), rational(high)) for low, high in box]
+    values = [variable(f"x{i}") for i in range(1, len(ranges) + 1)]
+    parts: list[Logical] = [x.between(*ends) for x, ends in zip(values, ranges, strict=True)]
+    listed = list(layers)
+    if not listed or any(low > high for low, high in ranges):
+        raise InputError("a network needs a layer, and each range of the box needs low ≤ high")
+    for depth, (weights, biases) in enumerate(listed, 1):
+        rows, offsets = [list(map(rational, row)) for row in weights], list(map(rational, biases))
+        if len(rows) != len(offsets) or any(len(row) != len(values) for row in rows):
+            raise InputError(
+                f"layer {depth} needs a bias for each row, and {len(values)} weights in each"
+            )
+        sums = [
+            total(x * w for x, w in zip(values, row, strict=True)) + b
+            for row, b in zip(rows, offsets, strict=True)
+        ]
+        ranges = [_range_of(row, b, ranges) for row, b in zip(rows, offsets, strict=True)]
+        is_last = depth == len(listed)
+        values = [
+            variable(f"y{i}" if is_last else f"r{depth}_{i}") for i in range(1, len(rows) + 1)
+        ]
+        for after, before, (low, high) in zip(values, sums, ranges, strict=True):
+            parts += [after == before] if is_last else _relu(after, before, low, high)
+        ranges = [(max(low, ZERO), max(high, ZERO)) for low, high in ranges]
+    return Problem.of([*parts, Not(claim(values)).named("counterexample")])
+
+
+def _range_of(row: list[mpq], bias: mpq, ranges: list[tuple[mpq, mpq]]) -> tuple[mpq, mpq]:
+    products = [(w * low, w * high) for w, (low, high) in zip(row, ranges, strict=True)]
+    return sum(map(min, products), bias), sum(map(max, products), bias)
+
+
+def _relu(after: Linear, before: Linear, low: mpq, high: mpq) -> list[Logical]:
+    """after = max(before, 0), for low ≤ before ≤ high."""
+    if high <= 0 or low >= 0:
+        return [after == (before if low >= 0 else 0)]
+    chord = after <= (before - low) * high / (high - low)  # Implied, but it spares many cases.
+    return [after >= 0, after >= before, chord, (after <= 0) | (after <= before)]
+
+
+def verify(layers: Iterable[Layer], box: Box, claim: Claim, **options: Any) -> Verdict:
+    """Does the claim hold on the whole box? The options are those of `solve`.
+
+    With `trace=`, the proof is written out: each case that the search tried, with its refutation.
+
+    >>> absolute = [([[1], [-1]], [0, 0]), ([[1, 1]], [0])]
+    >>> verify(absolute, [(-2, 1)], lambda y: y[0] < 2).counterexample
+    [Fraction(-2, 1)]
+    """
+    options.setdefault("strategy", "opensmt")
+    result = solve(encode(layers, box, claim), **options)
+    if result.model is None:
+        return Verdict(None if result.reason else True, None, None, result)
+    inputs, outputs = (
+        [Fraction(v) for name, v in result.model.items() if name[0] == kind] for kind in "xy"
+    )
+    return Verdict(False, inputs, outputs, result)

@@ -1,0 +1,162 @@
+"""Extensions that change the problem of a satisfied state, so that a run can go on from there.
+
+Declare keeps the solutions on the old variables. The others change B ∪ S as they say. Retract keeps
+β, so an independent variable need no longer be 0 or at a bound: Lemma 6.2.7 (iv) does not survive.
+"""
+
+from typing import NamedTuple
+
+from attrs import evolve
+from gmpy2 import mpq
+
+from simp.rules.printed import status_is
+from simp.rules.rule import Condition, Rule
+from simp.state.bounds import Bound, Pending, clashing_variables, show_set
+from simp.state.numbers import ZERO
+from simp.state.problem import show_sum
+from simp.state.quintuple import TOP, State
+from simp.state.variables import Variable
+
+
+class Declaration(NamedTuple):
+    variable: Variable
+    #: Its defining equation over earlier variables, if it is a slack.
+    terms: tuple[tuple[Variable, mpq], ...] | None
+
+    def __repr__(self) -> str:
+        return (
+            str(self.variable)
+            if self.terms is None
+            else f"{self.variable} ≈ {show_sum(self.terms)}"
+        )
+
+
+class Declarations(tuple[Declaration, ...]):
+    def __repr__(self) -> str:
+        return show_set(self) if len(self) <= 8 else f"{len(self)} variables"
+
+
+class Bounds(tuple[Bound, ...]):
+    def __repr__(self) -> str:
+        return show_set(self) if len(self) <= 8 else f"{len(self)} bounds"
+
+
+_SATISFIED = (
+    status_is(TOP),
+    Condition("B = ∅, and there is no goal", lambda state, *_: not state.B and state.goal is None),
+)
+
+
+def _are_fresh(state: State, declarations: Declarations) -> bool:
+    return all(
+        x == rank and all(y < x for y, _ in terms or ())
+        for rank, (x, terms) in enumerate(declarations, len(state.variables))
+    )
+
+
+def _declare(state: State, declarations: Declarations) -> State:
+    values = list(state.beta)
+    for _, terms in declarations:
+        values.append(sum((values[y] * a for y, a in terms or ()), ZERO))
+    return evolve(
+        state,
+        E=state.E.extended(
+            {x: None if terms is None else dict(terms) for x, terms in declarations}
+        ),
+        beta=state.beta.extended(values[len(state.variables) :]),
+        S=state.S.extended(len(declarations)),
+        resumption=None,
+    )
+
+
+def _remembered(state: State) -> State:
+    return State(state.E, state.B, state.beta, state.S, TOP, state.violated, state.clashing)
+
+
+def _add_bounds(state: State, bounds: Bounds) -> State:
+    intervals = state.S.intervals
+    facing = [old for new in bounds if (old := intervals[new.variable].tightest(new.side.opposite))]
+    clashing = clashing_variables([*bounds, *facing])
+    B = Pending.of(bounds)
+    return State(
+        state.E, B, state.beta, state.S, TOP, state.violated, clashing, None, _remembered(state)
+    )
+
+
+def _retract(state: State, bounds: Bounds) -> State:
+    return State(
+        state.E, state.B, state.beta, state.S.without(bounds), TOP, state.violated, state.clashing
+    )
+
+
+def _never(state: State) -> tuple[()]:
+    """Only the user of a solver changes its problem, so a strategy finds no such move."""
+    return ()
+
+
+Declare = Rule(
+    name="Declare",
+    premise="(E; ∅; β; S; ⊤)",
+    conclusion="(E ∪ {x ≈ t}; ∅; β[x ↦ β(t)]; S; ⊤), or with β[x ↦ 0] and no equation",
+    parameters={"declarations": Declarations},
+    matches=_SATISFIED,
+    side_conditions=(
+        Condition("each x is fresh and greatest in ≺, and t is over older variables", _are_fresh),
+    ),
+    search=_never,
+    effect=_declare,
+)
+
+AddBounds = Rule(
+    name="AddBounds",
+    premise="(E; ∅; β; S; ⊤)",
+    conclusion="(E; N; β; S; ⊤), which remembers the state before",
+    parameters={"bounds": Bounds},
+    matches=_SATISFIED,
+    side_conditions=(
+        Condition("N ∩ S = ∅", lambda state, new: not any(map(state.S.__contains__, new))),
+    ),
+    search=_never,
+    effect=_add_bounds,
+)
+
+Retract = Rule(
+    name="Retract",
+    premise="(E; ∅; β; S; ⊤)",
+    conclusion="(E; ∅; β; S ∖ N; ⊤)",
+    parameters={"bounds": Bounds},
+    matches=_SATISFIED,
+    side_conditions=(Condition("N ⊆ S", lambda state, old: all(map(state.S.__contains__, old))),),
+    search=_never,
+    effect=_retract,
+)
+
+SetGoal = Rule(
+    name="SetGoal",
+    premise="(E; ∅; β; S; ⊤)",
+    conclusion="the same with the goal z, which remembers the state before",
+    parameters={"goal": Variable},
+    matches=_SATISFIED,
+    side_conditions=(
+        Condition(
+            "z is dependent and has no bound",
+            lambda s, z: s.E.is_dependent(z) and not s.is_bounded(z),
+        ),
+    ),
+    search=_never,
+    effect=lambda state, z: evolve(state, goal=z, resumption=_remembered(state)),
+)
+
+Resume = Rule(
+    name="Resume",
+    premise="(E; B; β; S; s)",
+    conclusion="the state before the latest AddBounds or SetGoal",
+    matches=(),
+    side_conditions=(
+        Condition("the state remembers it", lambda state: state.resumption is not None),
+    ),
+    search=_never,
+    effect=lambda state: state.resumption,
+)
+
+INCREMENTAL_RULES = (Declare, AddBounds, Retract, SetGoal, Resume)

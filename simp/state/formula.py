@@ -1,0 +1,163 @@
+"""Quantifier-free formulas over constraints. Nodes are shared, and compared by identity."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from itertools import count
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from attrs import frozen
+
+from simp.errors import ExpressionError
+
+if TYPE_CHECKING:
+    from simp.state.terms import Linear
+
+
+class Logical:
+    """What is true or false of a point: a constraint or a formula."""
+
+    __slots__ = ()
+
+    if TYPE_CHECKING:
+
+        @property
+        def name(self) -> str | None: ...
+
+        def named(self, name: str) -> Logical: ...
+
+    def __and__(self, other: Logical | bool) -> Formula:
+        return And(self, other)
+
+    def __or__(self, other: Logical | bool) -> Formula:
+        return Or(self, other)
+
+    def __xor__(self, other: Logical | bool) -> Formula:
+        return Xor(self, other)
+
+    def __invert__(self) -> Formula:
+        return Not(self)
+
+    __rand__, __ror__, __rxor__ = __and__, __or__, __xor__
+
+    def __bool__(self) -> NoReturn:
+        raise ExpressionError(
+            "a constraint has no truth value. Python reads `0 <= x <= 1` as `0 <= x and x <= 1`, "
+            "which would drop half of it: write `x.between(0, 1)`, and & | ~ for and, or, not"
+        )
+
+
+@frozen(eq=False, repr=False)
+class Formula(Logical):
+    #: "and", "or", "not", "xor", "ite", or "bool" for a Boolean variable.
+    connective: str
+    operands: tuple[Logical, ...] = ()
+    #: The name of a Boolean variable.
+    symbol: str = ""
+    name: str | None = None
+
+    def named(self, name: str) -> Formula:
+        return Formula(self.connective, self.operands, self.symbol, name)
+
+    def __repr__(self) -> str:
+        return self.symbol or f"<Formula: {self.connective} of {len(self.operands)}>"
+
+
+TRUE, FALSE = Formula("and"), Formula("or")
+
+
+class Conditional(str):
+    """The term `ite(condition, then, otherwise)`. In a sum it stands where a name would."""
+
+    condition: Logical
+    then: Linear
+    otherwise: Linear
+    _serial = count()
+
+    def __new__(cls, condition: Logical, then: Linear, otherwise: Linear) -> Conditional:
+        # No reader lets a name start with NUL, so this one differs from all of the user's.
+        term = super().__new__(cls, f"\0ite{next(cls._serial)}")
+        term.condition, term.then, term.otherwise = condition, then, otherwise
+        return term
+
+    def __format__(self, specification: str) -> str:
+        return "ite(…)"
+
+
+def plain_name(name: str) -> str:
+    """The same name as an ordinary variable's, even if it is that of a conditional."""
+    return "".join(name)
+
+
+def logical(operand: object) -> Logical:
+    if isinstance(operand, bool):
+        return TRUE if operand else FALSE
+    if not isinstance(operand, Logical):
+        raise ExpressionError(f"expected a constraint or a formula, got {operand!r}")
+    return operand
+
+
+def _operands(given: tuple[Any, ...]) -> tuple[Logical, ...]:
+    listed = given[0] if len(given) == 1 and isinstance(given[0], Iterable) else given
+    return tuple(map(logical, listed))
+
+
+def boolean(name: str) -> Formula:
+    """The Boolean variable of that name."""
+    if not isinstance(name, str) or not name:
+        raise ExpressionError(f"a variable's name is a non-empty string, not {name!r}")
+    return Formula("bool", symbol=name)
+
+
+def And(*operands: Logical | bool | Iterable[Logical]) -> Formula:
+    return Formula("and", _operands(operands))
+
+
+def Or(*operands: Logical | bool | Iterable[Logical]) -> Formula:
+    return Formula("or", _operands(operands))
+
+
+def Not(operand: Logical | bool) -> Formula:
+    return Formula("not", (logical(operand),))
+
+
+def Xor(first: Logical | bool, second: Logical | bool) -> Formula:
+    return Formula("xor", (logical(first), logical(second)))
+
+
+def Implies(premise: Logical | bool, conclusion: Logical | bool) -> Formula:
+    return Or(Not(premise), conclusion)
+
+
+def Iff(first: Logical | bool, second: Logical | bool) -> Formula:
+    return Not(Xor(first, second))
+
+
+def conditionals_in(holder: Any) -> list[Conditional]:
+    """Those among the terms of a constraint, an objective or a linear term."""
+    return [x for x, _ in holder.terms if type(x) is Conditional]
+
+
+def post_order(roots: Iterable[Any]) -> Iterator[Any]:
+    """Each formula, constraint and conditional once, after its parts. There is no recursion."""
+    seen: set[int] = set()
+    stack: list[tuple[Any, Iterator[Any]]] = [(None, iter(roots))]
+    while stack:
+        for node in stack[-1][1]:
+            if id(node) not in seen:
+                seen.add(id(node))
+                if parts := parts_of(node):
+                    stack.append((node, iter(parts)))
+                    break
+                yield node
+        else:
+            if (finished := stack.pop()[0]) is not None:
+                yield finished
+
+
+def parts_of(node: Any) -> Iterable[Any]:
+    if type(node) is Formula:
+        return node.operands
+    if type(node) is Conditional:
+        return [node.condition, *conditionals_in(node.then), *conditionals_in(node.otherwise)]
+    return conditionals_in(node)

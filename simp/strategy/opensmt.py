@@ -1,0 +1,42 @@
+"""OpenSMT's choices. They serve the many small repairs of SMT solving, so they skip `Candidate`."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from simp.rules.rule import Move
+from simp.state.variables import Variable
+from simp.strategy.choices import BLAND, Choices
+from simp.strategy.protocol import Context, Strategy
+
+
+def _shortest_row(
+    state: Any, context: Context, violated: Iterable[Variable], _: object
+) -> Variable:
+    row = state.E.row
+    return min([(len(row(x)), x) for x in violated])[1]
+
+
+def _shortest_column(
+    state: Any, context: Context, suitable: Iterable[Variable], _: object
+) -> Variable:
+    occurrences = state.E.occurrences
+    return min([(len(occurrences(y)), y) for y in suitable])[1]
+
+
+_SHORT = Choices(leaving=_shortest_row, entering=_shortest_column)
+
+
+def _choose(state: Any, context: Context) -> Move | None:
+    patient = context.history.pivots < len(state.E.variables)
+    return context.policy(state, context, _SHORT if patient else BLAND)
+
+
+opensmt = Strategy(
+    _choose,
+    name="opensmt",
+    description="OpenSMT: the shortest row leaves, and the shortest column enters.",
+    pure=True,
+    follows_policy=True,
+    terminates=True,
+    termination="Bland's rule takes over after as many pivots as there are variables",
+)

@@ -1,0 +1,84 @@
+"""The rules that change the problem, read a second time."""
+
+from collections import defaultdict
+from typing import Any
+
+from simp.traces.checker.extensions import Extended
+from simp.traces.checker.linear import Sum, need, substitute
+from simp.traces.checker.reading import Rules
+from simp.traces.checker.separation import Bound
+from simp.traces.checker.triangular import Triangular
+
+
+class Incremental(Extended):
+    def __init__(self) -> None:
+        super().__init__((), {}, set(), None)
+        self.remembered: tuple[Any, ...] | None = None
+
+    def rules(self) -> Rules:
+        return super().rules() | {
+            "Declare": (self.declare, "declarations"),
+            "AddBounds": (self.add_bounds, "bounds"),
+            "Retract": (self.retract, "bounds"),
+            "SetGoal": (self.set_goal, "goal"),
+            "Resume": (self.resume,),
+        }
+
+    def need_satisfied(self) -> None:
+        need(
+            self.s == "⊤" and not self.B and self.goal is None, "s = ⊤, B = ∅, and there is no goal"
+        )
+
+    def remember(self) -> None:
+        self.remembered = self.E, dict(self.beta), set().union(*self.S.values())
+
+    def declare(self, declarations: list[tuple[str, Sum | None]]) -> None:
+        self.need_satisfied()
+        start, dependents = dict(self.start), set(self.E)
+        explicit = None if isinstance(self.E, Triangular) else dict(self.E)
+        for x, t in declarations:
+            need(
+                x not in self.beta and all(y in self.beta for y in t or ()),
+                f"{x} is fresh, and defined by older variables",
+            )
+            self.beta[x] = self.value(t or {})
+            if t is not None:
+                start[x] = substitute(t, start)
+                dependents.add(x)
+                if explicit is not None:
+                    explicit[x] = substitute(t, explicit)
+        self.start, self.remembered = start, None
+        self.E = Triangular(start, dependents) if explicit is None else explicit
+
+    def add_bounds(self, bounds: set[Bound]) -> None:
+        self.need_satisfied()
+        need(
+            all(b.x in self.beta and b not in self.S[b.x] for b in bounds),
+            "the bounds are new, on known variables",
+        )
+        self.remember()
+        self.B = set(bounds)
+
+    def retract(self, bounds: set[Bound]) -> None:
+        self.need_satisfied()
+        need(all(bound in self.S[bound.x] for bound in bounds), "the bounds are in S")
+        for bound in bounds:
+            self.S[bound.x].remove(bound)
+        self.remembered = None
+
+    def set_goal(self, z: str) -> None:
+        self.need_satisfied()
+        need(z in self.E and not self.S[z], "the goal is dependent and has no bound")
+        self.remember()
+        self.goal = z
+
+    def resume(self) -> None:
+        need(self.remembered, "a state is remembered")
+        self.E, self.beta, bounds = self.remembered or ()
+        self.S = defaultdict(set)
+        for bound in bounds:
+            self.S[bound.x].add(bound)
+        self.B, self.violated, self.s, self.goal, self.remembered = set(), set(), "⊤", None, None
+
+    def check_resting(self, y: str) -> None:
+        """Lemma 6.2.7 (iv) does not survive Retract. The rules' own conditions take its place."""

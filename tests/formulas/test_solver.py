@@ -1,0 +1,253 @@
+import json
+import signal
+import subprocess
+import sys
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import simp
+from simp.errors import StrategyError
+from simp.formulas.theory import Theory
+from simp.lab import generate
+from simp.testing import formulas, problems
+from tests.analysis.test_core import without_each_member
+from tests.certificates.test_verify import edit
+from tests.oracle import z3_confirms, z3_status
+from tests.places import EXAMPLES, ROOT
+from tests.traces.test_checker import rechecked
+
+x, y, z = simp.variables("x y z")
+p = simp.boolean("p")
+STRATEGIES = st.sampled_from(["reasonable", "opensmt", "sparse", "random", "guided"])
+
+
+@given(st.lists(formulas(max_leaves=5), min_size=1, max_size=5), STRATEGIES)
+def test_both_routes_agree_with_z3(tmp_path_factory, parts, strategy):
+    problem, trace = simp.Problem.of(parts), tmp_path_factory.getbasetemp() / "formula.jsonl"
+    for search in ("dnf", "dpll"):
+        result = simp.solve(
+            problem,
+            search=search,
+            strategy=strategy,
+            check_invariants=strategy == "reasonable",
+            trace=trace,
+        )
+        assert result.status == z3_status(problem) == simp.check(trace).status
+        assert result.status == "unsat" or all(result.value(f) for f in problem.formulas)
+        assert f"\n{result.status}\n" in simp.render(trace)
+
+
+@given(
+    st.lists(formulas(max_leaves=5), max_size=4),
+    st.sampled_from([x, x + y, simp.ite(p, x, y - 1)]),
+    st.booleans(),
+)
+def test_optimising_over_a_formula(tmp_path_factory, parts, goal, boxed):
+    box = [v.between(-3, 3) for v in (x, y, z)] if boxed else []
+    problem = simp.Problem.of([simp.minimize(goal + 1), *parts, *box, (x <= 1) | (x > 2)])
+    trace = tmp_path_factory.getbasetemp() / "optimum.jsonl"
+    for search in ("dnf", "dpll"):
+        result = simp.solve(problem, search=search, trace=trace, check_invariants=True)
+        assert z3_confirms(problem, result.status, result.objective)
+        assert simp.check(trace).status == result.status
+
+
+@pytest.mark.parametrize(
+    ("text", "status", "objective"),
+    [
+        ("max x; x < 1 or x = 1", "optimal", 1),
+        ("max x; x <= 1; x != 1", "unattained", 1),
+        ("max x; x <= 1 or x >= 2", "unbounded", None),
+        ("max x; x < 3 or y > 0 and x <= 2", "unattained", 3),
+    ],
+)
+def test_unattained_and_unbounded_are_told_apart(text, status, objective):
+    result = simp.solve(text)
+    assert (result.status, result.objective) == (status, objective)
+
+
+ASSERTIONS = problems(max_variables=3, max_constraints=2, large=False).map(
+    lambda problem: [simp.Constraint(c.terms, c.lower, c.upper) for c in problem.constraints]
+)
+ACTIONS = st.sampled_from(["add", "add", "push", "pop", "check", "assume", "optimise"])
+
+
+@given(st.data(), st.booleans(), st.sampled_from(["dnf", "dpll"]), STRATEGIES)
+def test_add_push_and_pop_agree_with_z3_and_make_one_valid_trace(
+    tmp_path_factory, data, with_formulas, search, strategy
+):
+    source = (
+        ASSERTIONS | formulas(max_leaves=4).map(lambda formula: [formula])
+        if with_formulas
+        else ASSERTIONS
+    )
+    trace, levels = tmp_path_factory.getbasetemp() / "incremental.jsonl", [[]]
+    with simp.Solver(
+        search=search, strategy=strategy, trace=trace, check_invariants=strategy == "reasonable"
+    ) as solver:
+        for action in [*data.draw(st.lists(ACTIONS, min_size=4, max_size=14)), "check"]:
+            if action == "add":
+                levels[-1] += (added := data.draw(source))
+                solver.add(added)
+            elif action == "push":
+                levels.append([])
+                solver.push()
+            elif action == "pop":
+                if len(levels) > 1:
+                    levels.pop()
+                    solver.pop()
+            else:
+                assumed = data.draw(source) if action == "assume" else []
+                objective = simp.maximize(x - y) if action == "optimise" else None
+                result = solver.check(assumed, objective=objective)
+                problem = simp.Problem.of(
+                    [*(f for level in levels for f in level), *assumed, *filter(None, [objective])]
+                )
+                assert z3_confirms(problem, result.status, result.objective)
+    assert simp.check(trace).status == result.status
+    assert list(simp.read_trace(trace).states())[-1] == result.state
+
+
+def test_a_new_constraint_goes_on_from_the_current_state():
+    solver = simp.Solver(generate("sparse", 40), strategy="sparse")
+    first, steps = solver.check(), []
+    solver.add(simp.variable("x1") + simp.variable("new") >= 1000)
+    second = solver.check(on_step=steps.append)
+    assert steps[0].before is first.state
+    assert [step.move.rule.name for step in steps[:3]] == ["Declare", "AddBounds", "EstablishAll"]
+    assert (second.status, solver.model) == ("sat", second.model)
+    assert second.stats.pivots * 10 < first.stats.pivots
+
+
+@given(st.lists(formulas(max_leaves=2), min_size=2, max_size=4), st.sampled_from(["dnf", "dpll"]))
+def test_cores_of_formulas_are_irreducible(parts, search):
+    problem = simp.Problem.of([*parts, (x > 1) | (y > 1), x <= 0, y <= 0])
+    core = simp.solve(problem, core=True, search=search).core
+    assert z3_status(core.within(problem)) == "unsat"
+    assert {z3_status(smaller.within(problem)) for smaller in without_each_member(core)} == {"sat"}
+
+
+def test_misuse_gets_a_clear_error():
+    solver = simp.Solver()
+    solver.add((x >= 0).named("a"))
+    for misuse, cause in [
+        (solver.pop, "cannot pop 1 of 0"),
+        (solver.core, "did not answer unsat"),
+        (lambda: solver.add("a: x <= 1"), "asserted already"),
+        (lambda: solver.check(simp.boolean("x")), "both as a Boolean"),
+        (lambda: solver.add("max x"), "expected a constraint"),
+        (lambda: simp.solve("x != 1", method="vertex"), "need the method simp or general"),
+        (lambda: simp.run("x != 1"), "needs a conjunction"),
+    ]:
+        with pytest.raises(simp.SimpError, match=cause):
+            misuse()
+    assert solver.check().status == "sat"
+
+
+@pytest.mark.parametrize("search", ["dnf", "dpll"])
+def test_a_solver_survives_limits_ctrl_c_and_a_failing_strategy(search, tmp_path):
+    failing = []
+
+    def strategy(state, context):
+        return 1 / 0 if failing else simp.strategy.reasonable(state, context)
+
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with simp.Solver(search=search, strategy=strategy, trace=tmp_path / "t") as solver:
+        solver.add("x + y >= 3 or x - y >= 5; x <= 1; y >= 0")
+        assert solver.check(max_steps=1).reason == "step-limit"
+        assert solver.check(timeout=0).reason == "time-limit"
+        assert (
+            solver.check(on_step=lambda step: signal.raise_signal(signal.SIGINT)).reason
+            == "interrupted"
+        )
+        failing.append(True)
+        with pytest.raises(StrategyError):
+            solver.check()
+        failing.clear()
+        assert (solver.check().status, solver.check("y <= 1").status) == ("sat", "unsat")
+    signal.signal(signal.SIGINT, previous)
+    assert simp.check(tmp_path / "t").trusts_search
+
+
+@given(st.lists(formulas(max_leaves=3), min_size=2, max_size=5))
+def test_a_propagator_that_is_out_of_step_loses_no_answer(parts):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("simp.formulas.propagator.Propagator.on_assignment", lambda *_: None)
+        assert simp.solve(parts).status == z3_status(simp.Problem.of(parts))
+
+
+def test_a_false_lemma_or_model_is_caught(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("simp.formulas.theory.conflict", lambda state, move: [(move.arguments[0], 1)])
+        with pytest.raises(simp.CheckFailed, match="the multipliers do not refute"):
+            simp.solve("x + y >= 3 or x + y <= -1; 0 <= x <= 1; 0 <= y <= 1")
+    monkeypatch.setattr(Theory, "add", lambda self, bounds: None)
+    with pytest.raises(simp.CheckFailed, match="the model violates 'c1'"):
+        simp.solve("x >= 1 or x <= -1")
+
+
+def test_bound_propagation_spares_conflicts(monkeypatch):
+    text = "x >= 1; y >= 1;" + ";".join(f"x + {n} y <= {n} or z{n} >= 1" for n in range(1, 9))
+    with_it = simp.solve(text).stats.rules["Resume"]
+    monkeypatch.setattr("simp.formulas.propagator._LONGEST_PROPAGATING_ROW", 0)
+    assert with_it < simp.solve(text).stats.rules["Resume"]
+
+
+def test_only_a_model_of_a_formula_is_a_certificate(tmp_path):
+    file = tmp_path / "c.json"
+    simp.solve("p xor x >= 1; x <= 0").certificate.save(file)
+    assert simp.check(file).status == "sat"
+    document = json.loads(file.read_text())
+    assert (
+        "the model violates 'c1'"
+        in rechecked(file, [document | {"model": {"x": "0", "p": False}}]).message
+    )
+    del document["model"]
+    assert (
+        "no certificate proves unsat" in rechecked(file, [document | {"status": "unsat"}]).message
+    )
+    with pytest.raises(simp.InputError, match="has no certificate"):
+        simp.solve("x != x or false").certificate.save(file)
+
+
+@pytest.mark.parametrize(
+    ("line", "tamper", "complaint"),
+    [
+        ('"add"', edit("problem", "constraints", 0, ">=", to="9"), "the model violates"),
+        ('"pop"', edit("event", to="push"), "the model violates"),
+        ('"push"', edit("event", to="pop"), "'pop' is not possible"),
+        ('"farkas"', edit("farkas", 0, "multiplier", to="5"), "does not cancel"),
+        ('"Declare"', edit("declarations", 1, "variable", to="x"), "x is fresh"),
+        ('"AddBounds"', edit("bounds", 0, "variable", to="w"), "on known variables"),
+        ('"Retract"', edit("bounds", 0, "limit", to="7"), "the bounds are in S"),
+        ('"Resume"', edit("rule", to="AckBounds"), "AckBounds needs"),
+        ('"steps"', edit("status", to="unsat"), "it repeats the last check"),
+    ],
+)
+def test_a_tampered_incremental_trace_is_rejected(line, tamper, complaint, tmp_path):
+    with simp.Solver(trace=(file := tmp_path / "t")) as solver:
+        solver.add("x + y >= 2")
+        solver.push()
+        solver.add("x <= 0")
+        assert [solver.check().status, solver.check("y <= 1").status] == ["sat", "unsat"]
+        solver.pop()
+        solver.check("x >= 1")
+    lines = file.read_text().splitlines()
+    records = list(map(json.loads, lines))
+    assert not rechecked(file, records).trusts_search
+    tamper(records[next(n for n, text in enumerate(lines) if n and line in text)])
+    assert complaint in rechecked(file, records).message
+
+
+def test_formulas_need_no_extra():
+    script = "import sys; sys.modules['pysat'] = None; from simp.__main__ import main; main()"
+    command = [sys.executable, "-c", script, "solve", EXAMPLES / "two_relus.simp"]
+    assert "objective 4" in subprocess.run(command, capture_output=True, text=True, cwd=ROOT).stdout
+    assert (
+        ".[smt]"
+        in subprocess.run(
+            [*command, "--search", "dpll"], capture_output=True, text=True, cwd=ROOT
+        ).stderr
+    )
