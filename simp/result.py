@@ -11,10 +11,11 @@ from attrs import asdict, frozen
 from gmpy2 import mpq
 
 from simp.certificates.certificate import Certificate, Multiplier
-from simp.certificates.describe import describe_answer
+from simp.certificates.describe import describe_answer, farkas_table, with_decimal
 from simp.engine.repeats import Repeat
 from simp.errors import InputError
 from simp.formats.json_values import Document
+from simp.markup import element, in_notebook, table
 from simp.state.formula import Logical
 from simp.state.numbers import to_fraction
 from simp.state.semantics import values_of
@@ -138,6 +139,30 @@ class Result:
             yield f"  step {self.repeat.end} returns to the state after step {self.repeat.start}"
         if self.reason == "stuck":
             yield "  no rule applies, and the state is not final"
+
+    def _repr_html_(self) -> str:
+        found, stats = self.certificate, self.stats
+        heading = self.status if self.reason is None else f"unknown: {self.reason}"
+        pieces = [
+            element("strong", heading),
+            element("span", f" after {stats.steps} steps and {stats.pivots} pivots"),
+        ]
+        if found is None:
+            return in_notebook(*pieces)
+        if found.objective is not None:
+            pieces.append(element("div", f"objective {with_decimal(found.objective)}"))
+        for headings, values in (
+            (("variable", "value"), found.evidence.get("model")),
+            (("constraint", "dual"), found.duals),
+            (("variable", "ray"), found.ray),
+        ):
+            pieces += [table(headings, values.items())] if values else []
+        if found.farkas is not None:
+            rows, contradiction = farkas_table(found)
+            pieces.append(
+                table(("multiplier", "inequality", "from"), [*rows, ("sum", contradiction, "")])
+            )
+        return in_notebook(*pieces)
 
     def __repr__(self) -> str:
         reason = f" ({self.reason})" if self.reason else ""

@@ -1,6 +1,7 @@
 """The manual's examples are run. `...` in an expected output stands for any text."""
 
 import doctest
+import importlib
 import os
 import re
 import shutil
@@ -11,6 +12,7 @@ from pathlib import Path
 import pytest
 
 import simp
+from simp.cli import main
 from tests.places import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("*/README.md")]
@@ -23,7 +25,12 @@ def shell(command):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     environment = os.environ | {"PATH": path, "COLUMNS": "100"}
     done = subprocess.run(
-        command, shell=True, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+        command,
+        shell=True,
+        stdin=subprocess.DEVNULL,
+        env=environment,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
     )
     return done.stdout.decode()
 
@@ -52,3 +59,23 @@ def test_examples_give_what_the_page_shows(page, tmp_path, monkeypatch):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize(
+    "package", ["", ".lab", ".networks", ".rules", ".smtlib", ".strategy", ".testing"]
+)
+def test_the_manual_documents_what_is_exported(package):
+    manual = " ".join(page.read_text() for page in PAGES).replace("≤", "Leq").replace("≥", "Geq")
+    module = importlib.import_module(f"simp{package}")
+    assert [name for name in module.__all__ if not re.search(rf"\b{name}\b", manual)] == []
+    assert all(hasattr(module, name) for name in module.__all__)
+
+
+@pytest.mark.parametrize("command", main.list_commands(None))
+def test_the_example_in_each_help_works(command, cli, tmp_path, monkeypatch):
+    for folder in ("examples", "traces"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    monkeypatch.chdir(tmp_path)
+    [example] = re.findall(r"Example:\n +(.*)", cli(command, "--help").stdout)
+    output = shell(f"{example}; echo exit $?")
+    assert output.endswith("exit 1\n" if command in ("explore", "falsify") else "exit 0\n"), output

@@ -1,13 +1,12 @@
 """An answer in words."""
 
 from collections.abc import Iterator
-from decimal import Context, Decimal
 
 from gmpy2 import mpq
 
 from simp.certificates.certificate import Certificate
-from simp.certificates.verify import farkas_summands
-from simp.state.numbers import ZERO
+from simp.certificates.verify import farkas_summands, farkas_total
+from simp.state.numbers import rounded
 from simp.state.problem import show_sum
 
 
@@ -35,14 +34,13 @@ def with_decimal(value: mpq) -> str:
     """A long fraction is followed by its first ten digits."""
     if value.denominator == 1 or len(str(value)) < 12:
         return str(value)
-    digits = Context(prec=10).divide(Decimal(int(value.numerator)), Decimal(int(value.denominator)))
-    return f"{value} ≈ {digits}"
+    return f"{value} ≈ {rounded(value, 10)}"
 
 
 def farkas_table(certificate: Certificate) -> tuple[list[tuple[str, str, str]], str]:
     """Each summand as (weight, inequality, origin), and the sum."""
     farkas = certificate.farkas or ()
-    rows, right, strict = [], ZERO, False
+    rows = []
     summands = farkas_summands(certificate.problem, farkas)
     for entry, (constraint, side, limit, weight) in zip(farkas, summands, strict=True):
         terms = show_sum((x, a * side) for x, a in constraint.terms)
@@ -50,6 +48,5 @@ def farkas_table(certificate: Certificate) -> tuple[list[tuple[str, str, str]], 
         rows.append(
             (str(weight), f"{terms} {'<' if limit.strict else '≤'} {limit.value * side}", name)
         )
-        right += weight * side * limit.value
-        strict |= limit.strict
+    right, strict = farkas_total(certificate.problem, farkas)
     return rows, f"0 {'<' if strict else '≤'} {right}"

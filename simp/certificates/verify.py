@@ -147,16 +147,22 @@ def _dual_bound(problem: Problem, objective: Objective, duals: Point) -> tuple[m
 
 def _verify_farkas(problem: Problem, farkas: tuple[Multiplier, ...]) -> None:
     left: defaultdict[str, mpq] = defaultdict(mpq)
-    right, strict = ZERO, False
-    for constraint, side, limit, weight in farkas_summands(problem, farkas):
+    for constraint, side, _, weight in farkas_summands(problem, farkas):
         for x, a in constraint.terms:
             left[x] += weight * side * a
-        right += weight * side * limit.value
-        strict |= limit.strict
+    right, strict = farkas_total(problem, farkas)
     if remaining := [x for x, a in left.items() if a]:
         raise CheckFailed(f"{remaining[0]!r} does not cancel in the Farkas sum")
     if right > 0 or (right == 0 and not strict):
         raise CheckFailed(f"the Farkas sum is 0 {'<' if strict else '≤'} {right}, which is true")
+
+
+def farkas_total(problem: Problem, farkas: tuple[Multiplier, ...]) -> tuple[mpq, bool]:
+    """The right side of the sum, and whether its relation is strict."""
+    limits = [(weight * side, limit) for _, side, limit, weight in farkas_summands(problem, farkas)]
+    return sum((factor * limit.value for factor, limit in limits), ZERO), any(
+        limit.strict for _, limit in limits
+    )
 
 
 def farkas_summands(

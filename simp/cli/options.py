@@ -12,6 +12,10 @@ from simp.methods import METHODS
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 
+def split_names(context: click.Context, parameter: click.Parameter, text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
 def strategy_with(default: str) -> Callable[[Command], Command]:
     return click.option(
         "--strategy",
@@ -35,7 +39,7 @@ order = click.option(
     "--order",
     default="",
     metavar="X,Y,…",
-    callback=lambda _, __, text: [name.strip() for name in text.split(",") if name.strip()],
+    callback=split_names,
     help="The least variables in ≺; the others follow as usual.",
 )
 seed = click.option("--seed", default=0, show_default=True, help="For strategies that draw lots.")

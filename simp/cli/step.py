@@ -11,7 +11,8 @@ from simp.errors import InputError, SimpError
 from simp.files import require_distinct, require_writable
 from simp.formats.reading import read
 from simp.lab.stepping import Stepper
-from simp.traces.render_text import state_lines
+from simp.traces.render.tables import Frame, Style
+from simp.traces.render.text import state_lines
 
 _LISTED_MOVES = 30
 _HELP = """\
@@ -103,9 +104,9 @@ def _count(argument: str) -> int:
 
 
 def _show(stepper: Stepper) -> None:
-    before = stepper.steps[-1].before if stepper.steps else None
+    frame = Frame(*stepper.steps[-1]) if stepper.steps else Frame(0, None, None, stepper.state)
     click.echo(f"\nAfter {len(stepper.steps)} steps:")
-    for line in state_lines(stepper.instance.view, stepper.state, before):
+    for line in state_lines(stepper.instance.view, frame, Style()):
         click.echo(f"  {line}")
     if (certificate := stepper.answer()) is not None:
         click.echo("\n".join(describe_answer(certificate)))

@@ -1,5 +1,8 @@
 """simp check, simp show"""
 
+import re
+from pathlib import Path
+
 import click
 from attrs import asdict
 
@@ -9,6 +12,9 @@ from simp.cli.exits import CHECK_FAILED
 from simp.files import open_output, require_distinct
 from simp.methods.view import Layout
 from simp.traces.render import RENDERINGS, rendered_lines
+from simp.traces.render.tables import Style
+
+_SUFFIXES = {".md": "markdown", ".tex": "latex", ".html": "html"}
 
 
 @click.command()
@@ -30,32 +36,63 @@ def check(file: str, as_json: bool) -> None:
         raise SystemExit(CHECK_FAILED)
 
 
+def _window(
+    context: click.Context, parameter: click.Parameter, text: str
+) -> tuple[int, int | None]:
+    if not (match := re.fullmatch(r"([0-9]{0,12}):([0-9]{0,12})", text)):
+        raise click.BadParameter("expected FIRST:LAST, such as 100:200 or 100:")
+    return int(match[1] or 0), int(match[2]) if match[2] else None
+
+
 @click.command()
 @click.argument("trace")
-@click.option("--format", type=click.Choice(RENDERINGS), default="text", show_default=True)
+@click.option(
+    "--format", type=click.Choice(RENDERINGS), help="Default: by the output's suffix, or else text."
+)
 @options.output
+@click.option(
+    "--steps", default=":", metavar="FIRST:LAST", callback=_window, help="Show only these steps."
+)
 @click.option("--full", is_flag=True, help="Show all of a large state, not only what changed.")
 @click.option(
     "--layout",
     type=click.Choice(["tableau", "dictionary"]),
     help="Default: as the method's text has it.",
 )
-def show(trace: str, format: str, output: str | None, full: bool, layout: Layout | None) -> None:
+@click.option(
+    "--axes",
+    default="",
+    metavar="X,Y",
+    callback=options.split_names,
+    help="The variables that HTML plots.",
+)
+def show(
+    trace: str,
+    format: str | None,
+    output: str | None,
+    steps: tuple[int, int | None],
+    full: bool,
+    layout: Layout | None,
+    axes: list[str],
+) -> None:
     """Render a trace.
 
     \b
     Example:
-      simp show traces/three_halfplanes.jsonl
+      simp show traces/three_halfplanes.jsonl --format html --output run.html
     """
     require_distinct(trace, output)
     recorded = simp.read_trace(trace)
-    lines = rendered_lines(recorded, format, full, layout)
+    style = Style(full=full, layout=layout, first=steps[0], last=steps[1], axes=tuple(axes))
+    lines = rendered_lines(
+        recorded, format or _SUFFIXES.get(Path(output or "").suffix.lower(), "text"), style
+    )
     if output is None:
         for line in lines:
             click.echo(line)
     else:
         with open_output(output) as file:
-            file.writelines(f"{line}\n".encode() for line in lines)
+            file.writelines(f"{line}\n".encode(errors="replace") for line in lines)
     if recorded.outcome is None:
         click.echo(f"warning: {trace} is incomplete", err=True)
         raise SystemExit(CHECK_FAILED)

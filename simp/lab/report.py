@@ -3,7 +3,6 @@
 import json
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from html import escape
 from itertools import combinations
 
 from attrs import astuple
@@ -12,13 +11,14 @@ from simp.errors import MissingExtra
 from simp.formats.json_values import Document
 from simp.lab.rows import COLUMNS, Row
 from simp.lab.summary import HEADINGS, LEGEND, by_strategy, disagreements, standings
+from simp.markup import element, table
 
 _ALL_PAIRS_UP_TO = 5
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2330; background: #fff;
        max-width: 62rem; margin: 2rem auto; padding: 0 1rem; }
 h2 { margin-top: 2.2rem; }
-p.note { color: #566074; }
+.note { color: #566074; }
 .scroll { overflow-x: auto; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: .25rem .8rem; text-align: right; border-bottom: 1px solid #dfe3ea;
@@ -41,24 +41,24 @@ def report_html(rows: Sequence[Row], manifest: Document) -> str:
 
 def _body(rows: Sequence[Row], manifest: Document) -> Iterator[str]:
     options = manifest["options"]
-    table = standings(rows, options["timeout"])
+    ranking = standings(rows, options["timeout"])
     yield "<h1>Strategy comparison</h1>"
     if conflicts := disagreements(rows):
-        items = "".join(f"<li>{escape(conflict)}</li>" for conflict in conflicts)
+        items = "".join(element("li", conflict) for conflict in conflicts)
         yield f'<div class="alarm" role="alert"><h2>Answers disagree</h2><ul>{items}</ul></div>'
     problems = len({row.problem for row in rows})
     yield _note(
-        f"{len(rows)} runs of {len(table)} strategies on {problems} problems, "
+        f"{len(rows)} runs of {len(ranking)} strategies on {problems} problems, "
         f"with method {options['method']} and a limit of {options['timeout']:g} s."
     )
-    yield _table(HEADINGS, (standing.cells() for standing in table))
+    yield _table(HEADINGS, (standing.cells() for standing in ranking))
     yield _note(LEGEND)
-    yield from _plots(rows, [standing.strategy for standing in table], options["timeout"])
+    yield from _plots(rows, [standing.strategy for standing in ranking], options["timeout"])
     yield "<details><summary>Every run</summary>"
     yield _table(COLUMNS, ([_cell(value) for value in astuple(row)] for row in rows))
     settings = {key: manifest[key] for key in ("options", "environments")}
     yield "</details><details><summary>Options and versions</summary>"
-    yield f"<pre>{escape(json.dumps(settings, indent=2))}</pre></details>"
+    yield element("pre", json.dumps(settings, indent=2)) + "</details>"
 
 
 def _plots(rows: Sequence[Row], ranking: list[str], timeout: float) -> Iterator[str]:
@@ -92,12 +92,8 @@ def _cell(value: object) -> str:
 
 
 def _note(text: str) -> str:
-    return f'<p class="note">{escape(text)}</p>'
+    return f'<div class="note">{element("p", text)}</div>'
 
 
 def _table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
-    def line(tag: str, cells: Iterable[str]) -> str:
-        return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>\n"
-
-    body = "".join(line("td", cells) for cells in rows)
-    return f'<div class="scroll"><table>{line("th", headings)}{body}</table></div>'
+    return f'<div class="scroll">{table(headings, rows)}</div>'

@@ -13,6 +13,7 @@ from simp.methods.view import Layout, View
 from simp.rules.rule import Move
 from simp.state.equations import Assignment, Row
 from simp.state.numbers import ONE, ZERO, parts
+from simp.state.problem import Problem
 from simp.state.separation import Origin
 from simp.state.variables import Variable
 from simp.textbook.dictionary import Dictionary, Phase
@@ -39,12 +40,26 @@ def dictionary_instance(
         evidence=reader.evidence,
         view=View(
             facts=facts,
-            point=lambda state: reader.point(state.beta),
+            point=lambda state, names: {x: reader.value(x, state.value) for x in names},
+            measures=partial(_measures, draft.problem),
             hidden=partial(_hidden, method == "two-phase"),
             one=start.roles.one,
             layout=layout,
         ),
     )
+
+
+def _measures(problem: Problem, state: Dictionary) -> dict[str, mpq]:
+    roles = state.roles
+    shortfall = ZERO if roles.auxiliary is None else roles.target - state.value(roles.auxiliary)
+    if state.s is Phase.START:
+        shortfall = -min(map(state.value, state.basics()))
+    if problem.objective is None or roles.objective is None:
+        return {"Infeasibility": shortfall}
+    return {
+        "Infeasibility": shortfall,
+        "Objective": state.value(roles.objective) * problem.objective.sign,
+    }
 
 
 def _hidden(drops_artificials: bool, state: Dictionary) -> set[Variable]:
@@ -61,11 +76,11 @@ class _Reader:
         }
         self._origins = {variables[name]: origin for name, origin in draft.origins.items()}
 
+    def value(self, name: str, value_of: Callable[[Variable], mpq]) -> mpq:
+        return sum((value_of(part) * sign for part, sign in self._parts[name]), ZERO)
+
     def _in_users_terms(self, value_of: Callable[[Variable], mpq]) -> dict[str, mpq]:
-        return {
-            x: sum((value_of(part) * sign for part, sign in split), ZERO)
-            for x, split in self._parts.items()
-        }
+        return {name: self.value(name, value_of) for name in self._parts}
 
     def point(self, beta: Assignment) -> dict[str, mpq]:
         return self._in_users_terms(lambda x: parts(beta[x])[0])

@@ -44,18 +44,24 @@ def prepare(problem: Problem, order: Iterable[str], extensions: Collection[str])
         variables={x.name: x for x in start.E.variables},
         fresh=(start.right, *start.units, *start.rows),
         evidence=partial(_evidence, problem),
-        view=View(facts=lambda matrix: {}, point=_point),
+        view=View(facts=lambda matrix: {}, point=_point, measures=_measures),
     )
 
 
-def _point(matrix: Matrix) -> dict[str, mpq]:
-    return {x.name: value for x, value in matrix.basic_solution().items()}
+def _point(matrix: Matrix, names: Iterable[str]) -> dict[str, mpq]:
+    values = {x.name: value for x, value in matrix.basic_solution().items()}
+    return {name: values[name] for name in names}
+
+
+def _measures(matrix: Matrix) -> dict[str, mpq]:
+    return {
+        "Non-zero coefficients": mpq(sum(len(matrix.E.occurrences(x)) for x in matrix.unknowns))
+    }
 
 
 def _evidence(problem: Problem, matrix: Matrix, last_move: Move | None) -> Certificate:
     if matrix.s is not BOTTOM:
-        values = _point(matrix)
-        return Certificate(problem, "sat", model={x: values[x] for x in problem.variables})
+        return Certificate(problem, "sat", model=_point(matrix, problem.variables))
     # The identity part of the row 0 = b says how the equations were combined.
     row = next(matrix.E.row(r) for r in matrix.rows if matrix.is_contradiction(r))
     factors = [row.get(unit, ZERO) / -row[matrix.right] for unit in matrix.units]

@@ -1,7 +1,6 @@
 """⇒SIMP on a problem that changes. It starts with no variable at all."""
 
 from collections.abc import Collection, Iterable
-from typing import Any
 
 from attrs import evolve
 
@@ -9,7 +8,9 @@ from simp.methods.instance import Instance
 from simp.methods.simp import calculus_of, prepare_general
 from simp.rules.incremental import INCREMENTAL_RULES
 from simp.state import invariants
+from simp.state.numbers import ZERO, Value
 from simp.state.problem import Problem
+from simp.state.quintuple import State
 
 
 def prepare(problem: Problem, order: Iterable[str], extensions: Collection[str]) -> Instance:
@@ -22,8 +23,9 @@ def prepare(problem: Problem, order: Iterable[str], extensions: Collection[str])
         for invariant in calculus.invariants
     )
 
-    def point(state: Any) -> dict[str, Any]:
-        return {x.name: state.beta[x] for x in state.variables}
+    def point(state: State, names: Iterable[str]) -> dict[str, Value]:
+        values = {x.name: value for x, value in zip(state.variables, state.beta, strict=True)}
+        return {name: values.get(name, ZERO) for name in names}
 
     return evolve(
         empty,

@@ -14,7 +14,8 @@ from simp.rules.rebase import Rebase
 from simp.rules.rule import Rule
 from simp.rules.sum_of_infeasibilities import SUM_RULES
 from simp.state.invariants import INVARIANTS, OPTIMISATION_INVARIANTS
-from simp.state.problem import Problem
+from simp.state.numbers import ZERO, Value
+from simp.state.problem import Objective, Problem
 from simp.state.quintuple import DV, IV, TOP, State
 from simp.state.separation import Separation, separate
 from simp.strategy.reasonable import simp_policy
@@ -56,6 +57,20 @@ def prepare_general(
     )
 
 
+def _measures(objective: Objective | None, state: State) -> dict[str, Value]:
+    excesses = (
+        (state.beta[x] - limit) * side
+        for x, side, limit in map(state.violated_bound, state.violated)
+    )
+    measures = {"Infeasibility": sum(excesses, ZERO)}
+    if state.goal is None:
+        return measures
+    z = state.beta[state.goal]
+    return measures | (
+        {"Goal": z} if objective is None else {"Objective": z * objective.sign + objective.constant}
+    )
+
+
 def _instance(method: str, separation: Separation, rules: tuple[Rule, ...]) -> Instance:
     problem, variables = separation.problem, separation.variables
     return Instance(
@@ -68,7 +83,8 @@ def _instance(method: str, separation: Separation, rules: tuple[Rule, ...]) -> I
         evidence=partial(certify, separation),
         view=View(
             facts=lambda state: {"B": state.B, "S": state.S, "violated": state.violated_bounds()},
-            point=lambda state: {name: state.beta[variables[name]] for name in problem.variables},
+            point=lambda state, names: {name: state.beta[variables[name]] for name in names},
+            measures=partial(_measures, problem.objective),
             shows_beta=True,
         ),
         separation=separation,

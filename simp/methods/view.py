@@ -15,8 +15,10 @@ Layout = Literal["tableau", "dictionary"]
 class View:
     #: What to show beside the equations, by label: a text, or the members of a set.
     facts: Callable[[Any], Mapping[str, str | Iterable[object]]]
-    #: The values of the problem's own variables.
-    point: Callable[[Any], Mapping[str, Value]]
+    #: The values of some of the problem's own variables.
+    point: Callable[[Any, Iterable[str]], Mapping[str, Value]]
+    #: Numbers that show the progress of a run, by label.
+    measures: Callable[[Any], Mapping[str, Value]]
     #: Rows and columns that a textbook would not print in this state.
     hidden: Callable[[Any], Collection[Variable]] = lambda state: ()
     #: The variable that stands for 1, if the equations have constants.

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, cast
 from attrs import field, frozen
 
 from simp.errors import IllegalMove
+from simp.markup import element, in_notebook
 from simp.state.bounds import Bound
 from simp.state.variables import Variable
 
@@ -86,6 +87,11 @@ class Rule:
 
     def __repr__(self) -> str:
         return self.title
+
+    def _repr_html_(self) -> str:
+        conditions = "".join(element("li", condition.text) for condition in self.side_conditions)
+        form = element("div", f"{self.premise} {self.arrow} {self.conclusion}")
+        return in_notebook(element("strong", self.title), form, f"<ul>{conditions}</ul>")
 
     def __str__(self) -> str:
         lines = [self.title, f"  {self.premise} {self.arrow} {self.conclusion}"]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from functools import reduce
+from itertools import islice
 from typing import NamedTuple
 
 from attrs import frozen
@@ -212,3 +213,8 @@ def contradict(upper: Bound, lower: Bound) -> bool:
 def show_set(members: Iterable[object]) -> str:
     listed = ", ".join(map(str, members))
     return f"{{{listed}}}" if listed else "∅"
+
+
+def abridged(members: Iterable[object], most: int = 12) -> list[object]:
+    listed = list(islice(members, most + 1))
+    return listed if len(listed) <= most else [*listed[:most], "…"]

@@ -6,7 +6,7 @@ import math
 import numbers
 import re
 from collections.abc import Mapping
-from decimal import Decimal
+from decimal import Context, Decimal
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias, TypeVar, cast
 
@@ -115,6 +115,13 @@ def magnitude(value: Value) -> float:
     """About log₂ of the absolute value, however large that is. For advice only."""
     c = parts(value)[0]
     return math.log2(abs(int(c.numerator))) - math.log2(int(c.denominator)) if c else -math.inf
+
+
+def rounded(value: mpq, digits: int) -> Decimal:
+    """For display only."""
+    return Context(prec=digits).divide(
+        Decimal(int(value.numerator)), Decimal(int(value.denominator))
+    )
 
 
 def over_one_denominator(values: Mapping[Key, mpq]) -> tuple[dict[Key, mpz], mpz]:

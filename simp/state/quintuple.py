@@ -11,7 +11,8 @@ from attrs import frozen
 from gmpy2 import mpq
 
 from simp.errors import InputError
-from simp.state.bounds import Bound, Established, Pending, clashing_variables, show_set
+from simp.state.bounds import Bound, Established, Pending, abridged, clashing_variables, show_set
+from simp.state.display import state_html
 from simp.state.equations import Assignment, Equations, moved_values, piv
 from simp.state.numbers import ONE, ZERO, Value
 from simp.state.problem import LOWER, UPPER, Side
@@ -199,6 +200,18 @@ class State:
 
     def __hash__(self) -> int:
         return hash((self.E, self.B, self.beta, self.s))
+
+    def _repr_html_(self) -> str:
+        sets: dict[str, Iterable[object]] = {
+            "B": self.B,
+            "S": self.S,
+            "violated": self.violated_bounds(),
+        }
+        return state_html(
+            self.E,
+            self.beta,
+            {key: show_set(abridged(s)) for key, s in sets.items()} | {"s": self.s},
+        )
 
     def __repr__(self) -> str:
         beta = show_set(f"{x} ↦ {self.beta[x]}" for x in self.variables)

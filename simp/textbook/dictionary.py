@@ -9,6 +9,7 @@ from functools import cached_property
 from attrs import evolve, field, frozen
 from gmpy2 import mpq
 
+from simp.state.display import state_html
 from simp.state.equations import Assignment, Equations, Row
 from simp.state.numbers import ONE, ZERO
 from simp.state.variables import Variable
@@ -114,6 +115,9 @@ class Dictionary:
 
     def is_final(self) -> bool:
         return self.s is not Phase.START and self.s not in PIVOTING_PHASES
+
+    def _repr_html_(self) -> str:
+        return state_html(self.E, None, {"s": self.s})
 
     def __repr__(self) -> str:
         return f"({self.E}; {self.s})"

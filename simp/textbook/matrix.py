@@ -8,6 +8,7 @@ from functools import cached_property
 from attrs import evolve, field, frozen
 from gmpy2 import mpq
 
+from simp.state.display import state_html
 from simp.state.equations import Assignment, Row
 from simp.state.numbers import ONE, ZERO
 from simp.state.problem import Problem
@@ -63,6 +64,9 @@ class Matrix:
     def beta(self) -> Assignment:
         values = self.basic_solution()
         return Vector.of(values.get(x, ZERO) for x in self.E.variables)
+
+    def _repr_html_(self) -> str:
+        return state_html(self.E, None, {"s": self.s})
 
     def __repr__(self) -> str:
         return f"({self.E}; {self.s})"

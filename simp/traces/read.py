@@ -1,6 +1,8 @@
 """Reading a trace back into moves and states."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from html import escape
 
 from attrs import frozen
 
@@ -11,13 +13,13 @@ from simp.errors import CheckFailed, IllegalMove, InputError, Place
 from simp.files import FilePath, source_name
 from simp.formats.document import problem_from_json
 from simp.formats.json_values import Document, member, names
+from simp.formats.text_writer import write_plain_text
 from simp.methods import incremental, prepare
 from simp.methods.instance import Instance
 from simp.rules.rule import Move
 from simp.state.problem import Problem
 from simp.traces.lines import TRACE_FORMAT, CutShort, open_records
 from simp.traces.moves import read_move
-from simp.traces.tables import problem_lines
 
 
 @frozen(eq=False, repr=False)
@@ -31,7 +33,9 @@ class Trace:
     #: The last line, with the keys of `simp solve --json`; None if the file was cut short.
     outcome: Document | None
     #: Of an incremental run: its adds, pushes, pops and checks, each after so many steps.
-    events: tuple[tuple[int, Document], ...] = ()
+    events: tuple[tuple[int, Document], ...]
+    #: The lines of the file as they are, for the checker.
+    records: tuple[Document, ...]
 
     def events_by_step(self) -> dict[int, list[str]]:
         """For each step, what the user of the solver did after it, in words."""
@@ -71,9 +75,25 @@ class Trace:
         yield self.instance.start
         yield from (step.after for step in self.steps())
 
+    def _repr_html_(self) -> str:
+        from simp.traces.render import render
+
+        page = escape(render(self, format="html"))
+        return (
+            f'<iframe srcdoc="{page}" sandbox="allow-scripts" width="100%" height="720"></iframe>'
+        )
+
     def __repr__(self) -> str:
         status = self.outcome.get("status") if self.outcome else "incomplete"
         return f"<Trace of {self.strategy}: {len(self.moves)} steps, {status}>"
+
+
+def problem_lines(problem: Problem) -> list[str]:
+    """Formulas are written out if plain text can hold them."""
+    with suppress(InputError):
+        if not problem.is_conjunction:
+            return list(write_plain_text(problem))
+    return str(problem).splitlines()
 
 
 def read_trace(path: FilePath) -> Trace:
@@ -83,21 +103,24 @@ def read_trace(path: FilePath) -> Trace:
             raise InputError("this is a certificate, which has no steps", Place(source_name(path)))
         instance = _instance_of(header)
         moves, events, outcome, variables = [], [], None, dict(instance.variables)
+        kept = [header]
         try:
             for record in records:
+                kept.append(record)
+                if outcome is not None:
+                    break
                 if "rule" in record:
                     moves.append(read_move(record, instance.calculus.rules, variables))
                 elif "event" in record:
                     events.append((len(moves), record))
                 else:
                     outcome = record
-                    break
         except CutShort:
             pass
         except CheckFailed as error:
             raise CheckFailed(f"step {len(moves) + 1}: {error}") from None
     strategy, seed = member(header, "strategy", str), member(header, "seed", int)
-    return Trace(instance, strategy, seed, tuple(moves), outcome, tuple(events))
+    return Trace(instance, strategy, seed, tuple(moves), outcome, tuple(events), tuple(kept))
 
 
 def _instance_of(header: Document) -> Instance:

@@ -102,5 +102,7 @@ def test_the_trace_reader_and_the_checker(name, tmp_path):
         with suppress(simp.InputError):
             verdicts.add(simp.check(tmp_path / name).verdict)
         with suppress(simp.SimpError):
-            simp.render(tmp_path / name)
+            simp.render(
+                tmp_path / name, format=random.choice(["text", "markdown", "latex", "html"])
+            )
     assert "invalid" in verdicts

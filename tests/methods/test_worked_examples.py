@@ -41,7 +41,10 @@ def steps_of(name, method, strategy="dantzig"):
 
 def points_of(name, method, strategy):
     point = prepare(example(name), method).view.point
-    visited = (tuple(point(step.after).values()) for step in steps_of(name, method, strategy))
+    visited = (
+        tuple(point(step.after, example(name).variables).values())
+        for step in steps_of(name, method, strategy)
+    )
     return [key for key, _ in groupby(visited)]
 
 

@@ -7,6 +7,7 @@ from functools import partial
 from simp.state.numbers import to_fraction
 from simp.state.problem import Problem
 from simp.traces.checker.linear import (
+    EQUATION_LEMMAS,
     Sum,
     System,
     check_equivalent,
@@ -30,6 +31,12 @@ _ANSWERS = {
 
 class Dictionary(Reading):
     """Fresh names are taken in the order in which the methods introduce them."""
+
+    invariants = (
+        *Reading.invariants,
+        *EQUATION_LEMMAS,
+        "After each pivot, the basic solution is feasible",
+    )
 
     def __init__(self, problem: Problem, fresh: Iterator[str], method: str) -> None:
         self.method, self.new = method, partial(take_name, fresh)

@@ -5,12 +5,15 @@ from typing import Any
 
 from simp.traces.checker.extensions import Extended
 from simp.traces.checker.linear import Sum, need, substitute
+from simp.traces.checker.quintuple import AT_A_BOUND
 from simp.traces.checker.reading import Rules
 from simp.traces.checker.separation import Bound
 from simp.traces.checker.triangular import Triangular
 
 
 class Incremental(Extended):
+    invariants = tuple(statement for statement in Extended.invariants if statement != AT_A_BOUND)
+
     def __init__(self) -> None:
         super().__init__((), {}, set(), None)
         self.remembered: tuple[Any, ...] | None = None

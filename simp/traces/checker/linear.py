@@ -64,3 +64,10 @@ def check_equivalent(E: Mapping[str, Sum], earlier: Mapping[str, Sum]) -> None:
         if E.get(x) is not t:
             follows = substitute({x: Fraction(1)}, E) == substitute(t, E)
             need(follows, f"Lemma 6.2.7 (v): the equation of {x} still follows from E")
+
+
+EQUATION_LEMMAS = (
+    "Lemma 6.2.7 (i): one equation for each dependent variable",
+    "Lemma 6.2.7 (ii): no dependent variable on a right side",
+    "Lemma 6.2.7 (v): the equations have the solutions that they started with",
+)

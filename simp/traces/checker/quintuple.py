@@ -5,14 +5,20 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import partial
 
-from simp.traces.checker.linear import Sum, System, check_equivalent, need, piv
+from simp.traces.checker.linear import EQUATION_LEMMAS, Sum, System, check_equivalent, need, piv
 from simp.traces.checker.reading import Reading, Rules
 from simp.traces.checker.separation import GEQ, LEQ, Bound, Value
 
 ZERO: Value = (Fraction(0), Fraction(0))
 
 
+SATISFIES_E = "Lemma 6.2.7 (iii): β satisfies E"
+AT_A_BOUND = "Lemma 6.2.7 (iv): an independent variable is 0 or at a bound"
+
+
 class Quintuple(Reading):
+    invariants = (*Reading.invariants, *sorted([*EQUATION_LEMMAS, SATISFIES_E, AT_A_BOUND]))
+
     def __init__(self, variables: Iterable[str], E: System, B: set[Bound]) -> None:
         self.start = E
         self.E: Mapping[str, Sum] = E
@@ -126,13 +132,13 @@ class Quintuple(Reading):
         # The start state's equations are the sharper test, and equivalent to E by (v).
         for x, t in self.start.items():
             if x in moved or not moved.isdisjoint(t):
-                need(self.beta[x] == self.value(t), "Lemma 6.2.7 (iii): β satisfies E")
+                need(self.beta[x] == self.value(t), SATISFIES_E)
         for y in moved.difference(self.E):
             self.check_resting(y)
 
     def check_resting(self, y: str) -> None:
         at_a_bound = self.beta[y] in (ZERO, *(b.c for b in self.S[y]))
-        need(at_a_bound, "Lemma 6.2.7 (iv): an independent variable is 0 or at a bound")
+        need(at_a_bound, AT_A_BOUND)
 
     def check_equations(self) -> None:
         check_equivalent(self.E, self.start)

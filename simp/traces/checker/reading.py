@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import ClassVar, TypeAlias
 
 #: For each rule: the method that checks and takes a step, then the keys of its arguments.
 Rules: TypeAlias = dict[str, tuple[Callable[..., None], *tuple[str, ...]]]
@@ -10,6 +10,9 @@ Rules: TypeAlias = dict[str, tuple[Callable[..., None], *tuple[str, ...]]]
 
 class Reading(ABC):
     """A mutable state. A rule's method raises `CheckFailed` with the condition that fails."""
+
+    #: What each step is checked for.
+    invariants: ClassVar[tuple[str, ...]] = ("The premise and the side conditions of the rule",)
 
     @abstractmethod
     def rules(self) -> Rules: ...

@@ -34,6 +34,17 @@ def _declaration(entry: Document) -> tuple[str, Sum | None]:
     return x, sum_of(tuple(numbers(entry, "terms").items())) if "terms" in entry else None
 
 
+def checked_invariants(method: str) -> tuple[str, ...]:
+    """What it means, beyond the rule's own conditions, that a step of this method is valid."""
+    readings: dict[str, type[Reading]] = {
+        "two-phase": Dictionary,
+        "vertex": Dictionary,
+        "gauss": Elimination,
+        "incremental": Incremental,
+    }
+    return readings.get(method, Extended).invariants
+
+
 class Replay:
     def __init__(self, header: Document) -> None:
         self.header = header

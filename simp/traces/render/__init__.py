@@ -1,0 +1,40 @@
+"""A trace as a document: text, Markdown, LaTeX, or an interactive page."""
+
+from collections.abc import Iterable, Iterator
+from importlib import import_module
+
+from simp.errors import InputError
+from simp.files import FilePath
+from simp.methods.view import Layout
+from simp.traces.read import Trace, read_trace
+from simp.traces.render.tables import Style
+
+RENDERINGS = ("text", "markdown", "latex", "html")
+
+
+def render(
+    trace: Trace | FilePath,
+    *,
+    format: str = "text",
+    full: bool = False,
+    layout: Layout | None = None,
+    steps: tuple[int, int | None] = (0, None),
+    axes: Iterable[str] = (),
+) -> str:
+    """`steps` is the first and last step to show. `axes` names the variables that HTML plots."""
+    recorded = trace if isinstance(trace, Trace) else read_trace(trace)
+    style = Style(full=full, layout=layout, first=steps[0], last=steps[1], axes=tuple(axes))
+    return "".join(f"{line}\n" for line in rendered_lines(recorded, format, style))
+
+
+def rendered_lines(trace: Trace, format: str, style: Style) -> Iterator[str]:
+    if format not in RENDERINGS:
+        raise InputError(f"there is no format {format!r}; use {', '.join(RENDERINGS)}")
+    if (
+        not 0
+        <= style.first
+        <= min(len(trace.moves), len(trace.moves) if style.last is None else style.last)
+    ):
+        raise InputError(f"these are not steps of the trace, which has 0 to {len(trace.moves)}")
+    lines: Iterator[str] = import_module(f"{__name__}.{format}").lines(trace, style)
+    return lines

@@ -1,0 +1,155 @@
+"""A trace as one self-contained page. The script in `viewer/` only draws what is prepared here."""
+
+import json
+import time
+from collections.abc import Iterator
+from importlib.resources import files
+from itertools import takewhile
+
+from simp.certificates.describe import farkas_table, with_decimal
+from simp.errors import CheckFailed, InputError
+from simp.formats.json_values import Document, spelled
+from simp.markup import element
+from simp.state.problem import Constraint
+from simp.traces.checker.replay import checked_invariants
+from simp.traces.checker.report import check_records
+from simp.traces.read import Trace, problem_lines
+from simp.traces.render.scenes import Scenes, as_float
+from simp.traces.render.tables import Style, frames
+
+_BYTES = 15_000_000
+_CHECK_SECONDS = 30
+_PLOTTED_VARIABLES, _LISTED = 24, 200
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
+
+
+def lines(trace: Trace, style: Style) -> Iterator[str]:
+    def asset(name: str) -> str:
+        return files(__package__).joinpath("viewer", name).read_text(encoding="utf-8")
+
+    # With `<` escaped, no name can end the script element or open a comment in it.
+    data = json.dumps(_data(trace, style), ensure_ascii=False, separators=(",", ":")).replace(
+        "<", "\\u003c"
+    )
+    yield '<!doctype html>\n<html lang="en"><meta charset="utf-8">'
+    yield '<meta name="viewport" content="width=device-width, initial-scale=1">'
+    yield f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
+    yield f'<link rel="icon" href="data:,">{element("title", trace.problem.name or "simp trace")}'
+    yield f"<style>\n{asset('style.css')}</style>\n{asset('body.html')}"
+    yield f'<script type="application/json" id="data">{data}</script>'
+    yield f"<script>\n{asset('drawing.js')}\n{asset('stepping.js')}</script>\n</html>"
+
+
+def _data(trace: Trace, style: Style) -> Document:
+    instance, problem = trace.instance, trace.problem
+    plotted = _plotted_variables(trace, style)
+    scenes, events, notes = Scenes(instance.view, style, plotted), trace.events_by_step(), []
+    try:
+        for frame in frames(trace, style):
+            scenes.add(frame, events.get(frame.number, []))
+            if scenes.size > _BYTES and frame.number < len(trace.moves):
+                notes.append(f"The page is full. For the next part, use --steps {frame.number}:")
+                break
+    except CheckFailed as error:
+        if not scenes.steps:
+            raise
+        notes.append(f"The rules refuse {error}")
+    first, last = scenes.steps[0]["n"], scenes.steps[-1]["n"]
+    if (first, last) != (0, len(trace.moves)):
+        notes.insert(0, f"This is a window: steps {first} to {last} of {len(trace.moves)}.")
+    listed = problem_lines(problem)
+    return {
+        "title": problem.name or "Trace",
+        "subtitle": f"method {instance.method}, strategy {trace.strategy}",
+        "problem": [line[:300] for line in listed[:_LISTED]] + ["…"] * (len(listed) > _LISTED),
+        "notes": notes,
+        "total": len(trace.moves),
+        "rules": {
+            rule.name: {
+                "title": rule.title,
+                "form": f"{rule.premise} {rule.arrow} {rule.conclusion}",
+                "conditions": [condition.text for condition in rule.side_conditions],
+                "pivots": rule.pivots,
+            }
+            for rule in instance.calculus.rules
+        },
+        "check": _check(trace),
+        "variables": plotted,
+        "isPlane": len(problem.variables) == 2 and problem.is_conjunction,
+        "halfplanes": [
+            plane
+            for c in (*problem.constraints, *problem.bounds)
+            for plane in _halfplanes(c, plotted)
+        ],
+        "outcome": _outcome(trace),
+    } | scenes.to_json()
+
+
+def _plotted_variables(trace: Trace, style: Style) -> list[str]:
+    """The chosen ones first. Of very many, those that end up away from 0."""
+    answer = trace.answer()
+    known = (trace.problem if answer is None else answer.problem).variables
+    if unknown := [name for name in style.axes if name not in known]:
+        raise InputError(f"there is no variable {unknown[0]!r} to plot")
+    moved = [
+        x
+        for x, value in ((answer and answer.model) or {}).items()
+        if value and len(known) > _PLOTTED_VARIABLES
+    ]
+    return list(dict.fromkeys([*style.axes, *moved, *known]))[:_PLOTTED_VARIABLES]
+
+
+def _halfplanes(constraint: Constraint, plotted: list[str]) -> Iterator[Document]:
+    """Σ a·x ≤ limit, for a constraint that some plot could show."""
+    terms = {x: a for x, a in constraint.terms if a}
+    if 0 < len(terms) <= 2 and all(x in plotted for x in terms):
+        scale = max(map(abs, terms.values()))
+        for side, (value, strict) in constraint.limits():
+            normal = [[plotted.index(x), as_float(a * side / scale)] for x, a in terms.items()]
+            yield {
+                "label": repr(constraint)[:80],
+                "terms": normal,
+                "limit": as_float(value * side / scale),
+                "strict": strict,
+            }
+
+
+def _check(trace: Trace) -> Document:
+    deadline, records = time.monotonic() + _CHECK_SECONDS, trace.records
+    report = check_records(
+        records[0], takewhile(lambda _: time.monotonic() < deadline, records[1:])
+    )
+    verdict, message = report.verdict, report.message
+    if verdict == "incomplete" and trace.outcome is not None:
+        verdict = "partly checked"  # type: ignore[assignment]
+        message = (
+            f"valid up to step {report.steps}, after {_CHECK_SECONDS} s; `simp check` does the rest"
+        )
+    return {
+        "verdict": verdict,
+        "message": message,
+        "steps": report.steps,
+        "invariants": checked_invariants(trace.instance.method),
+    }
+
+
+def _outcome(trace: Trace) -> Document:
+    answer, outcome = trace.answer(), trace.outcome or {"status": "incomplete"}
+    if answer is None:
+        return {key: outcome[key] for key in ("status", "reason", "cycle_start") if key in outcome}
+    document: Document = {"status": answer.status, "values": []}
+    if answer.objective is not None:
+        document["objective"] = with_decimal(answer.objective)
+    for label, values in (("Model", answer.model), ("Duals", answer.duals), ("Ray", answer.ray)):
+        if values:
+            pairs = [*spelled(dict(list(values.items())[:_LISTED])).items()]
+            pairs += [
+                (p, str(truth).lower()) for p, truth in answer.truths.items() if label == "Model"
+            ]
+            document["values"].append(
+                {"label": label, "pairs": pairs, "omitted": max(len(values) - _LISTED, 0)}
+            )
+    if answer.farkas is not None:
+        rows, contradiction = farkas_table(answer)
+        document["farkas"] = {"rows": rows, "sum": contradiction}
+    return document

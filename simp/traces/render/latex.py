@@ -1,0 +1,143 @@
+"""A trace as a LaTeX document: the derivation in the notation of its calculus."""
+
+from collections.abc import Iterator
+
+from gmpy2 import mpq
+
+from simp.certificates.certificate import Certificate
+from simp.certificates.describe import farkas_table
+from simp.certificates.verify import farkas_summands, farkas_total
+from simp.methods.view import View
+from simp.state.problem import Constraint, Problem, Terms
+from simp.traces.read import Trace, problem_lines
+from simp.traces.render import tex
+from simp.traces.render.tables import (
+    Frame,
+    Style,
+    equation,
+    excerpt_of,
+    facts_of,
+    frames,
+    grid,
+    outcome_lines,
+)
+
+_PREAMBLE = r"""\documentclass{article}
+\usepackage{amsmath,amssymb}
+% A character that pdfLaTeX cannot set shows its code. XeLaTeX and LuaLaTeX set it, given a font.
+\ifdefined\Umathchar
+  \newcommand{\simpchar}[1]{\symbol{"#1}}
+\else
+  \newcommand{\simpchar}[1]{\texttt{[U+#1]}}
+\fi
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{4pt}
+\raggedright
+\begin{document}"""
+
+
+def lines(trace: Trace, style: Style) -> Iterator[str]:
+    instance, events = trace.instance, trace.events_by_step()
+    yield _PREAMBLE
+    yield f"\\section*{{Method {instance.method}, strategy {tex.text(trace.strategy)}}}"
+    yield from (f"{line}\\par" for line in _problem(trace.problem))
+    if instance.variables:
+        yield "Order: $" + r" \prec ".join(map(tex.name, instance.variables)) + "$"
+    for frame in frames(trace, style):
+        yield from ("", f"\\subsection*{{{_heading(frame)}}}")
+        if reason := frame.reason:
+            yield f"Because {tex.text(reason)}.\\par"
+        yield from _state(instance.view, frame, style)
+        yield from (f"\\textit{{{tex.text(event)}}}\\par" for event in events.get(frame.number, ()))
+    status, *details = outcome_lines(trace)
+    yield from ("", f"\\subsection*{{Outcome: {tex.text(status)}}}")
+    answer = trace.answer()
+    body = map(tex.text, details) if answer is None else _answer(answer)
+    yield from (f"{line}\\par" for line in body)
+    yield r"\end{document}"
+
+
+def _heading(frame: Frame) -> str:
+    if frame.move is None:
+        return "Start"
+    rule, arguments = frame.move
+    index = r"_{\mathrm{SIMP}}" if rule.arrow.endswith("SIMP") else ""
+    listed = f" $({', '.join(map(tex.math, arguments))})$" if arguments else ""
+    return f"{frame.number}. $\\Rightarrow{index}$ {tex.text(rule.title)}{listed}"
+
+
+def _sum(terms: Terms, factor: int = 1) -> list[tuple[str, mpq]]:
+    return [(tex.name(x), a * factor) for x, a in terms]
+
+
+def _constraint(constraint: Constraint) -> str:
+    text, lower, upper = tex.linear_sum(_sum(constraint.terms)), constraint.lower, constraint.upper
+    if lower and (constraint.is_equation or not upper):
+        relation = "=" if upper else ">" if lower.strict else r"\geq"
+        return f"{text} {relation} {tex.number(lower.value)}"
+    before = f"{tex.number(lower.value)} {_below(lower.strict)} " if lower else ""
+    return before + text + (f" {_below(upper.strict)} {tex.number(upper.value)}" if upper else "")
+
+
+def _below(strict: bool) -> str:
+    return "<" if strict else r"\leq"
+
+
+def _problem(problem: Problem) -> Iterator[str]:
+    if not problem.is_conjunction:
+        yield from map(tex.text, problem_lines(problem))
+        return
+    if (objective := problem.objective) is not None:
+        yield f"{objective.sense} ${tex.linear_sum(_sum(objective.terms), objective.constant)}$"
+    yield from (f"{tex.text(c.name)}:\\quad ${_constraint(c)}$" for c in problem.constraints)
+    yield from (f"${_constraint(bound)}$" for bound in problem.bounds)
+
+
+def _state(view: View, frame: Frame, style: Style) -> Iterator[str]:
+    state, (columns, rows, valued) = frame.state, excerpt_of(view, frame, style)
+    if columns is not None:
+        cells = [" & ".join(map(tex.math, row)) for row in grid(view, state, rows, columns)]
+        for position in {1, len(cells) - 1 if view.shows_beta else 1} & set(range(len(cells))):
+            cells[position] = f"\\hline {cells[position]}"
+        shape = f"r|{'r' * len(columns)}{'|r' if view.shows_beta else ''}"
+        yield f"\\[ \\renewcommand{{\\arraystretch}}{{1.3}} \\begin{{array}}{{{shape}}}"
+        yield from (" \\\\\n".join(cells), r"\end{array} \]")
+    else:
+        yield from (
+            f"\\quad ${equation(view, state, x, tex.math, tex.linear_sum)}$\\par" for x in rows
+        )
+    if valued:
+        pairs = r",\allowbreak\; ".join(
+            f"{tex.math(x)} \\mapsto {tex.math(state.beta[x])}" for x in valued
+        )
+        yield f"$\\beta: {pairs}$\\par"
+    facts = [
+        f"${tex.name(label) if len(label) == 1 else tex.math(label)} = "
+        f"{tex.math(fact) if isinstance(fact, str) else tex.as_set(fact)}$"
+        for label, fact in facts_of(view, state, style).items()
+    ]
+    yield ";\\quad ".join(facts) + "\\par"
+
+
+def _answer(answer: Certificate) -> Iterator[str]:
+    if answer.objective is not None:
+        yield f"Objective: ${tex.number(answer.objective)}$"
+    for label, values in (("Model", answer.model), ("Duals", answer.duals), ("Ray", answer.ray)):
+        if values:
+            yield f"{label}: " + ", ".join(
+                f"${tex.name(x)} = {tex.number(v)}$" for x, v in values.items()
+            )
+    if answer.truths:
+        yield ", ".join(
+            f"${tex.name(p)}$ is {str(truth).lower()}" for p, truth in answer.truths.items()
+        )
+    if answer.farkas is not None:
+        rows, _ = farkas_table(answer)
+        for (_, _, origin), (constraint, side, limit, weight) in zip(
+            rows, farkas_summands(answer.problem, answer.farkas), strict=True
+        ):
+            left = tex.linear_sum(_sum(constraint.terms, side))
+            inequality = f"{left} {_below(limit.strict)} {tex.number(limit.value * side)}"
+            yield f"\\quad ${tex.number(weight)} \\cdot ({inequality})$\\quad {tex.text(origin)}"
+        right, strict = farkas_total(answer.problem, answer.farkas)
+        yield f"These add up to $0 {_below(strict)} {tex.number(right)}$."

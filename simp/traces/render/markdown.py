@@ -1,0 +1,74 @@
+"""A trace as Markdown, with tables."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from simp.methods.view import View
+from simp.traces.read import Trace, problem_lines
+from simp.traces.render.tables import (
+    Frame,
+    Style,
+    equation,
+    excerpt_of,
+    facts_of,
+    frames,
+    grid,
+    outcome_lines,
+    plain_fact,
+)
+
+_ESCAPES = str.maketrans(
+    {character: f"\\{character}" for character in "\\`*_[]|$~#"}
+    | {"&": "&amp;", "<": "&lt;", ">": "&gt;", "\n": " ", "\r": " "}
+)
+
+
+def _text(content: object) -> str:
+    return str(content).translate(_ESCAPES)
+
+
+def _items(entries: Iterable[str]) -> Iterator[str]:
+    # At the start of an item, `- x` or `1. x` would open another list.
+    for entry in map(_text, entries):
+        yield "- " + re.sub(r"^([0-9]*)([-+.)])(?=\s|$)", r"\1\\\2", entry.strip())
+
+
+def lines(trace: Trace, style: Style) -> Iterator[str]:
+    instance, events = trace.instance, trace.events_by_step()
+    yield from (f"# Method {instance.method}, strategy {_text(trace.strategy)}", "")
+    yield from _items(problem_lines(trace.problem))
+    if instance.variables:
+        yield from ("", f"Order: {_text(' ≺ '.join(instance.variables))}")
+    for frame in frames(trace, style):
+        heading = (
+            "Start"
+            if frame.move is None
+            else f"{frame.number}. {frame.move.rule.arrow} {_text(frame.move)}"
+        )
+        yield from ("", f"## {heading}", "")
+        if reason := frame.reason:
+            yield from (f"Because {_text(reason)}.", "")
+        yield from _state(instance.view, frame, style)
+        yield from _items(events.get(frame.number, ()))
+    status, *details = outcome_lines(trace)
+    yield from ("", f"## Outcome: {_text(status)}", "", *_items(details))
+
+
+def _state(view: View, frame: Frame, style: Style) -> Iterator[str]:
+    state, (columns, rows, valued) = frame.state, excerpt_of(view, frame, style)
+    if columns is not None:
+        headings, *body = grid(view, state, rows, columns)
+        for cells in (
+            map(_text, headings),
+            ["---:"] * len(headings),
+            *(map(_text, row) for row in body),
+        ):
+            yield f"| {' | '.join(cells)} |"
+        yield ""
+    else:
+        yield from _items(equation(view, state, x) for x in rows)
+    if valued:
+        yield from _items([f"β: {', '.join(f'{x} ↦ {state.beta[x]}' for x in valued)}"])
+    yield from _items(
+        f"{label} = {plain_fact(fact)}" for label, fact in facts_of(view, state, style).items()
+    )

@@ -1,0 +1,127 @@
+"""The steps of a run as data for the viewer. Each stands alone, and equal parts are stored once."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+from gmpy2 import mpq
+
+from simp.formats.json_values import Document
+from simp.methods.view import View
+from simp.state.numbers import Delta, Value, parts, rounded
+from simp.state.variables import Variable
+from simp.traces.render.tables import Frame, Style, facts_of, grid, plain_fact, visible
+
+# Up to this many variables the whole tableau is shown. Beyond, the part around the step.
+_WHOLE_UP_TO, _EXCERPT = 80, 7
+_LONGEST_IN_EXCERPT, _LONGEST_TEXT = 14, 400
+
+
+def as_float(value: Value) -> float:
+    c = parts(value)[0]
+    return float(c) if abs(c) < 10**150 else 1e150 if c > 0 else -1e150
+
+
+def _short(cell: object) -> str:
+    text = str(cell)
+    if len(text) <= _LONGEST_IN_EXCERPT or not isinstance(cell, mpq | Delta):
+        return text
+    return f"≈{rounded(parts(cell)[0], 4)}"
+
+
+class Scenes:
+    def __init__(self, view: View, style: Style, plotted: list[str]) -> None:
+        self._view, self._style, self._plotted = view, style, plotted
+        self.steps: list[Document] = []
+        self._shared: dict[str, int] = {}
+        self.size = 0
+
+    def to_json(self) -> Document:
+        return {"steps": self.steps, "shared": list(map(json.loads, self._shared))}
+
+    def _share(self, part: object) -> int:
+        text = json.dumps(part, ensure_ascii=False, separators=(",", ":"))
+        if text not in self._shared:
+            self._shared[text] = len(self._shared)
+            self.size += len(text.encode())
+        return self._shared[text]
+
+    def add(self, frame: Frame, events: list[str]) -> None:
+        view, state, move = self._view, frame.state, frame.move
+        facts = facts_of(view, state, self._style)
+        step = {
+            "n": frame.number,
+            "rule": move and move.rule.name,
+            "move": self._share("Start" if move is None else str(move)),
+            "why": self._share(self._clipped(frame.reason)),
+            "table": self._share(self._table(frame)),
+            "facts": [
+                self._share([label, self._clipped(plain_fact(fact))])
+                for label, fact in facts.items()
+            ],
+            "point": self._share(
+                [float(f"{as_float(v):.6g}") for v in view.point(state, self._plotted).values()]
+            ),
+            "measures": self._share(
+                {label: as_float(value) for label, value in view.measures(state).items()}
+            ),
+        }
+        self.steps.append(step | {"events": events} if events else step)
+        self.size += len(json.dumps(self.steps[-1]))
+
+    def _clipped(self, text: str) -> str:
+        return (
+            text if self._style.full or len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}…"
+        )
+
+    def _table(self, frame: Frame) -> Document:
+        view, state, before = self._view, frame.state, frame.before
+        whole = self._style.full or len(state.E.variables) <= _WHOLE_UP_TO
+        rows, columns = visible(view, state) if whole else _around(frame, view)
+        cells = grid(view, state, rows, columns)
+        marks = {}
+        if before is not None and len(before.E.variables) == len(state.E.variables):
+            # A pivot swaps two labels. Each cell is compared with the one that stood in its place.
+            x, y = (frame.move.leaving, frame.move.entering) if frame.move else (None, None)
+            swap = {} if x is None or y is None else {x: y, y: x}
+            earlier = grid(
+                view, before, *([swap.get(v, v) for v in line] for line in (rows, columns))
+            )
+            for i, j in ((i, j) for i in range(1, len(cells)) for j in range(1, len(cells[0]))):
+                if view.shows_beta and (i > len(rows) or j > len(columns)):
+                    owner = cells[i][0] if i <= len(rows) else cells[0][j]
+                    earlier[i][j] = before.beta[owner] if isinstance(owner, Variable) else ""
+                if cells[i][j] != earlier[i][j]:
+                    marks[f"{i},{j}"] = "changed"
+            if y in rows and x in columns:
+                marks[f"{rows.index(y) + 1},{columns.index(x) + 1}"] = "pivot"
+        violated = getattr(state, "violated", ())
+        marks |= {f"{i},0": "violated" for i, v in enumerate(rows, 1) if v in violated}
+        marks |= {f"0,{j}": "violated" for j, v in enumerate(columns, 1) if v in violated}
+        texts = [list(map(str if whole else _short, line)) for line in cells]
+        return {"cells": texts, "marks": marks, "beta": view.shows_beta, "whole": whole}
+
+
+def _around(frame: Frame, view: View) -> tuple[list[Variable], list[Variable]]:
+    """A few rows and columns that the step is about, or else the first ones."""
+    E, hidden = frame.state.E, view.hidden(frame.state)
+    arguments: Iterable[Any] = frame.move.arguments if frame.move else ()
+    named = [getattr(argument, "variable", argument) for argument in arguments]
+    focus = [x for x in named if isinstance(x, Variable)]
+
+    def few(*groups: Iterable[Variable]) -> list[Variable]:
+        found: dict[Variable, None] = {}
+        for x in (x for group in groups for x in group if x not in hidden):
+            if len(found) == _EXCERPT:
+                break
+            found[x] = None
+        return sorted(found)
+
+    rows = few(filter(E.is_dependent, focus), *(sorted(E.occurrences(y)) for y in focus))
+    rows = (
+        rows
+        or few(sorted(filter(E.is_dependent, getattr(frame.state, "violated", ()))))
+        or few(E.dependents())
+    )
+    own = (y for y in [*focus, *filter(None, [view.one])] if not E.is_dependent(y))
+    return rows, few(own, *(E.row(x) for x in [*focus, *rows]))

@@ -1,0 +1,130 @@
+"""What to show of a run, before any markup."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+from attrs import frozen
+
+from simp.certificates.describe import describe_answer
+from simp.methods.view import Layout, View
+from simp.rules.rule import Move
+from simp.state.bounds import abridged, show_set
+from simp.state.numbers import ONE, ZERO
+from simp.state.problem import show_sum
+from simp.state.variables import Variable
+from simp.traces.read import Trace
+
+_GRID_COLUMNS, _GRID_ROWS = 14, 40
+
+
+@frozen(kw_only=True)
+class Style:
+    #: Show all of a large state, and not only what changed.
+    full: bool = False
+    layout: Layout | None = None
+    first: int = 0
+    last: int | None = None
+    axes: tuple[str, ...] = ()
+
+
+class Frame(NamedTuple):
+    """A state, and the step that led to it. The start state has number 0 and no move."""
+
+    number: int
+    move: Move | None
+    before: Any
+    state: Any
+
+    @property
+    def reason(self) -> str:
+        return "" if self.move is None else self.move.explain(self.before)
+
+
+def frames(trace: Trace, style: Style) -> Iterator[Frame]:
+    if style.first == 0:
+        yield Frame(0, None, None, trace.instance.start)
+    for step in trace.steps():
+        if style.last is not None and step.number > style.last:
+            return
+        if step.number >= style.first:
+            yield Frame(*step)
+
+
+class Excerpt(NamedTuple):
+    """The part of a state that a document prints."""
+
+    #: For a grid, its columns. Otherwise the rows are written as equations.
+    columns: list[Variable] | None
+    rows: list[Variable]
+    #: The variables whose values are listed beside the equations.
+    valued: list[Variable]
+
+
+def visible(view: View, state: Any) -> tuple[list[Variable], list[Variable]]:
+    hidden = view.hidden(state)
+    rows = [x for x in state.E.dependents() if x not in hidden]
+    return rows, [y for y in state.E.independents() if y not in hidden]
+
+
+def excerpt_of(view: View, frame: Frame, style: Style) -> Excerpt:
+    """All of a small state; of a large one, what differs from the state before."""
+    state, before = frame.state, frame.before
+    rows, columns = visible(view, state)
+    small = len(rows) <= _GRID_ROWS and len(columns) <= _GRID_COLUMNS
+    if small and (style.layout or view.layout) == "tableau":
+        return Excerpt(columns, rows, [])
+    valued = list(state.E.variables) if view.shows_beta else []
+    comparable = frame.number > style.first and len(before.E.variables) == len(state.E.variables)
+    if small or style.full or not comparable:
+        return Excerpt(None, rows, valued)
+    rows = [] if before.E is state.E else [x for x in rows if state.E.row(x) != before.E.row(x)]
+    moved = [x for x in valued if before.beta is not state.beta and state.beta[x] != before.beta[x]]
+    return Excerpt(None, rows, moved)
+
+
+def grid(
+    view: View, state: Any, rows: list[Variable], columns: list[Variable]
+) -> list[list[object]]:
+    """The tableau under its headings, and for a quintuple with a row and a column for β."""
+    cells: list[list[object]] = [["", *columns]]
+    for x in rows:
+        row = state.E.row(x)
+        cells.append([x, *(row.get(y, ZERO) for y in columns)])
+    if view.shows_beta:
+        for line, value in zip(cells, ["β", *(state.beta[x] for x in rows)], strict=True):
+            line.append(value)
+        cells.append(["β", *(state.beta[y] for y in columns), ""])
+    return cells
+
+
+def equation(view: View, state: Any, x: Variable, spell: Any = str, show: Any = show_sum) -> str:
+    """As a dictionary has it, with the constant first."""
+    row, hidden = state.E.row(x), view.hidden(state)
+    terms = [(spell(y), a) for y, a in sorted(row.items()) if y != view.one and y not in hidden]
+    if view.one is None:
+        return f"{spell(x)} {spell('≈')} {show(terms)}"
+    return f"{spell(x)} = {show([(spell(row.get(view.one, ZERO)), ONE), *terms])}"
+
+
+def facts_of(view: View, state: Any, style: Style) -> dict[str, str | list[object]]:
+    facts: dict[str, str | list[object]] = {
+        label: fact if isinstance(fact, str) else list(fact) if style.full else abridged(fact)
+        for label, fact in view.facts(state).items()
+    }
+    return facts | {"s": str(state.s)}
+
+
+def plain_fact(fact: str | Iterable[object]) -> str:
+    return fact if isinstance(fact, str) else show_set(fact)
+
+
+def outcome_lines(trace: Trace) -> Iterator[str]:
+    outcome = trace.outcome
+    if outcome is None:
+        yield f"incomplete: the file ends after step {len(trace.moves)}"
+    elif (answer := trace.answer()) is not None:
+        yield from describe_answer(answer)
+    else:
+        yield f"unknown: {outcome.get('reason')}"
+        if "cycle_start" in outcome:
+            yield f"  the last state is the state after step {outcome['cycle_start']}"

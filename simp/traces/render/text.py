@@ -1,0 +1,55 @@
+"""A trace as plain text, with the tableau at each step."""
+
+from collections.abc import Iterator
+
+from simp.methods.view import View
+from simp.traces.read import Trace, problem_lines
+from simp.traces.render.tables import (
+    Frame,
+    Style,
+    equation,
+    excerpt_of,
+    facts_of,
+    frames,
+    grid,
+    outcome_lines,
+    plain_fact,
+)
+
+
+def lines(trace: Trace, style: Style) -> Iterator[str]:
+    instance, events = trace.instance, trace.events_by_step()
+    yield f"Method {instance.method}, strategy {trace.strategy}"
+    yield from (f"  {line}" for line in problem_lines(trace.problem))
+    if instance.variables:
+        yield f"Order: {' ≺ '.join(instance.variables)}"
+    for frame in frames(trace, style):
+        yield from ("", "Start" if frame.move is None else f"{frame.number}. {frame.move}")
+        if reason := frame.reason:
+            yield f"  because {reason}"
+        yield from (f"  {line}" for line in state_lines(instance.view, frame, style))
+        yield from events.get(frame.number, ())
+    yield ""
+    yield from outcome_lines(trace)
+
+
+def state_lines(view: View, frame: Frame, style: Style) -> Iterator[str]:
+    state, (columns, rows, valued) = frame.state, excerpt_of(view, frame, style)
+    if columns is not None:
+        yield from _aligned(grid(view, state, rows, columns), view.shows_beta)
+    else:
+        yield from (equation(view, state, x) for x in rows)
+    if valued:
+        yield f"β: {', '.join(f'{x} ↦ {state.beta[x]}' for x in valued)}"
+    yield from (
+        f"{label} = {plain_fact(fact)}" for label, fact in facts_of(view, state, style).items()
+    )
+
+
+def _aligned(cells: list[list[object]], with_beta: bool) -> Iterator[str]:
+    texts = [list(map(str, row)) for row in cells]
+    widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
+    for row in texts:
+        label, *rest = (cell.rjust(width) for cell, width in zip(row, widths, strict=True))
+        value = f" │ {rest.pop()}" if with_beta else ""
+        yield f"{label} │ {'  '.join(rest)}{value}".rstrip()

@@ -1,0 +1,170 @@
+"use strict";
+// Drawing: the plane, the charts and the loop. Text only ever goes in as text.
+
+function make(tag, attributes = {}, ...children) {
+  const node = tag.startsWith("svg:")
+    ? document.createElementNS("http://www.w3.org/2000/svg", tag.slice(4))
+    : document.createElement(tag);
+  for (const [key, value] of Object.entries(attributes)) node.setAttribute(key, value);
+  node.append(...children);
+  return node;
+}
+
+const brief = (number) => String(Number(number.toPrecision(4)));
+const listed = (points) => points.map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`).join(" ");
+
+function extent(values) {
+  const low = values.reduce((a, b) => Math.min(a, b), Infinity);
+  const high = values.reduce((a, b) => Math.max(a, b), -Infinity);
+  return [low, high];
+}
+
+function padded([low, high]) {
+  const margin = (high - low) * 0.2 || Math.abs(high) * 0.5 || 1;
+  return [low - margin, high + margin];
+}
+
+function ticks([low, high]) {
+  const rough = (high - low) / 6;
+  const power = 10 ** Math.floor(Math.log10(rough));
+  const gap = [1, 2, 5, 10].map((k) => k * power).find((candidate) => candidate >= rough);
+  const first = Math.ceil(low / gap);
+  return Array.from({ length: 8 }, (_, k) => (first + k) * gap).filter((tick) => tick <= high);
+}
+
+const excess = (plane, [x, y]) => plane.a * x + plane.b * y - plane.limit;
+
+// Where the boundary of a half-plane meets an edge.
+function crossing(plane, from, to) {
+  const t = excess(plane, from) / (excess(plane, from) - excess(plane, to));
+  return [from[0] + t * (to[0] - from[0]), from[1] + t * (to[1] - from[1])];
+}
+
+function clip(polygon, plane, onlyCrossings = false) {
+  return polygon.flatMap((from, index) => {
+    const to = polygon[(index + 1) % polygon.length];
+    const inside = excess(plane, from) <= 0;
+    const crosses = inside !== excess(plane, to) <= 0;
+    return [...(inside && !onlyCrossings ? [from] : []), ...(crosses ? [crossing(plane, from, to)] : [])];
+  });
+}
+
+// The corners of the feasible region, so that the view can include them.
+function corners(planes) {
+  const found = [];
+  planes.slice(0, 40).forEach((p, index) => {
+    for (const q of planes.slice(0, index)) {
+      const determinant = p.a * q.b - p.b * q.a;
+      if (Math.abs(determinant) < 1e-12) continue;
+      found.push([(p.limit * q.b - p.b * q.limit) / determinant, (p.a * q.limit - p.limit * q.a) / determinant]);
+    }
+  });
+  const feasible = found.filter((point) => planes.every((p) => excess(p, point) <= 1e-9 * (1 + Math.abs(p.limit))));
+  return feasible.length ? feasible : found;
+}
+
+// Returns a function that moves the marker to a step.
+function drawPlane(svg, halfplanes, path, [across, up], names) {
+  const planes = halfplanes
+    .filter((plane) => plane.terms.every(([variable]) => variable === across || variable === up))
+    .map((plane) => {
+      const weights = new Map(plane.terms);
+      return { ...plane, a: weights.get(across) ?? 0, b: across === up ? 0 : (weights.get(up) ?? 0) };
+    });
+  const points = path.map((point) => [point[across], across === up ? 0 : point[up]]);
+  const nearest = planes.map((p) => [p.a, p.b].map((k) => (k * p.limit) / (p.a ** 2 + p.b ** 2 || 1)));
+  const landmarks = [...points, ...(corners(planes).length ? corners(planes) : nearest)];
+  const [xs, ys] = [0, 1].map((axis) => padded(extent(landmarks.map((point) => point[axis]))));
+  const place = ([x, y]) => [46 + (364 * (x - xs[0])) / (xs[1] - xs[0]), 312 - (300 * (y - ys[0])) / (ys[1] - ys[0])];
+  const frame = [[xs[0], ys[0]], [xs[1], ys[0]], [xs[1], ys[1]], [xs[0], ys[1]]];
+  const line = (ends, style) => make("svg:polyline", { points: listed(ends.map(place)), class: style });
+
+  svg.replaceChildren();
+  for (const x of ticks(xs)) {
+    const label = make("svg:text", { x: place([x, 0])[0], y: 328, "text-anchor": "middle" }, brief(x));
+    svg.append(line([[x, ys[0]], [x, ys[1]]], "grid"), label);
+  }
+  for (const y of across === up ? [] : ticks(ys)) {
+    const label = make("svg:text", { x: 41, y: place([0, y])[1] + 4, "text-anchor": "end" }, brief(y));
+    svg.append(line([[xs[0], y], [xs[1], y]], "grid"), label);
+  }
+  const region = planes.reduce((polygon, plane) => clip(polygon, plane), frame);
+  if (planes.length) svg.append(make("svg:polygon", { points: listed(region.map(place)), class: "region" }));
+  const boundaries = planes.map((plane) => {
+    const boundary = line(clip(frame, plane, true), plane.strict ? "boundary strict" : "boundary");
+    boundary.append(make("svg:title", {}, plane.label));
+    return boundary;
+  });
+  const travelled = line([], "path");
+  const marker = make("svg:circle", { r: 6, class: "dot" });
+  svg.append(
+    ...boundaries, line(points, "path ahead"), travelled, marker,
+    make("svg:text", { x: 406, y: 306, "text-anchor": "end", class: "label" }, names[across]),
+    make("svg:text", { x: 50, y: 24, class: "label" }, across === up ? "" : names[up]),
+  );
+  return (index) => {
+    const [x, y] = place(points[index]);
+    travelled.setAttribute("points", listed(points.slice(0, index + 1).map(place)));
+    marker.setAttribute("cx", x);
+    marker.setAttribute("cy", y);
+    planes.forEach((plane, k) => {
+      boundaries[k].classList.toggle("broken", excess(plane, points[index]) > 1e-5 * (1 + Math.abs(plane.limit)));
+    });
+  };
+}
+
+// One measure over the run. Values that span many orders of magnitude get a logarithmic scale.
+function drawChart(parent, label, values, goTo) {
+  const known = values.filter((value) => value !== undefined);
+  const [least, most] = extent(known);
+  const sizes = known.map(Math.abs).filter(Boolean).sort((a, b) => a - b);
+  const logarithmic = sizes.length > 0 && sizes.at(-1) > 1000 * sizes[sizes.length >> 1];
+  const scaled = (value) => (logarithmic ? Math.asinh(value) : value);
+  const span = scaled(most) - scaled(least) || 1;
+  const place = (value, index) => [56 + (354 * index) / (values.length - 1 || 1), 88 - (76 * (scaled(value) - scaled(least))) / span];
+  const points = values.flatMap((value, index) => (value === undefined ? [] : [place(value, index)]));
+  const heading = make("h3");
+  const marker = make("svg:circle", { r: 4.5, class: "dot" });
+  const svg = make(
+    "svg:svg", { viewBox: "0 0 420 100", class: "chart", role: "img", "aria-label": label },
+    ...[[least, 88], [most, 12]].slice(0, least === most ? 1 : 2).flatMap(([value, y]) => [
+      make("svg:line", { x1: 56, x2: 410, y1: y, y2: y, class: "grid" }),
+      make("svg:text", { x: 50, y: y + 4, "text-anchor": "end" }, Math.abs(value) < 1e5 ? brief(value) : value.toExponential(1)),
+    ]),
+    make("svg:polyline", { points: listed(points), class: "path" }), marker,
+  );
+  svg.addEventListener("click", (event) => {
+    const box = svg.getBoundingClientRect();
+    goTo(Math.round(((((event.clientX - box.left) / box.width) * 420 - 56) / 354) * (values.length - 1)));
+  });
+  parent.append(heading, svg);
+  return (index) => {
+    const value = values[index];
+    heading.textContent = `${label}${logarithmic ? " (log scale)" : ""}${value === undefined ? "" : `: ${brief(value)}`}`;
+    const [x, y] = value === undefined ? [-9, -9] : place(value, index);
+    marker.setAttribute("cx", x);
+    marker.setAttribute("cy", y);
+  };
+}
+
+// The steps of a cycle, round a ring. `stations` are {label, index}.
+function drawLoop(stations, goTo) {
+  const svg = make("svg:svg", { id: "loop", viewBox: "0 0 560 230", role: "img", "aria-label": "The cycle" });
+  const at = (turn, radius) => [280 + radius * Math.sin(2 * Math.PI * turn), 115 - radius * Math.cos(2 * Math.PI * turn)];
+  svg.append(make("svg:circle", { cx: 280, cy: 115, r: 80, class: "path" }));
+  stations.forEach(({ label, index }, k) => {
+    const turn = k / stations.length;
+    const [[x, y], [textX, textY]] = [at(turn, 80), at(turn, 96)];
+    const dot = make("svg:circle", { cx: x, cy: y, r: stations.length > 24 ? 3 : 7, class: "dot" }, make("svg:title", {}, label));
+    dot.addEventListener("click", () => goTo(index));
+    svg.append(dot);
+    if (stations.length > 16) return;
+    const anchor = Math.abs(textX - 280) < 8 ? "middle" : textX > 280 ? "start" : "end";
+    const rotation = `rotate(${360 * (turn + 0.5 / stations.length)} 280 115)`;
+    svg.append(
+      make("svg:polygon", { points: "274,29 287,35 274,41", class: "dot", transform: rotation }),
+      make("svg:text", { x: textX, y: textY + 4, "text-anchor": anchor }, label),
+    );
+  });
+  return svg;
+}

@@ -1,0 +1,135 @@
+// Stepping: which step is shown, and the panels that follow it.
+
+const data = JSON.parse(document.getElementById("data").textContent);
+const { steps, shared, outcome, check } = data;
+const byId = (id) => document.getElementById(id);
+const fill = (id, ...children) => byId(id).replaceChildren(...children);
+const lastIndex = steps.length - 1;
+const reachesEnd = steps[lastIndex].n === data.total;
+// In a cycle the last state is an earlier one, so the step after it is known.
+const loopStart = reachesEnd ? steps.findIndex((step) => step.n === outcome.cycle_start) : -1;
+const followers = { plane: () => {}, charts: [] };
+let current = 0;
+
+const isPivot = (step) => step.rule !== null && data.rules[step.rule].pivots;
+const nextPivot = () => steps.findIndex((step, index) => index > current && isPivot(step));
+const previousPivot = () => steps.findLastIndex((step, index) => index < current && isPivot(step));
+const destinations = {
+  first: () => (current > 0 ? 0 : -1),
+  "previous-pivot": previousPivot,
+  previous: () => current - 1,
+  next: () => (current < lastIndex ? current + 1 : loopStart < 0 ? -1 : loopStart + 1),
+  "next-pivot": nextPivot,
+  last: () => (current < lastIndex ? lastIndex : -1),
+};
+const keys = { Home: "first", ArrowUp: "previous-pivot", ArrowLeft: "previous", ArrowRight: "next", ArrowDown: "next-pivot", End: "last" };
+
+function showRule(step) {
+  const rule = data.rules[step.rule];
+  fill("move", step.n ? `${step.n}. ${shared[step.move]}` : shared[step.move]);
+  fill("form", rule?.form ?? "");
+  fill("conditions", ...(rule?.conditions ?? []).map((text) => make("li", {}, text)));
+  fill("why", ...(shared[step.why] ? [`Here: ${shared[step.why]}.`] : []));
+  fill("events", ...(step.events ?? []).map((text) => make("li", {}, `Then: ${text}`)));
+}
+
+function showState(step) {
+  const { cells, marks, beta, whole } = shared[step.table];
+  const row = (texts, i) => make("tr", {}, ...texts.map((text, j) => make(i && j ? "td" : "th", { class: marks[`${i},${j}`] ?? "" }, text)));
+  fill("tableau", ...cells.map(row));
+  byId("tableau").classList.toggle("with-beta", beta);
+  fill("excerpt", whole ? "" : "Only the part around this step; --full shows all.");
+  fill("facts", ...step.facts.flatMap((index) => {
+    const [label, text] = shared[index];
+    return [make("dt", {}, label), make("dd", { class: label === "violated" && text !== "∅" ? "violated" : "" }, text)];
+  }));
+}
+
+function showInvariants(step) {
+  const failsHere = check.verdict === "invalid" && step.n === Math.min(check.steps + 1, steps[lastIndex].n);
+  const holds = step.n <= check.steps;
+  const item = (text) => make("li", {}, make("span", { class: holds ? "good" : "quiet" }, holds ? "✓ " : "not checked: "), text);
+  fill("invariants", ...check.invariants.map(item), ...(failsHere ? [make("li", { class: "bad" }, `✗ ${check.message}`)] : []));
+}
+
+function goTo(index) {
+  current = Math.max(0, Math.min(lastIndex, index));
+  const step = steps[current];
+  showRule(step);
+  showState(step);
+  showInvariants(step);
+  [followers.plane, ...followers.charts].forEach((follow) => follow(current));
+  byId("outcome").hidden = current < lastIndex && (loopStart < 0 || current < loopStart);
+  byId("slider").value = current;
+  fill("position", `step ${step.n} of ${data.total}`);
+  for (const [id, destination] of Object.entries(destinations)) byId(id).disabled = destination() < 0;
+}
+
+function act(id) {
+  const index = destinations[id]();
+  if (index >= 0) goTo(index);
+}
+
+function outcomeParts() {
+  const title = [outcome.status, outcome.reason, outcome.objective].filter(Boolean).join(": ");
+  const parts = [make("h3", {}, reachesEnd ? "Outcome" : `Outcome, after step ${data.total}`), make("h2", {}, title)];
+  for (const { label, pairs, omitted } of outcome.values ?? []) {
+    const text = pairs.map(([name, value]) => `${name} = ${value}`).join(", ") + (omitted ? `, and ${omitted} more` : "");
+    parts.push(make("dl", {}, make("dt", {}, label), make("dd", { class: "scroll" }, text)));
+  }
+  if (outcome.farkas) {
+    const line = (...cells) => make("tr", {}, ...cells.map((cell) => make("td", {}, cell)));
+    const rows = outcome.farkas.rows.map(([weight, inequality, origin]) => line(`${weight} ×`, inequality, origin));
+    parts.push(make("div", { class: "scroll" }, make("table", { id: "farkas" }, ...rows, line("sum", outcome.farkas.sum, "which is false"))));
+  }
+  if (loopStart >= 0) {
+    const stations = steps.slice(loopStart + 1).map((step, k) => ({ label: `${step.n}. ${shared[step.move]}`, index: loopStart + 1 + k }));
+    parts.push(make("p", {}, `Step ${data.total} returns to the state after step ${outcome.cycle_start}.`), drawLoop(stations, goTo));
+  }
+  return parts;
+}
+
+function setUpPlane() {
+  const { variables } = data;
+  const selects = [byId("x-axis"), byId("y-axis")];
+  byId("geometry").hidden = variables.length === 0;
+  byId("axes").hidden = variables.length <= 2;
+  if (!variables.length) return;
+  const redraw = () => {
+    const chosen = selects.map((select) => select.selectedIndex);
+    followers.plane = drawPlane(byId("plane"), data.halfplanes, steps.map((step) => shared[step.point]), chosen, variables);
+    followers.plane(current);
+  };
+  selects.forEach((select, axis) => {
+    select.append(...variables.map((name) => make("option", {}, name)));
+    select.selectedIndex = Math.min(axis, variables.length - 1);
+    select.addEventListener("change", redraw);
+  });
+  fill("plane-note", data.isPlane
+    ? "The feasible region, if there is one, is green. A red line is a constraint that this point violates."
+    : "A projection. Only constraints on these variables alone are drawn.");
+  redraw();
+}
+
+function setUpCharts() {
+  const labels = new Set(steps.flatMap((step) => Object.keys(shared[step.measures])));
+  followers.charts = [...labels].map((label) => drawChart(byId("charts"), label, steps.map((step) => shared[step.measures][label]), goTo));
+}
+
+fill("title", data.title);
+fill("subtitle", data.subtitle);
+fill("verdict", make("span", { class: { valid: "good", "partly checked": "quiet" }[check.verdict] ?? "bad" }, `Checker: ${check.verdict}: ${check.message}`));
+fill("notes", ...data.notes.map((note) => make("p", { class: "note" }, note)));
+fill("problem", data.problem.join("\n"));
+fill("outcome", ...outcomeParts());
+setUpPlane();
+setUpCharts();
+byId("slider").max = lastIndex;
+byId("slider").addEventListener("input", (event) => goTo(Number(event.target.value)));
+for (const id of Object.keys(destinations)) byId(id).addEventListener("click", () => act(id));
+document.addEventListener("keydown", (event) => {
+  if (!(event.key in keys) || event.target.tagName === "SELECT" || event.altKey || event.ctrlKey || event.metaKey) return;
+  event.preventDefault();
+  act(keys[event.key]);
+});
+goTo(steps.findIndex((step) => `#${step.n}` === location.hash));
