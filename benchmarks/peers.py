@@ -16,6 +16,7 @@ from gmpy2 import mpq
 
 import simp
 from benchmarks.processes import SIMP, program
+from simp.formats.smtlib_syntax import Reader, spell
 from simp.formats.smtlib_writer import write_smtlib
 
 #: A status, and the optimum if there is one.
@@ -40,9 +41,22 @@ class Solver(NamedTuple):
     answer: Callable[[Task, str], Answer]
 
 
+def _with_a_plain_check(script: str) -> str:
+    """Yices takes only literals as assumptions, so all solvers get them as an assertion."""
+    commands = Reader("").feed(script, final=True)
+    return "\n".join(
+        f"(assert (and true {spell(command[1])[1:-1]}))\n(check-sat)"
+        if command[0] == "check-sat-assuming"
+        else spell(command)
+        for command in commands
+        if command[0] not in ("set-info", "set-option")
+    )
+
+
 def prepare(file: Path, status: str, optimum: str, folder: Path) -> Task:
     if file.suffix == ".smt2":
-        return Task(file, file, None, mpq(0), status, optimum)
+        (smtlib := folder / file.name).write_text(_with_a_plain_check(file.read_text()))
+        return Task(file, smtlib, None, mpq(0), status, optimum)
     problem, smtlib, mps = (
         simp.read(file),
         folder / f"{file.name}.smt2",

@@ -6,15 +6,23 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from simp.analysis.duality import dual
     from simp.elimination import gauss
-    from simp.errors import CheckFailed, IllegalMove, InputError, InputWarning, SimpError
+    from simp.errors import (
+        CheckFailed,
+        IllegalMove,
+        InputError,
+        InputWarning,
+        SimpError,
+        StrategyError,
+    )
     from simp.formats.reading import parse, read
     from simp.formats.writing import unparse, write
     from simp.formulas.solver import Solver
     from simp.linear_programs import linprog
     from simp.result import Result
     from simp.solving import run, solve
+    from simp.state.constraints import Constraint
     from simp.state.formula import And, Iff, Implies, Not, Or, Xor, boolean
-    from simp.state.problem import Constraint, Problem
+    from simp.state.problem import Problem
     from simp.state.terms import ite, maximize, minimize, total, variable, variables
     from simp.traces.checker.report import check
     from simp.traces.read import read_trace
@@ -36,6 +44,7 @@ __all__ = [
     "Result",
     "SimpError",
     "Solver",
+    "StrategyError",
     "Xor",
     "__version__",
     "boolean",
@@ -65,13 +74,21 @@ _HOMES = {
     "state.formula": ("And", "Iff", "Implies", "Not", "Or", "Xor", "boolean"),
     "analysis.duality": ("dual",),
     "elimination": ("gauss",),
-    "errors": ("CheckFailed", "IllegalMove", "InputError", "InputWarning", "SimpError"),
+    "errors": (
+        "CheckFailed",
+        "IllegalMove",
+        "InputError",
+        "InputWarning",
+        "SimpError",
+        "StrategyError",
+    ),
     "formats.reading": ("parse", "read"),
     "formats.writing": ("unparse", "write"),
     "linear_programs": ("linprog",),
     "result": ("Result",),
     "solving": ("run", "solve"),
-    "state.problem": ("Constraint", "Problem"),
+    "state.constraints": ("Constraint",),
+    "state.problem": ("Problem",),
     "state.terms": ("ite", "maximize", "minimize", "total", "variable", "variables"),
     "traces.checker.report": ("check",),
     "traces.read": ("read_trace",),
@@ -85,7 +102,7 @@ if not TYPE_CHECKING:
         for module, names in _HOMES.items():
             if name in names:
                 return globals().setdefault(name, getattr(import_module(f"simp.{module}"), name))
-        if name in ("lab", "networks", "rules", "smtlib", "strategy", "testing"):
+        if name in ("lab", "networks", "rules", "smtlib", "state", "strategy", "testing"):
             return import_module(f"simp.{name}")
         raise AttributeError(f"module 'simp' has no attribute {name!r}")
 

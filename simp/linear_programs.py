@@ -13,16 +13,9 @@ from simp.errors import InputError
 from simp.methods import METHODS
 from simp.result import Result
 from simp.solving import solve
+from simp.state.constraints import Constraint, Limit, Objective, Terms, evaluate, variable_bound
 from simp.state.numbers import ZERO, parts, rational, to_fraction
-from simp.state.problem import (
-    Constraint,
-    Limit,
-    Objective,
-    Problem,
-    Terms,
-    evaluate,
-    variable_bound,
-)
+from simp.state.problem import Problem
 from simp.strategy.catalogue import fastest
 from simp.strategy.loading import StrategyLike
 

@@ -3,8 +3,9 @@
 from gmpy2 import mpq
 
 from simp.errors import InputError
+from simp.state.constraints import Constraint, Limit, Objective, Side, variable_bound
 from simp.state.numbers import ZERO
-from simp.state.problem import Constraint, Limit, Objective, Problem, Side, variable_bound
+from simp.state.problem import Problem
 from simp.state.variables import fresh_name
 
 

@@ -12,10 +12,10 @@ from simp.rules.printed import FAIL_DEP_VAR, FailBounds
 from simp.rules.rule import Move
 from simp.rules.sum_of_infeasibilities import FailSum
 from simp.state.bounds import Bound
+from simp.state.constraints import LOWER, UPPER, Side
 from simp.state.equations import Row
 from simp.state.invariants import row_refutes
 from simp.state.numbers import ONE, ZERO, Delta, parts
-from simp.state.problem import LOWER, UPPER, Side
 from simp.state.quintuple import BOTTOM, TOP, State, Status
 from simp.state.separation import Separation
 from simp.state.variables import Variable

@@ -8,8 +8,9 @@ from gmpy2 import mpq, mpz
 
 from simp.certificates.certificate import Certificate, Multiplier
 from simp.errors import CheckFailed
+from simp.state.constraints import Constraint, Limit, Objective, Side, evaluate
 from simp.state.numbers import ZERO, over_one_denominator, rational
-from simp.state.problem import Constraint, Limit, Objective, Problem, Side, evaluate
+from simp.state.problem import Problem
 from simp.state.semantics import values_of
 
 _EVIDENCE = {

@@ -1,5 +1,8 @@
 """simp falsify"""
 
+import os
+import sys
+import tempfile
 from typing import Any
 
 import click
@@ -62,6 +65,10 @@ def falsify(
     Example:
       simp falsify --strategy as-printed --output stuck.simp
     """
+    # Hypothesis would otherwise leave its caches in the working folder.
+    caches = click.get_current_context().with_resource(tempfile.TemporaryDirectory())
+    if "hypothesis" not in sys.modules:
+        os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", caches)
     from simp import testing
 
     require_distinct(output, trace)

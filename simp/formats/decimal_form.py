@@ -8,8 +8,9 @@ from gmpy2 import lcm, mpq, mpz
 from simp.errors import InputError, Place
 from simp.formats.decoding import warn
 from simp.formats.infinite import INFINITE_FROM
+from simp.state.constraints import Constraint, Limit, Objective, Side
 from simp.state.numbers import ONE, ZERO
-from simp.state.problem import Constraint, Limit, Objective, Problem, Side
+from simp.state.problem import Problem
 from simp.state.variables import fresh_name
 
 

@@ -8,18 +8,18 @@ from gmpy2 import mpq
 
 from simp.errors import InputError
 from simp.formats.infinite import Extended, finite_limit, parse_extended
-from simp.state.numbers import ONE, ZERO, excerpt, parse_decimal
-from simp.state.problem import (
+from simp.state.constraints import (
     LOWER,
     UPPER,
     Constraint,
     Limit,
     Objective,
-    Problem,
     Sense,
     Side,
     variable_bound,
 )
+from simp.state.numbers import ONE, ZERO, excerpt, parse_decimal
+from simp.state.problem import Problem
 
 _SENSES: dict[str, Sense] = {
     **dict.fromkeys(("MAX", "MAXIMIZE", "MAXIMISE"), "maximize"),

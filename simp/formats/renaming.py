@@ -7,7 +7,8 @@ from attrs import evolve
 
 from simp.errors import Place
 from simp.formats.decoding import warn
-from simp.state.problem import Problem, Terms
+from simp.state.constraints import Terms
+from simp.state.problem import Problem
 from simp.state.variables import fresh_name
 
 

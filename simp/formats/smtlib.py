@@ -7,8 +7,9 @@ from attrs import define, field
 from simp.errors import InputError
 from simp.formats.smtlib_syntax import Expression, Group, Reader, spell, symbol_name
 from simp.formats.smtlib_terms import Function, Terms, label_of
+from simp.state.constraints import Objective
 from simp.state.formula import Logical, boolean, logical
-from simp.state.problem import Objective, Problem
+from simp.state.problem import Problem
 from simp.state.terms import linear, maximize, minimize, variable
 
 _MOST_LEVELS = 1_000_000
@@ -178,7 +179,7 @@ def parse_smtlib(text: str, source: str) -> Problem:
 def _problem_of(script: Script, assumptions: list[Logical], where: Group | None) -> Problem:
     objectives = [objective for level in script.levels for objective in level.objectives]
     if len(objectives) > 1:
-        place = script.terms.reader.place(where or len(script.terms.reader.text))
+        place = script.terms.reader.place(script.terms.reader.length if where is None else where)
         raise InputError("several objectives: `simp smt` optimises them in turn", place)
     declared = script.declared()
     return Problem.of(

@@ -23,38 +23,41 @@ _TOKEN = re.compile(r'[()]|[^\s()|";]+|;[^\n]*|\|[^|]*\|?|"(?:[^"]|"")*"?')
 
 class Reader:
     def __init__(self, source: str) -> None:
-        self.source, self.text = source, ""
-        self._position = 0
+        self.source = source
+        #: What has been read, its length, and the start of a token that may go on.
+        self._read: list[str] = []
+        self.length, self._tail = 0, ""
         self._open: list[Group] = []
 
     def place(self, group: Group | int, atom: str | None = None) -> Place:
         """The place of a group, or of the first such atom in it."""
-        offset = group if isinstance(group, int) else group.offset
+        offset, text = group if isinstance(group, int) else group.offset, "".join(self._read)
         if atom is not None:
             offset = next(
-                (m.start() for m in _TOKEN.finditer(self.text, offset) if m[0] == atom), offset
+                (m.start() for m in _TOKEN.finditer(text, offset) if m[0] == atom), offset
             )
-        return place_at(self.text, offset, self.source)
+        return place_at(text, offset, self.source)
 
-    def feed(self, text: str, *, final: bool) -> Iterator[Group | InputError]:
+    def feed(self, arrived: str, *, final: bool) -> Iterator[Group | InputError]:
         """The commands that are complete now, and the errors between them."""
-        self.text += text
-        stack, end = self._open, len(self.text)
-        for match in _TOKEN.finditer(self.text, self._position):
+        text, base, self._tail = self._tail + arrived, self.length - len(self._tail), ""
+        self._read.append(arrived)
+        self.length += len(arrived)
+        stack, end = self._open, len(text)
+        for match in _TOKEN.finditer(text):
             token = match[0]
             if token == "(":
                 group = Group()
-                group.offset = match.start()
+                group.offset = base + match.start()
                 stack.append(group)
             elif token == ")" and stack:
                 group = stack.pop()
                 if stack:
                     stack[-1].append(group)
                 else:
-                    self._position = match.end()
                     yield group
             elif match.end() == end and not final and token != ")":
-                self._position = match.start()  # More of this token may follow.
+                self._tail = token
                 return
             elif token[0] == ";":
                 continue
@@ -66,8 +69,7 @@ class Reader:
                     if UNDECODABLE in token
                     else f"expected a command, found {token[:40]!r}"
                 )
-                yield InputError(cause, self.place(match.start()))
-        self._position = end
+                yield InputError(cause, self.place(base + match.start()))
         if final and stack:
             yield InputError("this parenthesis is never closed", self.place(stack[0]))
             stack.clear()

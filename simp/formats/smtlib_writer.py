@@ -8,9 +8,10 @@ from typing import Any
 from gmpy2 import mpq
 
 from simp.formats.renaming import notes_on, replacements
+from simp.state.constraints import Constraint, Terms
 from simp.state.formula import Conditional, Formula, Logical, parts_of, post_order
 from simp.state.numbers import ZERO
-from simp.state.problem import Constraint, Problem, Terms
+from simp.state.problem import Problem
 from simp.state.variables import fresh_prefix
 
 # Quoting does not help with these: |and| is the same symbol as and.

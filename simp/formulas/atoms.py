@@ -4,6 +4,7 @@ from attrs import frozen
 
 from simp.formulas.theory import Theory
 from simp.state.bounds import Bound
+from simp.state.constraints import Constraint, Limit, Terms
 from simp.state.formula import (
     FALSE,
     TRUE,
@@ -11,11 +12,9 @@ from simp.state.formula import (
     Formula,
     Logical,
     conditionals_in,
-    plain_name,
 )
-from simp.state.numbers import ONE, ZERO, parts
-from simp.state.problem import Constraint, Limit, Terms
-from simp.state.terms import Linear, compare, total
+from simp.state.numbers import ZERO, parts
+from simp.state.terms import Linear, compare, total, variable
 
 _LIFTS_PER_CONSTRAINT, _SPARE_LIFTS = 8, 2_000
 
@@ -32,7 +31,7 @@ class Atoms:
         self._theory = theory
         self._expansions: dict[tuple[Terms, Limit | None, Limit | None], Logical] = {}
         self._lifts_left = _SPARE_LIFTS
-        self._named: set[str] = set()
+        self._stand_ins: dict[str, str] = {}
         self._lifted: set[int] = set()
         #: Formulas that give the named conditionals their values. They hold throughout.
         self.definitions: list[Logical] = []
@@ -50,7 +49,10 @@ class Atoms:
         self._lifts_left += 0 if id(constraint) in self._lifted else _LIFTS_PER_CONSTRAINT
         if len(conditionals) == 1 and self._lifts_left > 0:
             return self._lift(constraint, conditionals[0])
-        self.name_conditionals(conditionals)
+        if conditionals:
+            constraint = Constraint(
+                self.with_variables(constraint.terms), constraint.lower, constraint.upper
+            )
         atoms = tuple([Atom(bound) for bound, _ in self._theory.carrier(constraint).bounds()])
         return atoms[0] if len(atoms) == 1 else Formula("and", atoms)
 
@@ -69,16 +71,21 @@ class Atoms:
         self._lifted.update(map(id, branches))
         return Formula("ite", (term.condition, *branches))
 
-    def name_conditionals(self, terms: list[Conditional]) -> None:
-        """Give each a variable, and a definition that equates it to the branch that is taken."""
-        for term in terms:
-            if term not in self._named:
-                self._named.add(term)
-                self._theory.variable(term, label=f"ite{len(self.definitions) + 1}")
-                # As a plain name, the term is no longer expanded.
-                value = Linear(((plain_name(term), ONE),))
-                equations = (compare(value, "=", branch) for branch in (term.then, term.otherwise))
-                self.definitions.append(Formula("ite", (term.condition, *equations)))
+    def with_variables(self, terms: Terms) -> Terms:
+        """Each conditional becomes a variable, defined to equal the branch that is taken."""
+        return tuple(
+            [(self._stand_in(x) if isinstance(x, Conditional) else x, a) for x, a in terms]
+        )
+
+    def _stand_in(self, term: Conditional) -> str:
+        if term not in self._stand_ins:
+            name = self._stand_ins[term] = "=" + term
+            self._theory.variable(name, label=f"ite{len(self._stand_ins)}")
+            equations = (
+                compare(variable(name), "=", branch) for branch in (term.then, term.otherwise)
+            )
+            self.definitions.append(Formula("ite", (term.condition, *equations)))
+        return self._stand_ins[term]
 
 
 def complement(bound: Bound) -> Bound:

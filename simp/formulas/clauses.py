@@ -12,9 +12,9 @@ from itertools import pairwise
 from simp.formulas.atoms import Atom, Atoms, complement
 from simp.formulas.theory import Lemma
 from simp.state.bounds import Bound
+from simp.state.constraints import LOWER, UPPER, Constraint, Side
 from simp.state.formula import Formula, Logical
 from simp.state.numbers import ONE, Value
-from simp.state.problem import LOWER, UPPER, Constraint, Side
 from simp.state.variables import Variable
 
 

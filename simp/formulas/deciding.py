@@ -16,9 +16,10 @@ from simp.formulas.atoms import Atoms
 from simp.formulas.dnf import Dnf
 from simp.formulas.theory import Theory
 from simp.state.bounds import Bound
-from simp.state.formula import Logical, conditionals_in, plain_name
+from simp.state.constraints import LOWER, UPPER, Constraint, Limit, Objective
+from simp.state.formula import Logical
 from simp.state.numbers import ONE, parts
-from simp.state.problem import LOWER, UPPER, Constraint, Limit, Objective, Problem
+from simp.state.problem import Problem
 from simp.state.quintuple import State
 from simp.state.separation import Origin, Separation
 from simp.state.terms import Linear
@@ -37,7 +38,7 @@ class Decider:
         self.theory, self._atoms = theory, Atoms(theory)
         self._search_name = search or ("dnf" if find_spec("pysat") is None else "dpll")
         self._search: Dnf | Dpll | None = None
-        self._bounds: dict[int, list[tuple[Bound, Origin]]] = {}
+        self._bounds: dict[int, tuple[Constraint, list[tuple[Bound, Origin]]]] = {}
 
     @property
     def search(self) -> Dnf | Dpll:
@@ -52,14 +53,11 @@ class Decider:
         origins: dict[Bound, Origin] = {}
         for in_section, group in ((True, problem.bounds), (False, problem.constraints)):
             for constraint in group:
+                # The entry keeps the constraint alive, and so its id stays its own.
                 if id(constraint) not in self._bounds:
-                    # The origins keep the constraint alive, and so its id stays its own.
-                    self._bounds[id(constraint)] = list(
-                        self.theory.carrier(constraint, in_section).bounds()
-                    )
-                for bound, origin in (
-                    self._bounds[id(constraint)] if constraint.lower or constraint.upper else ()
-                ):
+                    carrier = self.theory.carrier(constraint, in_section)
+                    self._bounds[id(constraint)] = constraint, list(carrier.bounds())
+                for bound, origin in self._bounds[id(constraint)][1]:
                     origins.setdefault(bound, origin)
         if self.theory.keep_only(origins) is None and problem.objective is not None:
             self.theory.maximise(self._goal(problem.objective))
@@ -80,7 +78,7 @@ class Decider:
     ) -> Certificate:
         objective, answer = problem.objective, Certificate(problem, "unsat")
         if objective is not None:
-            self._atoms.name_conditionals(conditionals_in(objective))
+            objective = evolve(objective, terms=self._atoms.with_variables(objective.terms))
         goal = None if objective is None else self._goal(objective)
         better: list[Logical] = []
         while (truths := self.search.solve(permanent, [*assumed, *better])) is not None:
@@ -89,7 +87,7 @@ class Decider:
                 model = self.theory.point(self.theory.settle(), problem.variables)
                 answer = Certificate(problem, "sat", model=model, truths=truths)
                 break
-            answer = self._best_of_this_case(problem, self.theory.maximise(goal), truths)
+            answer = self._best_of_this_case(problem, objective, self.theory.maximise(goal), truths)
             if answer.objective is None:
                 break
             # Ask for a case that beats this one. Reaching an unattained value would beat it.
@@ -100,10 +98,10 @@ class Decider:
         return answer
 
     def _best_of_this_case(
-        self, problem: Problem, final: State, truths: dict[str, bool]
+        self, problem: Problem, objective: Objective, final: State, truths: dict[str, bool]
     ) -> Certificate:
         """The optimum over the bounds in force, certified as a conjunction of its own."""
-        names = {x: plain_name(name) for name, x in self.theory.variables.items()}
+        names = {x: name for name, x in self.theory.variables.items()}
         origins = {}
         for number, bound in enumerate(final.S):
             row = self.theory.definitions.get(bound.variable, ((bound.variable, ONE),))
@@ -112,10 +110,6 @@ class Decider:
             terms = tuple((names[x], a) for x, a in row)
             constraint = Constraint(terms, limits.get(LOWER), limits.get(UPPER), str(number))
             origins[bound] = Origin(constraint, False, bound.side, ONE)
-        assert problem.objective is not None
-        objective = evolve(
-            problem.objective, terms=tuple((plain_name(x), a) for x, a in problem.objective.terms)
-        )
         constraints = tuple(origin.constraint for origin in origins.values())
         found = self._certify(Problem(tuple(names.values()), constraints, (), objective), origins)
         model, ray = (

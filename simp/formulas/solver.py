@@ -20,8 +20,9 @@ from simp.formulas.deciding import Decider
 from simp.formulas.theory import NoAnswer, Theory
 from simp.methods import incremental
 from simp.result import Result, Stats
+from simp.state.constraints import Objective
 from simp.state.formula import And, Logical, logical
-from simp.state.problem import Objective, Problem
+from simp.state.problem import Problem
 from simp.strategy.loading import StrategyLike, load_strategy
 
 if TYPE_CHECKING:

@@ -23,8 +23,8 @@ from simp.rules.incremental import (
 )
 from simp.rules.rule import Move
 from simp.state.bounds import Bound
+from simp.state.constraints import Constraint, Terms
 from simp.state.numbers import ONE, ZERO, Value
-from simp.state.problem import Constraint, Terms
 from simp.state.quintuple import BOTTOM, State
 from simp.state.separation import Carrier, Slacks
 from simp.state.variables import Variable, fresh_name

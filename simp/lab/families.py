@@ -4,8 +4,9 @@ from collections.abc import Callable
 from random import Random
 
 from simp.errors import InputError
+from simp.state.constraints import Constraint, Objective, evaluate
 from simp.state.numbers import rational
-from simp.state.problem import Constraint, Objective, Problem, evaluate
+from simp.state.problem import Problem
 from simp.state.terms import Linear, maximize, total, variables
 
 _Parts = list[Constraint | Objective]

@@ -12,8 +12,9 @@ from simp.errors import InputError
 from simp.methods.instance import Instance
 from simp.methods.view import View
 from simp.rules.rule import Move
+from simp.state.constraints import LOWER, UPPER
 from simp.state.numbers import ONE, ZERO
-from simp.state.problem import LOWER, UPPER, Problem
+from simp.state.problem import Problem
 from simp.state.quintuple import BOTTOM
 from simp.state.separation import Origin
 from simp.textbook import gauss

@@ -13,9 +13,10 @@ from simp.rules.printed import NINE_RULES, EstablishBound
 from simp.rules.rebase import Rebase
 from simp.rules.rule import Rule
 from simp.rules.sum_of_infeasibilities import SUM_RULES
+from simp.state.constraints import Objective
 from simp.state.invariants import INVARIANTS, OPTIMISATION_INVARIANTS
 from simp.state.numbers import ZERO, Value
-from simp.state.problem import Objective, Problem
+from simp.state.problem import Problem
 from simp.state.quintuple import DV, IV, TOP, State
 from simp.state.separation import Separation, separate
 from simp.strategy.reasonable import simp_policy

@@ -12,8 +12,8 @@ from gmpy2 import mpq
 from simp.rules.printed import status_is
 from simp.rules.rule import Condition, Rule
 from simp.state.bounds import Bound, Pending, clashing_variables, show_set
+from simp.state.constraints import show_sum
 from simp.state.numbers import ZERO
-from simp.state.problem import show_sum
 from simp.state.quintuple import TOP, State
 from simp.state.variables import Variable
 

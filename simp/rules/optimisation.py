@@ -5,10 +5,10 @@ Each rule keeps LRA(β) ⊨ S, and none lowers β(z).
 
 from collections.abc import Iterator
 
-from simp.rules.printed import status_is
+from simp.rules.printed import move_to_bound, pivot_to_bound, status_is
 from simp.rules.rule import Condition, Rule
 from simp.state.bounds import Bound
-from simp.state.problem import LOWER, UPPER
+from simp.state.constraints import LOWER, UPPER
 from simp.state.quintuple import TOP, State, Status
 from simp.state.variables import Variable
 
@@ -68,9 +68,7 @@ ImprovePivot = Rule(
         ),
     ),
     search=_first_stops,
-    effect=lambda state, bound, y: state.pivot(bound.variable, y).update(
-        bound.variable, bound.limit
-    ),
+    effect=pivot_to_bound,
     explain=_explain_step,
     pivots=True,
 )
@@ -89,7 +87,7 @@ ImproveMove = Rule(
         ),
     ),
     search=lambda state: ((bound,) for bound, y in _first_stops(state) if bound.variable == y),
-    effect=lambda state, bound: state.update(bound.variable, bound.limit),
+    effect=move_to_bound,
     explain=lambda state, bound: _explain_step(state, bound, bound.variable),
 )
 

@@ -7,7 +7,7 @@ from itertools import chain, product
 from simp.rules.explaining import explain_failure, explain_fix, violation_of
 from simp.rules.rule import Condition, Rule
 from simp.state.bounds import GLYPHS, Bound, contradict
-from simp.state.problem import LOWER, UPPER, Side
+from simp.state.constraints import LOWER, UPPER, Side
 from simp.state.quintuple import BOTTOM, DV, IV, TOP, State, Status
 from simp.state.variables import Variable
 
@@ -32,6 +32,16 @@ def suitable_variables(state: State, bound: Bound) -> list[Variable]:
     side, opposite, can_move = bound.side, bound.side.opposite, state.can_move
     row = state.E.row(bound.variable)
     return [y for y, a in row.items() if can_move(y, side if a < 0 else opposite)]
+
+
+def move_to_bound(state: State, bound: Bound) -> State:
+    """β := upd(β, x, c, E)"""
+    return state.update(bound.variable, bound.limit)
+
+
+def pivot_to_bound(state: State, bound: Bound, y: Variable) -> State:
+    """E′ := piv(E, x, y), and β := upd(β, x, c, E′)"""
+    return move_to_bound(state.pivot(bound.variable, y), bound)
 
 
 def _violations(state: State) -> Iterator[tuple[Bound]]:
@@ -71,7 +81,7 @@ FixIndepVar = Rule(
         Condition("x independent", lambda state, bound: not state.E.is_dependent(bound.variable)),
     ),
     search=_violations,
-    effect=lambda state, bound: state.update(bound.variable, bound.limit),
+    effect=move_to_bound,
     explain=lambda state, bound: (
         f"{violation_of(state, bound)}, and {bound.variable} is independent"
     ),
@@ -118,9 +128,6 @@ def _fix_dep_var(side: Side) -> Rule:
             if bound.side is side and state.E.is_dependent(bound.variable):
                 yield from ((bound, y) for y in sorted(state.E.row(bound.variable)))
 
-    def fix(state: State, bound: Bound, y: Variable) -> State:
-        return state.pivot(bound.variable, y).update(bound.variable, bound.limit)
-
     return Rule(
         name=f"FixDepVar{side.relation()}",
         premise="(E; B; β; S; DV)",
@@ -132,7 +139,7 @@ def _fix_dep_var(side: Side) -> Rule:
             Condition(f"there is an {_suitability(side)}", is_suitable),
         ),
         search=pivots,
-        effect=fix,
+        effect=pivot_to_bound,
         explain=explain_fix,
         pivots=True,
     )

@@ -8,8 +8,8 @@ from attrs import frozen
 from simp.rules.printed import status_is
 from simp.rules.rule import Condition, Rule
 from simp.state.bounds import Bound, show_set
+from simp.state.constraints import LOWER, UPPER
 from simp.state.factored import Factored
-from simp.state.problem import LOWER, UPPER
 from simp.state.quintuple import DV, IV, TOP, State, violated_variables
 from simp.state.variables import Variable
 

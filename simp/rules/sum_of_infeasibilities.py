@@ -8,19 +8,24 @@ from collections.abc import Iterator
 
 from gmpy2 import mpq
 
-from simp.rules.printed import status_is
+from simp.rules.printed import move_to_bound, pivot_to_bound, status_is
 from simp.rules.rule import Condition, Rule
 from simp.state.bounds import Bound
+from simp.state.constraints import LOWER, UPPER, Side
 from simp.state.numbers import ONE, ZERO, Value
-from simp.state.problem import LOWER, UPPER, Side
 from simp.state.quintuple import BOTTOM, DV, State
 from simp.state.variables import Variable
+
+
+def only_dependents_violate(state: State, *_: object) -> bool:
+    return not state.clashing and all(map(state.E.is_dependent, state.violated))
+
 
 _REPAIRING = (
     status_is(DV),
     Condition(
         "no bounds contradict, and only dependent variables violate S",
-        lambda state, *_: not state.clashing and all(map(state.E.is_dependent, state.violated)),
+        only_dependents_violate,
     ),
 )
 
@@ -76,9 +81,7 @@ SumPivot = Rule(
     search=lambda state: (
         (b, y) for b in _tightest_bounds(state) for y in sorted(state.E.row(b.variable))
     ),
-    effect=lambda state, bound, y: state.pivot(bound.variable, y).update(
-        bound.variable, bound.limit
-    ),
+    effect=pivot_to_bound,
     explain=lambda *move: f"the sum of violations falls by {-_pivot_growth(*move)}",
     pivots=True,
 )
@@ -95,7 +98,7 @@ SumMove = Rule(
         Condition("the sum of violations falls", lambda *move: _move_growth(*move) < 0),
     ),
     search=lambda state: ((bound,) for bound in _tightest_bounds(state)),
-    effect=lambda state, bound: state.update(bound.variable, bound.limit),
+    effect=move_to_bound,
     explain=lambda *move: f"the sum of violations falls by {-_move_growth(*move)}",
 )
 

@@ -4,8 +4,8 @@ from fractions import Fraction
 
 from simp.formats.smtlib_writer import numeral, symbol
 from simp.result import Result
+from simp.state.constraints import Objective
 from simp.state.numbers import rational
-from simp.state.problem import Objective
 
 
 def string(text: str) -> str:

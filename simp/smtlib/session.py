@@ -12,9 +12,9 @@ from simp.formats.smtlib_writer import symbol
 from simp.formulas.solver import Solver
 from simp.result import Result
 from simp.smtlib import responses
+from simp.state.constraints import Objective
 from simp.state.formula import Logical
 from simp.state.numbers import rational, to_fraction
-from simp.state.problem import Objective
 from simp.state.semantics import values_of
 from simp.state.terms import Linear, compare, linear
 from simp.strategy.loading import StrategyLike

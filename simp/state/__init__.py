@@ -1,1 +1,10 @@
 """Problems, and the states (E;B;β;S;s) that the rules rewrite."""
+
+from simp.state.bounds import Bound
+from simp.state.constraints import Side
+from simp.state.equations import piv, upd
+from simp.state.invariant import Trail
+from simp.state.quintuple import State, Status
+from simp.state.variables import Variable
+
+__all__ = ["Bound", "Side", "State", "Status", "Trail", "Variable", "piv", "upd"]

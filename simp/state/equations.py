@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, TypeAlias
 from gmpy2 import mpq
 
 from simp.state.bounds import show_set
+from simp.state.constraints import show_sum
 from simp.state.numbers import Value
-from simp.state.problem import show_sum
 from simp.state.variables import Variable
 from simp.state.vector import Vector
 

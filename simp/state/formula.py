@@ -84,11 +84,6 @@ class Conditional(str):
         return "ite(…)"
 
 
-def plain_name(name: str) -> str:
-    """The same name as an ordinary variable's, even if it is that of a conditional."""
-    return "".join(name)
-
-
 def logical(operand: object) -> Logical:
     if isinstance(operand, bool):
         return TRUE if operand else FALSE

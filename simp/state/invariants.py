@@ -6,10 +6,10 @@ from typing import Protocol
 from gmpy2 import mpq
 
 from simp.state.bounds import Bound, Established
+from simp.state.constraints import LOWER, UPPER, Side
 from simp.state.equations import Equations, Row, fingerprint_of
 from simp.state.invariant import Invariant, Trail, invariant
 from simp.state.numbers import ONE, ZERO, Value
-from simp.state.problem import LOWER, UPPER, Side
 from simp.state.quintuple import BOTTOM, DV, TOP, State, Status
 from simp.state.variables import Variable
 

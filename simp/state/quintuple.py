@@ -12,10 +12,10 @@ from gmpy2 import mpq
 
 from simp.errors import InputError
 from simp.state.bounds import Bound, Established, Pending, abridged, clashing_variables, show_set
+from simp.state.constraints import LOWER, UPPER, Side
 from simp.state.display import state_html
 from simp.state.equations import Assignment, Equations, moved_values, piv
 from simp.state.numbers import ONE, ZERO, Value
-from simp.state.problem import LOWER, UPPER, Side
 from simp.state.variables import Variable
 
 

@@ -9,8 +9,9 @@ from attrs import frozen
 from gmpy2 import gcd, lcm, mpq
 
 from simp.state.bounds import Bound, Established, Pending
+from simp.state.constraints import Constraint, Side
 from simp.state.numbers import ONE, ZERO
-from simp.state.problem import Constraint, Problem, Side
+from simp.state.problem import Problem
 from simp.state.quintuple import TOP, State
 from simp.state.tableau import Tableau
 from simp.state.variables import Variable, fresh_name, fresh_prefix, ranked

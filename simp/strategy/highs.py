@@ -94,14 +94,21 @@ def _current_basis(state: State, model: FloatModel) -> highspy.HighsBasis:
 def _run(highs: highspy.Highs) -> None:
     """In a thread, so that this one can still take Ctrl-C and the time limit."""
     highs.HandleUserInterrupt = True
-    worker = threading.Thread(target=highs.run, daemon=True)
-    worker.start()
+    done = threading.Event()
+
+    def work() -> None:
+        try:
+            highs.run()
+        finally:
+            done.set()
+
     try:
-        while worker.is_alive():
-            worker.join(0.1)
+        # Not a daemon: a process that exits in the middle of HiGHS aborts.
+        threading.Thread(target=work).start()
+        while not done.wait(0.1):
+            pass
     except BaseException:
         highs.cancelSolve()
-        worker.join(1)
         raise
 
 

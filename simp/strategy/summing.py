@@ -6,10 +6,17 @@ from attrs import evolve
 from gmpy2 import mpq
 
 from simp.rules.rule import Move
-from simp.rules.sum_of_infeasibilities import SUM_RULES, FailSum, SumMove, SumPivot, descents
+from simp.rules.sum_of_infeasibilities import (
+    SUM_RULES,
+    FailSum,
+    SumMove,
+    SumPivot,
+    descents,
+    only_dependents_violate,
+)
 from simp.state.bounds import Bound
+from simp.state.constraints import LOWER, UPPER, Side
 from simp.state.numbers import Value
-from simp.state.problem import LOWER, UPPER, Side
 from simp.state.quintuple import DV, State
 from simp.state.variables import Variable
 from simp.strategy.combinators import fallback
@@ -32,7 +39,7 @@ class _Breakpoint(NamedTuple):
 
 
 def is_repairing(state: State) -> bool:
-    return state.s is DV and bool(state.violated) and FailSum.matches[1].holds(state)
+    return state.s is DV and bool(state.violated) and only_dependents_violate(state)
 
 
 def lower_the_sum(state: State) -> Move:

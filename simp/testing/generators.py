@@ -7,8 +7,9 @@ from gmpy2 import mpq
 from hypothesis import strategies as st
 
 from simp.rules.printed import NINE_RULES
+from simp.state.constraints import Constraint
 from simp.state.formula import And, Iff, Implies, Logical, Not, Or, Xor, boolean
-from simp.state.problem import Constraint, Problem
+from simp.state.problem import Problem
 from simp.state.quintuple import State
 from simp.state.separation import separate
 from simp.state.terms import Linear, compare, ite, linear, maximize, minimize, total, variables

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator
 from attrs import evolve
 from gmpy2 import mpq
 
-from simp.state.problem import Constraint, Limit, Objective, Problem, Side
+from simp.state.constraints import Constraint, Limit, Objective, Side
+from simp.state.problem import Problem
 
 _Part = Constraint | Objective
 

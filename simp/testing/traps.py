@@ -10,7 +10,8 @@ from random import Random
 from gmpy2 import mpq
 from hypothesis import strategies as st
 
-from simp.state.problem import Constraint, Problem
+from simp.state.constraints import Constraint
+from simp.state.problem import Problem
 from simp.state.terms import Linear, maximize, total, variable, variables
 
 #: Coefficients and the limit of `Σ a·x ≥ limit`.

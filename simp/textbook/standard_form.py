@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from simp.state.constraints import Terms
 from simp.state.numbers import ONE, ZERO
-from simp.state.problem import Problem, Terms
+from simp.state.problem import Problem
 from simp.state.separation import Origin
 from simp.state.tableau import Tableau
 from simp.state.variables import Variable, fresh_name, ranked

@@ -12,8 +12,8 @@ from simp.rules.incremental import Bounds, Declaration, Declarations
 from simp.rules.rebase import Basis
 from simp.rules.rule import Move, Rule
 from simp.state.bounds import Bound
+from simp.state.constraints import LOWER, UPPER
 from simp.state.numbers import parts
-from simp.state.problem import LOWER, UPPER
 from simp.state.variables import Variable
 
 _SIDES = {"<=": UPPER, "<": UPPER, ">=": LOWER, ">": LOWER}

@@ -110,6 +110,24 @@ def test_add_push_and_pop_agree_with_z3_and_make_one_valid_trace(
     assert list(simp.read_trace(trace).states())[-1] == result.state
 
 
+@pytest.mark.parametrize("search", ["dnf", "dpll"])
+def test_a_conditional_is_not_confused_with_the_variable_that_stands_for_it(search):
+    first, second = simp.ite(p, x, y), simp.ite(p, y, x)
+    parts = [(first == x) | (z > 9), first + second != x + y]
+    assert (
+        simp.solve(parts[::-1], search=search).status
+        == simp.solve(parts, search=search).status
+        == "unsat"
+    )
+
+
+def test_a_constraint_without_limits_hides_no_later_one():
+    solver = simp.Solver()
+    for n in range(50):
+        solver.check(simp.Constraint(x.terms))
+        assert solver.check(x >= n).model == {"x": n}
+
+
 def test_a_new_constraint_goes_on_from_the_current_state():
     solver = simp.Solver(generate("sparse", 40), strategy="sparse")
     first, steps = solver.check(), []

@@ -8,8 +8,8 @@ import simp
 from simp.errors import InvariantBroken
 from simp.state import invariants
 from simp.state.bounds import Bound, Pending
+from simp.state.constraints import UPPER
 from simp.state.invariant import Trail
-from simp.state.problem import UPPER
 from simp.state.quintuple import BOTTOM, DV, TOP, Status
 from simp.state.tableau import Tableau
 from tests.driving import start_of, state_after

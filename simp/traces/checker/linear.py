@@ -6,8 +6,8 @@ from typing import TypeAlias
 
 from simp.errors import CheckFailed
 from simp.formats.json_values import number
+from simp.state.constraints import Terms
 from simp.state.numbers import to_fraction
-from simp.state.problem import Terms
 
 Sum: TypeAlias = dict[str, Fraction]
 #: The right side of the equation of each dependent variable.
