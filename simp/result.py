@@ -82,7 +82,9 @@ class Result:
         from simp.analysis.ranging import ranging
 
         if self.status != "optimal" or self._separation is None:
-            raise InputError("ranging needs an optimum, found by the method simp or general")
+            raise InputError(
+                "ranging needs an optimum of a conjunction, by the method simp or general"
+            )
         return ranging(self._separation, self.state)
 
     @property

@@ -98,7 +98,7 @@ _READ: dict[type, Callable[[object, _Variables], object]] = {
 
 def step_line(step: int, move: Move) -> str:
     rule, arguments = move
-    line = f'{{"step": {step}, "rule": "{rule.name}"'
+    line = f'{{"step": {step}, "rule": {_quoted(rule.name)}'
     if arguments:
         for (name, kind), argument in zip(rule.parameters.items(), arguments, strict=True):
             line += f', "{name}": {_SPELL[kind](argument)}'
