@@ -23,12 +23,12 @@ def _shortest_column(
     return min([(len(occurrences(y)), y) for y in suitable])[1]
 
 
-_SHORT = Choices(leaving=_shortest_row, entering=_shortest_column)
+SHORTEST = Choices(leaving=_shortest_row, entering=_shortest_column)
 
 
 def _choose(state: Any, context: Context) -> Move | None:
     patient = context.history.pivots < len(state.E.variables)
-    return context.policy(state, context, _SHORT if patient else BLAND)
+    return context.policy(state, context, SHORTEST if patient else BLAND)
 
 
 opensmt = Strategy(

@@ -1,7 +1,8 @@
 """The fastest strategy without floats that the benchmark has found.
 
 Exact pivots cost what they fill in, so it prefers short rows and columns. Those choices alone
-wander, so it also looks one pivot ahead, and lowers the sum of violations when progress stalls.
+wander. So once pivots get dear it looks one ahead, and once that stalls it lowers the sum of
+violations.
 """
 
 import heapq
@@ -13,11 +14,13 @@ from simp.rules.rule import Move
 from simp.state.quintuple import State
 from simp.state.variables import Variable
 from simp.strategy.choices import Choices
+from simp.strategy.opensmt import SHORTEST
 from simp.strategy.protocol import Context, Strategy
 from simp.strategy.summing import SUM_EXTENSIONS, is_repairing, lower_the_sum, with_blands_last_word
 
 _SHORTLIST = 5
-_STALL = 40
+_STALL, _CHEAP_STALL = 40, 200
+_CHEAP_WORK = 1_000
 _ROWS_PER_VIOLATION = 8
 
 
@@ -79,7 +82,17 @@ class _Progress:
 
     fewest: int
     at_pivot: int
+    is_cheap: bool = True
     stalled: bool = False
+
+
+def _work(state: State, move: Move) -> int:
+    """About how many machine words the move rewrites."""
+    x, y = move.leaving, move.entering
+    if x is None or y is None:
+        return 0
+    row = state.E.row(x)
+    return len(row) * len(state.E.occurrences(y)) * (1 + row[y].denominator.bit_length() // 64)
 
 
 def _choose(state: State, context: Context) -> Move | None:
@@ -90,6 +103,15 @@ def _choose(state: State, context: Context) -> Move | None:
     progress = context.memory.setdefault(_Progress, _Progress(count, pivots))
     if count < progress.fewest:
         progress.fewest, progress.at_pivot = count, pivots
+    if progress.is_cheap:
+        move = context.policy(state, context, SHORTEST)
+        if (
+            move
+            and _work(state, move) <= _CHEAP_WORK
+            and pivots - progress.at_pivot <= _CHEAP_STALL
+        ):
+            return move
+        progress = context.memory[_Progress] = _Progress(count, pivots, is_cheap=False)
     progress.stalled |= pivots - progress.at_pivot > _STALL
     return lower_the_sum(state) if progress.stalled else context.policy(state, context, _CHOICES)
 
