@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from simp.errors import MissingExtra
 
 if find_spec("hypothesis") is None:
-    raise MissingExtra.of("falsify and simp.testing", "lab")
+    raise MissingExtra.of("falsifying", "lab")
 
 from simp.testing.falsifying import Counterexample, Falsification, assert_sound, falsify
 from simp.testing.generators import formulas, problems, reachable_states

@@ -3,7 +3,9 @@ import subprocess
 import sys
 import threading
 from fractions import Fraction
+from importlib import import_module
 from random import Random
+from unittest.mock import patch
 
 import highspy
 import pytest
@@ -43,6 +45,14 @@ def test_the_fast_strategies_are_right_and_pass_the_checker(
     assert_right(
         problem, tmp_path_factory.getbasetemp() / "fast.jsonl", strategy=strategy, method=method
     )
+
+
+@given(ANY_PROBLEM, st.integers(-1, 1))
+def test_the_later_stages_of_sparse_are_right(tmp_path_factory, problem, stall):
+    """Small problems would never leave the first stage."""
+    with patch.multiple(import_module("simp.strategy.sparse"), _CHEAP_WORK=0, _STALL=stall):
+        trace = tmp_path_factory.getbasetemp() / "stages.jsonl"
+        assert_right(problem, trace, strategy="sparse", method="general")
 
 
 @given(ANY_PROBLEM, st.integers(0, 999))
