@@ -143,7 +143,7 @@ def solve(
             )
         wanted = core and result.status == "unsat"
         return evolve(result, core=solver.core(timeout=clock.remaining())) if wanted else result
-    instance = instantiate(given, chosen, method, feasibility, order)
+    instance = instantiate(given, chosen, method, order=order)
     steps = Run(
         instance.calculus,
         instance.start,

@@ -132,10 +132,12 @@ def _named_files(problems: Iterable[FilePath]) -> dict[str, Path]:
         files |= dict.fromkeys(Path(os.path.abspath(file)) for file in inside or [path])
     if not files:
         raise InputError("there is no problem to compare on")
+    namesakes: dict[str, list[Path]] = {}
+    for file in files:
+        namesakes.setdefault(file.name, []).append(file)
     named: dict[str, Path] = {}
     for file in files:
-        rivals = [other for other in files if other.name == file.name]
-        depth = 1
+        rivals, depth = namesakes[file.name], 1
         while sum(other.parts[-depth:] == file.parts[-depth:] for other in rivals) > 1:
             depth += 1
         named["/".join(file.parts[-depth:])] = file

@@ -4,11 +4,8 @@ from collections.abc import Iterable, Mapping
 
 from gmpy2 import mpq
 
-from simp.state.constraints import Constraint, Objective, evaluate
+from simp.state.constraints import Constraint, evaluate
 from simp.state.formula import Conditional, Formula, post_order
-from simp.state.terms import Linear
-
-Expression = Formula | Constraint | Linear | Objective
 
 
 def values_of(

@@ -7,7 +7,7 @@ from gmpy2 import mpq
 from hypothesis import strategies as st
 
 from simp.rules.printed import NINE_RULES
-from simp.state.constraints import Constraint
+from simp.state.constraints import Constraint, evaluate
 from simp.state.formula import And, Iff, Implies, Logical, Not, Or, Xor, boolean
 from simp.state.problem import Problem
 from simp.state.quintuple import State
@@ -50,8 +50,7 @@ def problems(
             side = draw(st.sampled_from(sides)) * draw(_FACTORS)
             side += draw(st.sampled_from(sides)) if shape == "sum" else 0
         sides.append(side)
-        through_point = sum((a * point[x] for x, a in side.terms), mpq(0))
-        limit = through_point if draw(st.booleans()) else draw(numbers)
+        limit = evaluate(side.terms, point) if draw(st.booleans()) else draw(numbers)
         constraints.append(compare(side, draw(relations), linear(limit)))
     if not objective:
         return Problem.of(constraints)

@@ -87,9 +87,12 @@ class Draft:
         self.equations[name] = {x: a for x, a in terms.items() if a}
         return name
 
-    def define_slack(self, left: Sum, right: mpq) -> str:
+    def define_slack(self, left: Sum, right: mpq, origin: Origin | None = None) -> str:
         terms = {self.one: right} | {x: -a for x, a in left.items()}
-        return self.define(f"s{len(self.equations) + 1}", terms)
+        slack = self.define(f"s{len(self.equations) + 1}", terms)
+        if origin is not None:
+            self.origins[slack] = origin
+        return slack
 
     def dictionary(
         self,

@@ -22,9 +22,7 @@ def slack_form(problem: Problem, order: Iterable[str]) -> tuple[Draft, Dictionar
     draft = Draft(problem, margin_name="y")
     x0 = [draft.new("x₀")] if any(row.right < 0 for row in draft.inequalities) else []
     for left, right, origin in draft.inequalities:
-        slack = draft.define_slack(left | dict.fromkeys(x0, -ONE), right)
-        if origin is not None:
-            draft.origins[slack] = origin
+        draft.define_slack(left | dict.fromkeys(x0, -ONE), right, origin)
     auxiliary = draft.define("w", {x0[0]: -ONE}) if x0 else None
     start = draft.dictionary(order, "z", auxiliary, artificials=x0, least=x0)
     return draft, evolve(start, s=Phase.START) if x0 else start

@@ -29,9 +29,7 @@ def problem_m0(problem: Problem, order: Iterable[str]) -> tuple[Draft, Dictionar
     draft = Draft(problem, margin_name="z")
     for left, right, origin in draft.inequalities:
         if right >= 0:
-            slack = draft.define_slack(left, right)
-            if origin is not None:
-                draft.origins[slack] = origin
+            draft.define_slack(left, right, origin)
     total: Sum = {}
     target, gaps = ZERO, list[str]()
     for left, right, origin in draft.inequalities:

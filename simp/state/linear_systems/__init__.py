@@ -16,11 +16,13 @@ class IntegerSystem:
         self._matrix = matrix
         self._rational: LU | None = None
         with suppress(TooLong):
-            self._rational = LU(
-                {r: {c: mpq(a) for c, a in row.items()} for r, row in matrix.items()}
-            )
+            self._rational = self._on_rationals(patient=False)
         #: The rows and columns of a largest regular submatrix.
         self.pivots = (self._rational or self._modular).pivots
+
+    def _on_rationals(self, patient: bool) -> LU:
+        rows = {r: {c: mpq(a) for c, a in row.items()} for r, row in self._matrix.items()}
+        return LU(rows, patient=patient)
 
     @cached_property
     def _modular(self) -> LU:
@@ -45,10 +47,7 @@ class IntegerSystem:
                 return over_one_denominator(self._rational.solve(full, transposed))
             self._rational = None
         if len(self._modular.pivots) < len(self._matrix):
-            exact = LU(
-                {r: {c: mpq(a) for c, a in row.items()} for r, row in self._matrix.items()},
-                patient=True,
-            )
+            exact = self._on_rationals(patient=True)
             return over_one_denominator(exact.solve(full, transposed))
         return lift(
             self._transpose if transposed else self._matrix, self._modular, full, transposed

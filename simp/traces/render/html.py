@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from importlib.resources import files
 from itertools import takewhile
 
+from simp.certificates.certificate import Certificate
 from simp.certificates.describe import farkas_table, with_decimal
 from simp.errors import CheckFailed, InputError
 from simp.formats.json_values import Document, spelled
@@ -42,7 +43,8 @@ def lines(trace: Trace, style: Style) -> Iterator[str]:
 
 def _data(trace: Trace, style: Style) -> Document:
     instance, problem = trace.instance, trace.problem
-    plotted = _plotted_variables(trace, style)
+    answer = trace.answer()
+    plotted = _plotted_variables(trace, answer, style)
     scenes, events, notes = Scenes(instance.view, style, plotted), trace.events_by_step(), []
     try:
         for frame in frames(trace, style):
@@ -81,13 +83,12 @@ def _data(trace: Trace, style: Style) -> Document:
             for c in (*problem.constraints, *problem.bounds)
             for plane in _halfplanes(c, plotted)
         ],
-        "outcome": _outcome(trace),
+        "outcome": _outcome(trace, answer),
     } | scenes.to_json()
 
 
-def _plotted_variables(trace: Trace, style: Style) -> list[str]:
+def _plotted_variables(trace: Trace, answer: Certificate | None, style: Style) -> list[str]:
     """The chosen ones first. Of very many, those that end up away from 0."""
-    answer = trace.answer()
     known = (trace.problem if answer is None else answer.problem).variables
     if unknown := [name for name in style.axes if name not in known]:
         raise InputError(f"there is no variable {unknown[0]!r} to plot")
@@ -133,8 +134,8 @@ def _check(trace: Trace) -> Document:
     }
 
 
-def _outcome(trace: Trace) -> Document:
-    answer, outcome = trace.answer(), trace.outcome or {"status": "incomplete"}
+def _outcome(trace: Trace, answer: Certificate | None) -> Document:
+    outcome = trace.outcome or {"status": "incomplete"}
     if answer is None:
         return {key: outcome[key] for key in ("status", "reason", "cycle_start") if key in outcome}
     document: Document = {"status": answer.status, "values": []}
