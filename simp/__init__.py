@@ -1,7 +1,10 @@
 """An exact simplex for linear rational arithmetic in which the ⇒SIMP calculus is the program."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
+
+from simp.moved import Finder
 
 if TYPE_CHECKING:
     from simp.analysis.duality import dual
@@ -18,12 +21,12 @@ if TYPE_CHECKING:
     from simp.formats.writing import unparse, write
     from simp.formulas.solver import Solver
     from simp.linear_programs import linprog
+    from simp.problems.constraints import Constraint
+    from simp.problems.formula import And, Iff, Implies, Not, Or, Xor, boolean
+    from simp.problems.problem import Problem
+    from simp.problems.terms import ite, maximize, minimize, total, variable, variables
     from simp.result import Result
     from simp.solving import run, solve
-    from simp.state.constraints import Constraint
-    from simp.state.formula import And, Iff, Implies, Not, Or, Xor, boolean
-    from simp.state.problem import Problem
-    from simp.state.terms import ite, maximize, minimize, total, variable, variables
     from simp.traces.checker.report import check
     from simp.traces.read import read_trace
     from simp.traces.render import render
@@ -71,7 +74,7 @@ __all__ = [
 # Each is imported on first use, to keep start-up short.
 _HOMES = {
     "formulas.solver": ("Solver",),
-    "state.formula": ("And", "Iff", "Implies", "Not", "Or", "Xor", "boolean"),
+    "problems.formula": ("And", "Iff", "Implies", "Not", "Or", "Xor", "boolean"),
     "analysis.duality": ("dual",),
     "elimination": ("gauss",),
     "errors": (
@@ -87,14 +90,16 @@ _HOMES = {
     "linear_programs": ("linprog",),
     "result": ("Result",),
     "solving": ("run", "solve"),
-    "state.constraints": ("Constraint",),
-    "state.problem": ("Problem",),
-    "state.terms": ("ite", "maximize", "minimize", "total", "variable", "variables"),
+    "problems.constraints": ("Constraint",),
+    "problems.problem": ("Problem",),
+    "problems.terms": ("ite", "maximize", "minimize", "total", "variable", "variables"),
     "traces.checker.report": ("check",),
     "traces.read": ("read_trace",),
     "traces.render": ("render",),
     "version": ("__version__",),
 }
+
+sys.meta_path.append(Finder())
 
 if not TYPE_CHECKING:
 

@@ -7,10 +7,10 @@ from attrs import frozen
 
 from simp.errors import InputError
 from simp.files import FilePath
+from simp.problems.constraints import Constraint, Limit
+from simp.problems.numbers import ONE, ZERO, Number, rational, to_fraction
+from simp.problems.problem import Problem
 from simp.solving import solve
-from simp.state.constraints import Constraint, Limit
-from simp.state.numbers import ONE, ZERO, Number, rational, to_fraction
-from simp.state.problem import Problem
 from simp.textbook.matrix import Matrix
 
 Vector = list[Fraction]

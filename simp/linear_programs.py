@@ -11,11 +11,12 @@ from simp.certificates.verify import reduced_costs
 from simp.engine.run import Step
 from simp.errors import InputError
 from simp.methods import METHODS
+from simp.problems.constraints import Constraint, Limit, Objective, Terms, evaluate, variable_bound
+from simp.problems.numbers import ZERO, rational, to_fraction
+from simp.problems.problem import Problem
 from simp.result import Result
 from simp.solving import solve
-from simp.state.constraints import Constraint, Limit, Objective, Terms, evaluate, variable_bound
-from simp.state.numbers import ZERO, parts, rational, to_fraction
-from simp.state.problem import Problem
+from simp.state.values import parts
 from simp.strategy.catalogue import fastest
 from simp.strategy.loading import StrategyLike
 

@@ -8,12 +8,12 @@ from attrs import frozen
 from gmpy2 import mpq
 
 from simp.errors import InputError
+from simp.problems.formula import Logical, Not
+from simp.problems.numbers import ZERO, Number, rational
+from simp.problems.problem import Problem
+from simp.problems.terms import Linear, total, variable
 from simp.result import Result
 from simp.solving import solve
-from simp.state.formula import Logical, Not
-from simp.state.numbers import ZERO, Number, rational
-from simp.state.problem import Problem
-from simp.state.terms import Linear, total, variable
 
 __all__ = ["Verdict", "encode", "verify"]
 

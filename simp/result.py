@@ -16,11 +16,11 @@ from simp.engine.repeats import Repeat
 from simp.errors import InputError
 from simp.formats.json_values import Document
 from simp.markup import element, in_notebook, table
-from simp.state.formula import Logical
-from simp.state.numbers import to_fraction
-from simp.state.semantics import values_of
+from simp.problems.formula import Logical
+from simp.problems.numbers import to_fraction
+from simp.problems.semantics import values_of
+from simp.problems.terms import Operand, linear
 from simp.state.separation import Separation
-from simp.state.terms import Operand, linear
 
 if TYPE_CHECKING:
     from simp.analysis.core import Core

@@ -16,10 +16,10 @@ from simp.files import FilePath, require_distinct
 from simp.formats.reading import parse, read
 from simp.methods import METHODS, prepare
 from simp.methods.instance import Instance
+from simp.problems.constraints import Objective
+from simp.problems.formula import Logical
+from simp.problems.problem import Problem
 from simp.result import Result, Stats
-from simp.state.constraints import Objective
-from simp.state.formula import Logical
-from simp.state.problem import Problem
 from simp.state.variables import ranked
 from simp.strategy.loading import StrategyLike, load_strategy
 from simp.strategy.protocol import Strategy

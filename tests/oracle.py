@@ -2,7 +2,7 @@
 
 import z3
 
-from simp.state.formula import Conditional, Formula
+from simp.problems.formula import Conditional, Formula
 
 
 def z3_variable(x):

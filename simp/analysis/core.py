@@ -8,8 +8,8 @@ from simp.certificates.verify import verify
 from simp.engine.guard import Guard, Stop
 from simp.engine.run import Run
 from simp.methods.simp import GENERAL_RULES, calculus_of
+from simp.problems.problem import Problem
 from simp.state.bounds import Established, Pending
-from simp.state.problem import Problem
 from simp.state.quintuple import BOTTOM, TOP, State
 from simp.state.separation import separate
 from simp.strategy.catalogue import CATALOGUE

@@ -3,10 +3,10 @@
 from gmpy2 import mpq
 
 from simp.errors import InputError
-from simp.state.constraints import Constraint, Limit, Objective, Side, variable_bound
-from simp.state.numbers import ZERO
-from simp.state.problem import Problem
-from simp.state.variables import fresh_name
+from simp.problems.constraints import Constraint, Limit, Objective, Side, variable_bound
+from simp.problems.names import fresh_name
+from simp.problems.numbers import ZERO
+from simp.problems.problem import Problem
 
 
 def dual(problem: Problem) -> Problem:

@@ -10,11 +10,12 @@ from gmpy2 import mpq
 
 from simp.errors import InputError
 from simp.formats.json_values import Document
+from simp.problems.constraints import LOWER, UPPER, Objective, Side
+from simp.problems.numbers import ONE, ZERO, rational, to_fraction
 from simp.state.bounds import Bound
-from simp.state.constraints import LOWER, UPPER, Objective, Side
-from simp.state.numbers import ONE, ZERO, Delta, parts, rational, to_fraction
 from simp.state.quintuple import State
 from simp.state.separation import Carrier, Separation
+from simp.state.values import Delta, parts
 from simp.state.variables import Variable
 
 #: The requirement `slope · change ≤ room`.

@@ -15,8 +15,8 @@ from simp.errors import CheckFailed, InputError
 from simp.files import FilePath, write_text
 from simp.formats.document import problem_to_json
 from simp.formats.json_values import Document, dumps, member, number, numbers, spelled
-from simp.state.numbers import rational, to_fraction
-from simp.state.problem import Problem
+from simp.problems.numbers import rational, to_fraction
+from simp.problems.problem import Problem
 
 CERTIFICATE_FORMAT = "simp-certificate"
 CERTIFICATE_VERSION = 1

@@ -6,8 +6,8 @@ from gmpy2 import mpq
 
 from simp.certificates.certificate import Certificate
 from simp.certificates.verify import farkas_summands, farkas_total
-from simp.state.constraints import show_sum
-from simp.state.numbers import rounded
+from simp.problems.constraints import show_sum
+from simp.problems.numbers import rounded
 
 
 def describe_answer(certificate: Certificate) -> Iterator[str]:

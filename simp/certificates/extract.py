@@ -7,17 +7,18 @@ from gmpy2 import mpq
 from simp.certificates.certificate import Certificate
 from simp.certificates.weights import farkas_of, optimum
 from simp.errors import CheckFailed
+from simp.problems.constraints import LOWER, UPPER, Side
+from simp.problems.numbers import ONE, ZERO
 from simp.rules.optimisation import Unbounded
 from simp.rules.printed import FAIL_DEP_VAR, FailBounds
 from simp.rules.rule import Move
 from simp.rules.sum_of_infeasibilities import FailSum
 from simp.state.bounds import Bound
-from simp.state.constraints import LOWER, UPPER, Side
 from simp.state.equations import Row
 from simp.state.invariants import row_refutes
-from simp.state.numbers import ONE, ZERO, Delta, parts
 from simp.state.quintuple import BOTTOM, TOP, State, Status
 from simp.state.separation import Separation
+from simp.state.values import Delta, parts
 from simp.state.variables import Variable
 
 

@@ -6,7 +6,7 @@ from simp.certificates.certificate import Certificate
 from simp.errors import CheckFailed
 from simp.formats.document import problem_from_json
 from simp.formats.json_values import Document, member
-from simp.state.problem import Problem
+from simp.problems.problem import Problem
 
 
 class Ledger:

@@ -8,10 +8,10 @@ from gmpy2 import mpq, mpz
 
 from simp.certificates.certificate import Certificate, Multiplier
 from simp.errors import CheckFailed
-from simp.state.constraints import Constraint, Limit, Objective, Side, evaluate
-from simp.state.numbers import ZERO, over_one_denominator, rational
-from simp.state.problem import Problem
-from simp.state.semantics import values_of
+from simp.problems.constraints import Constraint, Limit, Objective, Side, evaluate
+from simp.problems.numbers import ZERO, over_one_denominator, rational
+from simp.problems.problem import Problem
+from simp.problems.semantics import values_of
 
 _EVIDENCE = {
     "sat": {"model"},

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from gmpy2 import mpq
 
 from simp.certificates.certificate import Certificate, Multiplier
-from simp.state.constraints import UPPER, Side, evaluate
-from simp.state.numbers import ZERO, to_fraction
-from simp.state.problem import Problem
+from simp.problems.constraints import UPPER, Side, evaluate
+from simp.problems.numbers import ZERO, to_fraction
+from simp.problems.problem import Problem
 from simp.state.separation import Origin
 
 

@@ -8,10 +8,10 @@ from gmpy2 import lcm, mpq, mpz
 from simp.errors import InputError, Place
 from simp.formats.decoding import warn
 from simp.formats.infinite import INFINITE_FROM
-from simp.state.constraints import Constraint, Limit, Objective, Side
-from simp.state.numbers import ONE, ZERO
-from simp.state.problem import Problem
-from simp.state.variables import fresh_name
+from simp.problems.constraints import Constraint, Limit, Objective, Side
+from simp.problems.names import fresh_name
+from simp.problems.numbers import ONE, ZERO
+from simp.problems.problem import Problem
 
 
 def _awkward_part(denominator: mpz) -> mpz:

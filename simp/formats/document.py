@@ -13,9 +13,9 @@ from simp.formats.json_values import (
     typed,
     with_limits,
 )
-from simp.state.constraints import Constraint, Objective
-from simp.state.numbers import ONE
-from simp.state.problem import Problem, names_in
+from simp.problems.constraints import Constraint, Objective
+from simp.problems.numbers import ONE
+from simp.problems.problem import Problem, names_in
 
 
 def problem_to_json(problem: Problem) -> Document:

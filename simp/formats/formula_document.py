@@ -5,9 +5,9 @@ from typing import Any
 
 from simp.errors import CheckFailed
 from simp.formats.json_values import Document, limits_from_json, member, number, typed, with_limits
-from simp.state.constraints import Constraint, Terms
-from simp.state.formula import Conditional, Formula, Logical, post_order
-from simp.state.terms import Linear
+from simp.problems.constraints import Constraint, Terms
+from simp.problems.formula import Conditional, Formula, Logical, post_order
+from simp.problems.terms import Linear
 
 _ARITIES = {"and": None, "or": None, "not": 1, "xor": 2, "ite": 3}
 

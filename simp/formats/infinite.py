@@ -5,8 +5,8 @@ from typing import TypeAlias
 from gmpy2 import mpq
 
 from simp.errors import InputError
-from simp.state.constraints import LOWER, UPPER, Side
-from simp.state.numbers import parse_decimal
+from simp.problems.constraints import LOWER, UPPER, Side
+from simp.problems.numbers import parse_decimal
 
 #: A number, or the side of the number line whose infinity is meant.
 Extended: TypeAlias = mpq | Side

@@ -7,8 +7,8 @@ from typing import Any, TypeAlias, TypeVar
 from gmpy2 import mpq
 
 from simp.errors import CheckFailed, InputError
-from simp.state.constraints import Constraint, Limit, Side
-from simp.state.numbers import parse_ratio
+from simp.problems.constraints import Constraint, Limit, Side
+from simp.problems.numbers import parse_ratio
 
 Document: TypeAlias = dict[str, Any]
 T = TypeVar("T")

@@ -10,10 +10,10 @@ from simp.formats.decoding import place_at, warn
 from simp.formats.infinite import Extended, extended, finite_limit
 from simp.formats.lp_tokens import Token, tokens
 from simp.formats.text import SENSES
-from simp.state.constraints import LOWER, UPPER, Constraint, Objective, Side, variable_bound
-from simp.state.numbers import ONE, ZERO, excerpt, parse_decimal
-from simp.state.problem import Problem
-from simp.state.terms import Linear, compare
+from simp.problems.constraints import LOWER, UPPER, Constraint, Objective, Side, variable_bound
+from simp.problems.numbers import ONE, ZERO, excerpt, parse_decimal
+from simp.problems.problem import Problem
+from simp.problems.terms import Linear, compare
 
 _SECTIONS = {
     **dict.fromkeys(SENSES, "objective"),

@@ -8,9 +8,9 @@ from gmpy2 import mpq
 from simp.formats.decimal_form import decimal, in_decimal_form
 from simp.formats.lp import RESERVED
 from simp.formats.renaming import objective_name, with_legal_names
-from simp.state.constraints import Terms
-from simp.state.numbers import ZERO
-from simp.state.problem import Problem
+from simp.problems.constraints import Terms
+from simp.problems.numbers import ZERO
+from simp.problems.problem import Problem
 
 # Some readers take a name such as e1 for an exponent, and inflow or nancy for a number.
 _NAME = re.compile(r"(?![eE][0-9]|(?i:inf|nan))[A-Za-z_][A-Za-z0-9_.,()#@]{0,254}")

@@ -7,8 +7,8 @@ from simp.errors import InputError, Place
 from simp.formats.decoding import UNDECODABLE, UNDECODABLE_CAUSE, warn
 from simp.formats.mps_layout import NotFixed, column_of, fixed_fields, free_fields
 from simp.formats.mps_model import FieldError, MpsModel
-from simp.state.numbers import excerpt
-from simp.state.problem import Problem
+from simp.problems.numbers import excerpt
+from simp.problems.problem import Problem
 
 _QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION")
 _UNSUPPORTED = (

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 
 from simp.errors import InputError
 from simp.formats.infinite import Extended, finite_limit, parse_extended
-from simp.state.constraints import (
+from simp.problems.constraints import (
     LOWER,
     UPPER,
     Constraint,
@@ -18,8 +18,8 @@ from simp.state.constraints import (
     Side,
     variable_bound,
 )
-from simp.state.numbers import ONE, ZERO, excerpt, parse_decimal
-from simp.state.problem import Problem
+from simp.problems.numbers import ONE, ZERO, excerpt, parse_decimal
+from simp.problems.problem import Problem
 
 _SENSES: dict[str, Sense] = {
     **dict.fromkeys(("MAX", "MAXIMIZE", "MAXIMISE"), "maximize"),

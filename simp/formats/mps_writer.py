@@ -7,9 +7,9 @@ from gmpy2 import mpq
 
 from simp.formats.decimal_form import decimal, in_decimal_form
 from simp.formats.renaming import objective_name, with_legal_names
-from simp.state.constraints import Constraint
-from simp.state.numbers import ZERO
-from simp.state.problem import Problem
+from simp.problems.constraints import Constraint
+from simp.problems.numbers import ZERO
+from simp.problems.problem import Problem
 
 _is_legal = re.compile(r"(?![$*'])[!-~]{1,255}").fullmatch
 

@@ -7,9 +7,9 @@ from pathlib import PurePath
 from simp.errors import InputError, Place
 from simp.files import FilePath, decompressed, open_input, source_name
 from simp.formats.decoding import read_text, tidy
-from simp.state.constraints import Objective
-from simp.state.formula import Logical
-from simp.state.problem import Problem
+from simp.problems.constraints import Objective
+from simp.problems.formula import Logical
+from simp.problems.problem import Problem
 
 FORMATS = ("text", "mps", "lp", "smtlib")
 _SUFFIXES = {".simp": "text", ".txt": "text", ".mps": "mps", ".lp": "lp", ".smt2": "smtlib"}

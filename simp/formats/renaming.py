@@ -7,9 +7,9 @@ from attrs import evolve
 
 from simp.errors import Place
 from simp.formats.decoding import warn
-from simp.state.constraints import Terms
-from simp.state.problem import Problem
-from simp.state.variables import fresh_name
+from simp.problems.constraints import Terms
+from simp.problems.names import fresh_name
+from simp.problems.problem import Problem
 
 
 def notes_on(format: str, *renamings: dict[str, str]) -> list[str]:

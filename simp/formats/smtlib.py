@@ -7,10 +7,10 @@ from attrs import define, field
 from simp.errors import InputError
 from simp.formats.smtlib_syntax import Expression, Group, Reader, spell, symbol_name
 from simp.formats.smtlib_terms import Function, Terms, label_of
-from simp.state.constraints import Objective
-from simp.state.formula import Logical, boolean, logical
-from simp.state.problem import Problem
-from simp.state.terms import linear, maximize, minimize, variable
+from simp.problems.constraints import Objective
+from simp.problems.formula import Logical, boolean, logical
+from simp.problems.problem import Problem
+from simp.problems.terms import linear, maximize, minimize, variable
 
 _MOST_LEVELS = 1_000_000
 #: Commands that leave the problem as it is.

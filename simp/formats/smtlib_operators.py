@@ -6,8 +6,8 @@ from itertools import combinations, pairwise
 from typing import Any, NamedTuple, TypeAlias
 
 from simp.errors import ExpressionError
-from simp.state.formula import Formula, Iff, Logical, Not, Xor
-from simp.state.terms import Linear, compare, ite
+from simp.problems.formula import Formula, Iff, Logical, Not, Xor
+from simp.problems.terms import Linear, compare, ite
 
 Term: TypeAlias = Linear | Logical
 

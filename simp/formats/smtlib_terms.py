@@ -8,9 +8,9 @@ from simp.errors import ExpressionError, InputError
 from simp.formats.decoding import UNDECODABLE, UNDECODABLE_CAUSE
 from simp.formats.smtlib_operators import OPERATORS, REFUSED, Term, applied, sort_name
 from simp.formats.smtlib_syntax import Expression, Group, Reader, symbol_name
-from simp.state.formula import FALSE, TRUE
-from simp.state.numbers import ONE, excerpt, parse_decimal
-from simp.state.terms import Linear, total
+from simp.problems.formula import FALSE, TRUE
+from simp.problems.numbers import ONE, excerpt, parse_decimal
+from simp.problems.terms import Linear, total
 
 _NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]*)?")
 _RESERVED = {*OPERATORS, "+", "-", "true", "false", "let", "!", "_", "as"}

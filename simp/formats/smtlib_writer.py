@@ -8,11 +8,11 @@ from typing import Any
 from gmpy2 import mpq
 
 from simp.formats.renaming import notes_on, replacements
-from simp.state.constraints import Constraint, Terms
-from simp.state.formula import Conditional, Formula, Logical, parts_of, post_order
-from simp.state.numbers import ZERO
-from simp.state.problem import Problem
-from simp.state.variables import fresh_prefix
+from simp.problems.constraints import Constraint, Terms
+from simp.problems.formula import Conditional, Formula, Logical, parts_of, post_order
+from simp.problems.names import fresh_prefix
+from simp.problems.numbers import ZERO
+from simp.problems.problem import Problem
 
 # Quoting does not help with these: |and| is the same symbol as and.
 _PREDEFINED = {

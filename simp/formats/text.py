@@ -5,9 +5,9 @@ from collections import Counter
 from simp.formats.text_formulas import RELATIONS, STATEMENT_ENDS, FormulaParser
 from simp.formats.text_terms import NAMES, key_of, name_of
 from simp.formats.text_tokens import Token
-from simp.state.constraints import Constraint, Objective, Sense
-from simp.state.formula import Formula, Logical
-from simp.state.problem import Problem
+from simp.problems.constraints import Constraint, Objective, Sense
+from simp.problems.formula import Formula, Logical
+from simp.problems.problem import Problem
 
 SENSES: dict[str, Sense] = {
     **dict.fromkeys(("max", "maximize", "maximise", "maximum"), "maximize"),

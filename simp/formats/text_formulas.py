@@ -10,8 +10,8 @@ from attrs import evolve
 
 from simp.formats.text_terms import NAMES, TermParser, key_of, name_of
 from simp.formats.text_tokens import Token
-from simp.state.formula import FALSE, TRUE, And, Formula, Iff, Logical, Not, Or, Xor, boolean
-from simp.state.terms import Linear, compare, ite
+from simp.problems.formula import FALSE, TRUE, And, Formula, Iff, Logical, Not, Or, Xor, boolean
+from simp.problems.terms import Linear, compare, ite
 
 T = TypeVar("T")
 

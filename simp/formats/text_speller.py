@@ -6,8 +6,8 @@ from typing import Any
 from attrs import evolve
 
 from simp.errors import InputError
-from simp.state.constraints import Constraint, Terms, show_sum
-from simp.state.formula import Conditional, Logical, parts_of, post_order
+from simp.problems.constraints import Constraint, Terms, show_sum
+from simp.problems.formula import Conditional, Logical, parts_of, post_order
 
 _LONGEST_TEXT = 1_000_000
 

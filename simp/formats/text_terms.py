@@ -12,8 +12,8 @@ from gmpy2 import mpq
 from simp.errors import ExpressionError, InputError, Place
 from simp.formats.decoding import place_at, warn
 from simp.formats.text_tokens import Token, tokens
-from simp.state.numbers import excerpt, parse_decimal, parse_ratio
-from simp.state.terms import Linear, total, variable
+from simp.problems.numbers import excerpt, parse_decimal, parse_ratio
+from simp.problems.terms import Linear, total, variable
 
 MAX_NESTING = 64
 NAMES = ("name", "quoted")

@@ -12,10 +12,10 @@ from simp.formats.text import SENSES
 from simp.formats.text_speller import TextSpeller
 from simp.formats.text_terms import MAX_NESTING
 from simp.formats.text_tokens import KEYWORDS, NAME
-from simp.state.constraints import Constraint, show_sum
-from simp.state.formula import Logical
-from simp.state.numbers import ZERO
-from simp.state.problem import Problem, names_in
+from simp.problems.constraints import Constraint, show_sum
+from simp.problems.formula import Logical
+from simp.problems.numbers import ZERO
+from simp.problems.problem import Problem, names_in
 
 _RESERVED = {
     *KEYWORDS,

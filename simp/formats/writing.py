@@ -7,7 +7,7 @@ from simp.formats.mps_writer import write_mps
 from simp.formats.reading import format_of
 from simp.formats.smtlib_writer import write_smtlib
 from simp.formats.text_writer import write_plain_text
-from simp.state.problem import Problem
+from simp.problems.problem import Problem
 
 WRITERS = {"text": write_plain_text, "mps": write_mps, "lp": write_lp, "smtlib": write_smtlib}
 

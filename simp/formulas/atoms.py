@@ -3,18 +3,12 @@
 from attrs import frozen
 
 from simp.formulas.theory import Theory
+from simp.problems.constraints import Constraint, Limit, Terms
+from simp.problems.formula import FALSE, TRUE, Conditional, Formula, Logical, conditionals_in
+from simp.problems.numbers import ZERO
+from simp.problems.terms import Linear, compare, total, variable
 from simp.state.bounds import Bound
-from simp.state.constraints import Constraint, Limit, Terms
-from simp.state.formula import (
-    FALSE,
-    TRUE,
-    Conditional,
-    Formula,
-    Logical,
-    conditionals_in,
-)
-from simp.state.numbers import ZERO, parts
-from simp.state.terms import Linear, compare, total, variable
+from simp.state.values import parts
 
 _LIFTS_PER_CONSTRAINT, _SPARE_LIFTS = 8, 2_000
 

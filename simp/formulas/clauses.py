@@ -11,10 +11,11 @@ from itertools import pairwise
 
 from simp.formulas.atoms import Atom, Atoms, complement
 from simp.formulas.theory import Lemma
+from simp.problems.constraints import LOWER, UPPER, Constraint, Side
+from simp.problems.formula import Formula, Logical
+from simp.problems.numbers import ONE
 from simp.state.bounds import Bound
-from simp.state.constraints import LOWER, UPPER, Constraint, Side
-from simp.state.formula import Formula, Logical
-from simp.state.numbers import ONE, Value
+from simp.state.values import Value
 from simp.state.variables import Variable
 
 

@@ -6,7 +6,7 @@ from simp.analysis.core import Core, irreducible_core
 from simp.certificates.certificate import Certificate
 from simp.formulas.deciding import Decider
 from simp.formulas.theory import NoAnswer
-from simp.state.formula import Logical
+from simp.problems.formula import Logical
 
 
 def core_of(

@@ -15,14 +15,15 @@ from simp.errors import InputError
 from simp.formulas.atoms import Atoms
 from simp.formulas.dnf import Dnf
 from simp.formulas.theory import Theory
+from simp.problems.constraints import LOWER, UPPER, Constraint, Limit, Objective
+from simp.problems.formula import Logical
+from simp.problems.numbers import ONE
+from simp.problems.problem import Problem
+from simp.problems.terms import Linear
 from simp.state.bounds import Bound
-from simp.state.constraints import LOWER, UPPER, Constraint, Limit, Objective
-from simp.state.formula import Logical
-from simp.state.numbers import ONE, parts
-from simp.state.problem import Problem
 from simp.state.quintuple import State
 from simp.state.separation import Origin, Separation
-from simp.state.terms import Linear
+from simp.state.values import parts
 from simp.state.variables import Variable
 
 if TYPE_CHECKING:

@@ -11,9 +11,9 @@ from typing import NamedTuple, TypeAlias
 
 from simp.formulas.atoms import Atom, Atoms, complement
 from simp.formulas.theory import NoAnswer, Theory
+from simp.problems.constraints import Constraint
+from simp.problems.formula import Formula, Logical
 from simp.state.bounds import Bound
-from simp.state.constraints import Constraint
-from simp.state.formula import Formula, Logical
 
 #: A formula, and whether it is to be true.
 _Signed: TypeAlias = tuple[Logical, bool]

@@ -7,7 +7,7 @@ from simp.formulas.atoms import Atoms
 from simp.formulas.clauses import Clauses
 from simp.formulas.propagator import Propagator
 from simp.formulas.theory import Theory
-from simp.state.formula import Logical
+from simp.problems.formula import Logical
 
 try:
     import pysolvers

@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator
 
 from simp.formulas.clauses import Clauses
 from simp.formulas.theory import Lemma, NoAnswer, Theory
+from simp.problems.constraints import LOWER, UPPER, Side
+from simp.problems.numbers import ONE, ZERO
 from simp.state.bounds import Bound
-from simp.state.constraints import LOWER, UPPER, Side
-from simp.state.numbers import ONE, ZERO
 from simp.state.quintuple import State
 from simp.state.variables import Variable
 

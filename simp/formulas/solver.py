@@ -19,10 +19,10 @@ from simp.formats.reading import parse_parts
 from simp.formulas.deciding import Decider
 from simp.formulas.theory import NoAnswer, Theory
 from simp.methods import incremental
+from simp.problems.constraints import Objective
+from simp.problems.formula import And, Logical, logical
+from simp.problems.problem import Problem
 from simp.result import Result, Stats
-from simp.state.constraints import Objective
-from simp.state.formula import And, Logical, logical
-from simp.state.problem import Problem
 from simp.strategy.loading import StrategyLike, load_strategy
 
 if TYPE_CHECKING:

@@ -11,6 +11,9 @@ from simp.engine.guard import Stop
 from simp.engine.run import Run, Step
 from simp.errors import CheckFailed
 from simp.methods.instance import Instance
+from simp.problems.constraints import Constraint, Terms
+from simp.problems.names import fresh_name
+from simp.problems.numbers import ONE, ZERO
 from simp.rules.incremental import (
     AddBounds,
     Bounds,
@@ -23,11 +26,10 @@ from simp.rules.incremental import (
 )
 from simp.rules.rule import Move
 from simp.state.bounds import Bound
-from simp.state.constraints import Constraint, Terms
-from simp.state.numbers import ONE, ZERO, Value
 from simp.state.quintuple import BOTTOM, State
 from simp.state.separation import Carrier, Slacks
-from simp.state.variables import Variable, fresh_name
+from simp.state.values import Value
+from simp.state.variables import Variable
 from simp.strategy.protocol import Strategy
 
 #: Bounds with positive weights that add up to a false inequality.

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from random import Random
 
 from simp.errors import InputError
-from simp.state.constraints import Constraint, Objective, evaluate
-from simp.state.numbers import rational
-from simp.state.problem import Problem
-from simp.state.terms import Linear, maximize, total, variables
+from simp.problems.constraints import Constraint, Objective, evaluate
+from simp.problems.numbers import rational
+from simp.problems.problem import Problem
+from simp.problems.terms import Linear, maximize, total, variables
 
 _Parts = list[Constraint | Objective]
 _COEFFICIENTS = [a for a in range(-9, 10) if a]

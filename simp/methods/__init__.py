@@ -5,7 +5,7 @@ from importlib import import_module
 
 from simp.errors import InputError
 from simp.methods.instance import Instance
-from simp.state.problem import Problem
+from simp.problems.problem import Problem
 
 # A method is imported when it is used, to keep start-up short.
 METHODS = {

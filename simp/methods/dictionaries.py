@@ -10,11 +10,12 @@ from simp.certificates.weights import farkas_of, optimum
 from simp.engine.calculus import Calculus
 from simp.methods.instance import Instance
 from simp.methods.view import Layout, View
+from simp.problems.numbers import ONE, ZERO
+from simp.problems.problem import Problem
 from simp.rules.rule import Move
 from simp.state.equations import Assignment, Row
-from simp.state.numbers import ONE, ZERO, parts
-from simp.state.problem import Problem
 from simp.state.separation import Origin
+from simp.state.values import parts
 from simp.state.variables import Variable
 from simp.textbook.dictionary import Dictionary, Phase
 from simp.textbook.standard_form import Draft

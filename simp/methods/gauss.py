@@ -11,10 +11,10 @@ from simp.engine.calculus import Calculus
 from simp.errors import InputError
 from simp.methods.instance import Instance
 from simp.methods.view import View
+from simp.problems.constraints import LOWER, UPPER
+from simp.problems.numbers import ONE, ZERO
+from simp.problems.problem import Problem
 from simp.rules.rule import Move
-from simp.state.constraints import LOWER, UPPER
-from simp.state.numbers import ONE, ZERO
-from simp.state.problem import Problem
 from simp.state.quintuple import BOTTOM
 from simp.state.separation import Origin
 from simp.textbook import gauss

@@ -6,11 +6,12 @@ from attrs import evolve
 
 from simp.methods.instance import Instance
 from simp.methods.simp import calculus_of, prepare_general
+from simp.problems.numbers import ZERO
+from simp.problems.problem import Problem
 from simp.rules.incremental import INCREMENTAL_RULES
 from simp.state import invariants
-from simp.state.numbers import ZERO, Value
-from simp.state.problem import Problem
 from simp.state.quintuple import State
+from simp.state.values import Value
 
 
 def prepare(problem: Problem, order: Iterable[str], extensions: Collection[str]) -> Instance:

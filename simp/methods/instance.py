@@ -9,8 +9,8 @@ from simp.certificates.certificate import Certificate
 from simp.certificates.verify import verify
 from simp.engine.calculus import Calculus
 from simp.methods.view import View
+from simp.problems.problem import Problem
 from simp.rules.rule import Move
-from simp.state.problem import Problem
 from simp.state.separation import Separation
 from simp.state.variables import Variable
 

@@ -7,18 +7,19 @@ from simp.certificates.extract import certify
 from simp.engine.calculus import Calculus
 from simp.methods.instance import Instance
 from simp.methods.view import View
+from simp.problems.constraints import Objective
+from simp.problems.numbers import ZERO
+from simp.problems.problem import Problem
 from simp.rules.establish_all import EstablishAll
 from simp.rules.optimisation import OPTIMISATION_RULES
 from simp.rules.printed import NINE_RULES, EstablishBound
 from simp.rules.rebase import Rebase
 from simp.rules.rule import Rule
 from simp.rules.sum_of_infeasibilities import SUM_RULES
-from simp.state.constraints import Objective
 from simp.state.invariants import INVARIANTS, OPTIMISATION_INVARIANTS
-from simp.state.numbers import ZERO, Value
-from simp.state.problem import Problem
 from simp.state.quintuple import DV, IV, TOP, State
 from simp.state.separation import Separation, separate
+from simp.state.values import Value
 from simp.strategy.reasonable import simp_policy
 
 GENERAL_RULES = tuple(EstablishAll if rule is EstablishBound else rule for rule in NINE_RULES)

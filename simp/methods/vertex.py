@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from simp.engine.calculus import Calculus
 from simp.methods.dictionaries import dictionary_instance
 from simp.methods.instance import Instance
-from simp.state.problem import Problem
+from simp.problems.problem import Problem
 from simp.textbook import vertex
 from simp.textbook.dictionary import Dictionary
 from simp.textbook.invariants import DICTIONARY_INVARIANTS, multipliers_give_objective

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from attrs import frozen
 
-from simp.state.numbers import Value
+from simp.state.values import Value
 from simp.state.variables import Variable
 
 Layout = Literal["tableau", "dictionary"]

@@ -1,7 +1,7 @@
 """Side conditions with the variables and values of one move filled in."""
 
+from simp.problems.constraints import UPPER, Side
 from simp.state.bounds import Bound
-from simp.state.constraints import UPPER, Side
 from simp.state.quintuple import State
 from simp.state.variables import Variable
 

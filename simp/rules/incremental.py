@@ -9,11 +9,11 @@ from typing import NamedTuple
 from attrs import evolve
 from gmpy2 import mpq
 
+from simp.problems.constraints import show_sum
+from simp.problems.numbers import ZERO
 from simp.rules.printed import status_is
 from simp.rules.rule import Condition, Rule
 from simp.state.bounds import Bound, Pending, clashing_variables, show_set
-from simp.state.constraints import show_sum
-from simp.state.numbers import ZERO
 from simp.state.quintuple import TOP, State
 from simp.state.variables import Variable
 

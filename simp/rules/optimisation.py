@@ -5,10 +5,10 @@ Each rule keeps LRA(β) ⊨ S, and none lowers β(z).
 
 from collections.abc import Iterator
 
+from simp.problems.constraints import LOWER, UPPER
 from simp.rules.printed import move_to_bound, pivot_to_bound, status_is
 from simp.rules.rule import Condition, Rule
 from simp.state.bounds import Bound
-from simp.state.constraints import LOWER, UPPER
 from simp.state.quintuple import TOP, State, Status
 from simp.state.variables import Variable
 

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain, product
 
+from simp.problems.constraints import LOWER, UPPER, Side
 from simp.rules.explaining import explain_failure, explain_fix, violation_of
 from simp.rules.rule import Condition, Rule
 from simp.state.bounds import GLYPHS, Bound, contradict
-from simp.state.constraints import LOWER, UPPER, Side
 from simp.state.quintuple import BOTTOM, DV, IV, TOP, State, Status
 from simp.state.variables import Variable
 

@@ -5,10 +5,10 @@ It is sound because E′ has the solutions of E, β′ is one of them, and statu
 
 from attrs import frozen
 
+from simp.problems.constraints import LOWER, UPPER
 from simp.rules.printed import status_is
 from simp.rules.rule import Condition, Rule
 from simp.state.bounds import Bound, show_set
-from simp.state.constraints import LOWER, UPPER
 from simp.state.factored import Factored
 from simp.state.quintuple import DV, IV, TOP, State, violated_variables
 from simp.state.variables import Variable

@@ -8,12 +8,13 @@ from collections.abc import Iterator
 
 from gmpy2 import mpq
 
+from simp.problems.constraints import LOWER, UPPER, Side
+from simp.problems.numbers import ONE, ZERO
 from simp.rules.printed import move_to_bound, pivot_to_bound, status_is
 from simp.rules.rule import Condition, Rule
 from simp.state.bounds import Bound
-from simp.state.constraints import LOWER, UPPER, Side
-from simp.state.numbers import ONE, ZERO, Value
 from simp.state.quintuple import BOTTOM, DV, State
+from simp.state.values import Value
 from simp.state.variables import Variable
 
 

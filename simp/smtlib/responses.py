@@ -3,9 +3,9 @@
 from fractions import Fraction
 
 from simp.formats.smtlib_writer import numeral, symbol
+from simp.problems.constraints import Objective
+from simp.problems.numbers import rational
 from simp.result import Result
-from simp.state.constraints import Objective
-from simp.state.numbers import rational
 
 
 def string(text: str) -> str:

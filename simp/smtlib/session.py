@@ -10,13 +10,13 @@ from simp.formats.smtlib import Level, Script, command_name
 from simp.formats.smtlib_syntax import Group, Reader, spell
 from simp.formats.smtlib_writer import symbol
 from simp.formulas.solver import Solver
+from simp.problems.constraints import Objective
+from simp.problems.formula import Logical
+from simp.problems.numbers import rational, to_fraction
+from simp.problems.semantics import values_of
+from simp.problems.terms import Linear, compare, linear
 from simp.result import Result
 from simp.smtlib import responses
-from simp.state.constraints import Objective
-from simp.state.formula import Logical
-from simp.state.numbers import rational, to_fraction
-from simp.state.semantics import values_of
-from simp.state.terms import Linear, compare, linear
 from simp.strategy.loading import StrategyLike
 from simp.version import __version__
 

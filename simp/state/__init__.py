@@ -1,7 +1,7 @@
-"""Problems, and the states (E;B;β;S;s) that the rules rewrite."""
+"""The states (E;B;β;S;s) that the rules rewrite."""
 
+from simp.problems.constraints import Side
 from simp.state.bounds import Bound
-from simp.state.constraints import Side
 from simp.state.equations import piv, upd
 from simp.state.invariant import Trail
 from simp.state.quintuple import State, Status

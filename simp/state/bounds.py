@@ -10,8 +10,8 @@ from typing import NamedTuple
 from attrs import frozen
 from gmpy2 import mpq
 
-from simp.state.constraints import LOWER, UPPER, Side
-from simp.state.numbers import Delta, Value, parts, with_delta
+from simp.problems.constraints import LOWER, UPPER, Side
+from simp.state.values import Delta, Value, parts, with_delta
 from simp.state.variables import Variable
 from simp.state.vector import Vector
 

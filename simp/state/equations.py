@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from gmpy2 import mpq
 
+from simp.problems.constraints import show_sum
 from simp.state.bounds import show_set
-from simp.state.constraints import show_sum
-from simp.state.numbers import Value
+from simp.state.values import Value
 from simp.state.variables import Variable
 from simp.state.vector import Vector
 

@@ -14,10 +14,11 @@ from typing import cast
 from attrs import field, frozen
 from gmpy2 import mpq, mpz
 
+from simp.problems.numbers import ONE, ZERO, over_one_denominator
 from simp.state.equations import Assignment, Equations, Row, fingerprint_of
 from simp.state.linear_systems import IntegerSystem
 from simp.state.linear_systems.lifting import Integers
-from simp.state.numbers import ONE, ZERO, Value, over_one_denominator, parts, with_delta
+from simp.state.values import Value, parts, with_delta
 from simp.state.variables import Variable
 from simp.state.vector import Vector
 

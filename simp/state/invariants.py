@@ -5,12 +5,13 @@ from typing import Protocol
 
 from gmpy2 import mpq
 
+from simp.problems.constraints import LOWER, UPPER, Side
+from simp.problems.numbers import ONE, ZERO
 from simp.state.bounds import Bound, Established
-from simp.state.constraints import LOWER, UPPER, Side
 from simp.state.equations import Equations, Row, fingerprint_of
 from simp.state.invariant import Invariant, Trail, invariant
-from simp.state.numbers import ONE, ZERO, Value
 from simp.state.quintuple import BOTTOM, DV, TOP, State, Status
+from simp.state.values import Value
 from simp.state.variables import Variable
 
 

@@ -11,11 +11,12 @@ from attrs import frozen
 from gmpy2 import mpq
 
 from simp.errors import InputError
+from simp.problems.constraints import LOWER, UPPER, Side
+from simp.problems.numbers import ONE, ZERO
 from simp.state.bounds import Bound, Established, Pending, abridged, clashing_variables, show_set
-from simp.state.constraints import LOWER, UPPER, Side
 from simp.state.display import state_html
 from simp.state.equations import Assignment, Equations, moved_values, piv
-from simp.state.numbers import ONE, ZERO, Value
+from simp.state.values import Value
 from simp.state.variables import Variable
 
 

@@ -8,13 +8,14 @@ from typing import Generic, NamedTuple, TypeAlias, TypeVar
 from attrs import frozen
 from gmpy2 import gcd, lcm, mpq
 
+from simp.problems.constraints import Constraint, Side
+from simp.problems.names import fresh_name, fresh_prefix
+from simp.problems.numbers import ONE, ZERO
+from simp.problems.problem import Problem
 from simp.state.bounds import Bound, Established, Pending
-from simp.state.constraints import Constraint, Side
-from simp.state.numbers import ONE, ZERO
-from simp.state.problem import Problem
 from simp.state.quintuple import TOP, State
 from simp.state.tableau import Tableau
-from simp.state.variables import Variable, fresh_name, fresh_prefix, ranked
+from simp.state.variables import Variable, ranked
 from simp.state.vector import Vector
 
 Slack = TypeVar("Slack")

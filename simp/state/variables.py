@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 from simp.errors import InputError
+from simp.moved import forwarding
+
+__getattr__ = forwarding(__name__)
 
 
 class Variable(int):
@@ -42,16 +44,3 @@ def ranked(names: Sequence[str], order: Iterable[str] = ()) -> dict[str, Variabl
             raise InputError(f"the order names {name!r} twice")
         first[name] = None
     return {name: Variable(rank, name) for rank, name in enumerate(first | dict.fromkeys(names))}
-
-
-def fresh_prefix(stem: str, taken: Collection[str]) -> str:
-    """`stem`, with as many underscores as it takes for no numbered name to be in `taken`."""
-    while any(map(re.compile(rf"{re.escape(stem)}[0-9]+").fullmatch, taken)):
-        stem += "_"
-    return stem
-
-
-def fresh_name(name: str, taken: Collection[str]) -> str:
-    while name in taken:
-        name += "_"
-    return name

@@ -5,9 +5,10 @@ from typing import Any
 from gmpy2 import mpq
 
 from simp.errors import StrategyError
+from simp.problems.numbers import ONE, ZERO
 from simp.state.bounds import Bound
 from simp.state.equations import Row
-from simp.state.numbers import ONE, ZERO, Value
+from simp.state.values import Value
 from simp.state.variables import Variable
 from simp.strategy.protocol import Context, History
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from attrs import evolve
 
-from simp.state.numbers import parts
+from simp.state.values import parts
 from simp.strategy.candidate import Candidate
 from simp.strategy.combinators import at_random, fallback, prefer
 from simp.strategy.guided import guided

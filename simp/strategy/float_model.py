@@ -7,9 +7,10 @@ from itertools import pairwise
 from attrs import define, field
 from gmpy2 import mpq
 
+from simp.problems.numbers import ONE, ZERO
 from simp.rules.optimisation import improving_variables
-from simp.state.numbers import ONE, ZERO, Value, magnitude, parts
 from simp.state.quintuple import State
+from simp.state.values import Value, magnitude, parts
 from simp.state.variables import Variable
 
 _Limits = tuple[list[float], list[float]]

@@ -10,8 +10,8 @@ from simp.rules.printed import suitable_variables
 from simp.rules.rebase import Basis, Rebase
 from simp.rules.rule import Move
 from simp.state.factored import Factored
-from simp.state.numbers import magnitude
 from simp.state.quintuple import IV, TOP, State
+from simp.state.values import magnitude
 from simp.state.variables import Variable
 from simp.strategy.choices import BLAND, Choices
 from simp.strategy.protocol import Context, Strategy

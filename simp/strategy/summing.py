@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 from attrs import evolve
 from gmpy2 import mpq
 
+from simp.problems.constraints import LOWER, UPPER, Side
 from simp.rules.rule import Move
 from simp.rules.sum_of_infeasibilities import (
     SUM_RULES,
@@ -15,9 +16,8 @@ from simp.rules.sum_of_infeasibilities import (
     only_dependents_violate,
 )
 from simp.state.bounds import Bound
-from simp.state.constraints import LOWER, UPPER, Side
-from simp.state.numbers import Value
 from simp.state.quintuple import DV, State
+from simp.state.values import Value
 from simp.state.variables import Variable
 from simp.strategy.combinators import fallback
 from simp.strategy.protocol import Context, History, Strategy

@@ -13,8 +13,8 @@ from simp.errors import InputError
 from simp.files import FilePath, write_text
 from simp.formats.writing import unparse
 from simp.methods import require_method
+from simp.problems.problem import Problem
 from simp.rules.rule import Rule
-from simp.state.problem import Problem
 from simp.strategy.loading import StrategyLike, load_strategy
 from simp.testing.generators import problems
 from simp.testing.shrinking import as_written, shrink

@@ -6,13 +6,13 @@ from typing import Any
 from gmpy2 import mpq
 from hypothesis import strategies as st
 
+from simp.problems.constraints import Constraint, evaluate
+from simp.problems.formula import And, Iff, Implies, Logical, Not, Or, Xor, boolean
+from simp.problems.problem import Problem
+from simp.problems.terms import Linear, compare, ite, linear, maximize, minimize, total, variables
 from simp.rules.printed import NINE_RULES
-from simp.state.constraints import Constraint, evaluate
-from simp.state.formula import And, Iff, Implies, Logical, Not, Or, Xor, boolean
-from simp.state.problem import Problem
 from simp.state.quintuple import State
 from simp.state.separation import separate
-from simp.state.terms import Linear, compare, ite, linear, maximize, minimize, total, variables
 
 _NAMES = ("x", "y", "z", "u", "v", "w")
 _SMALL = st.sampled_from([0, 1, -1, 2, -2, 3, -3]).map(mpq)

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from attrs import evolve
 from gmpy2 import mpq
 
-from simp.state.constraints import Constraint, Limit, Objective, Side
-from simp.state.problem import Problem
+from simp.problems.constraints import Constraint, Limit, Objective, Side
+from simp.problems.problem import Problem
 
 _Part = Constraint | Objective
 

@@ -10,9 +10,9 @@ from random import Random
 from gmpy2 import mpq
 from hypothesis import strategies as st
 
-from simp.state.constraints import Constraint
-from simp.state.problem import Problem
-from simp.state.terms import Linear, maximize, total, variable, variables
+from simp.problems.constraints import Constraint
+from simp.problems.problem import Problem
+from simp.problems.terms import Linear, maximize, total, variable, variables
 
 #: Coefficients and the limit of `Σ a·x ≥ limit`.
 _Row = tuple[Sequence[mpq | int], mpq | int]

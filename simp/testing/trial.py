@@ -10,9 +10,9 @@ from simp.engine.run import Run
 from simp.errors import CheckFailed, SimpError
 from simp.lab.exploring import Exploration, explore_instance
 from simp.methods.instance import Instance
+from simp.problems.problem import Problem
 from simp.rules.rule import Move, Rule
 from simp.solving import instantiate
-from simp.state.problem import Problem
 from simp.strategy.loading import describe_failure
 from simp.strategy.protocol import Context, Strategy
 from simp.strategy.reasonable import reasonable

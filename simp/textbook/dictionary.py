@@ -9,9 +9,9 @@ from functools import cached_property
 from attrs import evolve, field, frozen
 from gmpy2 import mpq
 
+from simp.problems.numbers import ONE, ZERO
 from simp.state.display import state_html
 from simp.state.equations import Assignment, Equations, Row
-from simp.state.numbers import ONE, ZERO
 from simp.state.variables import Variable
 from simp.state.vector import Vector
 

@@ -7,9 +7,9 @@ from itertools import combinations, pairwise
 from attrs import evolve
 from gmpy2 import mpq
 
+from simp.problems.numbers import ZERO
 from simp.rules.rule import Condition, Move, Rule
 from simp.state.invariant import Trail, invariant
-from simp.state.numbers import ZERO
 from simp.state.quintuple import BOTTOM, TOP
 from simp.state.variables import Variable
 from simp.strategy.choices import Choices

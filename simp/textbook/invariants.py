@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from simp.problems.numbers import ZERO
 from simp.state import invariants
 from simp.state.invariant import Invariant, Trail, invariant
-from simp.state.numbers import ZERO
 from simp.textbook.dictionary import Dictionary, Phase
 
 

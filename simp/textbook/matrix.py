@@ -8,12 +8,13 @@ from functools import cached_property
 from attrs import evolve, field, frozen
 from gmpy2 import mpq
 
+from simp.problems.names import fresh_name, fresh_prefix
+from simp.problems.numbers import ONE, ZERO
+from simp.problems.problem import Problem
 from simp.state.display import state_html
 from simp.state.equations import Assignment, Row
-from simp.state.numbers import ONE, ZERO
-from simp.state.problem import Problem
 from simp.state.tableau import Tableau
-from simp.state.variables import Variable, fresh_name, fresh_prefix, ranked
+from simp.state.variables import Variable, ranked
 from simp.state.vector import Vector
 
 ELIMINATING = "eliminating"

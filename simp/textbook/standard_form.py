@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from simp.state.constraints import Terms
-from simp.state.numbers import ONE, ZERO
-from simp.state.problem import Problem
+from simp.problems.constraints import Terms
+from simp.problems.names import fresh_name
+from simp.problems.numbers import ONE, ZERO
+from simp.problems.problem import Problem
 from simp.state.separation import Origin
 from simp.state.tableau import Tableau
-from simp.state.variables import Variable, fresh_name, ranked
+from simp.state.variables import Variable, ranked
 from simp.textbook.dictionary import Dictionary, Phase, Roles
 
 Sum = dict[str, mpq]

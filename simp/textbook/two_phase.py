@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 
 from attrs import evolve
 
+from simp.problems.numbers import ONE
+from simp.problems.problem import Problem
 from simp.rules.rule import Condition, Move, Rule
-from simp.state.numbers import ONE
-from simp.state.problem import Problem
 from simp.state.variables import Variable
 from simp.strategy.choices import Choices
 from simp.strategy.protocol import Context

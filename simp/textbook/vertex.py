@@ -9,9 +9,9 @@ from collections.abc import Iterable
 
 from gmpy2 import mpq
 
+from simp.problems.numbers import ONE, ZERO
+from simp.problems.problem import Problem
 from simp.rules.rule import Condition, Move, Rule
-from simp.state.numbers import ONE, ZERO
-from simp.state.problem import Problem
 from simp.state.variables import Variable
 from simp.strategy.choices import Choices
 from simp.strategy.protocol import Context

@@ -8,12 +8,12 @@ from gmpy2 import mpq
 
 from simp.errors import CheckFailed
 from simp.formats.json_values import Document, dumps, loads, member, names, number, numbers, typed
+from simp.problems.constraints import LOWER, UPPER
 from simp.rules.incremental import Bounds, Declaration, Declarations
 from simp.rules.rebase import Basis
 from simp.rules.rule import Move, Rule
 from simp.state.bounds import Bound
-from simp.state.constraints import LOWER, UPPER
-from simp.state.numbers import parts
+from simp.state.values import parts
 from simp.state.variables import Variable
 
 _SIDES = {"<=": UPPER, "<": UPPER, ">=": LOWER, ">": LOWER}

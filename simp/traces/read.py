@@ -16,8 +16,8 @@ from simp.formats.json_values import Document, member, names
 from simp.formats.text_writer import write_plain_text
 from simp.methods import incremental, prepare
 from simp.methods.instance import Instance
+from simp.problems.problem import Problem
 from simp.rules.rule import Move
-from simp.state.problem import Problem
 from simp.traces.lines import TRACE_FORMAT, CutShort, open_records
 from simp.traces.moves import read_move
 

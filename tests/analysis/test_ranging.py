@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import simp
-from simp.state.constraints import Limit
+from simp.problems.constraints import Limit
 from simp.testing import problems
 from tests.places import EXAMPLES
 

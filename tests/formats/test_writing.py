@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 import simp
 from simp.formats.document import problem_from_json, problem_to_json
-from simp.state.constraints import variable_bound
-from simp.state.numbers import rational
+from simp.problems.constraints import variable_bound
+from simp.problems.numbers import rational
 from simp.testing import formulas, problems
 from tests.oracle import z3_constraint
 from tests.places import EXAMPLES, corpus_file, needs_corpus

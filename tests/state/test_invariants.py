@@ -6,9 +6,9 @@ from gmpy2 import mpq
 
 import simp
 from simp.errors import InvariantBroken
+from simp.problems.constraints import UPPER
 from simp.state import invariants
 from simp.state.bounds import Bound, Pending
-from simp.state.constraints import UPPER
 from simp.state.invariant import Trail
 from simp.state.quintuple import BOTTOM, DV, TOP, Status
 from simp.state.tableau import Tableau

@@ -6,9 +6,9 @@ from functools import cached_property
 
 from gmpy2 import mpq, mpz, next_prime
 
+from simp.problems.numbers import over_one_denominator
 from simp.state.linear_systems.lifting import PRIME, Integers, lift
 from simp.state.linear_systems.lu import LU, SparseMatrix, TooLong
-from simp.state.numbers import over_one_denominator
 
 
 class IntegerSystem:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
 
-from simp.state.numbers import to_fraction
-from simp.state.problem import Problem
+from simp.problems.numbers import to_fraction
+from simp.problems.problem import Problem
 from simp.traces.checker.linear import (
     EQUATION_LEMMAS,
     Sum,

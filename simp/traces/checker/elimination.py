@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from simp.state.numbers import to_fraction
-from simp.state.problem import Problem
+from simp.problems.numbers import to_fraction
+from simp.problems.problem import Problem
 from simp.traces.checker.linear import need, sum_of
 from simp.traces.checker.reading import Reading, Rules
 from simp.traces.checker.separation import take_name

@@ -6,8 +6,8 @@ from typing import TypeAlias
 
 from simp.errors import CheckFailed
 from simp.formats.json_values import number
-from simp.state.constraints import Terms
-from simp.state.numbers import to_fraction
+from simp.problems.constraints import Terms
+from simp.problems.numbers import to_fraction
 
 Sum: TypeAlias = dict[str, Fraction]
 #: The right side of the equation of each dependent variable.

@@ -6,9 +6,9 @@ from math import gcd, lcm
 from typing import NamedTuple, TypeAlias
 
 from simp.formats.json_values import member
-from simp.state.constraints import Constraint
-from simp.state.numbers import to_fraction
-from simp.state.problem import Problem
+from simp.problems.constraints import Constraint
+from simp.problems.numbers import to_fraction
+from simp.problems.problem import Problem
 from simp.traces.checker.linear import Sum, System, fraction, need, scaled, sum_of
 
 #: (c, k) stands for c + kδ. Python compares pairs in the right order.

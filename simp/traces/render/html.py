@@ -11,7 +11,7 @@ from simp.certificates.describe import farkas_table, with_decimal
 from simp.errors import CheckFailed, InputError
 from simp.formats.json_values import Document, spelled
 from simp.markup import element
-from simp.state.constraints import Constraint
+from simp.problems.constraints import Constraint
 from simp.traces.checker.replay import checked_invariants
 from simp.traces.checker.report import check_records
 from simp.traces.read import Trace, problem_lines

@@ -8,8 +8,8 @@ from simp.certificates.certificate import Certificate
 from simp.certificates.describe import farkas_table
 from simp.certificates.verify import farkas_summands, farkas_total
 from simp.methods.view import View
-from simp.state.constraints import Constraint, Terms
-from simp.state.problem import Problem
+from simp.problems.constraints import Constraint, Terms
+from simp.problems.problem import Problem
 from simp.traces.read import Trace, problem_lines
 from simp.traces.render import tex
 from simp.traces.render.tables import (

@@ -8,7 +8,8 @@ from gmpy2 import mpq
 
 from simp.formats.json_values import Document
 from simp.methods.view import View
-from simp.state.numbers import Delta, Value, parts, rounded
+from simp.problems.numbers import rounded
+from simp.state.values import Delta, Value, parts
 from simp.state.variables import Variable
 from simp.traces.render.tables import Frame, Style, facts_of, grid, plain_fact, visible
 

@@ -7,10 +7,10 @@ from attrs import frozen
 
 from simp.certificates.describe import describe_answer
 from simp.methods.view import Layout, View
+from simp.problems.constraints import show_sum
+from simp.problems.numbers import ONE, ZERO
 from simp.rules.rule import Move
 from simp.state.bounds import abridged, show_set
-from simp.state.constraints import show_sum
-from simp.state.numbers import ONE, ZERO
 from simp.state.variables import Variable
 from simp.traces.read import Trace
 

@@ -6,8 +6,9 @@ from collections.abc import Iterable
 
 from gmpy2 import mpq
 
+from simp.problems.numbers import ZERO
 from simp.state.bounds import GLYPHS, Bound
-from simp.state.numbers import ZERO, Delta, parts
+from simp.state.values import Delta, parts
 from simp.state.variables import Variable
 
 _GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi"

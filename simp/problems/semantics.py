@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 
 from gmpy2 import mpq
 
-from simp.state.constraints import Constraint, evaluate
-from simp.state.formula import Conditional, Formula, post_order
+from simp.problems.constraints import Constraint, evaluate
+from simp.problems.formula import Conditional, Formula, post_order
 
 
 def values_of(

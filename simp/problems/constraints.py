@@ -10,8 +10,8 @@ from typing import Literal, NamedTuple, TypeAlias
 from attrs import frozen
 from gmpy2 import mpq
 
-from simp.state.formula import Logical
-from simp.state.numbers import ONE, ZERO
+from simp.problems.formula import Logical
+from simp.problems.numbers import ONE, ZERO
 
 Terms: TypeAlias = tuple[tuple[str, mpq], ...]
 Sense: TypeAlias = Literal["maximize", "minimize"]

@@ -9,9 +9,9 @@ from attrs import frozen
 from gmpy2 import mpq
 
 from simp.errors import ExpressionError
-from simp.state.constraints import Constraint, Limit, Objective, Terms, show_sum
-from simp.state.formula import Conditional, Formula, Logical, Not, logical
-from simp.state.numbers import ONE, ZERO, Number, rational
+from simp.problems.constraints import Constraint, Limit, Objective, Terms, show_sum
+from simp.problems.formula import Conditional, Formula, Logical, Not, logical
+from simp.problems.numbers import ONE, ZERO, Number, rational
 
 
 @frozen(eq=False, repr=False)

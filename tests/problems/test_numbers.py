@@ -7,7 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from simp import InputError
-from simp.state.numbers import parse_decimal, parse_ratio, parts, rational, to_fraction, with_delta
+from simp.problems.numbers import parse_decimal, parse_ratio, rational, to_fraction
+from simp.state.values import parts, with_delta
 
 rationals = st.fractions(-5, 5, max_denominator=4).map(mpq)
 values = st.builds(with_delta, rationals, rationals)

@@ -9,9 +9,9 @@ from itertools import chain, count
 from attrs import evolve, frozen
 
 from simp.errors import ExpressionError, InputError
-from simp.state.constraints import Constraint, Limit, Objective
-from simp.state.formula import Conditional, Formula, Logical, conditionals_in, post_order
-from simp.state.numbers import ONE
+from simp.problems.constraints import Constraint, Limit, Objective
+from simp.problems.formula import Conditional, Formula, Logical, conditionals_in, post_order
+from simp.problems.numbers import ONE
 
 
 @frozen(repr=False)

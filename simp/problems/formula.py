@@ -11,7 +11,7 @@ from attrs import frozen
 from simp.errors import ExpressionError
 
 if TYPE_CHECKING:
-    from simp.state.terms import Linear
+    from simp.problems.terms import Linear
 
 
 class Logical:

@@ -1,8 +1,7 @@
-"""Exact numbers: rationals, values c + kδ, and conversions at the border."""
+"""Exact numbers: rationals, and conversions at the border."""
 
 from __future__ import annotations
 
-import math
 import numbers
 import re
 from collections.abc import Mapping
@@ -10,7 +9,6 @@ from decimal import Context, Decimal
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias, TypeVar, cast
 
-from attrs import frozen
 from gmpy2 import lcm, mpq, mpz
 
 from simp.errors import ExpressionError, InputError
@@ -24,97 +22,6 @@ Number: TypeAlias = int | float | str | Fraction | Decimal | mpq
 
 _DECIMAL = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([+-]?)0*([0-9]+))?")
 _RATIO = re.compile(r"(-?[0-9]+)(?:/(0*[1-9][0-9]*))?")
-
-
-@frozen(order=False, repr=False, cache_hash=True)
-class Delta:
-    """The value c + kδ with k ≠ 0, for an arbitrarily small δ > 0.
-
-    Where k = 0 a value is a plain rational, so problems without strict bounds pay nothing.
-
-    >>> just_below_two = with_delta(mpq(2), mpq(-1))
-    >>> just_below_two, mpq(199, 100) < just_below_two < 2
-    (2 - δ, True)
-    """
-
-    c: mpq
-    k: mpq
-
-    # These are spelled out, because half of the bounds in an SMT problem are strict.
-    def __add__(self, other: Value) -> Value:
-        if isinstance(other, Delta):
-            return with_delta(self.c + other.c, self.k + other.k)
-        return Delta(self.c + other, self.k)
-
-    __radd__ = __add__
-
-    def __neg__(self) -> Delta:
-        return Delta(-self.c, -self.k)
-
-    def __abs__(self) -> Delta:
-        return self if self > 0 else -self
-
-    def __sub__(self, other: Value) -> Value:
-        if isinstance(other, Delta):
-            return with_delta(self.c - other.c, self.k - other.k)
-        return Delta(self.c - other, self.k)
-
-    def __rsub__(self, other: mpq | int) -> Value:
-        return Delta(other - self.c, -self.k)
-
-    def __mul__(self, factor: mpq | int) -> Value:
-        return Delta(self.c * factor, self.k * factor) if factor else ZERO
-
-    __rmul__ = __mul__
-
-    def __truediv__(self, divisor: mpq | int) -> Delta:
-        return Delta(self.c / divisor, self.k / divisor)
-
-    def __lt__(self, other: Value | int) -> bool:
-        if isinstance(other, Delta):
-            return self.k < other.k if self.c == other.c else self.c < other.c
-        return self.k < 0 if self.c == other else self.c < other
-
-    def __gt__(self, other: Value | int) -> bool:
-        if isinstance(other, Delta):
-            return self.k > other.k if self.c == other.c else self.c > other.c
-        return self.k > 0 if self.c == other else self.c > other
-
-    def __le__(self, other: Value | int) -> bool:
-        return not self.__gt__(other)
-
-    def __ge__(self, other: Value | int) -> bool:
-        return not self.__lt__(other)
-
-    def __float__(self) -> float:
-        return float(self.c)
-
-    def __repr__(self) -> str:
-        size = abs(self.k)
-        term = "δ" if size == 1 else f"{size}δ" if size.denominator == 1 else f"({size})δ"
-        if not self.c:
-            return term if self.k > 0 else f"-{term}"
-        return f"{self.c} {'+' if self.k > 0 else '-'} {term}"
-
-
-Value: TypeAlias = mpq | Delta
-
-
-def with_delta(c: mpq, k: mpq) -> Value:
-    return Delta(c, k) if k else c
-
-
-def parts(value: Value | int) -> tuple[mpq, mpq]:
-    """The pair (c, k) of c + kδ."""
-    if type(value) is Delta:
-        return value.c, value.k
-    return value, ZERO  # type: ignore[return-value]
-
-
-def magnitude(value: Value) -> float:
-    """About log₂ of the absolute value, however large that is. For advice only."""
-    c = parts(value)[0]
-    return math.log2(abs(int(c.numerator))) - math.log2(int(c.denominator)) if c else -math.inf
 
 
 def rounded(value: mpq, digits: int) -> Decimal:

@@ -1,0 +1,1 @@
+"""What a user writes: terms, constraints, formulas and problems."""
