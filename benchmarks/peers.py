@@ -16,8 +16,8 @@ from gmpy2 import mpq
 
 import simp
 from benchmarks.processes import SIMP, program
-from simp.formats.smtlib_syntax import Reader, spell
-from simp.formats.smtlib_writer import write_smtlib
+from simp.formats.smtlib.syntax import Reader, spell
+from simp.formats.smtlib.writer import write_smtlib
 
 #: A status, and the optimum if there is one.
 Answer = tuple[str, mpq | None]

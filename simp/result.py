@@ -14,7 +14,7 @@ from simp.certificates.certificate import Certificate, Multiplier
 from simp.certificates.describe import describe_answer, farkas_table, with_decimal
 from simp.engine.repeats import Repeat
 from simp.errors import InputError
-from simp.formats.json_values import Document
+from simp.formats.json.values import Document
 from simp.markup import element, in_notebook, table
 from simp.problems.formula import Logical
 from simp.problems.numbers import to_fraction

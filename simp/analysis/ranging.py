@@ -9,7 +9,7 @@ from attrs import frozen
 from gmpy2 import mpq
 
 from simp.errors import InputError
-from simp.formats.json_values import Document
+from simp.formats.json.values import Document
 from simp.problems.constraints import LOWER, UPPER, Objective, Side
 from simp.problems.numbers import ONE, ZERO, rational, to_fraction
 from simp.state.bounds import Bound

@@ -13,8 +13,8 @@ from gmpy2 import mpq
 
 from simp.errors import CheckFailed, InputError
 from simp.files import FilePath, write_text
-from simp.formats.document import problem_to_json
-from simp.formats.json_values import Document, dumps, member, number, numbers, spelled
+from simp.formats.json.problem import problem_to_json
+from simp.formats.json.values import Document, dumps, member, number, numbers, spelled
 from simp.problems.numbers import rational, to_fraction
 from simp.problems.problem import Problem
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from simp.certificates.certificate import Certificate
 from simp.errors import CheckFailed
-from simp.formats.document import problem_from_json
-from simp.formats.json_values import Document, member
+from simp.formats.json.problem import problem_from_json
+from simp.formats.json.values import Document, member
 from simp.problems.problem import Problem
 
 

@@ -3,7 +3,7 @@
 import click
 
 from simp.cli import options
-from simp.formats.json_values import Document
+from simp.formats.json.values import Document
 from simp.methods.catalogue import RULE_SETS
 from simp.rules import Rule
 from simp.strategy import CATALOGUE

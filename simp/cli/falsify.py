@@ -10,7 +10,7 @@ import click
 from simp.cli import options
 from simp.cli.exits import CHECK_FAILED
 from simp.files import require_distinct, require_writable
-from simp.formats.json_values import Document
+from simp.formats.json.values import Document
 
 
 @click.command()

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import click
 
-from simp.formats.json_values import dumps
+from simp.formats.json.values import dumps
 from simp.formats.reading import FORMATS
 from simp.methods import METHODS
 

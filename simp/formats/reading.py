@@ -53,19 +53,19 @@ def parse(
     format = format or _sniff(text)
     # Each reader is imported when needed, to keep start-up short.
     if format == "text":
-        from simp.formats.text import parse_text
+        from simp.formats.text.reader import parse_text
 
         return parse_text(text, source)
     if format == "mps":
-        from simp.formats.mps import parse_mps
+        from simp.formats.mps.reader import parse_mps
 
         return parse_mps(text, source, relax)
     if format == "lp":
-        from simp.formats.lp import parse_lp
+        from simp.formats.lp.reader import parse_lp
 
         return parse_lp(text, source, relax)
     if format == "smtlib":
-        from simp.formats.smtlib import parse_smtlib
+        from simp.formats.smtlib.reader import parse_smtlib
 
         return parse_smtlib(text, source)
     raise InputError(f"there is no format {format!r}; use {', '.join(FORMATS)}", Place(source))
@@ -73,7 +73,7 @@ def parse(
 
 def parse_parts(text: str) -> list[Logical | Objective]:
     """The statements of a plain text, before the unnamed ones get their names."""
-    from simp.formats.text import TextParser
+    from simp.formats.text.reader import TextParser
 
     return TextParser(tidy(text, "<string>"), "<string>").parts()
 

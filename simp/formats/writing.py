@@ -2,11 +2,11 @@
 
 from simp.errors import InputError, Place
 from simp.files import FilePath, write_text
-from simp.formats.lp_writer import write_lp
-from simp.formats.mps_writer import write_mps
+from simp.formats.lp.writer import write_lp
+from simp.formats.mps.writer import write_mps
 from simp.formats.reading import format_of
-from simp.formats.smtlib_writer import write_smtlib
-from simp.formats.text_writer import write_plain_text
+from simp.formats.smtlib.writer import write_smtlib
+from simp.formats.text.writer import write_plain_text
 from simp.problems.problem import Problem
 
 WRITERS = {"text": write_plain_text, "mps": write_mps, "lp": write_lp, "smtlib": write_smtlib}

@@ -13,8 +13,8 @@ from simp.certificates.ledger import Ledger
 from simp.engine.run import Step
 from simp.errors import InputError
 from simp.files import FilePath
-from simp.formats.document import problem_to_json
-from simp.formats.json_values import Document
+from simp.formats.json.problem import problem_to_json
+from simp.formats.json.values import Document
 from simp.formats.reading import parse_parts
 from simp.formulas.deciding import Decider
 from simp.formulas.theory import NoAnswer, Theory

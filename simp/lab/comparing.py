@@ -10,7 +10,7 @@ from attrs import frozen
 
 from simp.errors import InputError, Place
 from simp.files import FilePath, write_text
-from simp.formats.json_values import Document
+from simp.formats.json.values import Document
 from simp.formats.reading import format_of
 from simp.lab.jobs import Job, Settings
 from simp.lab.manifest import read_manifest, sole_use_of, update_manifest

@@ -10,7 +10,7 @@ from simp.engine.guard import Guard, Stop
 from simp.engine.run import Run
 from simp.errors import InputError
 from simp.files import FilePath
-from simp.formats.json_values import Document
+from simp.formats.json.values import Document
 from simp.lab.graph import StateGraph
 from simp.methods.instance import Instance
 from simp.rules.rule import Move

@@ -13,7 +13,7 @@ from attrs import asdict
 
 from simp.errors import CheckFailed, InputError, Place
 from simp.files import write_text
-from simp.formats.json_values import Document, loads, member
+from simp.formats.json.values import Document, loads, member
 from simp.lab.jobs import Settings
 from simp.version import __version__
 

@@ -8,7 +8,7 @@ from itertools import combinations
 from attrs import astuple
 
 from simp.errors import MissingExtra
-from simp.formats.json_values import Document
+from simp.formats.json.values import Document
 from simp.lab.rows import COLUMNS, Row
 from simp.lab.summary import HEADINGS, LEGEND, by_strategy, disagreements, standings
 from simp.markup import element, table

@@ -8,7 +8,7 @@ from simp.engine.guard import Stop
 from simp.engine.run import Run, Step
 from simp.errors import IllegalMove
 from simp.files import FilePath
-from simp.formats.json_values import Document
+from simp.formats.json.values import Document
 from simp.rules.rule import Move
 from simp.solving import ProblemLike, instantiate
 from simp.strategy.loading import StrategyLike, load_strategy

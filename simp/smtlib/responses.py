@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from simp.formats.smtlib_writer import numeral, symbol
+from simp.formats.smtlib.writer import numeral, symbol
 from simp.problems.constraints import Objective
 from simp.problems.numbers import rational
 from simp.result import Result

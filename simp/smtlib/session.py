@@ -6,9 +6,9 @@ from typing import Any
 
 from simp.errors import InputError
 from simp.files import FilePath
-from simp.formats.smtlib import Level, Script, command_name
-from simp.formats.smtlib_syntax import Group, Reader, spell
-from simp.formats.smtlib_writer import symbol
+from simp.formats.smtlib.reader import Level, Script, command_name
+from simp.formats.smtlib.syntax import Group, Reader, spell
+from simp.formats.smtlib.writer import symbol
 from simp.formulas.solver import Solver
 from simp.problems.constraints import Objective
 from simp.problems.formula import Logical

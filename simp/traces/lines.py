@@ -8,7 +8,7 @@ from typing import BinaryIO
 from simp.certificates.certificate import CERTIFICATE_FORMAT, CERTIFICATE_VERSION
 from simp.errors import CheckFailed, InputError, Place
 from simp.files import MAX_INPUT_BYTES, FilePath, open_input, source_name
-from simp.formats.json_values import Document, loads
+from simp.formats.json.values import Document, loads
 
 TRACE_FORMAT = "simp-trace"
 TRACE_VERSION = 1

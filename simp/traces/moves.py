@@ -7,7 +7,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from simp.errors import CheckFailed
-from simp.formats.json_values import Document, dumps, loads, member, names, number, numbers, typed
+from simp.formats.json.values import Document, dumps, loads, member, names, number, numbers, typed
 from simp.problems.constraints import LOWER, UPPER
 from simp.rules.incremental import Bounds, Declaration, Declarations
 from simp.rules.rebase import Basis

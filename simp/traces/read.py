@@ -11,9 +11,9 @@ from simp.certificates.ledger import Ledger
 from simp.engine.run import Step
 from simp.errors import CheckFailed, IllegalMove, InputError, Place
 from simp.files import FilePath, source_name
-from simp.formats.document import problem_from_json
-from simp.formats.json_values import Document, member, names
-from simp.formats.text_writer import write_plain_text
+from simp.formats.json.problem import problem_from_json
+from simp.formats.json.values import Document, member, names
+from simp.formats.text.writer import write_plain_text
 from simp.methods import incremental, prepare
 from simp.methods.instance import Instance
 from simp.problems.problem import Problem

@@ -7,8 +7,8 @@ from typing import BinaryIO
 
 from simp.engine.run import Step
 from simp.files import FilePath, open_output
-from simp.formats.document import problem_to_json
-from simp.formats.json_values import Document, dumps
+from simp.formats.json.problem import problem_to_json
+from simp.formats.json.values import Document, dumps
 from simp.methods.instance import Instance
 from simp.rules.rule import Move
 from simp.traces.lines import TRACE_FORMAT, TRACE_VERSION

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import simp
-from simp.formats.document import problem_from_json, problem_to_json
+from simp.formats.json.problem import problem_from_json, problem_to_json
 from simp.problems.constraints import variable_bound
 from simp.problems.numbers import rational
 from simp.testing import formulas, problems

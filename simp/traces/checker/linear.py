@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from simp.errors import CheckFailed
-from simp.formats.json_values import number
+from simp.formats.json.values import number
 from simp.problems.constraints import Terms
 from simp.problems.numbers import to_fraction
 

@@ -6,8 +6,8 @@ from simp.certificates.certificate import Certificate
 from simp.certificates.ledger import Ledger
 from simp.certificates.verify import verify
 from simp.errors import CheckFailed
-from simp.formats.document import problem_from_json
-from simp.formats.json_values import Document, member, names, numbers, typed
+from simp.formats.json.problem import problem_from_json
+from simp.formats.json.values import Document, member, names, numbers, typed
 from simp.traces.checker.dictionary import Dictionary
 from simp.traces.checker.elimination import Elimination
 from simp.traces.checker.extensions import Extended

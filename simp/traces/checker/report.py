@@ -9,8 +9,8 @@ from simp.certificates.certificate import CERTIFICATE_FORMAT, Certificate
 from simp.certificates.verify import verify
 from simp.errors import CheckFailed
 from simp.files import FilePath
-from simp.formats.document import problem_from_json
-from simp.formats.json_values import Document
+from simp.formats.json.problem import problem_from_json
+from simp.formats.json.values import Document
 from simp.traces.checker.linear import need
 from simp.traces.checker.replay import Replay
 from simp.traces.lines import CutShort, open_records

@@ -5,7 +5,7 @@ from fractions import Fraction
 from math import gcd, lcm
 from typing import NamedTuple, TypeAlias
 
-from simp.formats.json_values import member
+from simp.formats.json.values import member
 from simp.problems.constraints import Constraint
 from simp.problems.numbers import to_fraction
 from simp.problems.problem import Problem

@@ -9,7 +9,7 @@ from itertools import takewhile
 from simp.certificates.certificate import Certificate
 from simp.certificates.describe import farkas_table, with_decimal
 from simp.errors import CheckFailed, InputError
-from simp.formats.json_values import Document, spelled
+from simp.formats.json.values import Document, spelled
 from simp.markup import element
 from simp.problems.constraints import Constraint
 from simp.traces.checker.replay import checked_invariants

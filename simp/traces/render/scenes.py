@@ -6,7 +6,7 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from simp.formats.json_values import Document
+from simp.formats.json.values import Document
 from simp.methods.view import View
 from simp.problems.numbers import rounded
 from simp.state.values import Delta, Value, parts

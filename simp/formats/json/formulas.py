@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from simp.errors import CheckFailed
-from simp.formats.json_values import Document, limits_from_json, member, number, typed, with_limits
+from simp.formats.json.values import Document, limits_from_json, member, number, typed, with_limits
 from simp.problems.constraints import Constraint, Terms
 from simp.problems.formula import Conditional, Formula, Logical, post_order
 from simp.problems.terms import Linear

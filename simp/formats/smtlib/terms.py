@@ -6,8 +6,8 @@ from typing import NamedTuple, NoReturn, TypeAlias
 
 from simp.errors import ExpressionError, InputError
 from simp.formats.decoding import UNDECODABLE, UNDECODABLE_CAUSE
-from simp.formats.smtlib_operators import OPERATORS, REFUSED, Term, applied, sort_name
-from simp.formats.smtlib_syntax import Expression, Group, Reader, symbol_name
+from simp.formats.smtlib.operators import OPERATORS, REFUSED, Term, applied, sort_name
+from simp.formats.smtlib.syntax import Expression, Group, Reader, symbol_name
 from simp.problems.formula import FALSE, TRUE
 from simp.problems.numbers import ONE, excerpt, parse_decimal
 from simp.problems.terms import Linear, total

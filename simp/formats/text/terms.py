@@ -11,7 +11,7 @@ from gmpy2 import mpq
 
 from simp.errors import ExpressionError, InputError, Place
 from simp.formats.decoding import place_at, warn
-from simp.formats.text_tokens import Token, tokens
+from simp.formats.text.tokens import Token, tokens
 from simp.problems.numbers import excerpt, parse_decimal, parse_ratio
 from simp.problems.terms import Linear, total, variable
 

@@ -2,9 +2,9 @@
 
 from collections import Counter
 
-from simp.formats.text_formulas import RELATIONS, STATEMENT_ENDS, FormulaParser
-from simp.formats.text_terms import NAMES, key_of, name_of
-from simp.formats.text_tokens import Token
+from simp.formats.text.formulas import RELATIONS, STATEMENT_ENDS, FormulaParser
+from simp.formats.text.terms import NAMES, key_of, name_of
+from simp.formats.text.tokens import Token
 from simp.problems.constraints import Constraint, Objective, Sense
 from simp.problems.formula import Formula, Logical
 from simp.problems.problem import Problem

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from attrs import define, field
 
 from simp.errors import InputError
-from simp.formats.smtlib_syntax import Expression, Group, Reader, spell, symbol_name
-from simp.formats.smtlib_terms import Function, Terms, label_of
+from simp.formats.smtlib.syntax import Expression, Group, Reader, spell, symbol_name
+from simp.formats.smtlib.terms import Function, Terms, label_of
 from simp.problems.constraints import Objective
 from simp.problems.formula import Logical, boolean, logical
 from simp.problems.problem import Problem

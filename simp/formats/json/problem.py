@@ -1,8 +1,8 @@
 """A problem as JSON, the way traces and certificates hold it."""
 
 from simp.errors import CheckFailed
-from simp.formats.formula_document import NodeReader, NodeWriter
-from simp.formats.json_values import (
+from simp.formats.json.formulas import NodeReader, NodeWriter
+from simp.formats.json.values import (
     Document,
     limits_from_json,
     member,

@@ -8,8 +8,8 @@ from typing import TypeVar
 
 from attrs import evolve
 
-from simp.formats.text_terms import NAMES, TermParser, key_of, name_of
-from simp.formats.text_tokens import Token
+from simp.formats.text.terms import NAMES, TermParser, key_of, name_of
+from simp.formats.text.tokens import Token
 from simp.problems.formula import FALSE, TRUE, And, Formula, Iff, Logical, Not, Or, Xor, boolean
 from simp.problems.terms import Linear, compare, ite
 

@@ -8,8 +8,8 @@ from gmpy2 import mpq
 from simp.errors import InputError, Place
 from simp.formats.decoding import place_at, warn
 from simp.formats.infinite import Extended, extended, finite_limit
-from simp.formats.lp_tokens import Token, tokens
-from simp.formats.text import SENSES
+from simp.formats.lp.tokens import Token, tokens
+from simp.formats.text.reader import SENSES
 from simp.problems.constraints import LOWER, UPPER, Constraint, Objective, Side, variable_bound
 from simp.problems.numbers import ONE, ZERO, excerpt, parse_decimal
 from simp.problems.problem import Problem

@@ -5,8 +5,8 @@ from typing import NoReturn
 
 from simp.errors import InputError, Place
 from simp.formats.decoding import UNDECODABLE, UNDECODABLE_CAUSE, warn
-from simp.formats.mps_layout import NotFixed, column_of, fixed_fields, free_fields
-from simp.formats.mps_model import FieldError, MpsModel
+from simp.formats.mps.layout import NotFixed, column_of, fixed_fields, free_fields
+from simp.formats.mps.model import FieldError, MpsModel
 from simp.problems.numbers import excerpt
 from simp.problems.problem import Problem
 

@@ -1,0 +1,1 @@
+"""Problems and numbers in JSON, as traces and certificates hold them."""

@@ -1,0 +1,5 @@
+"""CPLEX LP."""
+
+from simp.moved import forwarding
+
+__getattr__ = forwarding(__name__)
