@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from simp.moved import Finder
 
 if TYPE_CHECKING:
+    from simp.adapters.linprog import linprog
     from simp.analysis.duality import dual
-    from simp.elimination import gauss
     from simp.errors import (
         CheckFailed,
         IllegalMove,
@@ -20,13 +20,12 @@ if TYPE_CHECKING:
     from simp.formats.reading import parse, read
     from simp.formats.writing import unparse, write
     from simp.formulas.solver import Solver
-    from simp.linear_programs import linprog
     from simp.problems.constraints import Constraint
     from simp.problems.formula import And, Iff, Implies, Not, Or, Xor, boolean
     from simp.problems.problem import Problem
     from simp.problems.terms import ite, maximize, minimize, total, variable, variables
     from simp.result import Result
-    from simp.solving import run, solve
+    from simp.solving import gauss, run, solve
     from simp.traces.checker.report import check
     from simp.traces.read import read_trace
     from simp.traces.render import render
@@ -76,7 +75,6 @@ _HOMES = {
     "formulas.solver": ("Solver",),
     "problems.formula": ("And", "Iff", "Implies", "Not", "Or", "Xor", "boolean"),
     "analysis.duality": ("dual",),
-    "elimination": ("gauss",),
     "errors": (
         "CheckFailed",
         "IllegalMove",
@@ -87,9 +85,9 @@ _HOMES = {
     ),
     "formats.reading": ("parse", "read"),
     "formats.writing": ("unparse", "write"),
-    "linear_programs": ("linprog",),
+    "adapters.linprog": ("linprog",),
     "result": ("Result",),
-    "solving": ("run", "solve"),
+    "solving": ("gauss", "run", "solve"),
     "problems.constraints": ("Constraint",),
     "problems.problem": ("Problem",),
     "problems.terms": ("ite", "maximize", "minimize", "total", "variable", "variables"),

@@ -7,7 +7,8 @@ from types import ModuleType
 from typing import Any
 
 #: For each such module of simp, the modules that have its names.
-HOMES = {
+HOMES: dict[str, list[str]] = {
+    "elimination": ["methods.gauss.elimination", "solving"],
     "formats.document": ["formats.json.problem"],
     "formats.formula_document": ["formats.json.formulas"],
     "formats.json_values": ["formats.json.values"],
@@ -29,6 +30,11 @@ HOMES = {
     "formats.text_terms": ["formats.text.terms"],
     "formats.text_tokens": ["formats.text.tokens"],
     "formats.text_writer": ["formats.text.writer"],
+    "linear_programs": ["adapters.linprog"],
+    "methods.dictionaries": ["methods.dictionary.answers"],
+    "methods.incremental": ["methods.simp.incremental"],
+    "methods.instance": ["engine.instance"],
+    "methods.view": ["engine.view"],
     "state.constraints": ["problems.constraints"],
     "state.formula": ["problems.formula"],
     "state.numbers": ["problems.numbers", "state.values"],
@@ -36,6 +42,15 @@ HOMES = {
     "state.semantics": ["problems.semantics"],
     "state.terms": ["problems.terms"],
     "state.variables": ["problems.names"],
+    "textbook": [],
+    "textbook.dictionary": ["methods.dictionary.state"],
+    "textbook.gauss": ["methods.gauss.rules"],
+    "textbook.invariants": ["methods.dictionary.invariants"],
+    "textbook.matrix": ["methods.gauss.matrix"],
+    "textbook.phases": ["methods.dictionary.phases"],
+    "textbook.standard_form": ["methods.dictionary.standard_form"],
+    "textbook.two_phase": ["methods.two_phase"],
+    "textbook.vertex": ["methods.vertex"],
 }
 
 

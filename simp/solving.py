@@ -1,28 +1,33 @@
-"""`solve` and `run`: from a problem in any form to the engine, and back to an answer."""
+"""`solve`, `run` and `gauss`: from a problem in any form to the engine, and back to an answer."""
 
 import os
 import time
 import warnings
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
-from typing import TypeAlias
+from fractions import Fraction
+from typing import TYPE_CHECKING, TypeAlias
 
 from attrs import evolve
 
 from simp.engine.guard import Guard
+from simp.engine.instance import Instance
 from simp.engine.run import Run, Step
 from simp.errors import ExpressionError, InputError, InputWarning
 from simp.files import FilePath, require_distinct
 from simp.formats.reading import parse, read
 from simp.methods import METHODS, prepare
-from simp.methods.instance import Instance
 from simp.problems.constraints import Objective
 from simp.problems.formula import Logical
+from simp.problems.numbers import Number
 from simp.problems.problem import Problem
 from simp.result import Result, Stats
 from simp.state.variables import ranked
 from simp.strategy.loading import StrategyLike, load_strategy
 from simp.strategy.protocol import Strategy
+
+if TYPE_CHECKING:
+    from simp.methods.gauss.elimination import Elimination
 
 ProblemLike: TypeAlias = (
     Problem | str | os.PathLike[str] | Logical | Objective | Iterable[Logical | Objective]
@@ -183,4 +188,25 @@ def conclude(instance: Instance, steps: Run, started: float) -> Result:
         repeat=steps.repeat,
         state=steps.state,
         separation=instance.separation,
+    )
+
+
+def gauss(
+    A: Iterable[Iterable[Number]],
+    b: Iterable[Number] | None = None,
+    *,
+    trace: FilePath | None = None,
+) -> "Elimination":
+    """Reduce (A | b | I) by row operations. Without b, the right side is 0.
+
+    >>> [str(x) for x in gauss([[1, 2, 1], [-2, 3, 4], [4, -1, -8]], [6, 3, 9]).solution]
+    ['1', '3', '-1']
+    """
+    from simp.methods.gauss.elimination import equations_of, read_off
+
+    result = solve(equations_of(A, b), method="gauss", trace=trace)
+    if result.reason is not None:
+        raise KeyboardInterrupt  # Nothing else stops an elimination early.
+    return read_off(
+        result.state, None if result.model is None else list(map(Fraction, result.model.values()))
     )

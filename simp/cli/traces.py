@@ -9,8 +9,8 @@ from attrs import asdict
 import simp
 from simp.cli import options
 from simp.cli.exits import CHECK_FAILED
+from simp.engine.view import Layout
 from simp.files import open_output, require_distinct
-from simp.methods.view import Layout
 from simp.traces.render import RENDERINGS, rendered_lines
 from simp.traces.render.tables import Style
 

@@ -18,7 +18,7 @@ from simp.formats.json.values import Document
 from simp.formats.reading import parse_parts
 from simp.formulas.deciding import Decider
 from simp.formulas.theory import NoAnswer, Theory
-from simp.methods import incremental
+from simp.methods.simp import incremental
 from simp.problems.constraints import Objective
 from simp.problems.formula import And, Logical, logical
 from simp.problems.problem import Problem

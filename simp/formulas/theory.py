@@ -8,9 +8,9 @@ from gmpy2 import mpq
 
 from simp.certificates.extract import conflict, rational_values
 from simp.engine.guard import Stop
+from simp.engine.instance import Instance
 from simp.engine.run import Run, Step
 from simp.errors import CheckFailed
-from simp.methods.instance import Instance
 from simp.problems.constraints import Constraint, Terms
 from simp.problems.names import fresh_name
 from simp.problems.numbers import ONE, ZERO

@@ -7,12 +7,12 @@ from attrs import frozen
 
 from simp.engine.asking import ask_permitted
 from simp.engine.guard import Guard, Stop
+from simp.engine.instance import Instance
 from simp.engine.run import Run
 from simp.errors import InputError
 from simp.files import FilePath
 from simp.formats.json.values import Document
 from simp.lab.graph import StateGraph
-from simp.methods.instance import Instance
 from simp.rules.rule import Move
 from simp.solving import ProblemLike, instantiate
 from simp.state.invariant import Trail

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterable
 from importlib import import_module
 
+from simp.engine.instance import Instance
 from simp.errors import InputError
-from simp.methods.instance import Instance
 from simp.problems.problem import Problem
 
 # A method is imported when it is used, to keep start-up short.

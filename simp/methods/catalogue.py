@@ -1,11 +1,12 @@
 """Every rule, under the heading where the manual lists it."""
 
+from simp.methods import two_phase, vertex
+from simp.methods.gauss import rules as gauss
 from simp.methods.simp import EXTENSIONS
 from simp.rules.incremental import INCREMENTAL_RULES
 from simp.rules.optimisation import OPTIMISATION_RULES
 from simp.rules.printed import NINE_RULES
 from simp.rules.rule import Rule
-from simp.textbook import gauss, two_phase, vertex
 
 RULE_SETS: dict[str, tuple[Rule, ...]] = {
     "simp": NINE_RULES,

@@ -1,25 +1,162 @@
-"""The two-phase method on dictionaries (Dillig, Tinelli)."""
+"""The two-phase simplex: slack form, the auxiliary problem in x₀, and phase two."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+
+from attrs import evolve
 
 from simp.engine.calculus import Calculus
-from simp.methods.dictionaries import dictionary_instance
-from simp.methods.instance import Instance
+from simp.engine.instance import Instance
+from simp.methods.dictionary import phases
+from simp.methods.dictionary.answers import dictionary_instance
+from simp.methods.dictionary.invariants import DICTIONARY_INVARIANTS
+from simp.methods.dictionary.standard_form import Draft
+from simp.methods.dictionary.state import Dictionary, Phase
+from simp.problems.numbers import ONE
 from simp.problems.problem import Problem
-from simp.textbook import two_phase
-from simp.textbook.dictionary import Dictionary
-from simp.textbook.invariants import DICTIONARY_INVARIANTS
+from simp.rules.rule import Condition, Move, Rule
+from simp.state.variables import Variable
+from simp.strategy.choices import Choices
+from simp.strategy.protocol import Context
+
+_PIVOT = {"entering": Variable, "leaving": Variable}
+
+
+def slack_form(problem: Problem, order: Iterable[str]) -> tuple[Draft, Dictionary]:
+    """If some b is negative, every row gets x₀, and phase one maximises w = −x₀."""
+    draft = Draft(problem, margin_name="y")
+    x0 = [draft.new("x₀")] if any(row.right < 0 for row in draft.inequalities) else []
+    for left, right, origin in draft.inequalities:
+        draft.define_slack(left | dict.fromkeys(x0, -ONE), right, origin)
+    auxiliary = draft.define("w", {x0[0]: -ONE}) if x0 else None
+    start = draft.dictionary(order, "z", auxiliary, artificials=x0, least=x0)
+    return draft, evolve(start, s=Phase.START) if x0 else start
+
+
+def _x0(state: Dictionary) -> Variable:
+    return min(state.roles.artificials)
+
+
+def _most_negative(state: Dictionary) -> list[Variable]:
+    least = min(map(state.value, state.basics()))
+    return [x for x in state.basics() if state.value(x) == least]
+
+
+def _expulsions(state: Dictionary) -> Iterator[tuple[Variable, Variable]]:
+    if state.s is Phase.ONE:
+        yield from ((y, _x0(state)) for y in sorted(state.E.row(_x0(state))))
+
+
+EnterAuxiliary = Rule(
+    name="EnterAuxiliary",
+    premise="(D; infeasible start)",
+    conclusion="(piv(D, xᵢ, x₀); phase one)",
+    arrow="⇒",
+    parameters=_PIVOT,
+    matches=(phases.phase_is(Phase.START),),
+    side_conditions=(
+        Condition("x₀ enters", lambda state, y, x: y == _x0(state)),
+        Condition(
+            "xᵢ has the most negative constant", lambda state, y, x: x in _most_negative(state)
+        ),
+    ),
+    search=lambda state: (
+        [(_x0(state), x) for x in _most_negative(state)] if state.s is Phase.START else []
+    ),
+    effect=lambda state, y, x: evolve(state.pivot(x, y), s=Phase.ONE),
+    explain=lambda state, y, x: f"{x} = {state.value(x)} is the most negative",
+    pivots=True,
+)
+
+
+def _pivot(degenerate: bool) -> Rule:
+    return Rule(
+        name="DegeneratePivot" if degenerate else "Pivot",
+        premise="(D; p)",
+        conclusion="(piv(D, xᵢ, xⱼ); p)",
+        arrow="⇒",
+        parameters=_PIVOT,
+        matches=(phases.PIVOTING,),
+        side_conditions=(
+            Condition(
+                "xⱼ has a positive coefficient in the goal, and is not held at 0", phases.improves
+            ),
+            Condition(
+                "the equation of xᵢ restricts xⱼ most: bᵢ/aᵢⱼ is least", phases.restricts_most
+            ),
+            Condition(
+                "bᵢ = 0, so the goal stays the same" if degenerate else "bᵢ > 0",
+                lambda state, y, x: (state.value(x) == 0) == degenerate,
+            ),
+        ),
+        search=phases.pivots,
+        effect=lambda state, y, x: state.pivot(x, y),
+        explain=lambda state, y, x: (
+            f"{y} has the cost {state.cost(y)}, and {x} restricts it to {state.ratio_test(y)[0]}"
+        ),
+        pivots=True,
+    )
+
+
+Pivot, DegeneratePivot = _pivot(degenerate=False), _pivot(degenerate=True)
+
+ExpelAuxiliary = Rule(
+    name="ExpelAuxiliary",
+    premise="(D; phase one)",
+    conclusion="(piv(D, x₀, xⱼ); phase one)",
+    arrow="⇒",
+    parameters=_PIVOT,
+    matches=(phases.phase_is(Phase.ONE),),
+    side_conditions=(
+        Condition(
+            "x₀ leaves, and its value is 0",
+            lambda state, y, x: x == _x0(state) and not state.value(x),
+        ),
+        Condition("xⱼ occurs in its equation", lambda state, y, x: y in state.E.row(x)),
+    ),
+    search=_expulsions,
+    effect=lambda state, y, x: state.pivot(x, y),
+    explain=lambda state, y, x: f"{x} is basic with the value 0",
+    pivots=True,
+)
+
+Feasible = phases.end_phase_one(
+    Condition("x₀ is non-basic", lambda state: not state.E.is_dependent(_x0(state)))
+)
+
+RULES = (
+    EnterAuxiliary,
+    Pivot,
+    DegeneratePivot,
+    ExpelAuxiliary,
+    Feasible,
+    *phases.PHASE_ENDINGS,
+    phases.Unbounded,
+)
+
+
+def policy(state: Dictionary, context: Context, choices: Choices) -> Move | None:
+    if state.s is Phase.START:
+        x0 = _x0(state)
+        return EnterAuxiliary(x0, choices.blocking(state, context, _most_negative(state), x0))
+    return phases.climb(
+        state,
+        context,
+        choices,
+        (Feasible, ExpelAuxiliary),
+        lambda degenerate: DegeneratePivot if degenerate else Pivot,
+    )
+
 
 CALCULUS = Calculus(
-    rules=two_phase.RULES,
+    rules=RULES,
     invariants=DICTIONARY_INVARIANTS,
     is_final=Dictionary.is_final,
-    policy=two_phase.policy,
+    policy=policy,
 )
 
 
 def prepare(problem: Problem, order: Iterable[str], extensions: Collection[str]) -> Instance:
-    draft, start = two_phase.slack_form(problem, order)
+    draft, start = slack_form(problem, order)
     return dictionary_instance("two-phase", CALCULUS, draft, start, _facts, "dictionary")
 
 

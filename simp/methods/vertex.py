@@ -1,23 +1,113 @@
-"""The vertex method (Manna)."""
+"""Vertex traversal on Ax ≤ b.
+
+A constraint goes by the name of its slack bₖ − aₖx, and −xⱼ ≤ 0 by xⱼ. The defining constraints
+of the vertex are then the non-basic variables of a dictionary, ū is minus the goal's row, and the
+column of constraint k is the direction ȳ, a column of −Aᵢ⁻¹.
+"""
 
 from collections.abc import Collection, Iterable
 
+from gmpy2 import mpq
+
 from simp.engine.calculus import Calculus
-from simp.methods.dictionaries import dictionary_instance
-from simp.methods.instance import Instance
+from simp.engine.instance import Instance
+from simp.methods.dictionary import phases
+from simp.methods.dictionary.answers import dictionary_instance
+from simp.methods.dictionary.invariants import DICTIONARY_INVARIANTS, multipliers_give_objective
+from simp.methods.dictionary.standard_form import Draft, Sum
+from simp.methods.dictionary.state import Dictionary
+from simp.problems.numbers import ONE, ZERO
 from simp.problems.problem import Problem
-from simp.textbook import vertex
-from simp.textbook.dictionary import Dictionary
-from simp.textbook.invariants import DICTIONARY_INVARIANTS, multipliers_give_objective
+from simp.rules.rule import Condition, Move, Rule
+from simp.state.variables import Variable
+from simp.strategy.choices import Choices
+from simp.strategy.protocol import Context
+
+
+def problem_m0(problem: Problem, order: Iterable[str]) -> tuple[Draft, Dictionary]:
+    """M₀: max 1ᵀ(D₂x − z) subject to D₁x ≤ g₁, D₂x − z ≤ g₂ and x, z ≥ 0.
+
+    D₂x ≥ g₂ are the rows with a negative right side. The origin is a vertex of M₀, and the problem
+    is satisfiable if M₀ reaches 1ᵀg₂.
+    """
+    draft = Draft(problem, margin_name="z")
+    for left, right, origin in draft.inequalities:
+        if right >= 0:
+            draft.define_slack(left, right, origin)
+    total: Sum = {}
+    target, gaps = ZERO, list[str]()
+    for left, right, origin in draft.inequalities:
+        if right < 0 and origin is not None:
+            z = draft.new(f"z{len(gaps) + 1}")
+            draft.coordinates.append(z)
+            draft.origins[z] = origin
+            row = {x: -a for x, a in left.items()} | {z: -ONE}
+            gaps.append(draft.define_slack(row, -right))
+            total |= {x: total.get(x, ZERO) + a for x, a in row.items()}
+            target -= right
+    auxiliary = draft.define("M₀", total) if gaps else None
+    return draft, draft.dictionary(order, "cᵀx", auxiliary, artificials=gaps, target=target)
+
+
+def _vector(entries: Iterable[mpq]) -> str:
+    return f"[{' '.join(map(str, entries))}]"
+
+
+def direction(state: Dictionary, k: Variable) -> list[mpq]:
+    moving = {k: ONE, **state.E.column(k)}
+    return [moving.get(x, ZERO) for x in state.roles.coordinates]
+
+
+def describe_vertex(state: Dictionary) -> dict[str, str | Iterable[object]]:
+    roles = state.roles
+    defining = [k for k in state.E.independents() if k != roles.one]
+    return {
+        "x": f"[{' '.join(map(str, roles.coordinates))}]",
+        "v": _vector(map(state.value, roles.coordinates)),
+        "defining constraints": defining,
+        "u": _vector(-state.cost(k) for k in defining),
+    }
+
+
+Traverse = Rule(
+    name="Traverse",
+    premise="(v; R)",
+    conclusion="(v + λȳ; R with ℓ in place of k) where Aᵢȳ = −eₖ",
+    arrow="⇒",
+    parameters={"entering": Variable, "leaving": Variable},
+    matches=(phases.PIVOTING,),
+    side_conditions=(
+        Condition("k ∈ R, uₖ < 0 where Aᵢᵀū = c, and k need not stay an equation", phases.improves),
+        Condition(
+            "λ is greatest with A(v + λȳ) ≤ b, and constraint ℓ limits it", phases.restricts_most
+        ),
+    ),
+    search=phases.pivots,
+    effect=lambda state, k, ell: state.pivot(ell, k),
+    explain=lambda state, k, ell: (
+        f"u({k}) = {-state.cost(k)}, y = {_vector(direction(state, k))}, "
+        f"and {ell} gives λ = {state.ratio_test(k)[0]}"
+    ),
+    pivots=True,
+)
+
+Feasible = phases.end_phase_one()
+
+RULES = (Traverse, Feasible, *phases.PHASE_ENDINGS, phases.Unbounded)
+
+
+def policy(state: Dictionary, context: Context, choices: Choices) -> Move | None:
+    return phases.climb(state, context, choices, (Feasible,), lambda degenerate: Traverse)
+
 
 CALCULUS = Calculus(
-    rules=vertex.RULES,
+    rules=RULES,
     invariants=(*DICTIONARY_INVARIANTS, multipliers_give_objective),
     is_final=Dictionary.is_final,
-    policy=vertex.policy,
+    policy=policy,
 )
 
 
 def prepare(problem: Problem, order: Iterable[str], extensions: Collection[str]) -> Instance:
-    draft, start = vertex.problem_m0(problem, order)
-    return dictionary_instance("vertex", CALCULUS, draft, start, vertex.describe_vertex, "tableau")
+    draft, start = problem_m0(problem, order)
+    return dictionary_instance("vertex", CALCULUS, draft, start, describe_vertex, "tableau")

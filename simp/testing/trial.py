@@ -6,10 +6,10 @@ from typing import Any
 from attrs import evolve, frozen
 
 from simp.engine.guard import Stop
+from simp.engine.instance import Instance
 from simp.engine.run import Run
 from simp.errors import CheckFailed, SimpError
 from simp.lab.exploring import Exploration, explore_instance
-from simp.methods.instance import Instance
 from simp.problems.problem import Problem
 from simp.rules.rule import Move, Rule
 from simp.solving import instantiate

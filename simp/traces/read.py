@@ -8,14 +8,15 @@ from attrs import frozen
 
 from simp.certificates.certificate import Certificate
 from simp.certificates.ledger import Ledger
+from simp.engine.instance import Instance
 from simp.engine.run import Step
 from simp.errors import CheckFailed, IllegalMove, InputError, Place
 from simp.files import FilePath, source_name
 from simp.formats.json.problem import problem_from_json
 from simp.formats.json.values import Document, member, names
 from simp.formats.text.writer import write_plain_text
-from simp.methods import incremental, prepare
-from simp.methods.instance import Instance
+from simp.methods import prepare
+from simp.methods.simp import incremental
 from simp.problems.problem import Problem
 from simp.rules.rule import Move
 from simp.traces.lines import TRACE_FORMAT, CutShort, open_records

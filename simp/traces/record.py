@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import BinaryIO
 
+from simp.engine.instance import Instance
 from simp.engine.run import Step
 from simp.files import FilePath, open_output
 from simp.formats.json.problem import problem_to_json
 from simp.formats.json.values import Document, dumps
-from simp.methods.instance import Instance
 from simp.rules.rule import Move
 from simp.traces.lines import TRACE_FORMAT, TRACE_VERSION
 from simp.traces.moves import step_line

@@ -10,12 +10,13 @@ from gmpy2 import mpq
 import simp
 from simp.errors import InvariantBroken
 from simp.methods import prepare
+from simp.methods.dictionary import invariants
+from simp.methods.gauss import rules as gauss
 from simp.state.bounds import Bound
 from simp.state.invariant import Trail
 from simp.state.tableau import Tableau
 from simp.state.variables import Variable
 from simp.strategy.summing import SUM_EXTENSIONS
-from simp.textbook import gauss, invariants
 from simp.traces.checker.replay import Replay
 from simp.traces.moves import step_line
 from simp.traces.record import header_of

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 from importlib import import_module
 
+from simp.engine.view import Layout
 from simp.errors import InputError
 from simp.files import FilePath
-from simp.methods.view import Layout
 from simp.traces.read import Trace, read_trace
 from simp.traces.render.tables import Style
 

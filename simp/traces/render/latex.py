@@ -7,7 +7,7 @@ from gmpy2 import mpq
 from simp.certificates.certificate import Certificate
 from simp.certificates.describe import farkas_table
 from simp.certificates.verify import farkas_summands, farkas_total
-from simp.methods.view import View
+from simp.engine.view import View
 from simp.problems.constraints import Constraint, Terms
 from simp.problems.problem import Problem
 from simp.traces.read import Trace, problem_lines

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from simp.methods.view import View
+from simp.engine.view import View
 from simp.traces.read import Trace, problem_lines
 from simp.traces.render.tables import (
     Frame,

@@ -6,8 +6,8 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from simp.engine.view import View
 from simp.formats.json.values import Document
-from simp.methods.view import View
 from simp.problems.numbers import rounded
 from simp.state.values import Delta, Value, parts
 from simp.state.variables import Variable

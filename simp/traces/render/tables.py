@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from attrs import frozen
 
 from simp.certificates.describe import describe_answer
-from simp.methods.view import Layout, View
+from simp.engine.view import Layout, View
 from simp.problems.constraints import show_sum
 from simp.problems.numbers import ONE, ZERO
 from simp.rules.rule import Move

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from simp.methods.view import View
+from simp.engine.view import View
 from simp.traces.read import Trace, problem_lines
 from simp.traces.render.tables import (
     Frame,

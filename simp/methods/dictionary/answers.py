@@ -8,8 +8,10 @@ from gmpy2 import mpq
 from simp.certificates.certificate import Certificate
 from simp.certificates.weights import farkas_of, optimum
 from simp.engine.calculus import Calculus
-from simp.methods.instance import Instance
-from simp.methods.view import Layout, View
+from simp.engine.instance import Instance
+from simp.engine.view import Layout, View
+from simp.methods.dictionary.standard_form import Draft
+from simp.methods.dictionary.state import Dictionary, Phase
 from simp.problems.numbers import ONE, ZERO
 from simp.problems.problem import Problem
 from simp.rules.rule import Move
@@ -17,8 +19,6 @@ from simp.state.equations import Assignment, Row
 from simp.state.separation import Origin
 from simp.state.values import parts
 from simp.state.variables import Variable
-from simp.textbook.dictionary import Dictionary, Phase
-from simp.textbook.standard_form import Draft
 
 
 def dictionary_instance(

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from simp.methods.dictionary.state import Dictionary, Phase
 from simp.problems.numbers import ZERO
 from simp.state import invariants
 from simp.state.invariant import Invariant, Trail, invariant
-from simp.textbook.dictionary import Dictionary, Phase
 
 
 @invariant("Feasibility", "after the start, the basic solution is non-negative, so it is a vertex")

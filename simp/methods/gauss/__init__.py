@@ -8,23 +8,23 @@ from gmpy2 import mpq
 from simp.certificates.certificate import Certificate
 from simp.certificates.weights import farkas_of
 from simp.engine.calculus import Calculus
+from simp.engine.instance import Instance
+from simp.engine.view import View
 from simp.errors import InputError
-from simp.methods.instance import Instance
-from simp.methods.view import View
+from simp.methods.gauss.matrix import ELIMINATING, Matrix, augmented_matrix
+from simp.methods.gauss.rules import INVARIANTS, RULES, policy
 from simp.problems.constraints import LOWER, UPPER
 from simp.problems.numbers import ONE, ZERO
 from simp.problems.problem import Problem
 from simp.rules.rule import Move
 from simp.state.quintuple import BOTTOM
 from simp.state.separation import Origin
-from simp.textbook import gauss
-from simp.textbook.matrix import ELIMINATING, Matrix, augmented_matrix
 
 CALCULUS = Calculus(
-    rules=gauss.RULES,
-    invariants=gauss.INVARIANTS,
+    rules=RULES,
+    invariants=INVARIANTS,
     is_final=lambda matrix: matrix.s != ELIMINATING,
-    policy=gauss.policy,
+    policy=policy,
 )
 
 

@@ -1,4 +1,4 @@
-"""Gaussian elimination on a matrix of numbers."""
+"""Gaussian elimination on a matrix of numbers: its equations, and what its result says."""
 
 from collections.abc import Iterable
 from fractions import Fraction
@@ -6,12 +6,10 @@ from fractions import Fraction
 from attrs import frozen
 
 from simp.errors import InputError
-from simp.files import FilePath
+from simp.methods.gauss.matrix import Matrix
 from simp.problems.constraints import Constraint, Limit
 from simp.problems.numbers import ONE, ZERO, Number, rational, to_fraction
 from simp.problems.problem import Problem
-from simp.solving import solve
-from simp.textbook.matrix import Matrix
 
 Vector = list[Fraction]
 
@@ -27,17 +25,7 @@ class Elimination:
     inverse: list[Vector] | None
 
 
-def gauss(
-    A: Iterable[Iterable[Number]],
-    b: Iterable[Number] | None = None,
-    *,
-    trace: FilePath | None = None,
-) -> Elimination:
-    """Reduce (A | b | I) by row operations. Without b, the right side is 0.
-
-    >>> [str(x) for x in gauss([[1, 2, 1], [-2, 3, 4], [4, -1, -8]], [6, 3, 9]).solution]
-    ['1', '3', '-1']
-    """
+def equations_of(A: Iterable[Iterable[Number]], b: Iterable[Number] | None) -> Problem:
     rows = [list(map(rational, row)) for row in A]
     rights = [ZERO] * len(rows) if b is None else list(map(rational, b))
     if len({len(row) for row in rows}) != 1 or len(rights) != len(rows):
@@ -47,15 +35,10 @@ def gauss(
         Constraint(tuple(zip(names, row, strict=True)), Limit(right), Limit(right))
         for row, right in zip(rows, rights, strict=True)
     )
-    result = solve(Problem.of(equations), method="gauss", trace=trace)
-    if result.reason is not None:
-        raise KeyboardInterrupt  # Nothing else stops an elimination early.
-    return _read_off(
-        result.state, None if result.model is None else list(map(Fraction, result.model.values()))
-    )
+    return Problem.of(equations)
 
 
-def _read_off(matrix: Matrix, solution: Vector | None) -> Elimination:
+def read_off(matrix: Matrix, solution: Vector | None) -> Elimination:
     rows = {lead: matrix.E.row(r) for r, lead in matrix.leads.items()}
     kernel = [
         [

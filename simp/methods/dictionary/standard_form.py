@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from simp.methods.dictionary.state import Dictionary, Phase, Roles
 from simp.problems.constraints import Terms
 from simp.problems.names import fresh_name
 from simp.problems.numbers import ONE, ZERO
@@ -12,7 +13,6 @@ from simp.problems.problem import Problem
 from simp.state.separation import Origin
 from simp.state.tableau import Tableau
 from simp.state.variables import Variable, ranked
-from simp.textbook.dictionary import Dictionary, Phase, Roles
 
 Sum = dict[str, mpq]
 

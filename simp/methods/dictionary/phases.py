@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 
 from attrs import evolve
 
+from simp.methods.dictionary.state import PIVOTING_PHASES, Dictionary, Phase
 from simp.rules.rule import Condition, Move, Rule
 from simp.state.variables import Variable
 from simp.strategy.choices import Choices
 from simp.strategy.protocol import Context
-from simp.textbook.dictionary import PIVOTING_PHASES, Dictionary, Phase
 
 
 def phase_is(*allowed: Phase) -> Condition:

@@ -7,6 +7,7 @@ from itertools import combinations, pairwise
 from attrs import evolve
 from gmpy2 import mpq
 
+from simp.methods.gauss.matrix import ELIMINATING, Matrix
 from simp.problems.numbers import ZERO
 from simp.rules.rule import Condition, Move, Rule
 from simp.state.invariant import Trail, invariant
@@ -14,7 +15,6 @@ from simp.state.quintuple import BOTTOM, TOP
 from simp.state.variables import Variable
 from simp.strategy.choices import Choices
 from simp.strategy.protocol import Context
-from simp.textbook.matrix import ELIMINATING, Matrix
 
 _GOING = Condition("the elimination is not over", lambda matrix, *_: matrix.s == ELIMINATING)
 _PREMISE = "(A | b | T)"

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 
 from attrs import evolve
 
-from simp.methods.instance import Instance
+from simp.engine.instance import Instance
 from simp.methods.simp import calculus_of, prepare_general
 from simp.problems.numbers import ZERO
 from simp.problems.problem import Problem

@@ -8,7 +8,7 @@ from attrs import frozen
 from simp.certificates.certificate import Certificate
 from simp.certificates.verify import verify
 from simp.engine.calculus import Calculus
-from simp.methods.view import View
+from simp.engine.view import View
 from simp.problems.problem import Problem
 from simp.rules.rule import Move
 from simp.state.separation import Separation

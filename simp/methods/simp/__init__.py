@@ -5,8 +5,8 @@ from functools import partial
 
 from simp.certificates.extract import certify
 from simp.engine.calculus import Calculus
-from simp.methods.instance import Instance
-from simp.methods.view import View
+from simp.engine.instance import Instance
+from simp.engine.view import View
 from simp.problems.constraints import Objective
 from simp.problems.numbers import ZERO
 from simp.problems.problem import Problem

@@ -1,0 +1,1 @@
+"""What the two-phase and the vertex method have in common."""
