@@ -9,10 +9,10 @@ from simp.certificates.weights import farkas_of, optimum
 from simp.errors import CheckFailed
 from simp.problems.constraints import LOWER, UPPER, Side
 from simp.problems.numbers import ONE, ZERO
+from simp.rules.extensions.sum_of_infeasibilities import FailSum
 from simp.rules.optimisation import Unbounded
 from simp.rules.printed import FAIL_DEP_VAR, FailBounds
 from simp.rules.rule import Move
-from simp.rules.sum_of_infeasibilities import FailSum
 from simp.state.bounds import Bound
 from simp.state.equations import Row
 from simp.state.invariants import row_refutes

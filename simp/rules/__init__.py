@@ -1,6 +1,8 @@
 """Rules as data: the nine of ⇒SIMP, and the extensions."""
 
-from simp.rules.establish_all import EstablishAll
+from simp.rules.extensions.establish_all import EstablishAll
+from simp.rules.extensions.rebase import Basis, Rebase
+from simp.rules.extensions.sum_of_infeasibilities import FailSum, SumMove, SumPivot
 from simp.rules.optimisation import ImproveMove, ImprovePivot, Optimal, Unbounded
 from simp.rules.printed import (
     NINE_RULES,
@@ -15,9 +17,7 @@ from simp.rules.printed import (
     FixIndepVar,
     suitable_variables,
 )
-from simp.rules.rebase import Basis, Rebase
 from simp.rules.rule import Condition, Move, Rule
-from simp.rules.sum_of_infeasibilities import FailSum, SumMove, SumPivot
 
 __all__ = [
     "NINE_RULES",

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from simp.rules.establish_all import EstablishAll
+from simp.rules.extensions.establish_all import EstablishAll
 from simp.rules.optimisation import (
     ImproveMove,
     ImprovePivot,

@@ -6,8 +6,7 @@ from attrs import evolve
 from gmpy2 import mpq
 
 from simp.problems.constraints import LOWER, UPPER, Side
-from simp.rules.rule import Move
-from simp.rules.sum_of_infeasibilities import (
+from simp.rules.extensions.sum_of_infeasibilities import (
     SUM_RULES,
     FailSum,
     SumMove,
@@ -15,6 +14,7 @@ from simp.rules.sum_of_infeasibilities import (
     descents,
     only_dependents_violate,
 )
+from simp.rules.rule import Move
 from simp.state.bounds import Bound
 from simp.state.quintuple import DV, State
 from simp.state.values import Value

@@ -9,8 +9,8 @@ from gmpy2 import mpq
 from simp.errors import CheckFailed
 from simp.formats.json.values import Document, dumps, loads, member, names, number, numbers, typed
 from simp.problems.constraints import LOWER, UPPER
+from simp.rules.extensions.rebase import Basis
 from simp.rules.incremental import Bounds, Declaration, Declarations
-from simp.rules.rebase import Basis
 from simp.rules.rule import Move, Rule
 from simp.state.bounds import Bound
 from simp.state.values import parts

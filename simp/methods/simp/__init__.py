@@ -10,12 +10,12 @@ from simp.engine.view import View
 from simp.problems.constraints import Objective
 from simp.problems.numbers import ZERO
 from simp.problems.problem import Problem
-from simp.rules.establish_all import EstablishAll
+from simp.rules.extensions.establish_all import EstablishAll
+from simp.rules.extensions.rebase import Rebase
+from simp.rules.extensions.sum_of_infeasibilities import SUM_RULES
 from simp.rules.optimisation import OPTIMISATION_RULES
 from simp.rules.printed import NINE_RULES, EstablishBound
-from simp.rules.rebase import Rebase
 from simp.rules.rule import Rule
-from simp.rules.sum_of_infeasibilities import SUM_RULES
 from simp.state.invariants import INVARIANTS, OPTIMISATION_INVARIANTS
 from simp.state.quintuple import DV, IV, TOP, State
 from simp.state.separation import Separation, separate

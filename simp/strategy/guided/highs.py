@@ -4,12 +4,12 @@ import threading
 from typing import Any
 
 from simp.errors import MissingExtra
-from simp.rules.rebase import Basis
+from simp.rules.extensions.rebase import Basis
 from simp.state.factored import Factored
 from simp.state.quintuple import State
 from simp.state.variables import Variable
-from simp.strategy.float_model import FloatModel, close_up, overview
-from simp.strategy.guided import Advice
+from simp.strategy.guided.advice import Advice
+from simp.strategy.guided.float_model import FloatModel, close_up, overview
 
 try:
     import highspy

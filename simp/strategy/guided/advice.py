@@ -5,9 +5,9 @@ from typing import NamedTuple, TypeAlias
 
 from attrs import evolve
 
+from simp.rules.extensions.rebase import Basis, Rebase
 from simp.rules.optimisation import improving_variables
 from simp.rules.printed import suitable_variables
-from simp.rules.rebase import Basis, Rebase
 from simp.rules.rule import Move
 from simp.state.factored import Factored
 from simp.state.quintuple import IV, TOP, State
@@ -126,15 +126,3 @@ def _repairs(suspect: Variable | None) -> Choices:
         return max(sorted(improving), key=lambda y: (y == suspect, magnitude(state.cost(y))))
 
     return evolve(BLAND, leaving=worst, entering=dual_ratio, improving=steepest)
-
-
-def _ask_highs(state: State) -> Advice | None:
-    from simp.strategy.highs import advise
-
-    return advise(state)
-
-
-guided = evolve(
-    advised(_ask_highs, "guided"),
-    description="HiGHS proposes a basis in floats, Rebase goes there exactly, the rules finish.",
-)

@@ -1,0 +1,1 @@
+"""The extension rules that a strategy can ask for."""

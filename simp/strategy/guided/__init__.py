@@ -1,0 +1,21 @@
+"""The strategy that takes its advice from HiGHS."""
+
+from attrs import evolve
+
+from simp.moved import forwarding
+from simp.state.quintuple import State
+from simp.strategy.guided.advice import Advice, advised
+
+__getattr__ = forwarding(__name__)
+
+
+def _ask_highs(state: State) -> Advice | None:
+    from simp.strategy.guided.highs import advise
+
+    return advise(state)
+
+
+guided = evolve(
+    advised(_ask_highs, "guided"),
+    description="HiGHS proposes a basis in floats, Rebase goes there exactly, the rules finish.",
+)
