@@ -45,9 +45,11 @@ HOMES: dict[str, list[str]] = {
     "state.semantics": ["problems.semantics"],
     "state.terms": ["problems.terms"],
     "state.variables": ["problems.names"],
+    "strategy.choices": ["strategy.context"],
     "strategy.float_model": ["strategy.guided.float_model"],
     "strategy.guided": ["strategy.guided.advice"],
     "strategy.highs": ["strategy.guided.highs"],
+    "strategy.protocol": ["strategy.context"],
     "textbook": [],
     "textbook.dictionary": ["methods.dictionary.state"],
     "textbook.gauss": ["methods.gauss.rules"],
@@ -57,6 +59,7 @@ HOMES: dict[str, list[str]] = {
     "textbook.standard_form": ["methods.dictionary.standard_form"],
     "textbook.two_phase": ["methods.two_phase"],
     "textbook.vertex": ["methods.vertex"],
+    "traces.read": ["traces.recorded"],
 }
 
 

@@ -4,8 +4,9 @@ from typing import Any, NoReturn
 
 from simp.errors import IllegalMove, SimpError, StrategyError
 from simp.rules.rule import Move
+from simp.strategy.context import Context
 from simp.strategy.loading import describe_failure
-from simp.strategy.protocol import Context, Strategy
+from simp.strategy.protocol import Strategy
 
 
 def ask(strategy: Strategy, state: Any, context: Context) -> Move | None:

@@ -7,7 +7,7 @@ from attrs import frozen
 
 from simp.rules.rule import Rule
 from simp.state.invariant import Invariant, Trail
-from simp.strategy.protocol import Policy
+from simp.strategy.context import Policy
 
 
 @frozen(eq=False, kw_only=True)

@@ -15,7 +15,8 @@ from simp.engine.repeats import Repeat, RepeatWatch
 from simp.errors import InputError
 from simp.rules.rule import Move
 from simp.state.invariant import Trail
-from simp.strategy.protocol import Context, History, Strategy
+from simp.strategy.context import Context, History
+from simp.strategy.protocol import Strategy
 
 T = TypeVar("T")
 

@@ -56,7 +56,7 @@ class Atoms:
         rest = Linear(tuple([entry for entry in constraint.terms if entry[0] is not term]))
         factor, branches = dict(constraint.terms)[term], []
         for branch in (term.then, term.otherwise):
-            summed = total([rest, branch * factor])
+            summed = total([rest, Linear(branch.terms, branch.constant) * factor])
             lower, upper = (
                 limit and Limit(limit.value - summed.constant, limit.strict)
                 for limit in (constraint.lower, constraint.upper)
@@ -76,7 +76,8 @@ class Atoms:
             name = self._stand_ins[term] = "=" + term
             self._theory.variable(name, label=f"ite{len(self._stand_ins)}")
             equations = (
-                compare(variable(name), "=", branch) for branch in (term.then, term.otherwise)
+                compare(variable(name), "=", Linear(branch.terms, branch.constant))
+                for branch in (term.then, term.otherwise)
             )
             self.definitions.append(Formula("ite", (term.condition, *equations)))
         return self._stand_ins[term]

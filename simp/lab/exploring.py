@@ -16,8 +16,9 @@ from simp.lab.graph import StateGraph
 from simp.rules.rule import Move
 from simp.solving import ProblemLike, instantiate
 from simp.state.invariant import Trail
+from simp.strategy.context import Context, History
 from simp.strategy.loading import StrategyLike, load_strategy
-from simp.strategy.protocol import Context, History, Strategy
+from simp.strategy.protocol import Strategy
 from simp.traces.moves import moves_to_json
 from simp.traces.record import save_trace
 

@@ -15,8 +15,7 @@ from simp.problems.numbers import ONE
 from simp.problems.problem import Problem
 from simp.rules.rule import Condition, Move, Rule
 from simp.state.variables import Variable
-from simp.strategy.choices import Choices
-from simp.strategy.protocol import Context
+from simp.strategy.context import Choices, Context
 
 _PIVOT = {"entering": Variable, "leaving": Variable}
 

@@ -20,8 +20,7 @@ from simp.problems.numbers import ONE, ZERO
 from simp.problems.problem import Problem
 from simp.rules.rule import Condition, Move, Rule
 from simp.state.variables import Variable
-from simp.strategy.choices import Choices
-from simp.strategy.protocol import Context
+from simp.strategy.context import Choices, Context
 
 
 def problem_m0(problem: Problem, order: Iterable[str]) -> tuple[Draft, Dictionary]:

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from itertools import count
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn, Protocol
 
 from attrs import frozen
+from gmpy2 import mpq
 
 from simp.errors import ExpressionError
-
-if TYPE_CHECKING:
-    from simp.problems.terms import Linear
 
 
 class Logical:
@@ -66,15 +64,25 @@ class Formula(Logical):
 TRUE, FALSE = Formula("and"), Formula("or")
 
 
+class Branch(Protocol):
+    """A linear term."""
+
+    @property
+    def terms(self) -> tuple[tuple[str, mpq], ...]: ...
+
+    @property
+    def constant(self) -> mpq: ...
+
+
 class Conditional(str):
     """The term `ite(condition, then, otherwise)`. In a sum it stands where a name would."""
 
     condition: Logical
-    then: Linear
-    otherwise: Linear
+    then: Branch
+    otherwise: Branch
     _serial = count()
 
-    def __new__(cls, condition: Logical, then: Linear, otherwise: Linear) -> Conditional:
+    def __new__(cls, condition: Logical, then: Branch, otherwise: Branch) -> Conditional:
         # No reader lets a name start with NUL, so this one differs from all of the user's.
         term = super().__new__(cls, f"\0ite{next(cls._serial)}")
         term.condition, term.then, term.otherwise = condition, then, otherwise

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from functools import reduce
+from functools import lru_cache, reduce
 from operator import xor
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, cast
 
-from gmpy2 import mpq
+from gmpy2 import mpq, mpz
 
 from simp.problems.constraints import show_sum
+from simp.problems.numbers import over_one_denominator
 from simp.state.bounds import show_set
+from simp.state.linear_systems import IntegerSystem
+from simp.state.linear_systems.lifting import Integers
 from simp.state.values import Value
 from simp.state.variables import Variable
 from simp.state.vector import Vector
-
-if TYPE_CHECKING:
-    from simp.state.factored import Original
 
 Row: TypeAlias = Mapping[Variable, mpq]
 Assignment: TypeAlias = Vector[Value]
@@ -117,3 +117,30 @@ def moved_values(
     moved = [(x, beta[x] + shift * a) for x, a in E.column(y).items()]
     moved.append((y, c))
     return moved
+
+
+class Original:
+    """The equations that every basis of a run refers to, as `scale · slack = integers · x`."""
+
+    def __init__(self, E: Equations) -> None:
+        self.E = E
+        self.scales: dict[int, mpz] = {}
+        self.rows: dict[int, Integers] = {}
+        for x in E.dependents():
+            self.rows[x], self.scales[x] = over_one_denominator(cast(Mapping[int, mpq], E.row(x)))
+        # A strategy and then the rule ask about the same basis, and share its factorisation.
+        self.system = lru_cache(maxsize=1)(self._kernel)
+
+    def _kernel(self, dependents: frozenset[Variable]) -> IntegerSystem:
+        kernel = {
+            slack: {x: a for x, a in row.items() if x in dependents}
+            for slack, row in self.rows.items()
+            if slack not in dependents
+        }
+        return IntegerSystem(kernel)
+
+    def nearest_basis(self, wanted: frozenset[Variable]) -> frozenset[Variable]:
+        """As much of `wanted` as is linearly independent, filled up with slacks."""
+        variables, pivots = self.E.variables, self.system(wanted).pivots
+        basis = frozenset(self.E.dependents()).difference(variables[r] for r, _ in pivots)
+        return basis.union(variables[c] for _, c in pivots)

@@ -7,7 +7,7 @@ slack is independent, restricted to the original variables that are dependent.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from functools import cached_property, lru_cache
+from functools import cached_property
 from types import MappingProxyType
 from typing import cast
 
@@ -15,7 +15,7 @@ from attrs import field, frozen
 from gmpy2 import mpq, mpz
 
 from simp.problems.numbers import ONE, ZERO, over_one_denominator
-from simp.state.equations import Assignment, Equations, Row, fingerprint_of
+from simp.state.equations import Assignment, Equations, Original, Row, fingerprint_of
 from simp.state.linear_systems import IntegerSystem
 from simp.state.linear_systems.lifting import Integers
 from simp.state.values import Value, parts, with_delta
@@ -23,33 +23,6 @@ from simp.state.variables import Variable
 from simp.state.vector import Vector
 
 _REMEMBERED_LINES = 4
-
-
-class Original:
-    """The equations that every basis of a run refers to, as `scale · slack = integers · x`."""
-
-    def __init__(self, E: Equations) -> None:
-        self.E = E
-        self.scales: dict[int, mpz] = {}
-        self.rows: dict[int, Integers] = {}
-        for x in E.dependents():
-            self.rows[x], self.scales[x] = over_one_denominator(cast(Mapping[int, mpq], E.row(x)))
-        # A strategy and then the rule ask about the same basis, and share its factorisation.
-        self.system = lru_cache(maxsize=1)(self._kernel)
-
-    def _kernel(self, dependents: frozenset[Variable]) -> IntegerSystem:
-        kernel = {
-            slack: {x: a for x, a in row.items() if x in dependents}
-            for slack, row in self.rows.items()
-            if slack not in dependents
-        }
-        return IntegerSystem(kernel)
-
-    def nearest_basis(self, wanted: frozenset[Variable]) -> frozenset[Variable]:
-        """As much of `wanted` as is linearly independent, filled up with slacks."""
-        variables, pivots = self.E.variables, self.system(wanted).pivots
-        basis = frozenset(self.E.dependents()).difference(variables[r] for r, _ in pivots)
-        return basis.union(variables[c] for _, c in pivots)
 
 
 @frozen(eq=False, repr=False, slots=False)

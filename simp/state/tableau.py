@@ -12,8 +12,7 @@ from attrs import frozen
 from gmpy2 import mpq
 
 from simp.problems.numbers import ONE
-from simp.state.equations import Equations, Row, fingerprint_of
-from simp.state.factored import Original
+from simp.state.equations import Equations, Original, Row, fingerprint_of
 from simp.state.variables import Variable
 from simp.state.vector import Vector
 

@@ -3,9 +3,10 @@
 from simp.strategy.candidate import Candidate
 from simp.strategy.catalogue import CATALOGUE
 from simp.strategy.combinators import at_random, break_ties, fallback, prefer
+from simp.strategy.context import Context
 from simp.strategy.guided.advice import Advice, advised
 from simp.strategy.loading import load_strategy
-from simp.strategy.protocol import Context, Strategy
+from simp.strategy.protocol import Strategy
 from simp.strategy.reasonable import reasonable
 
 __all__ = [

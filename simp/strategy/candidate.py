@@ -10,7 +10,7 @@ from simp.state.bounds import Bound
 from simp.state.equations import Row
 from simp.state.values import Value
 from simp.state.variables import Variable
-from simp.strategy.protocol import Context, History
+from simp.strategy.context import Context, History
 
 
 class Candidate:

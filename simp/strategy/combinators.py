@@ -10,8 +10,8 @@ from simp.rules.rule import Move
 from simp.state.bounds import Bound
 from simp.state.variables import Variable
 from simp.strategy.candidate import Candidate
-from simp.strategy.choices import BLAND, BoundSelector, Choices, Selector
-from simp.strategy.protocol import Chooser, Context, History, Strategy, as_strategy
+from simp.strategy.context import BLAND, BoundSelector, Choices, Context, History, Selector
+from simp.strategy.protocol import Chooser, Strategy, as_strategy
 from simp.strategy.purity import is_evidently_pure
 from simp.strategy.reasonable import reasonable
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from simp.rules.rule import Move
 from simp.state.variables import Variable
-from simp.strategy.choices import BLAND, Choices
-from simp.strategy.protocol import Context, Strategy
+from simp.strategy.context import BLAND, Choices, Context
+from simp.strategy.protocol import Strategy
 
 
 def _shortest_row(

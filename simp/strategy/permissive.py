@@ -5,7 +5,8 @@ from typing import Any
 
 from simp.rules.printed import FIX_DEP_VAR, NINE_RULES, EstablishBound, FailBounds
 from simp.rules.rule import Move
-from simp.strategy.protocol import Context, Strategy
+from simp.strategy.context import Context
+from simp.strategy.protocol import Strategy
 from simp.strategy.reasonable import reasonable
 
 

@@ -22,8 +22,8 @@ from simp.rules.printed import (
 )
 from simp.rules.rule import Move
 from simp.state.quintuple import IV, TOP, State
-from simp.strategy.choices import BLAND, Choices
-from simp.strategy.protocol import Context, Strategy
+from simp.strategy.context import BLAND, Choices, Context
+from simp.strategy.protocol import Strategy
 
 
 def simp_policy(state: State, context: Context, choices: Choices) -> Move | None:

@@ -13,9 +13,9 @@ from attrs import define
 from simp.rules.rule import Move
 from simp.state.quintuple import State
 from simp.state.variables import Variable
-from simp.strategy.choices import Choices
+from simp.strategy.context import Choices, Context
 from simp.strategy.opensmt import SHORTEST
-from simp.strategy.protocol import Context, Strategy
+from simp.strategy.protocol import Strategy
 from simp.strategy.summing import SUM_EXTENSIONS, is_repairing, lower_the_sum, with_blands_last_word
 
 _SHORTLIST = 5

@@ -20,7 +20,8 @@ from simp.state.quintuple import DV, State
 from simp.state.values import Value
 from simp.state.variables import Variable
 from simp.strategy.combinators import fallback
-from simp.strategy.protocol import Context, History, Strategy
+from simp.strategy.context import Context, History
+from simp.strategy.protocol import Strategy
 from simp.strategy.reasonable import reasonable
 
 SUM_EXTENSIONS = tuple(rule.name for rule in SUM_RULES)

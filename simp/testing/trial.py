@@ -13,8 +13,9 @@ from simp.lab.exploring import Exploration, explore_instance
 from simp.problems.problem import Problem
 from simp.rules.rule import Move, Rule
 from simp.solving import instantiate
+from simp.strategy.context import Context
 from simp.strategy.loading import describe_failure
-from simp.strategy.protocol import Context, Strategy
+from simp.strategy.protocol import Strategy
 from simp.strategy.reasonable import reasonable
 
 KINDS = ("cycle", "stuck", "step-limit", "unsound", "error")

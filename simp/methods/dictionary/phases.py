@@ -7,8 +7,7 @@ from attrs import evolve
 from simp.methods.dictionary.state import PIVOTING_PHASES, Dictionary, Phase
 from simp.rules.rule import Condition, Move, Rule
 from simp.state.variables import Variable
-from simp.strategy.choices import Choices
-from simp.strategy.protocol import Context
+from simp.strategy.context import Choices, Context
 
 
 def phase_is(*allowed: Phase) -> Condition:

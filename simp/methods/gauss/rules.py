@@ -13,8 +13,7 @@ from simp.rules.rule import Condition, Move, Rule
 from simp.state.invariant import Trail, invariant
 from simp.state.quintuple import BOTTOM, TOP
 from simp.state.variables import Variable
-from simp.strategy.choices import Choices
-from simp.strategy.protocol import Context
+from simp.strategy.context import Choices, Context
 
 _GOING = Condition("the elimination is not over", lambda matrix, *_: matrix.s == ELIMINATING)
 _PREMISE = "(A | b | T)"

@@ -13,8 +13,8 @@ from simp.state.factored import Factored
 from simp.state.quintuple import IV, TOP, State
 from simp.state.values import magnitude
 from simp.state.variables import Variable
-from simp.strategy.choices import BLAND, Choices
-from simp.strategy.protocol import Context, Strategy
+from simp.strategy.context import BLAND, Choices, Context
+from simp.strategy.protocol import Strategy
 from simp.strategy.sparse import sparse
 
 

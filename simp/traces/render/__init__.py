@@ -6,14 +6,14 @@ from importlib import import_module
 from simp.engine.view import Layout
 from simp.errors import InputError
 from simp.files import FilePath
-from simp.traces.read import Trace, read_trace
+from simp.traces.recorded import Recorded, load
 from simp.traces.render.tables import Style
 
 RENDERINGS = ("text", "markdown", "latex", "html")
 
 
 def render(
-    trace: Trace | FilePath,
+    trace: Recorded | FilePath,
     *,
     format: str = "text",
     full: bool = False,
@@ -22,12 +22,12 @@ def render(
     axes: Iterable[str] = (),
 ) -> str:
     """`steps` is the first and last step to show. `axes` names the variables that HTML plots."""
-    recorded = trace if isinstance(trace, Trace) else read_trace(trace)
+    recorded = trace if isinstance(trace, Recorded) else load(trace)
     style = Style(full=full, layout=layout, first=steps[0], last=steps[1], axes=tuple(axes))
     return "".join(f"{line}\n" for line in rendered_lines(recorded, format, style))
 
 
-def rendered_lines(trace: Trace, format: str, style: Style) -> Iterator[str]:
+def rendered_lines(trace: Recorded, format: str, style: Style) -> Iterator[str]:
     if format not in RENDERINGS:
         raise InputError(f"there is no format {format!r}; use {', '.join(RENDERINGS)}")
     if (

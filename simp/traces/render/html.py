@@ -14,7 +14,7 @@ from simp.markup import element
 from simp.problems.constraints import Constraint
 from simp.traces.checker.replay import checked_invariants
 from simp.traces.checker.report import check_records
-from simp.traces.read import Trace, problem_lines
+from simp.traces.recorded import Recorded, problem_lines
 from simp.traces.render.scenes import Scenes, as_float
 from simp.traces.render.tables import Style, frames
 
@@ -24,7 +24,7 @@ _PLOTTED_VARIABLES, _LISTED = 24, 200
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 
 
-def lines(trace: Trace, style: Style) -> Iterator[str]:
+def lines(trace: Recorded, style: Style) -> Iterator[str]:
     def asset(name: str) -> str:
         return files(__package__).joinpath("viewer", name).read_text(encoding="utf-8")
 
@@ -41,7 +41,7 @@ def lines(trace: Trace, style: Style) -> Iterator[str]:
     yield f"<script>\n{asset('drawing.js')}\n{asset('stepping.js')}</script>\n</html>"
 
 
-def _data(trace: Trace, style: Style) -> Document:
+def _data(trace: Recorded, style: Style) -> Document:
     instance, problem = trace.instance, trace.problem
     answer = trace.answer()
     plotted = _plotted_variables(trace, answer, style)
@@ -87,7 +87,7 @@ def _data(trace: Trace, style: Style) -> Document:
     } | scenes.to_json()
 
 
-def _plotted_variables(trace: Trace, answer: Certificate | None, style: Style) -> list[str]:
+def _plotted_variables(trace: Recorded, answer: Certificate | None, style: Style) -> list[str]:
     """The chosen ones first. Of very many, those that end up away from 0."""
     known = (trace.problem if answer is None else answer.problem).variables
     if unknown := [name for name in style.axes if name not in known]:
@@ -115,7 +115,7 @@ def _halfplanes(constraint: Constraint, plotted: list[str]) -> Iterator[Document
             }
 
 
-def _check(trace: Trace) -> Document:
+def _check(trace: Recorded) -> Document:
     deadline, records = time.monotonic() + _CHECK_SECONDS, trace.records
     report = check_records(
         records[0], takewhile(lambda _: time.monotonic() < deadline, records[1:])
@@ -134,7 +134,7 @@ def _check(trace: Trace) -> Document:
     }
 
 
-def _outcome(trace: Trace, answer: Certificate | None) -> Document:
+def _outcome(trace: Recorded, answer: Certificate | None) -> Document:
     outcome = trace.outcome or {"status": "incomplete"}
     if answer is None:
         return {key: outcome[key] for key in ("status", "reason", "cycle_start") if key in outcome}

@@ -10,7 +10,7 @@ from simp.certificates.verify import farkas_summands, farkas_total
 from simp.engine.view import View
 from simp.problems.constraints import Constraint, Terms
 from simp.problems.problem import Problem
-from simp.traces.read import Trace, problem_lines
+from simp.traces.recorded import Recorded, problem_lines
 from simp.traces.render import tex
 from simp.traces.render.tables import (
     Frame,
@@ -37,7 +37,7 @@ _PREAMBLE = r"""\documentclass{article}
 \begin{document}"""
 
 
-def lines(trace: Trace, style: Style) -> Iterator[str]:
+def lines(trace: Recorded, style: Style) -> Iterator[str]:
     instance, events = trace.instance, trace.events_by_step()
     yield _PREAMBLE
     yield f"\\section*{{Method {instance.method}, strategy {tex.text(trace.strategy)}}}"

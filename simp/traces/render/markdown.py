@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from simp.engine.view import View
-from simp.traces.read import Trace, problem_lines
+from simp.traces.recorded import Recorded, problem_lines
 from simp.traces.render.tables import (
     Frame,
     Style,
@@ -33,7 +33,7 @@ def _items(entries: Iterable[str]) -> Iterator[str]:
         yield "- " + re.sub(r"^([0-9]*)([-+.)])(?=\s|$)", r"\1\\\2", entry.strip())
 
 
-def lines(trace: Trace, style: Style) -> Iterator[str]:
+def lines(trace: Recorded, style: Style) -> Iterator[str]:
     instance, events = trace.instance, trace.events_by_step()
     yield from (f"# Method {instance.method}, strategy {_text(trace.strategy)}", "")
     yield from _items(problem_lines(trace.problem))

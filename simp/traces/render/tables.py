@@ -12,7 +12,7 @@ from simp.problems.numbers import ONE, ZERO
 from simp.rules.rule import Move
 from simp.state.bounds import abridged, show_set
 from simp.state.variables import Variable
-from simp.traces.read import Trace
+from simp.traces.recorded import Recorded
 
 _GRID_COLUMNS, _GRID_ROWS = 14, 40
 
@@ -40,7 +40,7 @@ class Frame(NamedTuple):
         return "" if self.move is None else self.move.explain(self.before)
 
 
-def frames(trace: Trace, style: Style) -> Iterator[Frame]:
+def frames(trace: Recorded, style: Style) -> Iterator[Frame]:
     if style.first == 0:
         yield Frame(0, None, None, trace.instance.start)
     for step in trace.steps():
@@ -118,7 +118,7 @@ def plain_fact(fact: str | Iterable[object]) -> str:
     return fact if isinstance(fact, str) else show_set(fact)
 
 
-def outcome_lines(trace: Trace) -> Iterator[str]:
+def outcome_lines(trace: Recorded) -> Iterator[str]:
     outcome = trace.outcome
     if outcome is None:
         yield f"incomplete: the file ends after step {len(trace.moves)}"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from simp.engine.view import View
-from simp.traces.read import Trace, problem_lines
+from simp.traces.recorded import Recorded, problem_lines
 from simp.traces.render.tables import (
     Frame,
     Style,
@@ -17,7 +17,7 @@ from simp.traces.render.tables import (
 )
 
 
-def lines(trace: Trace, style: Style) -> Iterator[str]:
+def lines(trace: Recorded, style: Style) -> Iterator[str]:
     instance, events = trace.instance, trace.events_by_step()
     yield f"Method {instance.method}, strategy {trace.strategy}"
     yield from (f"  {line}" for line in problem_lines(trace.problem))

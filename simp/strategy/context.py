@@ -1,0 +1,123 @@
+"""What a strategy works with: the choices that a calculus leaves open, and a run's context."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from random import Random
+from typing import Any, TypeAlias
+
+from attrs import define, field, frozen
+
+from simp.rules.rule import Move, Rule
+from simp.state.bounds import Bound
+from simp.state.variables import Variable
+
+#: Picks one of several variables. The last argument is the other variable of the pivot, if known.
+Selector: TypeAlias = Callable[[Any, "Context", Iterable[Variable], Variable | None], Variable]
+BoundSelector: TypeAlias = Callable[[Any, "Context", Iterable[Bound]], Bound]
+
+
+def minimal(
+    state: Any, context: Context, variables: Iterable[Variable], partner: Variable | None
+) -> Variable:
+    return min(variables)
+
+
+def first_written(state: Any, context: Context, bounds: Iterable[Bound]) -> Bound:
+    return next(iter(bounds))
+
+
+@frozen(kw_only=True)
+class Choices:
+    #: Which bound of B to establish.
+    establish: BoundSelector = first_written
+    #: Which violated dependent variable to fix, or to fail on.
+    leaving: Selector = minimal
+    #: Which suitable independent variable to pivot it with.
+    entering: Selector = minimal
+    #: Pricing: which independent variable to move so that the objective improves.
+    improving: Selector = minimal
+    #: Which of the dependent variables that tie in the ratio test leaves.
+    blocking: Selector = minimal
+
+
+BLAND = Choices()
+
+
+#: How a calculus turns a state and a few choices into its next move.
+Policy: TypeAlias = Callable[[Any, "Context", Choices], Move | None]
+
+
+class _Tally(dict[Variable, int]):
+    """Like a Counter, which takes much longer to create."""
+
+    def __missing__(self, variable: Variable) -> int:
+        return 0
+
+
+@define
+class History:
+    """Counters that the engine keeps for a run. It keeps no states."""
+
+    steps: int = 0
+    pivots: int = 0
+    #: How often the engine has noticed the run returning to an earlier state.
+    repeats: int = 0
+    last_move: Move | None = None
+    times_left: _Tally = field(factory=_Tally)
+    times_entered: _Tally = field(factory=_Tally)
+
+    def record(self, move: Move) -> None:
+        self.steps += 1
+        self.last_move = move
+        if move.rule.pivots:
+            self.pivots += 1
+            leaving, entering = move.leaving, move.entering
+            if leaving is not None and entering is not None:
+                self.times_left[leaving] += 1
+                self.times_entered[entering] += 1
+
+
+class Context:
+    """What a strategy may know beyond the state. Each run has its own.
+
+    Reading `history`, `random` or `memory` is counted, because a repeated state proves a cycle
+    only if the moves in between depended on none of them.
+    """
+
+    def __init__(self, rules: Iterable[Rule], policy: Policy, history: History, seed: int) -> None:
+        self.rules = tuple(rules)
+        self.policy = policy
+        self.consultations = 0
+        self._history = history
+        self._random = Random(seed)
+        self._memory: dict[Hashable, Any] = {}
+
+    def forget(self) -> History:
+        """Start a new history and an empty memory."""
+        if self._history.steps:
+            self._history = History()
+        self._memory = {}
+        return self._history
+
+    def moves(self, state: Any) -> Iterator[Move]:
+        """Every move that applies, lazily, rule by rule."""
+        for rule in self.rules:
+            yield from rule.moves(state)
+
+    @property
+    def history(self) -> History:
+        self.consultations += 1
+        return self._history
+
+    @property
+    def random(self) -> Random:
+        """A generator seeded for this run."""
+        self.consultations += 1
+        return self._random
+
+    @property
+    def memory(self) -> dict[Hashable, Any]:
+        """The strategy's own notes. They start empty in each run."""
+        self.consultations += 1
+        return self._memory
