@@ -1,15 +1,16 @@
 """Asking a strategy for a move, without trusting what it does."""
 
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from simp.errors import IllegalMove, SimpError, StrategyError
 from simp.rules.rule import Move
+from simp.state.invariant import StateT
 from simp.strategy.context import Context
 from simp.strategy.loading import describe_failure
 from simp.strategy.protocol import Strategy
 
 
-def ask(strategy: Strategy, state: Any, context: Context) -> Move | None:
+def ask(strategy: Strategy[StateT], state: StateT, context: Context[StateT]) -> Move[StateT] | None:
     """The strategy's move, which is one of the calculus. None means that no rule applies."""
     try:
         move = strategy.choose(state, context)
@@ -20,7 +21,9 @@ def ask(strategy: Strategy, state: Any, context: Context) -> Move | None:
     return move
 
 
-def ask_permitted(strategy: Strategy, state: Any, context: Context) -> list[Move]:
+def ask_permitted(
+    strategy: Strategy[StateT], state: StateT, context: Context[StateT]
+) -> list[Move[StateT]]:
     assert strategy.permits is not None
     try:
         moves = list(strategy.permits(state, context))
@@ -39,7 +42,7 @@ def _blame(strategy: Strategy, error: Exception) -> NoReturn:
     raise StrategyError(f"strategy {strategy.name} raised {describe_failure(error)}") from error
 
 
-def _vet(strategy: Strategy, move: object, state: Any, context: Context) -> None:
+def _vet(strategy: Strategy[StateT], move: object, state: StateT, context: Context[StateT]) -> None:
     if move is None:
         if (possible := next(context.moves(state), None)) is not None:
             raise StrategyError(f"strategy {strategy.name} gave no move, but {possible} applies")

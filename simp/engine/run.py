@@ -6,7 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from simp.engine.asking import ask
 from simp.engine.calculus import Calculus
@@ -14,30 +14,30 @@ from simp.engine.guard import Abandon, Guard, Stop
 from simp.engine.repeats import Repeat, RepeatWatch
 from simp.errors import InputError
 from simp.rules.rule import Move
-from simp.state.invariant import Trail
+from simp.state.invariant import StateT, Trail
 from simp.strategy.context import Context, History
 from simp.strategy.protocol import Strategy
 
 T = TypeVar("T")
 
 
-class Step(NamedTuple):
+class Step(NamedTuple, Generic[StateT]):
     """One rewrite. Steps count from 1."""
 
     number: int
-    move: Move
-    before: Any
-    after: Any
+    move: Move[StateT]
+    before: StateT
+    after: StateT
 
 
-class Run:
+class Run(Generic[StateT]):
     """A lazy stream of steps. When it ends, `stop` says why, and `state` is where it got to."""
 
     def __init__(
         self,
-        calculus: Calculus,
-        start: Any,
-        strategy: Strategy,
+        calculus: Calculus[StateT],
+        start: StateT,
+        strategy: Strategy[StateT],
         *,
         seed: int = 0,
         max_steps: int | None = None,
@@ -84,21 +84,21 @@ class Run:
             self.stop = reason
         return reason is not None
 
-    def fire(self, move: Move) -> Step:
+    def fire(self, move: Move[StateT]) -> Step[StateT]:
         """Take a step that the user of the run chooses, and not its strategy."""
         step = Step(self.steps + 1, move, self.state, move.apply(self.state))
         self._count(step)
         return step
 
-    def _count(self, step: Step) -> None:
+    def _count(self, step: Step[StateT]) -> None:
         self.steps, self.state = step.number, step.after
         self.pivots += step.move.rule.pivots
         self.counts[step.move.rule.name] += 1
 
-    def __iter__(self) -> Run:
+    def __iter__(self) -> Run[StateT]:
         return self
 
-    def __next__(self) -> Step:
+    def __next__(self) -> Step[StateT]:
         if self.stop is None:
             self.stop = self._reason_to_stop()
         if self.stop is None and (step := self.guarded(self._step)) is not None:
@@ -106,7 +106,7 @@ class Run:
             return step
         raise StopIteration
 
-    def finish(self, observers: Iterable[Callable[[Step], object]] = ()) -> None:
+    def finish(self, observers: Iterable[Callable[[Step[StateT]], object]] = ()) -> None:
         """Go to the end, showing each step to the observers. Ctrl-C ends the run in good order."""
         listed = list(observers)
         with self._guard.watching():
@@ -114,7 +114,7 @@ class Run:
                 for observe in listed:
                     observe(step)
 
-    def conclude(self, certify: Callable[[Any, Move | None], T]) -> T | None:
+    def conclude(self, certify: Callable[[StateT, Move[StateT] | None], T]) -> T | None:
         """Certify the answer, if there is one. With long numbers that is a step of its own."""
         if self.stop is not Stop.ANSWER:
             return None
@@ -140,7 +140,7 @@ class Run:
             self.stop = self._guard.reason or Stop.INTERRUPTED
             return None
 
-    def _step(self) -> Step | None:
+    def _step(self) -> Step[StateT] | None:
         state = self.state
         move = ask(self.strategy, state, self.context)
         if move is None:
@@ -152,7 +152,7 @@ class Run:
             self.calculus.require_invariants(after, trail)
         return Step(self.steps + 1, move, state, after)
 
-    def _record(self, step: Step) -> None:
+    def _record(self, step: Step[StateT]) -> None:
         self._count(step)
         self.history.record(step.move)
         repeat = self._watch.observe(step.after, step.number, self.context.consultations)

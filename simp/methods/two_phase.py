@@ -45,7 +45,7 @@ def _expulsions(state: Dictionary) -> Iterator[tuple[Variable, Variable]]:
         yield from ((y, _x0(state)) for y in sorted(state.E.row(_x0(state))))
 
 
-EnterAuxiliary = Rule(
+EnterAuxiliary: Rule[Dictionary] = Rule(
     name="EnterAuxiliary",
     premise="(D; infeasible start)",
     conclusion="(piv(D, xᵢ, x₀); phase one)",
@@ -67,7 +67,7 @@ EnterAuxiliary = Rule(
 )
 
 
-def _pivot(degenerate: bool) -> Rule:
+def _pivot(degenerate: bool) -> Rule[Dictionary]:
     return Rule(
         name="DegeneratePivot" if degenerate else "Pivot",
         premise="(D; p)",
@@ -98,7 +98,7 @@ def _pivot(degenerate: bool) -> Rule:
 
 Pivot, DegeneratePivot = _pivot(degenerate=False), _pivot(degenerate=True)
 
-ExpelAuxiliary = Rule(
+ExpelAuxiliary: Rule[Dictionary] = Rule(
     name="ExpelAuxiliary",
     premise="(D; phase one)",
     conclusion="(piv(D, x₀, xⱼ); phase one)",
@@ -146,7 +146,7 @@ def policy(state: Dictionary, context: Context, choices: Choices) -> Move | None
     )
 
 
-CALCULUS = Calculus(
+CALCULUS: Calculus[Dictionary] = Calculus(
     rules=RULES,
     invariants=DICTIONARY_INVARIANTS,
     is_final=Dictionary.is_final,

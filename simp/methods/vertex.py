@@ -68,7 +68,7 @@ def describe_vertex(state: Dictionary) -> dict[str, str | Iterable[object]]:
     }
 
 
-Traverse = Rule(
+Traverse: Rule[Dictionary] = Rule(
     name="Traverse",
     premise="(v; R)",
     conclusion="(v + λȳ; R with ℓ in place of k) where Aᵢȳ = −eₖ",
@@ -99,7 +99,7 @@ def policy(state: Dictionary, context: Context, choices: Choices) -> Move | None
     return phases.climb(state, context, choices, (Feasible,), lambda degenerate: Traverse)
 
 
-CALCULUS = Calculus(
+CALCULUS: Calculus[Dictionary] = Calculus(
     rules=RULES,
     invariants=(*DICTIONARY_INVARIANTS, multipliers_give_objective),
     is_final=Dictionary.is_final,

@@ -94,7 +94,7 @@ def _never(state: State) -> tuple[()]:
     return ()
 
 
-Declare = Rule(
+Declare: Rule[State] = Rule(
     name="Declare",
     premise="(E; ∅; β; S; ⊤)",
     conclusion="(E ∪ {x ≈ t}; ∅; β[x ↦ β(t)]; S; ⊤), or with β[x ↦ 0] and no equation",
@@ -107,7 +107,7 @@ Declare = Rule(
     effect=_declare,
 )
 
-AddBounds = Rule(
+AddBounds: Rule[State] = Rule(
     name="AddBounds",
     premise="(E; ∅; β; S; ⊤)",
     conclusion="(E; N; β; S; ⊤), which remembers the state before",
@@ -120,7 +120,7 @@ AddBounds = Rule(
     effect=_add_bounds,
 )
 
-Retract = Rule(
+Retract: Rule[State] = Rule(
     name="Retract",
     premise="(E; ∅; β; S; ⊤)",
     conclusion="(E; ∅; β; S ∖ N; ⊤)",
@@ -131,7 +131,7 @@ Retract = Rule(
     effect=_retract,
 )
 
-SetGoal = Rule(
+SetGoal: Rule[State] = Rule(
     name="SetGoal",
     premise="(E; ∅; β; S; ⊤)",
     conclusion="the same with the goal z, which remembers the state before",
@@ -147,7 +147,7 @@ SetGoal = Rule(
     effect=lambda state, z: evolve(state, goal=z, resumption=_remembered(state)),
 )
 
-Resume = Rule(
+Resume: Rule[State] = Rule(
     name="Resume",
     premise="(E; B; β; S; s)",
     conclusion="the state before the latest AddBounds or SetGoal",

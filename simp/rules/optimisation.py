@@ -53,7 +53,7 @@ def _explain_step(state: State, bound: Bound, y: Variable) -> str:
     return f"d = {state.cost(y)}, and {y} can move by {room} until {bound} stops it{degenerate}"
 
 
-ImprovePivot = Rule(
+ImprovePivot: Rule[State] = Rule(
     name="ImprovePivot",
     premise="(E; ∅; β; S; ⊤)",
     conclusion="(E′; ∅; upd(β, x, c, E′); S; ⊤) with E′ := piv(E, x, y)",
@@ -73,7 +73,7 @@ ImprovePivot = Rule(
     pivots=True,
 )
 
-ImproveMove = Rule(
+ImproveMove: Rule[State] = Rule(
     name="ImproveMove",
     premise="(E; ∅; β; S; ⊤)",
     conclusion="(E; ∅; upd(β, y, c, E); S; ⊤)",
@@ -91,7 +91,7 @@ ImproveMove = Rule(
     explain=lambda state, bound: _explain_step(state, bound, bound.variable),
 )
 
-Optimal = Rule(
+Optimal: Rule[State] = Rule(
     name="Optimal",
     premise="(E; ∅; β; S; ⊤)",
     conclusion="(E; ∅; β; S; OPT)",
@@ -103,7 +103,7 @@ Optimal = Rule(
     ),
 )
 
-Unbounded = Rule(
+Unbounded: Rule[State] = Rule(
     name="Unbounded",
     premise="(E; ∅; β; S; ⊤)",
     conclusion="(E; ∅; β; S; UNB)",

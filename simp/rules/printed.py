@@ -48,7 +48,7 @@ def _violations(state: State) -> Iterator[tuple[Bound]]:
     return ((bound,) for bound in state.violated_bounds())
 
 
-EstablishBound = Rule(
+EstablishBound: Rule[State] = Rule(
     name="EstablishBound",
     premise="(E; B ⊎ {x ∘ c}; β; S; ⊤)",
     conclusion="(E; B; β; S ∪ {x ∘ c}; IV)",
@@ -59,7 +59,7 @@ EstablishBound = Rule(
     explain=lambda state, bound: f"({bound}) ∈ B",
 )
 
-AckBounds = Rule(
+AckBounds: Rule[State] = Rule(
     name="AckBounds",
     premise="(E; B; β; S; s)",
     conclusion="(E; B; β; S; ⊤)",
@@ -69,7 +69,7 @@ AckBounds = Rule(
     explain=lambda state: "β satisfies every bound in S",
 )
 
-FixIndepVar = Rule(
+FixIndepVar: Rule[State] = Rule(
     name="FixIndepVar",
     premise="(E; B; β; S; IV)",
     conclusion="(E; B; upd(β, x, c, E); S; IV)",
@@ -87,7 +87,7 @@ FixIndepVar = Rule(
     ),
 )
 
-AckIndepBound = Rule(
+AckIndepBound: Rule[State] = Rule(
     name="AckIndepBound",
     premise="(E; B; β; S; IV)",
     conclusion="(E; B; β; S; DV)",
@@ -122,7 +122,7 @@ def _suitability(side: Side) -> str:
     )
 
 
-def _fix_dep_var(side: Side) -> Rule:
+def _fix_dep_var(side: Side) -> Rule[State]:
     def pivots(state: State) -> Iterator[tuple[Bound, Variable]]:
         for bound in state.violated_bounds():
             if bound.side is side and state.E.is_dependent(bound.variable):
@@ -145,7 +145,7 @@ def _fix_dep_var(side: Side) -> Rule:
     )
 
 
-def _fail_dep_var(side: Side) -> Rule:
+def _fail_dep_var(side: Side) -> Rule[State]:
     return Rule(
         name=f"FailDepVar{side.relation()}",
         premise="(E; B; β; S; DV)",
@@ -181,7 +181,7 @@ def _clashes(state: State) -> Iterator[tuple[Bound, Bound]]:
         yield from product(bounds[x, UPPER], bounds[x, LOWER])
 
 
-FailBounds = Rule(
+FailBounds: Rule[State] = Rule(
     name="FailBounds",
     premise="(E; B; β; S; ⊤)",
     conclusion="(E; B; β; S; ⊥)",

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any, NamedTuple, cast
+from typing import Any, Generic, NamedTuple, cast
 
 from attrs import field, frozen
 
 from simp.errors import IllegalMove
 from simp.markup import element, in_notebook
 from simp.state.bounds import Bound
+from simp.state.invariant import StateT
 from simp.state.variables import Variable
 
 
@@ -21,7 +22,7 @@ class Condition(NamedTuple):
 
 
 @frozen(eq=False, repr=False, kw_only=True)
-class Rule:
+class Rule(Generic[StateT]):
     """premise ⇒ conclusion, if the side conditions hold.
 
     `search` lazily proposes arguments, and may propose too many: the conditions alone decide
@@ -36,8 +37,8 @@ class Rule:
     #: What it takes for a state to have the shape of the premise.
     matches: tuple[Condition, ...]
     side_conditions: tuple[Condition, ...] = ()
-    search: Callable[[Any], Iterable[tuple[Any, ...]]] = lambda state: [()]
-    effect: Callable[..., Any]
+    search: Callable[[StateT], Iterable[tuple[Any, ...]]] = lambda state: [()]
+    effect: Callable[..., StateT]
     #: The side conditions with a move's own variables and values filled in.
     explain: Callable[..., str] = lambda state, *arguments: ""
     pivots: bool = False
@@ -59,22 +60,22 @@ class Rule:
         """The name as the text prints it."""
         return self.name.replace("<=", "≤").replace(">=", "≥")
 
-    def __call__(self, *arguments: Any) -> Move:
+    def __call__(self, *arguments: Any) -> Move[StateT]:
         return Move(self, arguments)
 
-    def moves(self, state: Any) -> Iterator[Move]:
+    def moves(self, state: StateT) -> Iterator[Move[StateT]]:
         """Every way in which the rule applies."""
         for arguments in self.search(state):
             if self.failed_condition(state, arguments) is None:
                 yield Move(self, arguments)
 
-    def failed_condition(self, state: Any, arguments: tuple[Any, ...]) -> str | None:
+    def failed_condition(self, state: StateT, arguments: tuple[Any, ...]) -> str | None:
         for text, holds in self._conditions:
             if not holds(state, *arguments):
                 return text
         return None
 
-    def apply(self, state: Any, *arguments: Any) -> Any:
+    def apply(self, state: StateT, *arguments: Any) -> StateT:
         """The rewritten state. Raises `IllegalMove` with the first condition that fails."""
         kinds = self.parameters.values()
         if len(arguments) != len(kinds) or not all(map(isinstance, arguments, kinds)):
@@ -100,16 +101,16 @@ class Rule:
         return "\n".join(lines)
 
 
-class Move(NamedTuple):
+class Move(NamedTuple, Generic[StateT]):
     """A rule with its arguments: one way to rewrite a state."""
 
-    rule: Rule
+    rule: Rule[StateT]
     arguments: tuple[Any, ...] = ()
 
-    def apply(self, state: Any) -> Any:
+    def apply(self, state: StateT) -> StateT:
         return self.rule.apply(state, *self.arguments)
 
-    def explain(self, state: Any) -> str:
+    def explain(self, state: StateT) -> str:
         return self.rule.explain(state, *self.arguments)
 
     def _argument(self, name: str) -> Any:

@@ -3,13 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from attrs import field, frozen
 
 from simp.errors import InvariantBroken
 
-StateT = TypeVar("StateT")
+if TYPE_CHECKING:
+    import typing_extensions
+
+    # With a default, a user's plain `Rule` or `Strategy` is still a complete type.
+    StateT = typing_extensions.TypeVar("StateT", default=Any)
+else:
+    StateT = TypeVar("StateT")
 
 
 @frozen(eq=False)

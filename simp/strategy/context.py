@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from random import Random
-from typing import Any, TypeAlias
+from typing import Any, Generic, TypeAlias
 
 from attrs import define, field, frozen
 
 from simp.rules.rule import Move, Rule
 from simp.state.bounds import Bound
+from simp.state.invariant import StateT
 from simp.state.variables import Variable
 
 #: Picks one of several variables. The last argument is the other variable of the pivot, if known.
@@ -45,7 +46,7 @@ BLAND = Choices()
 
 
 #: How a calculus turns a state and a few choices into its next move.
-Policy: TypeAlias = Callable[[Any, "Context", Choices], Move | None]
+Policy: TypeAlias = Callable[[StateT, "Context[StateT]", Choices], Move[StateT] | None]
 
 
 class _Tally(dict[Variable, int]):
@@ -78,14 +79,16 @@ class History:
                 self.times_entered[entering] += 1
 
 
-class Context:
+class Context(Generic[StateT]):
     """What a strategy may know beyond the state. Each run has its own.
 
     Reading `history`, `random` or `memory` is counted, because a repeated state proves a cycle
     only if the moves in between depended on none of them.
     """
 
-    def __init__(self, rules: Iterable[Rule], policy: Policy, history: History, seed: int) -> None:
+    def __init__(
+        self, rules: Iterable[Rule[StateT]], policy: Policy[StateT], history: History, seed: int
+    ) -> None:
         self.rules = tuple(rules)
         self.policy = policy
         self.consultations = 0
@@ -100,7 +103,7 @@ class Context:
         self._memory = {}
         return self._history
 
-    def moves(self, state: Any) -> Iterator[Move]:
+    def moves(self, state: StateT) -> Iterator[Move[StateT]]:
         """Every move that applies, lazily, rule by rule."""
         for rule in self.rules:
             yield from rule.moves(state)

@@ -4,26 +4,27 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Generic, TypeAlias
 
 from attrs import field, frozen
 
 from simp.errors import StrategyError
 from simp.moved import forwarding
 from simp.rules.rule import Move
+from simp.state.invariant import StateT
 from simp.strategy.context import Context
 from simp.strategy.purity import is_evidently_pure
 
 __getattr__ = forwarding(__name__)
 
-Chooser: TypeAlias = Callable[[Any, "Context"], Move | None]
+Chooser: TypeAlias = Callable[[StateT, Context[StateT]], Move[StateT] | None]
 
 
 @frozen(eq=False, repr=False)
-class Strategy:
+class Strategy(Generic[StateT]):
     """A chooser with what is known about it. Any callable can stand in for one."""
 
-    choose: Chooser
+    choose: Chooser[StateT]
     name: str = field(default="custom", kw_only=True)
     description: str = field(default="", kw_only=True)
     #: Its move depends on the state and the context alone.
@@ -36,9 +37,11 @@ class Strategy:
     #: The names of the extension rules that it needs beyond those of the method.
     extensions: tuple[str, ...] = field(default=(), kw_only=True)
     #: All the moves that it might make, if `explore` is to take more than its one choice.
-    permits: Callable[[Any, Context], list[Move]] | None = field(default=None, kw_only=True)
+    permits: Callable[[StateT, Context[StateT]], list[Move[StateT]]] | None = field(
+        default=None, kw_only=True
+    )
 
-    def __call__(self, state: Any, context: Context) -> Move | None:
+    def __call__(self, state: StateT, context: Context[StateT]) -> Move[StateT] | None:
         return self.choose(state, context)
 
     def __repr__(self) -> str:

@@ -53,7 +53,7 @@ def _ending(
     conclusion: str,
     effect: Callable[[Dictionary], Dictionary],
     *conditions: Condition,
-) -> Rule:
+) -> Rule[Dictionary]:
     return Rule(
         name=name,
         premise=f"(D; {' or '.join(phases)})",
@@ -70,7 +70,7 @@ def _to(phase: Phase) -> Callable[[Dictionary], Dictionary]:
     return lambda state: evolve(state, s=phase)
 
 
-def end_phase_one(*conditions: Condition) -> Rule:
+def end_phase_one(*conditions: Condition) -> Rule[Dictionary]:
     def effect(state: Dictionary) -> Dictionary:
         return evolve(state, fixed=state.roles.artificials).entering_phase_after(Phase.ONE)
 
@@ -134,7 +134,7 @@ Unattained = _ending(
     "Unattained", (Phase.ATTAIN,), "unattained", _to(Phase.UNATTAINED), _AT_OPTIMUM, _NO_MARGIN
 )
 
-Unbounded = Rule(
+Unbounded: Rule[Dictionary] = Rule(
     name="Unbounded",
     premise="(D; phase two)",
     conclusion="(D; unbounded)",

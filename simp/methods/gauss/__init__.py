@@ -20,7 +20,7 @@ from simp.rules.rule import Move
 from simp.state.quintuple import BOTTOM
 from simp.state.separation import Origin
 
-CALCULUS = Calculus(
+CALCULUS: Calculus[Matrix] = Calculus(
     rules=RULES,
     invariants=INVARIANTS,
     is_final=lambda matrix: matrix.s != ELIMINATING,

@@ -51,7 +51,7 @@ def is_reduced(matrix: Matrix) -> bool:
     return in_order and all(list(matrix.E.column(x).values()) == [1] for x in matrix.leads.values())
 
 
-SwapRows = Rule(
+SwapRows: Rule[Matrix] = Rule(
     name="SwapRows",
     premise=_PREMISE,
     conclusion="the same with Rᵢ and Rⱼ exchanged",
@@ -69,7 +69,7 @@ SwapRows = Rule(
     explain=lambda m, i, j: f"{j} starts with {m.leads[j]}, which {i} lacks",
 )
 
-AddMultiple = Rule(
+AddMultiple: Rule[Matrix] = Rule(
     name="AddMultiple",
     premise=_PREMISE,
     conclusion="the same with Rᵢ := Rᵢ + c·Rⱼ",
@@ -88,7 +88,7 @@ AddMultiple = Rule(
     explain=lambda m, i, j, factor: f"{i} := {i} + ({factor})·{j} clears {m.leads[j]}",
 )
 
-ScaleRow = Rule(
+ScaleRow: Rule[Matrix] = Rule(
     name="ScaleRow",
     premise=_PREMISE,
     conclusion="the same with Rᵢ := c·Rᵢ",
@@ -103,7 +103,7 @@ ScaleRow = Rule(
     explain=lambda m, i, c: f"{i} := ({c})·{i}",
 )
 
-Solved = Rule(
+Solved: Rule[Matrix] = Rule(
     name="Solved",
     premise=_PREMISE,
     conclusion="⊤",
@@ -117,7 +117,7 @@ Solved = Rule(
     explain=lambda m: f"the rank is {len(m.leads)}, with {len(m.unknowns)} unknowns",
 )
 
-Inconsistent = Rule(
+Inconsistent: Rule[Matrix] = Rule(
     name="Inconsistent",
     premise=_PREMISE,
     conclusion="⊥",

@@ -26,7 +26,7 @@ def _establish_all(state: State) -> State:
     )
 
 
-EstablishAll = Rule(
+EstablishAll: Rule[State] = Rule(
     name="EstablishAll",
     premise="(E; B; β; S; ⊤)",
     conclusion="(E; ∅; β; S ∪ B; IV)",

@@ -55,7 +55,7 @@ def _rebase(state: State, basis: Basis) -> State:
     )
 
 
-Rebase = Rule(
+Rebase: Rule[State] = Rule(
     name="Rebase",
     premise="(E; B; β; S; s)",
     conclusion="(E′; B; β′; S; IV) with E′ := E solved for D, and LRA(β′) ⊨ E′",

@@ -68,7 +68,7 @@ _TIGHTEST = Condition(
     lambda state, bound, *_: state.S.tightest(bound.variable, bound.side) == bound,
 )
 
-SumPivot = Rule(
+SumPivot: Rule[State] = Rule(
     name="SumPivot",
     premise="(E; B; β; S; DV)",
     conclusion="(E′; B; upd(β, x, c, E′); S; DV) with E′ := piv(E, x, y)",
@@ -87,7 +87,7 @@ SumPivot = Rule(
     pivots=True,
 )
 
-SumMove = Rule(
+SumMove: Rule[State] = Rule(
     name="SumMove",
     premise="(E; B; β; S; DV)",
     conclusion="(E; B; upd(β, x, c, E); S; DV)",
@@ -103,7 +103,7 @@ SumMove = Rule(
     explain=lambda *move: f"the sum of violations falls by {-_move_growth(*move)}",
 )
 
-FailSum = Rule(
+FailSum: Rule[State] = Rule(
     name="FailSum",
     premise="(E; B; β; S; DV)",
     conclusion="(E; B; β; S; ⊥)",
