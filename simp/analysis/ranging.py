@@ -65,6 +65,8 @@ def ranging(separation: Separation, state: State) -> Ranging:
     assert objective is not None
     if any(isinstance(bound.limit, Delta) for bound in state.S):
         raise InputError("ranging needs a problem without strict constraints")
+    if set(state.S) != separation.origins.keys():
+        raise InputError("ranging needs a run in which no rule has derived or dropped a bound")
     coefficients = dict(objective.terms)
     costs = {
         name: _around(

@@ -14,18 +14,25 @@ from simp.rules.optimisation import Unbounded
 from simp.rules.printed import FAIL_DEP_VAR, FailBounds
 from simp.rules.rule import Move
 from simp.state.bounds import Bound
+from simp.state.derived import Weighted, in_given_bounds
 from simp.state.equations import Row
 from simp.state.invariants import row_refutes
-from simp.state.quintuple import BOTTOM, TOP, State, Status
-from simp.state.separation import Separation
+from simp.state.quintuple import BOTTOM, TOP, Refuted, State, Status
+from simp.state.separation import Origin, Separation
 from simp.state.values import Delta, parts
 from simp.state.variables import Variable
 
 
 def certify(separation: Separation, state: State, last_move: Move | None) -> Certificate:
-    problem, origins = separation.problem, separation.origins
+    problem = separation.problem
+
+    def at_origins(bounds: Weighted) -> list[tuple[Origin, mpq]]:
+        if unknown := [bound for bound, _ in bounds if bound not in separation.origins]:
+            raise CheckFailed(f"the answer rests on {unknown[0]}, which has no reason")
+        return [(separation.origins[bound], weight) for bound, weight in bounds]
+
     if state.s is BOTTOM:
-        weights = ((origins[bound], weight) for bound, weight in conflict(state, last_move))
+        weights = at_origins(conflict(state, last_move))
         return Certificate(problem, "unsat", farkas=farkas_of(problem, weights))
 
     def by_name(value_of: Callable[[Variable], mpq]) -> dict[str, mpq]:
@@ -39,10 +46,7 @@ def certify(separation: Separation, state: State, last_move: Move | None) -> Cer
         return Certificate(
             problem, "unbounded", model=model, ray=by_name(lambda x: ray.get(x, ZERO))
         )
-    weights = (
-        (origins[bound], weight)
-        for bound, weight in _holding_back(state, state.E.row(state.goal), UPPER)
-    )
+    weights = at_origins(in_given_bounds(_holding_back(state, state.costs, UPPER)))
     unattained = isinstance(state.beta[state.goal], Delta)
     limit_point = by_name(lambda x: parts(state.beta[x])[0]) if unattained else None
     return optimum(problem, model, weights, limit_point)
@@ -69,16 +73,23 @@ def _holding_back(state: State, row: Row, towards: Side) -> list[tuple[Bound, mp
     return weighted
 
 
-def conflict(state: State, failure: Move | None) -> list[tuple[Bound, mpq]]:
-    """Bounds with positive weights whose sum, under E, is a false inequality."""
+def conflict(state: State, failure: Move | None) -> Weighted:
+    """Bounds of the problem with positive weights whose sum, under E, is a false inequality."""
+    if isinstance(state, Refuted):
+        return state.conflict
+    return in_given_bounds(contradiction(state, failure))
+
+
+def contradiction(state: State, failure: Move | None) -> list[tuple[Bound, mpq]]:
+    """The same in bounds of B ∪ S, which may be derived ones."""
     if failure is None or failure.rule not in (FailBounds, FailSum, *FAIL_DEP_VAR.values()):
         failure = _some_failure(state)
     if failure.rule is FailBounds:
-        return [(bound, ONE) for bound in failure.arguments]
+        return [(state.member(bound), ONE) for bound in failure.arguments]
     if failure.rule is FailSum:
         violations = [(state.violated_bound(x), ONE) for x in state.violated]
         return violations + _holding_back(state, state.violation_row(), LOWER)
-    violated: Bound = failure.arguments[0]
+    violated = state.member(failure.arguments[0])
     return [
         (violated, ONE),
         *_holding_back(state, state.E.row(violated.variable), violated.side.opposite),

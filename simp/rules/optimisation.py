@@ -5,7 +5,7 @@ Each rule keeps LRA(β) ⊨ S, and none lowers β(z).
 
 from collections.abc import Iterator
 
-from simp.problems.constraints import LOWER, UPPER
+from simp.problems.constraints import LOWER, UPPER, show_sum
 from simp.rules.printed import move_to_bound, pivot_to_bound, status_is
 from simp.rules.rule import Condition, Rule
 from simp.state.bounds import Bound
@@ -25,10 +25,7 @@ _SATISFIED = (
 
 
 def improving_variables(state: State) -> list[Variable]:
-    if state.goal is None:
-        return []
-    costs = state.E.row(state.goal)
-    return [y for y, d in costs.items() if state.can_move(y, UPPER if d > 0 else LOWER)]
+    return [y for y, d in state.costs.items() if state.can_move(y, UPPER if d > 0 else LOWER)]
 
 
 def _improves(state: State, y: Variable) -> bool:
@@ -99,7 +96,8 @@ Optimal: Rule[State] = Rule(
     side_conditions=(Condition("no y improves z", lambda state: not improving_variables(state)),),
     effect=lambda state: state.with_status(Status.OPTIMAL),
     explain=lambda state: (
-        f"in {state.E.show(state.goal)}, each variable is at the bound that helps most"
+        f"in {state.goal} ≈ {show_sum(sorted(state.costs.items()))}, "
+        "each variable is at the bound that helps most"
     ),
 )
 

@@ -148,19 +148,31 @@ class Pending:
     _present: Vector[bool]
     _first: int
     _size: int
+    #: Filled when first needed, and shared by all that come from one set.
+    _by_variable: dict[Variable, list[Bound]]
 
     @classmethod
     def of(cls, bounds: Iterable[Bound]) -> Pending:
         distinct = tuple(dict.fromkeys(bounds))
         positions = {bound: position for position, bound in enumerate(distinct)}
-        return cls(distinct, positions, Vector.of([True] * len(distinct)), 0, len(distinct))
+        return cls(distinct, positions, Vector.of([True] * len(distinct)), 0, len(distinct), {})
 
     def without(self, bound: Bound) -> Pending:
         present = self._present.set(self._positions[bound], False)
         first = self._first
         while first < len(self._bounds) and not present[first]:
             first += 1
-        return Pending(self._bounds, self._positions, present, first, self._size - 1)
+        return Pending(
+            self._bounds, self._positions, present, first, self._size - 1, self._by_variable
+        )
+
+    def on(self, x: Variable) -> tuple[Bound, ...]:
+        if not self._by_variable:
+            index: dict[Variable, list[Bound]] = {}
+            for bound in self._bounds:
+                index.setdefault(bound.variable, []).append(bound)
+            self._by_variable.update(index)
+        return tuple(filter(self.__contains__, self._by_variable.get(x, ())))
 
     def __contains__(self, bound: Bound) -> bool:
         position = self._positions.get(bound)

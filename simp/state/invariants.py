@@ -3,16 +3,17 @@
 from collections import defaultdict
 from typing import Protocol
 
-from gmpy2 import mpq
-
 from simp.problems.constraints import LOWER, UPPER, Side
 from simp.problems.numbers import ONE, ZERO
 from simp.state.bounds import Bound, Established
+from simp.state.derived import Derived, Weighted, reasons_in_one_row, shortfall, substituted
 from simp.state.equations import Equations, Row, fingerprint_of
 from simp.state.invariant import Invariant, Trail, invariant
-from simp.state.quintuple import BOTTOM, DV, TOP, State, Status
+from simp.state.quintuple import BOTTOM, DV, TOP, Refuted, State, Status
 from simp.state.values import Value
 from simp.state.variables import Variable
+
+_NOTHING_TO_OPTIMISE = "B is not empty, or there is no goal"
 
 
 class HasEquations(Protocol):
@@ -86,15 +87,6 @@ def same_solutions(state: HasEquations, trail: Trail[HasEquations]) -> str | Non
     return None
 
 
-def substituted(combination: Row, E: Equations) -> dict[Variable, mpq]:
-    """A sum of variables, written in the independent variables of E."""
-    total: defaultdict[Variable, mpq] = defaultdict(mpq)
-    for x, factor in combination.items():
-        for y, a in (E.row(x) if E.is_dependent(x) else {x: ONE}).items():
-            total[y] += factor * a
-    return {y: a for y, a in total.items() if a}
-
-
 @invariant("Lemma 6.2.8 (ii)", "the set of dependent variables determines E", "E")
 def basis_determines_equations(state: HasEquations, trail: Trail[HasEquations]) -> str | None:
     earlier = trail.seen.setdefault(frozenset(state.E.dependents()), state.E)
@@ -155,11 +147,14 @@ def dv_promise(state: State, trail: Trail[State]) -> str | None:
 
 @invariant(
     "Status ⊥",
-    "in status ⊥, two bounds, one equation, or the sum of the violated ones has no model",
+    "in status ⊥, the rule's multipliers give a contradiction; "
+    "or two bounds, one equation, or the sum of the violated ones has no model",
 )
 def bottom_promise(state: State, trail: Trail[State]) -> str | None:
     if state.s is not BOTTOM:
         return None
+    if isinstance(state, Refuted):
+        return _unfounded(state.conflict, None, state, trail)
     known = state.S.union(state.B)
     if any(interval.is_empty for interval in known.intervals):
         return None
@@ -187,12 +182,33 @@ def _extreme(row: Row, side: Side, known: Established) -> Value | None:
     return best
 
 
-@invariant("Bounds kept", "B and S partition the bounds of the start state", "B", "S")
+@invariant("Bounds kept", "under E, B ∪ S has the solutions that it started with", "B", "S")
 def bounds_kept(state: State, trail: Trail[State]) -> str | None:
     now, due = [*state.B, *state.S], {*trail.start.B, *trail.start.S}
-    if difference := due.symmetric_difference(now):
-        return f"{min(difference, key=repr)} was lost or made up"
-    return None if len(now) == len(due) else "a bound is in both B and S"
+    if len(now) != len(set(now)):
+        return "a bound is in both B and S"
+    for bound in [bound for bound in now if bound not in due]:
+        reasons = bound.reasons if type(bound) is Derived else None
+        if reasons is None:
+            reasons = reasons_in_one_row(state.E, bound, trail.start.tightest)
+        fault = "it was made up" if reasons is None else _unfounded(reasons, bound, state, trail)
+        if fault is not None:
+            return f"{bound} does not follow: {fault}"
+    # What implies a dropped bound is at hand in that step, and perhaps not after later pivots.
+    earlier = trail.before or trail.start
+    for bound in sorted({*earlier.B, *earlier.S}.difference(now), key=repr):
+        if reasons_in_one_row(state.E, bound, state.tightest) is None:
+            return f"{bound} was lost"
+    return None
+
+
+def _unfounded(
+    reasons: Weighted, bound: Bound | None, state: State, trail: Trail[State]
+) -> str | None:
+    for reason, _ in reasons:
+        if reason not in trail.start.B and reason not in trail.start.S:
+            return f"{reason} is no bound of the problem"
+    return shortfall(state.E, reasons, bound)
 
 
 @invariant("Indexes", "the violated and the clashing variables are those of β, B and S")
@@ -219,9 +235,11 @@ def columns_agree(state: HasEquations, trail: Trail[HasEquations]) -> str | None
 
 @invariant("Status OPT", "in status OPT, β satisfies S, and S keeps the goal from growing")
 def optimal_promise(state: State, trail: Trail[State]) -> str | None:
-    if state.s is not Status.OPTIMAL or state.goal is None:
+    if state.s is not Status.OPTIMAL:
         return None
-    best = _extreme(state.E.row(state.goal), UPPER, state.S)
+    if state.B or state.goal is None:
+        return _NOTHING_TO_OPTIMISE
+    best = _extreme(state.costs, UPPER, state.S)
     if _violated(state) or best != state.beta[state.goal]:
         allowed = "any value" if best is None else best
         return f"the goal is {state.beta[state.goal]}, and its row allows {allowed}"
@@ -230,9 +248,11 @@ def optimal_promise(state: State, trail: Trail[State]) -> str | None:
 
 @invariant("Status UNB", "in status UNB, β satisfies S, and no bound stops some improving variable")
 def unbounded_promise(state: State, trail: Trail[State]) -> str | None:
-    if state.s is not Status.UNBOUNDED or state.goal is None:
+    if state.s is not Status.UNBOUNDED:
         return None
-    for y, cost in state.E.row(state.goal).items():
+    if state.B or state.goal is None:
+        return _NOTHING_TO_OPTIMISE
+    for y, cost in state.costs.items():
         direction = {y: ONE, **state.E.column(y)}
         if all(direction.get(b.variable, ZERO) * cost * b.side <= 0 for b in state.S):
             return "β violates S" if _violated(state) else None
@@ -273,3 +293,11 @@ INVARIANTS: tuple[Invariant[State] | Invariant[HasEquations], ...] = (
     columns_agree,
 )
 OPTIMISATION_INVARIANTS = (optimal_promise, unbounded_promise, goal_never_falls)
+#: Those that no answer rests on. The others cannot be given up.
+DISPENSABLE = (
+    independents_at_bounds,
+    independents_stay_put,
+    independent_fixes_end,
+    dv_promise,
+    goal_never_falls,
+)

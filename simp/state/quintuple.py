@@ -5,17 +5,35 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from enum import StrEnum
+from functools import reduce
 from itertools import chain
+from typing import Any
 
-from attrs import frozen
+from attrs import astuple, evolve, fields, frozen
 from gmpy2 import mpq
 
 from simp.errors import InputError
 from simp.problems.constraints import LOWER, UPPER, Side
 from simp.problems.numbers import ONE, ZERO
-from simp.state.bounds import Bound, Established, Pending, abridged, clashing_variables, show_set
+from simp.state.bounds import (
+    Bound,
+    Established,
+    Interval,
+    Pending,
+    abridged,
+    clashing_variables,
+    show_set,
+)
+from simp.state.derived import (
+    Multipliers,
+    Weighted,
+    derived,
+    exact_bound,
+    in_given_bounds,
+    weighted,
+)
 from simp.state.display import state_html
-from simp.state.equations import Assignment, Equations, moved_values, piv
+from simp.state.equations import Assignment, Equations, Row, moved_values, piv
 from simp.state.values import Value
 from simp.state.variables import Variable
 
@@ -50,7 +68,7 @@ class State:
     violated: frozenset[Variable]
     #: The variables with two contradicting bounds in B ∪ S.
     clashing: frozenset[Variable]
-    #: If there is an objective: the dependent variable without bounds that is to be maximised.
+    #: If there is an objective: the variable to maximise. It starts dependent, without bounds.
     goal: Variable | None = None
     #: In an incremental run: the state before the latest change of the problem.
     resumption: State | None = None
@@ -111,9 +129,28 @@ class State:
             return interval.upper is None or self.beta[y] < interval.upper.limit
         return interval.lower is None or self.beta[y] > interval.lower.limit
 
+    def tightest(self, x: Variable, side: Side) -> Bound | None:
+        """The tightest bound in B ∪ S on that side of x."""
+        return self._known(x).tightest(side)
+
+    def _known(self, x: Variable) -> Interval:
+        return reduce(Interval.including, self.B.on(x), self.S.intervals[x])
+
+    def member(self, bound: Bound) -> Bound:
+        """The bound as S holds it, which for a derived one includes its reasons."""
+        return next((own for own in self.S.on(bound.variable) if own == bound), bound)
+
+    @property
+    def costs(self) -> Row:
+        """How fast the goal grows with each independent variable."""
+        z = self.goal
+        if z is None:
+            return {}
+        # The goal can be independent only once a rule has derived a bound on it.
+        return self.E.row(z) or ({} if self.E.is_dependent(z) else {z: ONE})
+
     def cost(self, y: Variable) -> mpq:
-        """How fast the goal grows with the independent y."""
-        return ZERO if self.goal is None else self.E.row(self.goal).get(y, ZERO)
+        return self.costs.get(y, ZERO)
 
     def ratio_test(self, y: Variable) -> tuple[Value | None, list[Bound]]:
         """How far y can go the way of its cost within S, and the bounds that stop it there."""
@@ -131,6 +168,10 @@ class State:
                     blocking.append(bound)
         return room, blocking
 
+    def is_final(self) -> bool:
+        s = self.s
+        return (not self.B and self.goal is None) if s is TOP else (s is not IV and s is not DV)
+
     def with_status(self, s: Status) -> State:
         return State(
             self.E,
@@ -144,7 +185,7 @@ class State:
             self.resumption,
         )
 
-    def establish(self, bound: Bound, s: Status) -> State:
+    def establish(self, bound: Bound, s: Status = IV) -> State:
         """Move a bound from B to S."""
         violated = self.violated
         if not bound.admits(self.beta[bound.variable]):
@@ -189,6 +230,54 @@ class State:
             self.resumption,
         )
 
+    def derive(self, bound: Bound, because: Multipliers | None = None, s: Status = IV) -> State:
+        """Add a bound to S that follows from B ∪ S. If it contradicts one of those, go to ⊥."""
+        bound = exact_bound(bound)
+        if bound in self.B:
+            state = self.establish(bound, self.s)
+        else:
+            reasons = None if because is None else weighted(because)
+            state = self if bound in self.S else self.including(bound, reasons)
+        rival = state.tightest(bound.variable, bound.side.opposite)
+        if rival is None or bound.admits(rival.limit):
+            return state.with_status(s)
+        return state.fail({bound: ONE, rival: ONE})
+
+    def including(self, bound: Bound, reasons: Weighted | None) -> State:
+        """S with one more bound, and nothing else."""
+        own = derived(bound, reasons and self._as_held(reasons))
+        return self._with_bounds(self.B, self.S.including(own), bound.variable)
+
+    def drop(self, bound: Bound) -> State:
+        """Take a bound out of B or S that the others imply."""
+        if bound in self.B:
+            return self._with_bounds(self.B.without(bound), self.S, bound.variable)
+        return self._with_bounds(self.B, self.S.without([bound]), bound.variable)
+
+    def fail(self, because: Multipliers | None = None) -> State:
+        """Go to ⊥, since these bounds add up to a contradiction under E."""
+        if because is None:
+            return self.with_status(BOTTOM)
+        conflict = in_given_bounds(self._as_held(weighted(because)))
+        return Refuted(*self.with_status(BOTTOM).components(), conflict=conflict)
+
+    def _as_held(self, reasons: Weighted) -> Weighted:
+        return tuple([(self.member(bound), weight) for bound, weight in reasons])
+
+    def _with_bounds(self, B: Pending, S: Established, x: Variable) -> State:
+        """B and S differ from this state's only in bounds on x."""
+        state = evolve(State(*self.components()), B=B, S=S)
+        is_violated = S.intervals[x].violated_by(self.beta[x]) is not None
+        return evolve(
+            state,
+            violated=self.violated | {x} if is_violated else self.violated - {x},
+            clashing=self.clashing | {x} if state._known(x).is_empty else self.clashing - {x},
+        )
+
+    def components(self) -> tuple[Any, ...]:
+        """The arguments that make a plain copy."""
+        return astuple(self, recurse=False)[: len(fields(State))]
+
     def __eq__(self, other: object) -> bool:
         # Cheapest first: the engine compares every state with an earlier one.
         return (
@@ -217,6 +306,14 @@ class State:
     def __repr__(self) -> str:
         beta = show_set(f"{x} ↦ {self.beta[x]}" for x in self.variables)
         return f"({self.E}; {self.B}; {beta}; {self.S}; {self.s})"
+
+
+@frozen(eq=False, repr=False, kw_only=True)
+class Refuted(State):
+    """A state in ⊥ whose rule has said why."""
+
+    #: On bounds that the problem gives.
+    conflict: Weighted
 
 
 def violated_variables(

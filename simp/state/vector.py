@@ -51,6 +51,13 @@ class Vector(Generic[T]):
         tail = Vector.of(chain(*self._chunks[-1:], items))
         return Vector(self._chunks[:-1] + tail._chunks)
 
+    def differences(self, other: Vector[T]) -> Iterator[int]:
+        """Where another vector of this length differs. Shared chunks are not looked at."""
+        for position, (mine, theirs) in enumerate(zip(self._chunks, other._chunks, strict=True)):
+            if mine is not theirs:
+                pairs = enumerate(zip(mine, theirs, strict=True), position << 6)
+                yield from (index for index, (a, b) in pairs if a is not b and a != b)
+
     def __iter__(self) -> Iterator[T]:
         return chain.from_iterable(self._chunks)
 

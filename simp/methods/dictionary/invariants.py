@@ -5,6 +5,7 @@ from typing import Any
 from simp.methods.dictionary.state import Dictionary, Phase
 from simp.problems.numbers import ZERO
 from simp.state import invariants
+from simp.state.derived import substituted
 from simp.state.invariant import Invariant, Trail, invariant
 
 
@@ -43,7 +44,7 @@ def multipliers_give_objective(state: Dictionary, trail: Trail[Dictionary]) -> s
     if state.goal is None:
         return None
     start = trail.start.E
-    combined, c = invariants.substituted(state.costs, start), start.row(state.goal)
+    combined, c = substituted(state.costs, start), start.row(state.goal)
     differing = [x for x in state.roles.coordinates if combined.get(x, ZERO) != c.get(x, ZERO)]
     return f"they differ at {differing[0]}" if differing else None
 

@@ -17,7 +17,7 @@ from simp.rules.optimisation import OPTIMISATION_RULES
 from simp.rules.printed import NINE_RULES, EstablishBound
 from simp.rules.rule import Rule
 from simp.state.invariants import INVARIANTS, OPTIMISATION_INVARIANTS
-from simp.state.quintuple import DV, IV, TOP, State
+from simp.state.quintuple import State
 from simp.state.separation import Separation, separate
 from simp.state.values import Value
 from simp.strategy.reasonable import simp_policy
@@ -32,16 +32,11 @@ def _with(rules: tuple[Rule, ...], extensions: Collection[str]) -> tuple[Rule, .
     return (*rules, *(rule for rule in EXTENSIONS if rule.name in extensions and rule not in rules))
 
 
-def is_final(state: State) -> bool:
-    s = state.s
-    return (not state.B and state.goal is None) if s is TOP else (s is not IV and s is not DV)
-
-
 def calculus_of(rules: tuple[Rule, ...], optimising: bool = False) -> Calculus:
     return Calculus(
         rules=(*rules, *OPTIMISATION_RULES) if optimising else rules,
         invariants=(*INVARIANTS, *OPTIMISATION_INVARIANTS) if optimising else INVARIANTS,
-        is_final=is_final,
+        is_final=State.is_final,
         policy=simp_policy,
     )
 
