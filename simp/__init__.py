@@ -14,6 +14,8 @@ if TYPE_CHECKING:
         IllegalMove,
         InputError,
         InputWarning,
+        NoEffectWarning,
+        OwnCodeError,
         SimpError,
         StrategyError,
     )
@@ -26,7 +28,7 @@ if TYPE_CHECKING:
     from simp.problems.terms import ite, maximize, minimize, total, variable, variables
     from simp.result import Result
     from simp.solving import gauss, run, solve
-    from simp.traces.checker.report import check
+    from simp.traces.checking import check
     from simp.traces.read import read_trace
     from simp.traces.render import render
     from simp.version import __version__
@@ -40,8 +42,10 @@ __all__ = [
     "Implies",
     "InputError",
     "InputWarning",
+    "NoEffectWarning",
     "Not",
     "Or",
+    "OwnCodeError",
     "Problem",
     "Result",
     "SimpError",
@@ -80,6 +84,8 @@ _HOMES = {
         "IllegalMove",
         "InputError",
         "InputWarning",
+        "NoEffectWarning",
+        "OwnCodeError",
         "SimpError",
         "StrategyError",
     ),
@@ -91,11 +97,12 @@ _HOMES = {
     "problems.constraints": ("Constraint",),
     "problems.problem": ("Problem",),
     "problems.terms": ("ite", "maximize", "minimize", "total", "variable", "variables"),
-    "traces.checker.report": ("check",),
+    "traces.checking": ("check",),
     "traces.read": ("read_trace",),
     "traces.render": ("render",),
     "version": ("__version__",),
 }
+_PACKAGES = "certificates engine lab methods networks rules smtlib state strategy testing"
 
 sys.meta_path.append(Finder())
 
@@ -105,7 +112,7 @@ if not TYPE_CHECKING:
         for module, names in _HOMES.items():
             if name in names:
                 return globals().setdefault(name, getattr(import_module(f"simp.{module}"), name))
-        if name in ("lab", "networks", "rules", "smtlib", "state", "strategy", "testing"):
+        if name in _PACKAGES.split():
             return import_module(f"simp.{name}")
         raise AttributeError(f"module 'simp' has no attribute {name!r}")
 

@@ -56,7 +56,11 @@ class IllegalMove(SimpError):
         return f"{self.move} does not apply; this condition fails: {self.condition}"
 
 
-class StrategyError(SimpError):
+class OwnCodeError(SimpError):
+    """A user's rule, invariant or calculus cannot be loaded, raised, or gave something unusable."""
+
+
+class StrategyError(OwnCodeError):
     """A strategy cannot be loaded, raised an exception, or returned something unusable."""
 
 
@@ -78,3 +82,7 @@ class InvariantBroken(CheckFailed):
 
 class InputWarning(UserWarning):
     """An input is ambiguous, and was read in the documented way."""
+
+
+class NoEffectWarning(UserWarning):
+    """Something that the user has asked for made no difference to the run."""

@@ -59,6 +59,7 @@ HOMES: dict[str, list[str]] = {
     "textbook.standard_form": ["methods.dictionary.standard_form"],
     "textbook.two_phase": ["methods.two_phase"],
     "textbook.vertex": ["methods.vertex"],
+    "traces.checker.report": ["traces.checking"],
     "traces.read": ["traces.recorded"],
 }
 

@@ -2,10 +2,10 @@
 
 import os
 import time
-import warnings
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from fractions import Fraction
+from functools import partial
 from typing import TYPE_CHECKING, TypeAlias
 
 from attrs import evolve
@@ -13,20 +13,22 @@ from attrs import evolve
 from simp.engine.guard import Guard
 from simp.engine.instance import Instance
 from simp.engine.run import Run, Step
-from simp.errors import ExpressionError, InputError, InputWarning
+from simp.errors import ExpressionError, InputError
 from simp.files import FilePath, require_distinct
 from simp.formats.reading import parse, read
-from simp.methods import METHODS, prepare
+from simp.methods import MethodLike
+from simp.methods.assembly import is_unread
+from simp.plan import Invariants, Plan, Rules
 from simp.problems.constraints import Objective
 from simp.problems.formula import Logical
 from simp.problems.numbers import Number
 from simp.problems.problem import Problem
 from simp.result import Result, Stats
 from simp.state.variables import ranked
-from simp.strategy.loading import StrategyLike, load_strategy
-from simp.strategy.protocol import Strategy
+from simp.strategy.loading import StrategyLike
 
 if TYPE_CHECKING:
+    from simp.formulas.solver import Solver
     from simp.methods.gauss.elimination import Elimination
 
 ProblemLike: TypeAlias = (
@@ -49,69 +51,54 @@ def as_problem(problem: ProblemLike) -> Problem:
     return Problem.of(problem)
 
 
-def _listed(order: Iterable[str]) -> Iterable[str]:
-    return order.replace(",", " ").split() if isinstance(order, str) else order
-
-
-def instantiate(
-    problem: ProblemLike,
-    strategy: Strategy,
-    method: str = "simp",
-    feasibility: bool = False,
-    order: Iterable[str] = (),
-) -> Instance:
-    given = as_problem(problem)
-    if strategy.extensions and method in METHODS and method not in ("simp", "general"):
-        message = (
-            f"{strategy.name} needs rules on the quintuple, so the method general replaces {method}"
-        )
-        warnings.warn(message, InputWarning, stacklevel=3)
-        method = "general"
-    given = given.without_objective() if feasibility else given
-    return prepare(given, method, order=_listed(order), extensions=strategy.extensions)
-
-
 def run(
     problem: ProblemLike,
     *,
     strategy: StrategyLike = "reasonable",
-    method: str = "simp",
+    method: MethodLike = "simp",
+    rules: Rules = (),
+    invariants: Invariants = (),
     feasibility: bool = False,
     order: Iterable[str] = (),
     seed: int = 0,
     max_steps: int | None = None,
     timeout: float | None = None,
-    check_invariants: bool = False,
+    check_invariants: bool | Invariants = False,
 ) -> Run:
     """The steps towards an answer, one at a time and only when asked for.
 
     >>> [step.move for step in run("x + y >= 2")]
     [EstablishBound(s1 ≥ 2), AckIndepBound, FixDepVar≥(s1 ≥ 2, x), AckBounds]
     """
-    chosen = load_strategy(strategy)
-    instance = instantiate(problem, chosen, method, feasibility, order)
-    return Run(
-        instance.calculus,
-        instance.start,
-        chosen,
-        seed=seed,
-        max_steps=max_steps,
-        timeout=timeout,
+    plan = Plan.of(
+        strategy=strategy,
+        method=method,
+        rules=rules,
+        invariants=invariants,
         check_invariants=check_invariants,
+        feasibility=feasibility,
+        order=order,
+        seed=seed,
     )
+    steps = plan.run(plan.instance(as_problem(problem)), max_steps, timeout)
+    if plan.brought:
+        steps.on_end = partial(plan.warn_of_idle_rules, steps.counts)
+    return steps
 
 
 def solve(
     problem: ProblemLike,
     *,
     strategy: StrategyLike = "reasonable",
-    method: str = "simp",
+    method: MethodLike = "simp",
+    rules: Rules = (),
+    invariants: Invariants = (),
     feasibility: bool = False,
     order: Iterable[str] = (),
     seed: int = 0,
     max_steps: int | None = None,
     timeout: float | None = None,
-    check_invariants: bool = False,
+    check_invariants: bool | Invariants = False,
     trace: FilePath | None = None,
     core: bool = False,
     search: str | None = None,
@@ -122,24 +109,44 @@ def solve(
     >>> solve("x + y >= 2; 2x - y >= 0; -x + 2y >= 1").model
     {'x': Fraction(1, 1), 'y': Fraction(1, 1)}
     """
-    started = time.monotonic()
-    clock = Guard(timeout)
-    require_distinct(problem if isinstance(problem, os.PathLike) else None, trace)
-    chosen = load_strategy(strategy)
-    given = as_problem(problem).without_objective() if feasibility else as_problem(problem)
-    if not given.is_conjunction:
-        from simp.formulas.solver import Solver
+    plan = Plan.of(
+        strategy=strategy,
+        method=method,
+        rules=rules,
+        invariants=invariants,
+        check_invariants=check_invariants,
+        feasibility=feasibility,
+        order=order,
+        seed=seed,
+    )
+    return solve_by(
+        plan,
+        problem,
+        max_steps=max_steps,
+        timeout=timeout,
+        trace=trace,
+        core=core,
+        search=search,
+        on_step=on_step,
+    )
 
-        if method not in ("simp", "general"):
-            raise InputError(f"formulas need the method simp or general, not {method}")
-        given = evolve(given, variables=tuple(ranked(given.variables, _listed(order))))
-        options = {
-            "search": search,
-            "seed": seed,
-            "check_invariants": check_invariants,
-            "trace": trace,
-        }
-        with Solver(given, strategy=chosen, **options) as solver:  # type: ignore[arg-type]
+
+def solve_by(
+    plan: Plan,
+    problem: ProblemLike,
+    *,
+    max_steps: int | None = None,
+    timeout: float | None = None,
+    trace: FilePath | None = None,
+    core: bool = False,
+    search: str | None = None,
+    on_step: Callable[[Step], object] | None = None,
+) -> Result:
+    started, clock = time.monotonic(), Guard(timeout)
+    require_distinct(problem if isinstance(problem, os.PathLike) else None, trace)
+    given = plan.posed(as_problem(problem))
+    if not given.is_conjunction:
+        with _solver_for(given, plan, search, trace) as solver:
             result = solver.check(
                 objective=given.objective,
                 max_steps=max_steps,
@@ -148,33 +155,51 @@ def solve(
             )
         wanted = core and result.status == "unsat"
         return evolve(result, core=solver.core(timeout=clock.remaining())) if wanted else result
-    instance = instantiate(given, chosen, method, order=order)
-    steps = Run(
-        instance.calculus,
-        instance.start,
-        chosen,
-        seed=seed,
-        max_steps=max_steps,
-        timeout=clock.remaining(),
-        check_invariants=check_invariants,
-    )
+    instance = plan.instance(given)
+    if trace is not None and is_unread(instance.calculus):
+        # Whoever gets this trace without the code cannot check its steps, so it is done now.
+        plan = evolve(plan, check_invariants=True)
+    steps = plan.run(instance, max_steps, clock.remaining())
     observers = [] if on_step is None else [on_step]
     with ExitStack() as stack:
         recorder = None
         if trace is not None:
             from simp.traces.record import recording
 
-            recorder = stack.enter_context(recording(trace, instance, chosen.name, seed))
+            recorder = stack.enter_context(
+                recording(trace, instance, plan.strategy.name, plan.seed)
+            )
+            stack.enter_context(recorder.rejecting(steps))
             observers.insert(0, recorder)
         steps.finish(observers)
         result = conclude(instance, steps, started)
         if recorder is not None:
             recorder.conclude(result.outcome())
+    plan.warn_of_idle_rules(steps.counts)
     if core and result.certificate is not None and result.status == "unsat":
         from simp.analysis.core import irreducible_core
 
         return evolve(result, core=irreducible_core(result.certificate, clock.remaining()))
     return result
+
+
+def _solver_for(
+    problem: Problem, plan: Plan, search: str | None, trace: FilePath | None
+) -> "Solver":
+    from simp.formulas.solver import Solver
+
+    if plan.has_own_method or plan.method.name not in ("simp", "general"):
+        raise InputError(f"formulas need the method simp or general, not {plan.method.name}")
+    return Solver(
+        evolve(problem, variables=tuple(ranked(problem.variables, plan.order))),
+        strategy=plan.strategy,
+        rules=plan.rules,
+        invariants=plan.invariants,
+        check_invariants=plan.check_invariants,
+        seed=plan.seed,
+        search=search,
+        trace=trace,
+    )
 
 
 def conclude(instance: Instance, steps: Run, started: float) -> Result:

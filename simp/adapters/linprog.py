@@ -10,7 +10,8 @@ from gmpy2 import mpq
 from simp.certificates.verify import reduced_costs
 from simp.engine.run import Step
 from simp.errors import InputError
-from simp.methods import METHODS
+from simp.methods import METHODS, MethodLike, load_method
+from simp.plan import Invariants, Rules
 from simp.problems.constraints import Constraint, Limit, Objective, Terms, evaluate, variable_bound
 from simp.problems.numbers import ZERO, rational, to_fraction
 from simp.problems.problem import Problem
@@ -47,13 +48,15 @@ def linprog(
     A_eq: Any = None,
     b_eq: Any = None,
     bounds: Any = (0, None),
-    method: str = "general",
+    method: MethodLike = "general",
     callback: Callable[[OptimizeResult], object] | None = None,
     options: Mapping[str, Any] | None = None,
     x0: Any = None,
     integrality: Any = None,
     *,
     strategy: StrategyLike | None = None,
+    rules: Rules = (),
+    invariants: Invariants = (),
 ) -> OptimizeResult:
     """Minimise c·x subject to A_ub·x ≤ b_ub, A_eq·x = b_eq and the bounds.
 
@@ -63,11 +66,11 @@ def linprog(
     """
     if integrality is not None and any(_flat(integrality)):
         raise InputError("integrality is not supported")
-    method = "general" if method.lower() in _SCIPY_METHODS else method
-    if method not in METHODS:
-        raise InputError(
-            f"there is no method {method!r}; use {', '.join(METHODS)}, or one of SciPy's"
-        )
+    if isinstance(method, str) and method.lower() in _SCIPY_METHODS:
+        method = "general"
+    calculus = load_method(method)
+    if strategy is None:
+        strategy = fastest() if isinstance(method, str) and method in METHODS else "reasonable"
     costs = list(map(rational, _flat(c)))
     names = [f"x{j}" for j in range(len(costs))]
     upper = [
@@ -91,10 +94,12 @@ def linprog(
     result = solve(
         problem,
         method=method,
-        strategy=fastest() if strategy is None else strategy,
+        strategy=strategy,
+        rules=rules,
+        invariants=invariants,
         max_steps=(options or {}).get("maxiter"),
         timeout=(options or {}).get("time_limit"),
-        on_step=None if callback is None else _reporter(callback, objective, method),
+        on_step=None if callback is None else _reporter(callback, objective, calculus.name),
     )
     return _as_scipy(result, objective, upper, equal, ends)
 
@@ -155,8 +160,8 @@ def _reporter(
 
     def report(step: Step) -> None:
         nonlocal pivots
-        if step.move.rule.pivots:
-            pivots += 1
+        if step.move.pivots:
+            pivots += step.move.pivots
             state = step.after
             point = {
                 x: parts(state.beta[y])[0]

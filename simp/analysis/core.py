@@ -7,7 +7,7 @@ from simp.certificates.extract import certify
 from simp.certificates.verify import verify
 from simp.engine.guard import Guard, Stop
 from simp.engine.run import Run
-from simp.methods.simp import GENERAL_RULES, calculus_of
+from simp.methods.simp import GENERAL
 from simp.problems.problem import Problem
 from simp.state.bounds import Established, Pending
 from simp.state.quintuple import BOTTOM, TOP, State
@@ -53,7 +53,7 @@ def irreducible_core(refutation: Certificate, timeout: float | None = None) -> C
     every_bound = tuple(bound.name or "" for bound in refutation.problem.bounds)
     candidates = _support(refutation).constraints
     separation = separate(Core(candidates, every_bound).within(refutation.problem), as_written=True)
-    calculus, state, guard = calculus_of(GENERAL_RULES), separation.start, Guard(timeout)
+    state, guard = separation.start, Guard(timeout)
     core, active = None, set(candidates)
     for dropped in (None, *candidates):
         if dropped is not None and dropped not in active:
@@ -69,7 +69,7 @@ def irreducible_core(refutation: Certificate, timeout: float | None = None) -> C
         start = State.of(
             state.E, Pending.of(origins), state.beta, Established.empty(len(state.variables)), TOP
         )
-        run = Run(calculus, start, CATALOGUE["opensmt"], timeout=guard.remaining())
+        run = Run(GENERAL, start, CATALOGUE["opensmt"], timeout=guard.remaining())
         run.finish()
         if run.stop is not Stop.ANSWER:
             break

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from copy import deepcopy
 from fractions import Fraction
 from functools import cached_property
@@ -15,7 +15,7 @@ from simp.errors import CheckFailed, InputError
 from simp.files import FilePath, write_text
 from simp.formats.json.problem import problem_to_json
 from simp.formats.json.values import Document, dumps, member, number, numbers, spelled
-from simp.problems.numbers import rational, to_fraction
+from simp.problems.numbers import Number, rational, to_fraction
 from simp.problems.problem import Problem
 
 CERTIFICATE_FORMAT = "simp-certificate"
@@ -25,6 +25,10 @@ Answer: TypeAlias = Literal["sat", "unsat", "optimal", "unattained", "unbounded"
 _BY_NAME = ("model", "duals", "limit_point", "ray")
 
 
+def _fraction(value: Number) -> Fraction:
+    return value if type(value) is Fraction else to_fraction(rational(value))
+
+
 @frozen(kw_only=True)
 class Multiplier:
     """One summand of a Farkas sum: a side of a constraint, or of a variable's bound."""
@@ -32,7 +36,7 @@ class Multiplier:
     constraint: str | None = None
     variable: str | None = None
     side: Literal["lower", "upper"]
-    multiplier: Fraction
+    multiplier: Fraction = field(converter=_fraction)
 
     def to_json(self) -> Document:
         key, name = (
@@ -57,20 +61,32 @@ class Multiplier:
         )
 
 
+def _exact(values: Mapping[str, Number] | None) -> Mapping[str, mpq] | None:
+    return None if values is None else {name: rational(value) for name, value in values.items()}
+
+
+def _number(value: Number | None) -> mpq | None:
+    return None if value is None else rational(value)
+
+
+def _summands(farkas: Iterable[Multiplier] | None) -> tuple[Multiplier, ...] | None:
+    return None if farkas is None else tuple(farkas)
+
+
 @frozen(eq=False, repr=False)
 class Certificate:
     """A problem, its answer, and what it takes to check that answer without solving."""
 
     problem: Problem
     status: Answer
-    model: Mapping[str, mpq] | None = None
-    farkas: tuple[Multiplier, ...] | None = None
-    objective: mpq | None = None
+    model: Mapping[str, mpq] | None = field(default=None, converter=_exact)
+    farkas: tuple[Multiplier, ...] | None = field(default=None, converter=_summands)
+    objective: mpq | None = field(default=None, converter=_number)
     #: For each constraint, how fast the optimum changes with its limit.
-    duals: Mapping[str, mpq] | None = None
+    duals: Mapping[str, mpq] | None = field(default=None, converter=_exact)
     #: Where an unattained optimum would be reached, if no constraint were strict.
-    limit_point: Mapping[str, mpq] | None = None
-    ray: Mapping[str, mpq] | None = None
+    limit_point: Mapping[str, mpq] | None = field(default=None, converter=_exact)
+    ray: Mapping[str, mpq] | None = field(default=None, converter=_exact)
     #: The Boolean variables of the model.
     truths: Mapping[str, bool] = field(factory=dict)
 

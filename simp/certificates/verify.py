@@ -25,7 +25,10 @@ Point = Mapping[str, mpq]
 
 def verify(certificate: Certificate) -> None:
     """Raise `CheckFailed` unless the evidence proves the answer."""
-    problem, status, due = certificate.problem, certificate.status, _EVIDENCE[certificate.status]
+    problem, status = certificate.problem, certificate.status
+    if status not in _EVIDENCE:
+        raise CheckFailed(f"{status!r} is not an answer")
+    due = _EVIDENCE[status]
     if not problem.is_conjunction:
         due = due - {"farkas", "duals", "limit_point"}
     given = {
@@ -177,8 +180,8 @@ def farkas_summands(
             if entry.constraint is None
             else (constraints, entry.constraint)
         )
-        side = Side[entry.side.upper()]
-        limit = named[name].limit(side) if name in named else None
+        side = Side.UPPER if entry.side == "upper" else Side.LOWER
+        limit = named[name].limit(side) if name in named and entry.side == side.word else None
         if limit is None:
             raise CheckFailed(f"the problem has no {entry.side} side of {name!r}")
         if entry.multiplier <= 0:

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from simp.cli.exits import BAD_INPUT, CHECK_FAILED, NO_ANSWER
-from simp.errors import CheckFailed, InputWarning, SimpError
+from simp.errors import CheckFailed, InputWarning, NoEffectWarning, SimpError
 from simp.version import __version__
 
 # A command's module is imported only when it runs, to keep start-up short.
@@ -47,6 +47,7 @@ class _Commands(click.Group):
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("always", InputWarning)
+                warnings.simplefilter("default", NoEffectWarning)
                 warnings.showwarning = _show_warning
                 return super().invoke(ctx)
         except SimpError as error:

@@ -3,42 +3,41 @@
 import click
 
 from simp.cli import options
-from simp.formats.json.values import Document
 from simp.methods.catalogue import RULE_SETS
-from simp.rules import Rule
+from simp.plan import Plan
 from simp.strategy import CATALOGUE
 from simp.strategy.loading import installed_plugins, load_strategy
+from simp.traces.own_lines import rule_to_json
 
 
 @click.command()
 @click.argument("sets", nargs=-1, type=click.Choice(list(RULE_SETS)))
+@options.method_with(None, "Print the rules of this calculus.")
+@options.rules
 @options.as_json
-def rules(sets: tuple[str, ...], as_json: bool) -> None:
+def rules(sets: tuple[str, ...], method: str | None, rules: tuple[str, ...], as_json: bool) -> None:
     """Print the rules: all of them, or those of the named sets.
 
     \b
     Example:
       simp rules simp
     """
-    chosen = {name: RULE_SETS[name] for name in sets or RULE_SETS}
+    chosen = {name: RULE_SETS[name] for name in sets or ([] if method or rules else RULE_SETS)}
+    plan = Plan.of(method=method or "simp", rules=rules)
+    if method is not None:
+        chosen[plan.method.name] = (*plan.method.rules, *plan.method.objective_rules)
+    if rules:
+        chosen["own"] = plan.rules
     if as_json:
-        listed = [_to_json(rule) | {"set": name} for name, own in chosen.items() for rule in own]
+        listed = [
+            rule_to_json(rule) | {"set": name} for name, own in chosen.items() for rule in own
+        ]
         options.print_json({"rules": listed})
         return
     blocks: list[object] = []
     for name, own in chosen.items():
         blocks += [f"== {name} ==", *own] if len(chosen) > 1 else own
     click.echo("\n\n".join(map(str, blocks)))
-
-
-def _to_json(rule: Rule) -> Document:
-    return {
-        "name": rule.name,
-        "premise": rule.premise,
-        "conclusion": rule.conclusion,
-        "conditions": [condition.text for condition in rule.side_conditions],
-        "arguments": list(rule.parameters),
-    }
 
 
 @click.command()

@@ -41,6 +41,8 @@ from simp.lab.summary import HEADINGS, LEGEND
 )
 @options.max_steps
 @options.method
+@options.rules
+@options.invariants
 @options.feasibility
 @options.relax
 @click.option(

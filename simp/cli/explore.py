@@ -17,6 +17,8 @@ from simp.lab.exploring import Exploration, Flaw
 @click.argument("file")
 @options.strategy_with(default="any")
 @options.method
+@options.rules
+@options.invariants
 @options.feasibility
 @options.order
 @options.seed
@@ -75,7 +77,8 @@ def explore(
 
 def _describe(seen: Exploration) -> Iterator[str]:
     extent = "all that are reachable" if seen.exhausted else "CUT SHORT, so there may be more"
-    yield f"{seen.states} states, {seen.bases} bases, {seen.assignments} assignments: {extent}"
+    counts = {"states": seen.states, "bases": seen.bases, "assignments": seen.assignments}
+    yield f"{', '.join(f'{n} {what}' for what, n in counts.items() if n is not None)}: {extent}"
     yield f"answers: {', '.join(seen.answers) or 'none'}"
     if seen.shortest_run is not None:
         unknown = "not known" if seen.cycle is None else "infinite"

@@ -3,19 +3,24 @@
 import os
 import sys
 import tempfile
+import warnings
 from typing import Any
 
 import click
 
 from simp.cli import options
-from simp.cli.exits import CHECK_FAILED
+from simp.cli.exits import CHECK_FAILED, NO_ANSWER
+from simp.errors import NoEffectWarning
 from simp.files import require_distinct, require_writable
 from simp.formats.json.values import Document
+from simp.plan import never_fired
 
 
 @click.command()
 @options.strategy
 @options.method
+@options.rules
+@options.invariants
 @click.option(
     "--find",
     type=click.Choice(["cycle", "stuck", "step-limit", "unsound", "error"]),
@@ -54,12 +59,12 @@ from simp.formats.json.values import Document
     help="For making the problem small.",
 )
 @click.option("--output", "-o", type=options.output_file, help="Write the problem as a .simp file.")
-@click.option("--trace", type=options.output_file, help="Write the run that cycles or gets stuck.")
+@click.option("--trace", type=options.output_file, help="Write the run up to its bad step.")
 @options.as_json
 def falsify(
     find: tuple[str, ...], output: str | None, trace: str | None, as_json: bool, **settings: Any
 ) -> None:
-    """Search for a small problem on which a strategy cycles or gets stuck.
+    """Search for a small problem on which a strategy, a rule or a calculus goes wrong.
 
     \b
     Example:
@@ -73,18 +78,25 @@ def falsify(
 
     require_distinct(output, trace)
     require_writable(output, trace)
-    search = testing.falsify(find=find or None, **settings)
+    with warnings.catch_warnings(action="ignore", category=NoEffectWarning):
+        search = testing.falsify(find=find or None, **settings)
     found = search.counterexample
     document: Document = {"found": found and found.kind, "tried": search.tried}
     if found is not None:
         document |= {"detail": found.failure.detail, "problem": f"{found}\n"}
         if output is not None:
             found.save(output)
-        if trace is not None and found.failure.exploration is not None:
+        if trace is not None and found.failure.course is not None:
             found.save_trace(trace)
+    elif search.idle:
+        document |= {"found": "never-fired", "detail": never_fired(search.idle)}
+    for unwritten in [path for path in (output, trace) if path is not None and found is None]:
+        click.echo(f"warning: there is no counterexample, so {unwritten} was not written", err=True)
+    if search.own:
+        document["fired"] = dict(search.fired)
     if as_json:
         options.print_json(document)
     else:
-        click.echo(found or f"nothing found on {search.tried} problems, which proves nothing")
-    if found is not None:
-        raise SystemExit(CHECK_FAILED)
+        click.echo(search)
+    if not search.passed:
+        raise SystemExit(CHECK_FAILED if found or search.idle else NO_ANSWER)

@@ -27,13 +27,28 @@ def strategy_with(default: str) -> Callable[[Command], Command]:
 
 
 strategy = strategy_with(default="reasonable")
-method = click.option(
-    "--method",
-    type=click.Choice(list(METHODS)),
-    default="simp",
-    show_default=True,
-    help="The calculus.",
+
+
+def method_with(default: str | None, help: str) -> Callable[[Command], Command]:
+    return click.option("--method", default=default, show_default=True, metavar="NAME", help=help)
+
+
+method = method_with("simp", f"The calculus: {', '.join(METHODS)}, or file.py:object.")
+rules = click.option(
+    "--rule",
+    "rules",
+    multiple=True,
+    metavar="FILE.py:OBJECT",
+    help="A rule of your own, or a list of them; once for each.",
 )
+invariants = click.option(
+    "--invariant",
+    "invariants",
+    multiple=True,
+    metavar="FILE.py:OBJECT",
+    help="Check this after every step; once for each.",
+)
+own_method = method_with(None, "The trace's own calculus, as file.py:object.")
 feasibility = click.option("--feasibility", is_flag=True, help="Ignore the objective.")
 order = click.option(
     "--order",

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from simp.engine.run import Step
+from simp.state.quintuple import State
 
 _QUIET_SECONDS = 1.0
 
@@ -19,14 +20,14 @@ class _Tally:
 
     def __call__(self, step: Step) -> None:
         self.latest = step
-        self.pivots += step.move.rule.pivots
+        self.pivots += step.move.pivots
 
     def line(self) -> str:
         step = self.latest
         parts = [f"{time.monotonic() - self.started:.0f} s"]
         if step is not None:
             parts += [f"{step.number:,} steps", f"{self.pivots:,} pivots"]
-            if hasattr(step.after, "violated"):
+            if isinstance(step.after, State):
                 parts += [
                     f"{len(step.after.B):,} bounds to go",
                     f"{len(step.after.violated):,} violated",

@@ -18,6 +18,8 @@ from simp.smtlib import Session
 @click.command()
 @click.argument("file", default="-")
 @options.strategy_with(default="opensmt")
+@options.rules
+@options.invariants
 @options.search
 @options.seed
 @options.max_steps

@@ -21,6 +21,8 @@ _FASTER = "Faster on large problems: --strategy guided, or --method general --st
 @click.argument("file")
 @options.strategy
 @options.method
+@options.rules
+@options.invariants
 @options.feasibility
 @click.option("--core", is_flag=True, help="If unsat, give an irreducible infeasible subset.")
 @click.option("--ranging", is_flag=True, help="At an optimum, give the ranges of costs and limits.")

@@ -26,6 +26,8 @@ _HELP = """\
 @click.argument("file")
 @options.strategy
 @options.method
+@options.rules
+@options.invariants
 @options.feasibility
 @options.order
 @options.seed

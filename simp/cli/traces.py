@@ -8,7 +8,7 @@ from attrs import asdict
 
 import simp
 from simp.cli import options
-from simp.cli.exits import CHECK_FAILED
+from simp.cli.exits import CHECK_FAILED, NO_ANSWER
 from simp.engine.view import Layout
 from simp.files import open_output, require_distinct
 from simp.traces.render import RENDERINGS, rendered_lines
@@ -19,21 +19,23 @@ _SUFFIXES = {".md": "markdown", ".tex": "latex", ".html": "html"}
 
 @click.command()
 @click.argument("file")
+@options.own_method
+@options.rules
 @options.as_json
-def check(file: str, as_json: bool) -> None:
+def check(file: str, method: str | None, rules: tuple[str, ...], as_json: bool) -> None:
     """Verify a trace or a certificate.
 
     \b
     Example:
       simp check traces/three_halfplanes.jsonl
     """
-    report = simp.check(file)
+    report = simp.check(file, method=method, rules=rules)
     if as_json:
         options.print_json(asdict(report))
     else:
         click.echo(str(report))
     if not report:
-        raise SystemExit(CHECK_FAILED)
+        raise SystemExit(NO_ANSWER if report.verdict == "unproved" else CHECK_FAILED)
 
 
 def _window(
@@ -66,6 +68,8 @@ def _window(
     callback=options.split_names,
     help="The variables that HTML plots.",
 )
+@options.own_method
+@options.rules
 def show(
     trace: str,
     format: str | None,
@@ -74,6 +78,8 @@ def show(
     full: bool,
     layout: Layout | None,
     axes: list[str],
+    method: str | None,
+    rules: tuple[str, ...],
 ) -> None:
     """Render a trace.
 
@@ -82,7 +88,7 @@ def show(
       simp show traces/three_halfplanes.jsonl --format html --output run.html
     """
     require_distinct(trace, output)
-    recorded = simp.read_trace(trace)
+    recorded = simp.read_trace(trace, method=method, rules=rules)
     style = Style(full=full, layout=layout, first=steps[0], last=steps[1], axes=tuple(axes))
     lines = rendered_lines(
         recorded, format or _SUFFIXES.get(Path(output or "").suffix.lower(), "text"), style

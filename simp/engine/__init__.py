@@ -1,1 +1,8 @@
-"""The one loop that every calculus runs on."""
+"""The one loop that every calculus runs on, and what it takes to define a calculus."""
+
+from simp.engine.calculus import Calculus, Setup
+from simp.engine.guard import Stop
+from simp.engine.run import Run, Step
+from simp.engine.view import View
+
+__all__ = ["Calculus", "Run", "Setup", "Step", "Stop", "View"]

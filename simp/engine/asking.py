@@ -3,11 +3,13 @@
 from typing import NoReturn
 
 from simp.errors import IllegalMove, SimpError, StrategyError
+from simp.own_code import blaming, describe_failure
 from simp.rules.rule import Move
 from simp.state.invariant import StateT
 from simp.strategy.context import Context
-from simp.strategy.loading import describe_failure
 from simp.strategy.protocol import Strategy
+
+NOT_IN_CALCULUS = "the rule belongs to the calculus of this run (see `rules` and `extensions`)"
 
 
 def ask(strategy: Strategy[StateT], state: StateT, context: Context[StateT]) -> Move[StateT] | None:
@@ -44,9 +46,11 @@ def _blame(strategy: Strategy, error: Exception) -> NoReturn:
 
 def _vet(strategy: Strategy[StateT], move: object, state: StateT, context: Context[StateT]) -> None:
     if move is None:
-        if (possible := next(context.moves(state), None)) is not None:
+        with blaming("a rule"):
+            possible = next(context.moves(state), None)
+        if possible is not None:
             raise StrategyError(f"strategy {strategy.name} gave no move, but {possible} applies")
     elif not isinstance(move, Move):
         raise StrategyError(f"strategy {strategy.name} returned {move!r}, which is not a move")
     elif move.rule not in context.rules:
-        raise IllegalMove(repr(move), "the rule belongs to the calculus of this run")
+        raise IllegalMove(repr(move), NOT_IN_CALCULUS)

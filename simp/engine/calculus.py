@@ -1,25 +1,117 @@
-"""A calculus: rules, invariants, final states, and a way to turn choices into moves."""
+"""A calculus: rules, invariants, final states, and the way from a problem to a start state."""
 
-from collections.abc import Callable
-from typing import Any, Generic
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, Generic, NamedTuple
 
-from attrs import frozen
+from attrs import field, frozen
 
-from simp.rules.rule import Rule
-from simp.state.invariant import Invariant, StateT, Trail
-from simp.strategy.context import Policy
+from simp.certificates.certificate import Certificate
+from simp.engine.view import View
+from simp.errors import OwnCodeError, SimpError
+from simp.problems.problem import Problem
+from simp.rules.rule import Move, Rule
+from simp.state.invariant import Invariant, StateT, Trail, as_invariants, names_of
+from simp.state.separation import Separation
+from simp.state.variables import Variable
+from simp.strategy.context import Choices, Context, Policy
 
 
 @frozen(eq=False, kw_only=True)
+class Setup(Generic[StateT]):
+    """What a calculus makes of one problem."""
+
+    start: StateT
+    #: Reads the evidence off a final state and the move that led to it.
+    evidence: Callable[[StateT, Move[StateT] | None], Certificate]
+    view: View = field(factory=View)
+    #: If the states have `Variable`s: each of them by name, in the order ≺.
+    variables: Mapping[str, Variable] = field(factory=dict)
+    #: Those that the method introduced, in the order in which it did.
+    fresh: tuple[Variable, ...] = ()
+    #: Set if the states are quintuples.
+    separation: Separation | None = None
+
+
+class Attempt(NamedTuple, Generic[StateT]):
+    """A move that was tried, the state that it led to, and what is wrong with that."""
+
+    move: Move[StateT]
+    after: StateT
+    fault: SimpError | None = None
+
+
+def first_move(state: StateT, context: Context[StateT], choices: Choices) -> Move[StateT] | None:
+    return next(context.moves(state), None)
+
+
+def _rules(given: Iterable[Rule]) -> tuple[Rule, ...]:
+    rules = tuple(given)
+    if strays := [rule for rule in rules if not isinstance(rule, Rule)]:
+        raise OwnCodeError(f"a calculus lists {strays[0]!r}, which is no Rule")
+    return rules
+
+
+@frozen(eq=False, repr=False, kw_only=True)
 class Calculus(Generic[StateT]):
-    rules: tuple[Rule[StateT], ...]
-    invariants: tuple[Invariant[Any], ...]
+    name: str = "custom"
+    #: From a conjunction, and the names that are to be least in ≺.
+    prepare: Callable[[Problem, Sequence[str]], Setup[StateT]] | None = None
+    rules: tuple[Rule[StateT], ...] = field(converter=_rules)
+    invariants: tuple[Invariant[Any], ...] = field(default=(), converter=as_invariants)
     is_final: Callable[[StateT], bool]
-    policy: Policy[StateT]
+    policy: Policy[StateT] = first_move
+    #: Whether it takes problems with an objective, and the rules that only those need.
+    optimises: bool = False
+    objective_rules: tuple[Rule[StateT], ...] = field(default=(), converter=_rules)
+    #: The names of those invariants that its rules need not keep.
+    gives_up: tuple[str, ...] = field(default=(), converter=names_of)
+
+    @property
+    def in_force(self) -> tuple[Invariant[Any], ...]:
+        return tuple([found for found in self.invariants if found.name not in self.gives_up])
+
+    @property
+    def always_checked(self) -> tuple[Invariant[Any], ...]:
+        """Those that a run checks without being asked to."""
+        return ()
+
+    @property
+    def own(self) -> tuple[Rule[StateT], ...]:
+        """The rules whose steps are known by what they do, and not by their name."""
+        return ()
+
+    def moves(self, state: StateT) -> Iterator[Move[StateT]]:
+        for rule in self.rules:
+            yield from rule.moves(state)
 
     def require_invariants(
         self, state: StateT, trail: Trail[StateT], seen_before: bool = False
     ) -> None:
-        for invariant in self.invariants:
+        for invariant in self.in_force:
             if invariant.of_step or not seen_before:
                 invariant.require(state, trail)
+
+    def attempt(
+        self,
+        move: Move[StateT],
+        state: StateT,
+        trail: Trail[StateT] | None = None,
+        invariants: Iterable[Invariant[Any]] = (),
+    ) -> Attempt[StateT]:
+        """Apply a move and check these invariants. A fault is returned, so that it can be shown."""
+        tried = Attempt(move, state)
+        try:
+            tried = self._apply(move, state)
+            if tried.fault is None and trail is not None:
+                trail = trail.after(state, move.rule.name, move.arguments)
+                for invariant in invariants:
+                    invariant.require(tried.after, trail)
+        except SimpError as error:
+            return tried._replace(fault=error)
+        return tried
+
+    def _apply(self, move: Move[StateT], state: StateT) -> Attempt[StateT]:
+        return Attempt(move, move.apply(state))
+
+    def __repr__(self) -> str:
+        return f"<Calculus {self.name}>"

@@ -1,37 +1,36 @@
 """A problem made ready for one calculus."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
-
 from attrs import frozen
 
 from simp.certificates.certificate import Certificate
 from simp.certificates.verify import verify
-from simp.engine.calculus import Calculus
-from simp.engine.view import View
+from simp.engine.calculus import Calculus, Setup
+from simp.errors import CheckFailed, OwnCodeError
 from simp.problems.problem import Problem
 from simp.rules.rule import Move
-from simp.state.separation import Separation
-from simp.state.variables import Variable
+from simp.state.invariant import StateT
 
 
 @frozen(eq=False, kw_only=True)
-class Instance:
+class Instance(Setup[StateT]):
     problem: Problem
     method: str
-    calculus: Calculus
-    start: Any
-    #: Every variable of the states, by name, in the order ≺.
-    variables: Mapping[str, Variable]
-    #: The variables that the method introduced, in the order in which it did.
-    fresh: tuple[Variable, ...]
-    #: Reads the evidence off a final state and the move that led to it.
-    evidence: Callable[[Any, Move | None], Certificate]
-    view: View
-    #: Set if the states are quintuples.
-    separation: Separation | None = None
+    calculus: Calculus[StateT]
+    #: The names that the user has put first in ≺.
+    order: tuple[str, ...] = ()
 
-    def answer(self, final: Any, last_move: Move | None) -> Certificate:
+    def claim(self, final: StateT, last_move: Move[StateT] | None) -> Certificate:
+        """The answer that the calculus reads off a final state, unverified."""
         certificate = self.evidence(final, last_move)
+        if not isinstance(certificate, Certificate):
+            raise OwnCodeError(f"{self.method} gave {certificate!r}, which is no Certificate")
+        if certificate.problem is not self.problem and certificate.problem != self.problem:
+            raise CheckFailed("the certificate is for another problem")
+        return certificate
+
+    def answer(self, final: StateT, last_move: Move[StateT] | None) -> Certificate:
+        certificate = self.claim(final, last_move)
+        if certificate.status == "sat" and self.problem.objective is not None:
+            raise CheckFailed("sat is no answer to a problem with an objective")
         verify(certificate)
         return certificate

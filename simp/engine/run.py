@@ -50,7 +50,10 @@ class Run(Generic[StateT]):
         self.steps = self.pivots = 0
         self.counts: Counter[str] = Counter()
         self.context = Context(calculus.rules, calculus.policy, History(), seed)
-        self._checks_invariants = check_invariants
+        #: Called once, when the run has ended.
+        self.on_end: Callable[[], object] | None = None
+        self._invariants = calculus.in_force if check_invariants else calculus.always_checked
+        self._is_trusting = not (self._invariants or calculus.own)
         self._set_limits(max_steps, timeout)
         self.go_on()
 
@@ -63,13 +66,16 @@ class Run(Generic[StateT]):
     def go_on(self) -> None:
         """Go on from the current state, with no stop reason and a strategy without a past."""
         self.stop: Stop | None = None
+        #: The step that has ended the run with an error, if one has.
+        self.bad_step: Step[StateT] | None = None
         #: The latest return to an earlier state, whether or not it proves a cycle.
         self.repeat: Repeat | None = None
         self.history = self.context.forget()
         self._watch = RepeatWatch(self.state, self.steps, self.context.consultations)
-        self._trail = Trail(self.state) if self._checks_invariants else None
+        self._trail = Trail(self.state) if self._invariants else None
         if self._trail is not None:
-            self.calculus.require_invariants(self.state, self._trail)
+            for invariant in self._invariants:
+                invariant.require(self.state, self._trail)
 
     @contextmanager
     def limited(self, max_steps: int | None, timeout: float | None) -> Iterator[None]:
@@ -87,12 +93,14 @@ class Run(Generic[StateT]):
     def fire(self, move: Move[StateT]) -> Step[StateT]:
         """Take a step that the user of the run chooses, and not its strategy."""
         step = Step(self.steps + 1, move, self.state, move.apply(self.state))
+        for invariant in self.calculus.always_checked:
+            invariant.require(step.after, Trail(step.after, None, move.rule.name, move.arguments))
         self._count(step)
         return step
 
     def _count(self, step: Step[StateT]) -> None:
         self.steps, self.state = step.number, step.after
-        self.pivots += step.move.rule.pivots
+        self.pivots += step.move.pivots
         self.counts[step.move.rule.name] += 1
 
     def __iter__(self) -> Run[StateT]:
@@ -104,6 +112,9 @@ class Run(Generic[StateT]):
         if self.stop is None and (step := self.guarded(self._step)) is not None:
             self._record(step)
             return step
+        if self.on_end is not None:
+            on_end, self.on_end = self.on_end, None
+            on_end()
         raise StopIteration
 
     def finish(self, observers: Iterable[Callable[[Step[StateT]], object]] = ()) -> None:
@@ -146,11 +157,14 @@ class Run(Generic[StateT]):
         if move is None:
             self.stop = Stop.STUCK
             return None
-        after = move.rule.apply(state, *move.arguments)
-        if self._trail is not None:
-            trail = self._trail.after(state, move.rule.name, move.arguments)
-            self.calculus.require_invariants(after, trail)
-        return Step(self.steps + 1, move, state, after)
+        if self._is_trusting:
+            return Step(self.steps + 1, move, state, move.rule.apply(state, *move.arguments))
+        move, after, fault = self.calculus.attempt(move, state, self._trail, self._invariants)
+        step = Step(self.steps + 1, move, state, after)
+        if fault is not None:
+            self.bad_step = step
+            raise fault
+        return step
 
     def _record(self, step: Step[StateT]) -> None:
         self._count(step)

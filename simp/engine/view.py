@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from attrs import frozen
 
+from simp.state.equations import Equations
 from simp.state.values import Value
 from simp.state.variables import Variable
 
@@ -14,14 +15,29 @@ Layout = Literal["tableau", "dictionary"]
 @frozen(eq=False, kw_only=True)
 class View:
     #: What to show beside the equations, by label: a text, or the members of a set.
-    facts: Callable[[Any], Mapping[str, str | Iterable[object]]]
+    facts: Callable[[Any], Mapping[str, str | Iterable[object]]] = lambda state: {}
+    #: What to show one below the other, for states that have no tableau `E`.
+    lines: Callable[[Any], Iterable[object]] = lambda state: [state]
     #: The values of some of the problem's own variables.
-    point: Callable[[Any, Iterable[str]], Mapping[str, Value]]
+    point: Callable[[Any, Iterable[str]], Mapping[str, Value]] = lambda state, names: {}
     #: Numbers that show the progress of a run, by label.
-    measures: Callable[[Any], Mapping[str, Value]]
+    measures: Callable[[Any], Mapping[str, Value]] = lambda state: {}
     #: Rows and columns that a textbook would not print in this state.
     hidden: Callable[[Any], Collection[Variable]] = lambda state: ()
     #: The variable that stands for 1, if the equations have constants.
     one: Variable | None = None
     shows_beta: bool = False
     layout: Layout = "tableau"
+
+    def all_facts(self, state: object) -> dict[str, str | Iterable[object]]:
+        """With the status `s`, if the state has one."""
+        status = {"s": str(state.s)} if hasattr(state, "s") else {}
+        return {
+            str(label): fact if isinstance(fact, Iterable) else str(fact)
+            for label, fact in {**self.facts(state), **status}.items()
+        }
+
+
+def equations_of(state: object) -> Equations | None:
+    E = getattr(state, "E", None)
+    return E if isinstance(E, Equations) else None

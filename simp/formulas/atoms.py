@@ -8,7 +8,6 @@ from simp.problems.formula import FALSE, TRUE, Conditional, Formula, Logical, co
 from simp.problems.numbers import ZERO
 from simp.problems.terms import Linear, compare, total, variable
 from simp.state.bounds import Bound
-from simp.state.values import parts
 
 _LIFTS_PER_CONSTRAINT, _SPARE_LIFTS = 8, 2_000
 
@@ -81,9 +80,3 @@ class Atoms:
             )
             self.definitions.append(Formula("ite", (term.condition, *equations)))
         return self._stand_ins[term]
-
-
-def complement(bound: Bound) -> Bound:
-    """The bound that holds where this one does not."""
-    value, slack = parts(bound.limit)
-    return Bound.of(bound.variable, bound.side.opposite, value, strict=not slack)

@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
-from simp.formulas.atoms import Atom, Atoms, complement
+from simp.formulas.atoms import Atom, Atoms
 from simp.formulas.theory import Lemma
 from simp.problems.constraints import LOWER, UPPER, Constraint, Side
 from simp.problems.formula import Formula, Logical
@@ -58,7 +58,7 @@ class Clauses:
         """A literal that implies the formula, or with `sign` false its negation."""
         node, sign = self._plain(given, sign)
         if isinstance(node, Atom):
-            return self._bound_literal(node.bound if sign else complement(node.bound))
+            return self._bound_literal(node.bound if sign else node.bound.complement())
         if node.symbol:
             variable = self.booleans.get(node.symbol) or self.booleans.setdefault(
                 node.symbol, self.fresh()
@@ -76,7 +76,7 @@ class Clauses:
     def _bound_literal(self, bound: Bound) -> int:
         if bound not in self.literals:
             self.literals[bound] = self.fresh()
-            self.literals[complement(bound)] = -self.count
+            self.literals[bound.complement()] = -self.count
         literal = self.literals[bound]
         if literal not in self.bounds:
             self.bounds[literal] = bound
@@ -137,7 +137,7 @@ class Clauses:
         for side in Side:
             self.ladders[x, side].sort(key=tightness)
             for loose, tight in pairwise(self.ladders[x, side]):
-                self._exclude(tight, complement(loose))
+                self._exclude(tight, loose.complement())
         for upper in self.ladders[x, UPPER]:
             if (lower := self.loosest_refuted(x, LOWER, upper.limit)) is not None:
                 self._exclude(upper, lower)

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
-from simp.formulas.atoms import Atom, Atoms, complement
+from simp.formulas.atoms import Atom, Atoms
 from simp.formulas.theory import NoAnswer, Theory
 from simp.problems.constraints import Constraint
 from simp.problems.formula import Formula, Logical
@@ -75,7 +75,7 @@ class Dnf:
                 continue
             self._trail[key] = sign
             if isinstance(node, Atom):
-                self._trail[node.bound if sign else complement(node.bound)] = True
+                self._trail[node.bound if sign else node.bound.complement()] = True
             elif isinstance(node, Constraint):
                 todo.append((self._atoms.expand(node), sign))
             elif isinstance(node, Formula) and not node.symbol:

@@ -19,11 +19,12 @@ from simp.formats.reading import parse_parts
 from simp.formulas.deciding import Decider
 from simp.formulas.theory import NoAnswer, Theory
 from simp.methods.simp import incremental
+from simp.plan import Invariants, Plan, Rules
 from simp.problems.constraints import Objective
 from simp.problems.formula import And, Logical, logical
 from simp.problems.problem import Problem
 from simp.result import Result, Stats
-from simp.strategy.loading import StrategyLike, load_strategy
+from simp.strategy.loading import StrategyLike
 
 if TYPE_CHECKING:
     from simp.analysis.core import Core
@@ -46,15 +47,23 @@ class Solver:
         problem: Problem = _NOTHING,
         *,
         strategy: StrategyLike = "reasonable",
+        rules: Rules = (),
+        invariants: Invariants = (),
         search: str | None = None,
         seed: int = 0,
-        check_invariants: bool = False,
+        check_invariants: bool | Invariants = False,
         trace: FilePath | None = None,
     ) -> None:
-        chosen, problem = load_strategy(strategy), problem.without_objective()
-        instance = incremental.prepare(problem, (), chosen.extensions)
-        self._strategy, self._search, self._seed = chosen, search, seed
-        self._theory = Theory(instance, chosen, seed, check_invariants)
+        self._plan = plan = Plan.of(
+            strategy=strategy,
+            rules=rules,
+            invariants=invariants,
+            check_invariants=check_invariants,
+            seed=seed,
+        )
+        problem, self._search = problem.without_objective(), search
+        instance = incremental.prepare(problem, (), plan.strategy.extensions, plan.invariants)
+        self._theory = Theory(instance, plan.strategy, seed, plan.check_invariants)
         self._decider = Decider(self._theory, search)
         self._ledger = Ledger(problem)
         self._as_formulas: dict[int, tuple[Problem, Logical]] = {}
@@ -66,8 +75,9 @@ class Solver:
             from simp.traces.record import recording
 
             self._recorder = self._files.enter_context(
-                recording(trace, instance, chosen.name, seed)
+                recording(trace, instance, plan.strategy.name, seed)
             )
+            self._files.enter_context(self._recorder.rejecting(self._theory.run))
 
     def add(self, *assertions: Assertion) -> None:
         """Assert constraints, formulas, text or whole problems, until the matching `pop`."""
@@ -165,12 +175,9 @@ class Solver:
             or found.status != "unsat"
         ):
             raise InputError("there is no core, because the latest check did not answer unsat")
-        theory = Theory(
-            incremental.prepare(_NOTHING, (), self._strategy.extensions),
-            self._strategy,
-            self._seed,
-            False,
-        )
+        strategy = self._plan.strategy
+        instance = incremental.prepare(_NOTHING, (), strategy.extensions)
+        theory = Theory(instance, strategy, self._plan.seed, False)
         return core_of(found, Decider(theory, self._search), among, timeout)
 
     def close(self) -> None:
@@ -182,6 +189,8 @@ class Solver:
             )
             self._recorder = None
         self._files.close()
+        if self._latest is not None:
+            self._plan.warn_of_idle_rules(self._theory.run.counts)
 
     def __enter__(self) -> Solver:
         return self

@@ -26,6 +26,7 @@ from simp.rules.incremental import (
 )
 from simp.rules.rule import Move
 from simp.state.bounds import Bound
+from simp.state.derived import Derived
 from simp.state.quintuple import BOTTOM, State
 from simp.state.separation import Carrier, Slacks
 from simp.state.values import Value
@@ -125,6 +126,8 @@ class Theory:
         if final.s is BOTTOM:
             return self.checked(conflict(final, self.run.history.last_move))
         self.satisfied = final
+        if self.run.calculus.own:  # A derived bound must not outlive its reasons.
+            self.retract([bound for bound in final.S if type(bound) is Derived])
         return None
 
     def keep_only(self, wanted: Mapping[Bound, object]) -> Lemma | None:

@@ -2,13 +2,15 @@
 
 import hashlib
 import os
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from itertools import product
 from pathlib import Path
 
 from attrs import frozen
 
-from simp.errors import InputError, Place
+from simp.engine.calculus import Calculus
+from simp.errors import InputError, NoEffectWarning, Place
 from simp.files import FilePath, write_text
 from simp.formats.json.values import Document
 from simp.formats.reading import format_of
@@ -17,8 +19,12 @@ from simp.lab.manifest import read_manifest, sole_use_of, update_manifest
 from simp.lab.rows import Key, Row, append_row, read_rows, write_rows
 from simp.lab.schedulers import on_dask, on_this_machine
 from simp.lab.summary import Standing, disagreements, standings
-from simp.methods import require_method
-from simp.strategy.loading import file_of, load_strategy, read_strategy_file
+from simp.methods import MethodLike, shipped_base
+from simp.methods.assembly import assemble
+from simp.own_code import Files, address_of, file_of
+from simp.plan import Invariants, Plan, Rules, listed, never_fired
+from simp.rules.extensions import SHIPPED
+from simp.rules.rule import Rule
 
 _TABLE, _MANIFEST, _REPORT = "results.csv", "experiment.json", "report.html"
 
@@ -60,7 +66,9 @@ def compare(
     seeds: Iterable[int] = (0,),
     timeout: float = 10,
     max_steps: int | None = None,
-    method: str = "simp",
+    method: MethodLike = "simp",
+    rules: Rules = (),
+    invariants: Invariants = (),
     feasibility: bool = False,
     relax: bool = False,
     jobs: int | None = None,
@@ -73,14 +81,19 @@ def compare(
     """
     from simp.lab.report import report_html
 
-    require_method(method)
     if not 0 < timeout < 1e8:
         raise InputError("the time limit must be a positive number of seconds")
     settings = Settings(
-        method=method, feasibility=feasibility, relax=relax, timeout=timeout, max_steps=max_steps
+        method=_address(method),
+        feasibility=feasibility,
+        relax=relax,
+        timeout=timeout,
+        max_steps=max_steps,
+        rules=tuple(map(_address, listed(rules))),
+        invariants=tuple(map(_address, listed(invariants))),
     )
-    files, sources = _named_files(problems), _sources(strategies)
-    wanted = list(product(files, sources, dict.fromkeys(seeds)))
+    files, plans = _named_files(problems), _plans(strategies, settings)
+    wanted = list(product(files, plans, dict.fromkeys(seeds)))
     folder = _prepared(Path(out))
     with (
         sole_use_of(folder),
@@ -91,12 +104,13 @@ def compare(
             folder / _MANIFEST,
             settings,
             {name: _digest(_content(file)) for name, file in files.items()},
-            {name: None if source is None else _digest(source) for name, source in sources.items()},
+            {name: _digest_of(name, plan) for name, plan in plans.items()},
+            _digests(settings, next(iter(plans.values()))),
         )
         write_rows(folder / _TABLE, rows.values())
         missing = [key for key in wanted if key not in rows]
         on_progress(len(wanted) - len(missing), len(wanted))
-        finished = schedule(_jobs(missing, files, sources, settings))
+        finished = schedule(_jobs(missing, files, plans, settings))
         for done, row in enumerate(finished, len(wanted) - len(missing) + 1):
             append_row(folder / _TABLE, row)
             rows[row.key] = row
@@ -104,11 +118,12 @@ def compare(
         write_rows(folder / _TABLE, rows.values())
         comparison = Comparison.load(folder)
         write_text(folder / _REPORT, report_html(comparison.rows, comparison.manifest))
+    _warn_of_idle_rules(plans, comparison.rows)
     return comparison
 
 
 def _jobs(
-    keys: list[Key], files: dict[str, Path], sources: dict[str, bytes | None], settings: Settings
+    keys: list[Key], files: dict[str, Path], plans: dict[str, Plan], settings: Settings
 ) -> Iterator[Job]:
     for problem, strategy, seed in keys:
         yield Job(
@@ -116,7 +131,7 @@ def _jobs(
             file_name=files[problem].name,
             content=_content(files[problem]),
             strategy=strategy,
-            strategy_source=sources[strategy],
+            sources=plans[strategy].files.sources,
             seed=seed,
             settings=settings,
         )
@@ -144,19 +159,55 @@ def _named_files(problems: Iterable[FilePath]) -> dict[str, Path]:
     return named
 
 
-def _sources(strategies: Iterable[str]) -> dict[str, bytes | None]:
-    sources: dict[str, bytes | None] = {}
+def _address(thing: object) -> str:
+    """Each run is a process, perhaps on another machine, so code travels as its file."""
+    if isinstance(thing, str):
+        return thing
+    if isinstance(thing, Rule) and SHIPPED.get(thing.name) is thing:
+        return thing.name
+    if isinstance(thing, Calculus) and shipped_base(thing) is thing:
+        return thing.name
+    if (address := address_of(thing)) is None:
+        raise InputError(f"each run is a process, so give {thing!r} as file.py:object")
+    return address
+
+
+def _plans(strategies: Iterable[str], settings: Settings) -> dict[str, Plan]:
+    """A typing error should fail now, and not in every row."""
+    plans = {}
     for strategy in [strategies] if isinstance(strategies, str) else strategies:
         if not isinstance(strategy, str):
             raise InputError(
                 "each run is a process, so give a strategy as a name or file.py:object"
             )
-        load_strategy(strategy)  # A typing error should fail now, and not in every row.
-        file = file_of(strategy)
-        sources[strategy] = None if file is None else read_strategy_file(file)
-    if not sources:
+        plans[strategy] = plan = settings.plan(strategy, Files())
+        assemble(plan.method, shipped_base(plan.method), plan.strategy.extensions, plan.invariants)
+    if not plans:
         raise InputError("there is no strategy to compare")
-    return sources
+    return plans
+
+
+def _digest_of(address: str, plan: Plan) -> str | None:
+    file = file_of(address)
+    return None if file is None else _digest(plan.files.sources[file])
+
+
+def _digests(settings: Settings, plan: Plan) -> dict[str, str]:
+    addresses = (settings.method, *settings.rules, *settings.invariants)
+    return {address: digest for address in addresses if (digest := _digest_of(address, plan))}
+
+
+def _warn_of_idle_rules(plans: dict[str, Plan], rows: Iterable[Row]) -> None:
+    for strategy, plan in plans.items():
+        notes = [row.detail for row in rows if row.strategy == strategy and row.steps is not None]
+        idle = [
+            r.name
+            for r in plan.brought
+            if notes
+            and all(r.name in n.removesuffix(never_fired([])).split(" and ") for n in notes)
+        ]
+        if idle:
+            warnings.warn(f"{never_fired(idle)} under {strategy}", NoEffectWarning, stacklevel=3)
 
 
 def _prepared(folder: Path) -> Path:

@@ -1,27 +1,40 @@
 """A graph of states in Graphviz's DOT."""
 
 from collections.abc import Collection, Iterator, Mapping
+from typing import Any
 
+from simp.engine.view import View, equations_of
 from simp.lab.graph import StateGraph
+from simp.state.bounds import abridged
 
 
-def to_dot(graph: StateGraph, finals: Mapping[int, str], dead_ends: Collection[int]) -> str:
+def to_dot(
+    view: View, graph: StateGraph, finals: Mapping[int, str], dead_ends: Collection[int]
+) -> str:
     lines = ["digraph states {", '  node [shape=box, style="rounded,filled", fillcolor=white];']
-    return "\n".join([*lines, *_statements(graph, finals, set(dead_ends)), "}\n"])
+    return "\n".join([*lines, *_statements(view, graph, finals, set(dead_ends)), "}\n"])
 
 
-def _statements(graph: StateGraph, finals: Mapping[int, str], dead_ends: set[int]) -> Iterator[str]:
+def _statements(
+    view: View, graph: StateGraph, finals: Mapping[int, str], dead_ends: set[int]
+) -> Iterator[str]:
     for node, state in enumerate(graph.states):
         ending = finals.get(node) or ("stuck" if node in dead_ends else None)
-        label = _label(
-            f"{state.s}: {ending}" if ending else str(state.s),
-            f"dependent: {', '.join(map(str, state.E.dependents()))}",
-            ", ".join(f"{x} ↦ {state.beta[x]}" for x in state.E.variables),
-        )
+        heading = ": ".join(map(str, filter(None, [getattr(state, "s", None), ending])))
+        label = _label(*filter(None, [heading]), *_contents(view, state))
         colour = "white" if ending is None else "lightpink" if ending == "stuck" else "palegreen"
         yield f"  n{node} [label={label}, fillcolor={colour}];"
         for move, target in graph.edges[node]:
             yield f"  n{node} -> n{target} [label={_label(str(move))}];"
+
+
+def _contents(view: View, state: Any) -> Iterator[str]:
+    if (E := equations_of(state)) is None:
+        yield from map(str, abridged(view.lines(state)))
+        return
+    yield f"dependent: {', '.join(map(str, E.dependents()))}"
+    if hasattr(state, "beta"):
+        yield ", ".join(f"{x} ↦ {state.beta[x]}" for x in E.variables)
 
 
 def _label(*lines: str) -> str:

@@ -3,24 +3,25 @@
 from collections.abc import Iterable
 from typing import Any, Literal
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from simp.engine.asking import ask_permitted
 from simp.engine.guard import Guard, Stop
 from simp.engine.instance import Instance
-from simp.engine.run import Run
-from simp.errors import InputError
+from simp.engine.run import Step
+from simp.errors import InputError, OwnCodeError
 from simp.files import FilePath
 from simp.formats.json.values import Document
 from simp.lab.graph import StateGraph
+from simp.methods import MethodLike
+from simp.plan import Invariants, Plan, Rules
 from simp.rules.rule import Move
-from simp.solving import ProblemLike, instantiate
+from simp.solving import ProblemLike, as_problem
 from simp.state.invariant import Trail
 from simp.strategy.context import Context, History
-from simp.strategy.loading import StrategyLike, load_strategy
-from simp.strategy.protocol import Strategy
-from simp.traces.moves import moves_to_json
-from simp.traces.record import save_trace
+from simp.strategy.loading import StrategyLike
+from simp.traces.own_lines import step_record
+from simp.traces.record import Course, steps_of
 
 Flaw = Literal["cycle", "stuck"]
 MAX_STATES = 200_000
@@ -49,12 +50,17 @@ class Exploration:
         return len(set(self.graph.states))
 
     @property
-    def bases(self) -> int:
-        return len({state.E for state in self.graph.states})
+    def bases(self) -> int | None:
+        return self._distinct("E")
 
     @property
-    def assignments(self) -> int:
-        return len({state.beta for state in self.graph.states})
+    def assignments(self) -> int | None:
+        return self._distinct("beta")
+
+    def _distinct(self, part: str) -> int | None:
+        """None if the states of this calculus have no such part."""
+        states = self.graph.states
+        return len({getattr(s, part) for s in states}) if hasattr(states[0], part) else None
 
     @property
     def answers(self) -> list[str]:
@@ -82,23 +88,30 @@ class Exploration:
         )
         document = {key: getattr(self, key) for key in counts}
         for key, moves in (("cycle", self.cycle), ("stuck", self.stuck)):
-            document[key] = None if moves is None else moves_to_json(moves)
+            document[key] = (
+                None
+                if moves is None
+                else [step_record(self.instance, step) for step in steps_of(self.instance, moves)]
+            )
         return document | {"cycle_start": self.cycle_start}
 
     def save_trace(self, path: FilePath, flaw: Flaw) -> None:
         """Write the run to the cycle or to the stuck state, for `simp.check`."""
+        self.course(flaw).save(path)
+
+    def course(self, flaw: Flaw) -> Course:
         moves = self.cycle if flaw == "cycle" else self.stuck
         if moves is None:
             raise InputError(f"no {flaw} run was found")
         outcome: Document = {"status": "unknown", "reason": flaw}
         if flaw == "cycle":
             outcome["cycle_start"] = self.cycle_start
-        save_trace(path, self.instance, self.strategy, self.seed, moves, outcome)
+        return Course(self.instance, self.strategy, self.seed, moves, outcome)
 
     def to_dot(self) -> str:
         from simp.lab.dot import to_dot
 
-        return to_dot(self.graph, self.finals, self.dead_ends)
+        return to_dot(self.instance.view, self.graph, self.finals, self.dead_ends)
 
     def __repr__(self) -> str:
         return f"<Exploration of {self.states} states{'' if self.exhausted else ', cut short'}>"
@@ -108,7 +121,9 @@ def explore(
     problem: ProblemLike,
     *,
     strategy: StrategyLike = "any",
-    method: str = "simp",
+    method: MethodLike = "simp",
+    rules: Rules = (),
+    invariants: Invariants = (),
     feasibility: bool = False,
     order: Iterable[str] = (),
     seed: int = 0,
@@ -119,53 +134,67 @@ def explore(
 
     A strategy that makes one choice in each state is explored as the single run that it makes.
     """
-    chosen = load_strategy(strategy)
-    instance = instantiate(problem, chosen, method, feasibility, order)
-    return explore_instance(instance, chosen, seed, max_states, timeout)
-
-
-def explore_instance(
-    instance: Instance, strategy: Strategy, seed: int, max_states: int, timeout: float | None
-) -> Exploration:
     if max_states < 1:
         raise InputError("max_states must be at least 1")
-    search = _Search(instance, strategy, seed)
-    visit = search.single_run if strategy.permits is None else search.breadth_first
-    exhausted = visit(max_states, timeout)
-    graph = search.graph
-    cycle, cycle_start = graph.shortest_lasso() or (None, None)
-    return Exploration(
-        instance=instance,
-        strategy=strategy.name,
+    plan = Plan.of(
+        strategy=strategy,
+        method=method,
+        rules=rules,
+        invariants=invariants,
+        feasibility=feasibility,
+        order=order,
         seed=seed,
-        graph=graph,
-        exhausted=exhausted,
-        cycle=cycle,
-        cycle_start=cycle_start,
-        stuck=graph.path_to(search.dead_ends[0]) if search.dead_ends else None,
-        finals=search.finals,
-        dead_ends=search.dead_ends,
     )
+    seen = Search(plan, plan.instance(as_problem(problem))).explore(max_states, timeout)
+    plan.warn_of_idle_rules(seen.graph.fired())
+    return seen
 
 
-class _Search:
-    """Fills a graph. Both ways of doing so return whether they got to the end."""
+class Search:
+    """Fills a graph. After an error, `lead_up` and `bad_step` say where that came up."""
 
-    def __init__(self, instance: Instance, strategy: Strategy, seed: int) -> None:
-        self.instance, self.strategy, self.seed = instance, strategy, seed
+    def __init__(self, plan: Plan, instance: Instance) -> None:
+        self.plan, self.instance = evolve(plan, check_invariants=True), instance
         self.graph = StateGraph()
         self.finals: dict[int, str] = {}
         self.dead_ends: list[int] = []
+        self.bad_step: Step | None = None
+        self._latest = 0
+
+    def explore(self, max_states: int, timeout: float | None) -> Exploration:
+        try:
+            hash(self.instance.start)
+        except TypeError as error:
+            raise OwnCodeError(f"exploring needs states that can be hashed: {error}") from None
+        visit = self._single_run if self.plan.strategy.permits is None else self._breadth_first
+        exhausted, graph = visit(max_states, timeout), self.graph
+        cycle, cycle_start = graph.shortest_lasso() or (None, None)
+        return Exploration(
+            instance=self.instance,
+            strategy=self.plan.strategy.name,
+            seed=self.plan.seed,
+            graph=graph,
+            exhausted=exhausted,
+            cycle=cycle,
+            cycle_start=cycle_start,
+            stuck=graph.path_to(self.dead_ends[0]) if self.dead_ends else None,
+            finals=self.finals,
+            dead_ends=self.dead_ends,
+        )
+
+    def lead_up(self) -> list[Move]:
+        return self.graph.path_to(self._latest) if self.graph.states else []
 
     def _add(self, state: Any, move: Move | None = None, source: int = 0) -> int:
-        node = self.graph.add(state, None if move is None else (move, source))
+        node = self._latest = self.graph.add(state, None if move is None else (move, source))
         if self.instance.calculus.is_final(state):
             self.finals[node] = self.instance.answer(state, move).status
         return node
 
-    def breadth_first(self, max_states: int, timeout: float | None) -> bool:
+    def _breadth_first(self, max_states: int, timeout: float | None) -> bool:
+        """Tells whether it got to the end."""
         calculus, start, graph = self.instance.calculus, self.instance.start, self.graph
-        context = Context(calculus.rules, calculus.policy, History(), self.seed)
+        context = Context(calculus.rules, calculus.policy, History(), self.plan.seed)
         origin, guard = Trail(start), Guard(timeout)
         calculus.require_invariants(start, origin)
         nodes = {start: self._add(start)}
@@ -175,14 +204,13 @@ class _Search:
                     return False
                 if node in self.finals:
                     continue
-                moves = ask_permitted(self.strategy, state, context)
+                self._latest = node
+                moves = ask_permitted(self.plan.strategy, state, context)
                 if not moves:
                     self.dead_ends.append(node)
-                for move in moves:
-                    after = move.apply(state)
-                    target = nodes.get(after)
-                    trail = origin.after(state, move.rule.name, move.arguments)
-                    calculus.require_invariants(after, trail, seen_before=target is not None)
+                for given in moves:
+                    self._latest = node
+                    move, after, target = self._take(given, state, origin, nodes)
                     if target is None:
                         if len(nodes) >= max_states:
                             return False
@@ -190,17 +218,23 @@ class _Search:
                     graph.edges[node].append((move, target))
         return True
 
-    def single_run(self, max_states: int, timeout: float | None) -> bool:
+    def _take(
+        self, given: Move, state: Any, origin: Trail, nodes: dict[Any, int]
+    ) -> tuple[Move, Any, int | None]:
+        calculus = self.instance.calculus
+        move, after, fault = calculus.attempt(given, state)
+        self.bad_step = Step(self.graph.depth(self._latest) + 1, move, state, after)
+        if fault is not None:
+            raise fault
+        target = nodes.get(after)
+        trail = origin.after(state, move.rule.name, move.arguments)
+        calculus.require_invariants(after, trail, seen_before=target is not None)
+        self.bad_step = None
+        return move, after, target
+
+    def _single_run(self, max_states: int, timeout: float | None) -> bool:
         instance = self.instance
-        run = Run(
-            instance.calculus,
-            instance.start,
-            self.strategy,
-            seed=self.seed,
-            max_steps=max_states - 1,
-            timeout=timeout,
-            check_invariants=True,
-        )
+        run = self.plan.run(instance, max_states - 1, timeout)
         steps: list[Any] = []
         run.finish([steps.append])
         period = (

@@ -28,6 +28,9 @@ class StateGraph:
     def depth(self, node: int) -> int:
         return self._depths[node]
 
+    def fired(self) -> Counter[str]:
+        return Counter(move.rule.name for edges in self.edges for move, _ in edges)
+
     def path_to(self, node: int) -> list[Move]:
         moves = []
         while (arrival := self._arrivals[node]) is not None:

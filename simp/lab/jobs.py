@@ -11,6 +11,8 @@ from contextlib import suppress
 from attrs import asdict, frozen
 
 from simp.lab.rows import Key, Row
+from simp.own_code import Files
+from simp.plan import Plan
 
 #: How long after its time limit a run may take to report, before it is killed.
 GRACE_SECONDS = 3.0
@@ -28,6 +30,19 @@ class Settings:
     relax: bool
     timeout: float
     max_steps: int | None
+    rules: tuple[str, ...] = ()
+    invariants: tuple[str, ...] = ()
+
+    def plan(self, strategy: str, files: Files, seed: int = 0) -> Plan:
+        return Plan.of(
+            strategy=strategy,
+            method=self.method,
+            rules=self.rules,
+            invariants=self.invariants,
+            feasibility=self.feasibility,
+            seed=seed,
+            files=files,
+        )
 
 
 @frozen(kw_only=True)
@@ -38,7 +53,8 @@ class Job:
     file_name: str
     content: bytes
     strategy: str
-    strategy_source: bytes | None
+    #: The user's files of code, by their given paths.
+    sources: dict[str, bytes]
     seed: int
     settings: Settings
 
@@ -53,8 +69,8 @@ class Job:
     @classmethod
     def from_line(cls, line: bytes) -> "Job":
         given = json.loads(line)
-        for key in ("content", "strategy_source"):
-            given[key] = None if given[key] is None else base64.b64decode(given[key])
+        given["content"] = base64.b64decode(given["content"])
+        given["sources"] = {file: base64.b64decode(text) for file, text in given["sources"].items()}
         return cls(**(given | {"settings": Settings(**given["settings"])}))
 
 

@@ -17,7 +17,9 @@ from simp.formats.json.values import Document, loads, member
 from simp.lab.jobs import Settings
 from simp.version import __version__
 
-FORMAT, VERSION = "simp-experiment", 1
+#: An experiment has the lowest version that can hold it. Version 2 adds the user's own code.
+FORMAT, VERSION = "simp-experiment", 2
+_OWN_OPTIONS = ("rules", "invariants")
 
 
 def read_manifest(path: Path) -> Document:
@@ -28,7 +30,7 @@ def read_manifest(path: Path) -> Document:
         member(manifest, "environments", list)
     except (OSError, CheckFailed) as error:
         raise InputError(f"this describes no experiment: {error}", Place(str(path))) from None
-    if (manifest.get("format"), manifest.get("version")) != (FORMAT, VERSION):
+    if manifest.get("format") != FORMAT or manifest.get("version") not in range(1, VERSION + 1):
         raise InputError(f"this release reads {FORMAT} up to version {VERSION}", Place(str(path)))
     return manifest
 
@@ -38,19 +40,27 @@ def update_manifest(
     settings: Settings,
     problems: Mapping[str, str],
     strategies: Mapping[str, str | None],
+    code: Mapping[str, str],
 ) -> Document:
     """Add to the manifest. Refuses whatever would make old and new rows incomparable.
 
-    `problems` and `strategies` give the SHA-256 of each file, by its name in the rows.
+    `problems` and `strategies` give the SHA-256 of each file, by its name in the rows. `code`
+    does so for the user's own method, rules and invariants.
     """
     fresh: Document = {"options": {}, "problems": {}, "strategies": {}, "environments": []}
-    manifest: Document = (
-        read_manifest(path) if path.exists() else {"format": FORMAT, "version": VERSION} | fresh
-    )
+    options = json.loads(json.dumps(asdict(settings)))
+    needed = 2 if code or any(options[key] for key in _OWN_OPTIONS) else 1
+    if path.exists():
+        manifest = read_manifest(path)
+        manifest["options"] = {key: [] for key in _OWN_OPTIONS} | manifest["options"]
+    else:
+        manifest = {"format": FORMAT, "version": needed} | fresh
+    manifest.setdefault("code", {})
     for key, given in (
-        ("options", asdict(settings)),
+        ("options", options),
         ("problems", problems),
         ("strategies", strategies),
+        ("code", code),
     ):
         for name, value in given.items():
             before = manifest[key].setdefault(name, value)
@@ -58,6 +68,11 @@ def update_manifest(
                 change = f"was {before} and is now {value}" if key == "options" else "has changed"
                 cause = f"{name} {change}, so these results cannot be continued; use another folder"
                 raise InputError(cause, Place(str(path)))
+    if needed == 1:
+        del manifest["code"]
+        manifest["options"] = {
+            k: v for k, v in manifest["options"].items() if k not in _OWN_OPTIONS
+        }
     if (environment := _environment()) not in manifest["environments"]:
         manifest["environments"].append(environment)
     write_text(path, json.dumps(manifest, indent=2, ensure_ascii=False) + "\n")

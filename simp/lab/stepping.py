@@ -3,16 +3,22 @@
 from collections.abc import Iterable
 from typing import Any
 
+from attrs import evolve
+
 from simp.certificates.certificate import Certificate
+from simp.engine.asking import NOT_IN_CALCULUS
 from simp.engine.guard import Stop
 from simp.engine.run import Run, Step
 from simp.errors import IllegalMove
 from simp.files import FilePath
 from simp.formats.json.values import Document
+from simp.methods import MethodLike
+from simp.plan import Invariants, Plan, Rules, with_rules
 from simp.rules.rule import Move
-from simp.solving import ProblemLike, instantiate
-from simp.strategy.loading import StrategyLike, load_strategy
-from simp.traces.record import save_trace
+from simp.solving import ProblemLike, as_problem
+from simp.state.invariant import Trail
+from simp.strategy.loading import StrategyLike, strategy_in
+from simp.traces.record import Course
 
 
 class Stepper:
@@ -28,13 +34,27 @@ class Stepper:
         problem: ProblemLike,
         *,
         strategy: StrategyLike = "reasonable",
-        method: str = "simp",
+        method: MethodLike = "simp",
+        rules: Rules = (),
+        invariants: Invariants = (),
         feasibility: bool = False,
         order: Iterable[str] = (),
         seed: int = 0,
     ) -> None:
-        self._strategy, self._seed = load_strategy(strategy), seed
-        self.instance = instantiate(problem, self._strategy, method, feasibility, order)
+        self._plan = Plan.of(
+            strategy=strategy,
+            method=method,
+            rules=rules,
+            invariants=invariants,
+            feasibility=feasibility,
+            order=order,
+            seed=seed,
+        )
+        self.instance = self._plan.instance(as_problem(problem))
+        self._invariants = self.instance.calculus.in_force if self._plan.has_own_code else ()
+        self._trail = Trail(self.instance.start)
+        for invariant in self._invariants:
+            invariant.require(self.instance.start, self._trail)
         self.steps: list[Step] = []
 
     @property
@@ -42,15 +62,17 @@ class Stepper:
         return self.steps[-1].after if self.steps else self.instance.start
 
     def moves(self) -> list[Move]:
-        return [move for rule in self.instance.calculus.rules for move in rule.moves(self.state)]
+        return list(self.instance.calculus.moves(self.state))
 
     def fire(self, move: Move) -> None:
-        if move.rule not in self.instance.calculus.rules:
-            raise IllegalMove(repr(move), "the rule belongs to the calculus of this run")
-        self._append(Step(0, move, self.state, move.apply(self.state)))
-
-    def _append(self, step: Step) -> None:
-        self.steps.append(step._replace(number=len(self.steps) + 1))
+        """A step that breaks an invariant raises, and is not taken."""
+        calculus, before = self.instance.calculus, self.state
+        if move.rule not in calculus.rules:
+            raise IllegalMove(repr(move), NOT_IN_CALCULUS)
+        move, after, fault = calculus.attempt(move, before, self._trail, self._invariants)
+        if fault is not None:
+            raise fault
+        self.steps.append(Step(len(self.steps) + 1, move, before, after))
 
     def undo(self, steps: int = 1) -> None:
         del self.steps[max(len(self.steps) - steps, 0) :]
@@ -59,9 +81,13 @@ class Stepper:
         self, strategy: StrategyLike | None = None, *, steps: int | None = None
     ) -> Stop | None:
         """Let a strategy take over, to the end or for some steps."""
-        chosen = self._strategy if strategy is None else load_strategy(strategy)
-        run = Run(self.instance.calculus, self.state, chosen, seed=self._seed, max_steps=steps)
-        run.finish([self._append])
+        plan = self._plan
+        if strategy is not None:
+            plan = evolve(plan, strategy=with_rules(strategy_in(plan.files, strategy), plan.rules))
+        # The invariants speak of the start state, which this run does not have.
+        unchecked = evolve(self.instance.calculus, always=())  # type: ignore[call-arg]
+        run = Run(unchecked, self.state, plan.strategy, seed=plan.seed, max_steps=steps)
+        run.finish([lambda step: self.fire(step.move)])
         return run.stop
 
     def answer(self) -> Certificate | None:
@@ -80,5 +106,5 @@ class Stepper:
         return {"status": "unknown", "reason": "interrupted"}
 
     def save_trace(self, path: FilePath) -> None:
-        moves = (step.move for step in self.steps)
-        save_trace(path, self.instance, "by hand", self._seed, moves, self.outcome())
+        moves = [step.move for step in self.steps]
+        Course(self.instance, "by hand", self._plan.seed, moves, self.outcome()).save(path)

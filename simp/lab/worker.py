@@ -12,32 +12,31 @@ import warnings
 from attrs import asdict, evolve
 
 from simp.engine.run import Step
-from simp.errors import InputError, InputWarning, SimpError
+from simp.engine.view import equations_of
+from simp.errors import CheckFailed, InputError, InputWarning, SimpError
 from simp.formats.reading import read_bytes
 from simp.lab.jobs import GRACE_SECONDS, Job
 from simp.lab.rows import Row
-from simp.solving import solve
+from simp.own_code import Files
+from simp.plan import never_fired
+from simp.solving import solve_by
 from simp.state.equations import Equations
-from simp.strategy.loading import from_source, load_strategy
 
 
 def measure(job: Job) -> Row:
-    settings, source = job.settings, job.strategy_source
+    settings = job.settings
     deadline = time.monotonic() + settings.timeout
-    strategy = load_strategy(job.strategy) if source is None else from_source(source, job.strategy)
+    plan = settings.plan(job.strategy, Files(job.sources), job.seed)
     problem = read_bytes(job.content, job.file_name, relax=settings.relax)
-    first: list[Equations] = []
+    first: list[object] = []
 
     def note_first_pivot(step: Step) -> None:
-        if not first and step.move.rule.pivots:
-            first.append(step.before.E)
+        if not first and step.move.pivots:
+            first.append(step.before)
 
-    result = solve(
+    result = solve_by(
+        plan,
         problem,
-        strategy=strategy,
-        method=settings.method,
-        feasibility=settings.feasibility,
-        seed=job.seed,
         max_steps=settings.max_steps,
         timeout=max(deadline - time.monotonic(), 0),
         on_step=note_first_pivot,
@@ -47,7 +46,10 @@ def measure(job: Job) -> Row:
         *job.key, result.status, result.reason or "", stats.steps, stats.pivots, stats.seconds
     )
     row = evolve(row, objective="" if optimum is None else str(optimum))
-    return _with_growth(row, first[0] if first else result.state.E, result.state.E)
+    if idle := plan.idle_rules(stats.rules):
+        row = evolve(row, detail=never_fired(idle))
+    start, end = equations_of(first[0] if first else result.state), equations_of(result.state)
+    return row if start is None or end is None else _with_growth(row, start, end)
 
 
 def _with_growth(row: Row, start: Equations, end: Equations) -> Row:
@@ -77,6 +79,7 @@ def main() -> None:
         row = measure(job)
     except SimpError as error:
         reason = "bad-input" if isinstance(error, InputError) else "raised"
+        reason = "unsound" if isinstance(error, CheckFailed) else reason
         row = Row(*job.key, "error", reason, detail=" ".join(str(error).split())[:500])
     json.dump(asdict(row), report)
     report.flush()

@@ -1,36 +1,108 @@
-"""The methods: each turns a problem into a start state of its calculus, and back into an answer."""
+"""The methods: each is a calculus that turns a problem into a start state, and back."""
 
-from collections.abc import Collection, Iterable
+import warnings
+from collections.abc import Iterable, Sequence
 from importlib import import_module
+from typing import Any, TypeAlias
 
+from attrs import asdict, evolve
+
+from simp.engine.calculus import Calculus, Setup
 from simp.engine.instance import Instance
-from simp.errors import InputError
+from simp.errors import InputError, NoEffectWarning, OwnCodeError
+from simp.methods.assembly import assemble, blamed
+from simp.own_code import Files, file_of
 from simp.problems.problem import Problem
+from simp.rules.rule import Rule
+from simp.state.invariant import Invariant
+from simp.state.variables import ranked
+
+__all__ = ["load_method"]
+
+MethodLike: TypeAlias = str | Calculus
 
 # A method is imported when it is used, to keep start-up short.
 METHODS = {
-    "simp": "simp.methods.simp:prepare_simp",
-    "general": "simp.methods.simp:prepare_general",
-    "two-phase": "simp.methods.two_phase:prepare",
-    "vertex": "simp.methods.vertex:prepare",
-    "gauss": "simp.methods.gauss:prepare",
+    "simp": "simp.methods.simp:SIMP",
+    "general": "simp.methods.simp:GENERAL",
+    "two-phase": "simp.methods.two_phase:CALCULUS",
+    "vertex": "simp.methods.vertex:CALCULUS",
+    "gauss": "simp.methods.gauss:CALCULUS",
 }
 
 
-def require_method(method: str) -> None:
-    if method not in METHODS:
-        raise InputError(f"there is no method {method!r}; use {', '.join(METHODS)}")
+def load_method(method: MethodLike) -> Calculus:
+    """Resolve the name of a method, or `file.py:object`."""
+    return method_in(Files(), method)
+
+
+def method_in(files: Files, method: MethodLike) -> Calculus:
+    if not isinstance(method, str):
+        found: object = method
+    elif method in METHODS:
+        module, _, name = METHODS[method].partition(":")
+        found = getattr(import_module(module), name)
+    elif file_of(method) is not None:
+        found = files.find(method)
+    else:
+        raise InputError(
+            f"there is no method {method!r}; use {', '.join(METHODS)} or file.py:object"
+        )
+    if not isinstance(found, Calculus) or found.prepare is None:
+        raise OwnCodeError(f"a method is a Calculus with `prepare`, and {method!r} is none")
+    return found
+
+
+def shipped_base(calculus: Calculus) -> Calculus | None:
+    """The shipped method whose states and answers the calculus has."""
+    for name in [calculus.name] * (calculus.name in METHODS) + [*METHODS]:
+        method = load_method(name)
+        if (method.prepare, method.is_final) == (calculus.prepare, calculus.is_final):
+            return method
+    return None
 
 
 def prepare(
-    problem: Problem, method: str, *, order: Iterable[str] = (), extensions: Collection[str] = ()
+    problem: Problem,
+    method: MethodLike,
+    *,
+    order: Iterable[str] = (),
+    extensions: Iterable[Rule | str] = (),
+    invariants: tuple[Invariant[Any], ...] = (),
 ) -> Instance:
-    """`extensions` names rules that a strategy needs beyond those of the method."""
-    require_method(method)
+    """`extensions` are rules beyond those of the method; `invariants` are checked in every run."""
+    calculus, least = load_method(method), tuple(order)
     if not problem.is_conjunction:
         raise InputError(
             "this needs a conjunction of constraints; formulas go to solve, smt and compare"
         )
-    module, _, function = METHODS[method].partition(":")
-    instance: Instance = getattr(import_module(module), function)(problem, order, extensions)
-    return instance
+    if problem.objective is not None and not calculus.optimises:
+        raise InputError(
+            f"the method {calculus.name} does not optimise; --feasibility ignores the objective"
+        )
+    assert calculus.prepare is not None
+    shipped = shipped_base(calculus)
+    setup = calculus.prepare(problem, least) if shipped else _own_setup(calculus, problem, least)
+    return Instance(
+        problem=problem,
+        method=calculus.name,
+        order=least,
+        calculus=assemble(calculus, shipped, extensions, invariants, bool(problem.objective)),
+        **asdict(setup, recurse=False),
+    )
+
+
+def _own_setup(calculus: Calculus, problem: Problem, order: Sequence[str]) -> Setup:
+    assert calculus.prepare is not None
+    setup = blamed(calculus, calculus.prepare)(problem, order)
+    if not isinstance(setup, Setup):
+        raise OwnCodeError(f"`prepare` of {calculus.name} returned {setup!r}, which is no Setup")
+    if order and not setup.variables:
+        ranked(problem.variables, order)  # refuses a name that the problem lacks
+        if setup.start == blamed(calculus, calculus.prepare)(problem, ()).start:
+            warnings.warn(
+                f"the order has no effect on {calculus.name}", NoEffectWarning, stacklevel=2
+            )
+    parts = ("facts", "lines", "point", "measures", "hidden")
+    view: dict[str, Any] = {part: blamed(calculus, getattr(setup.view, part)) for part in parts}
+    return evolve(setup, evidence=blamed(calculus, setup.evidence), view=evolve(setup.view, **view))

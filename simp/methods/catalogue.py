@@ -2,7 +2,7 @@
 
 from simp.methods import two_phase, vertex
 from simp.methods.gauss import rules as gauss
-from simp.methods.simp import EXTENSIONS
+from simp.rules.extensions import SHIPPED
 from simp.rules.incremental import INCREMENTAL_RULES
 from simp.rules.optimisation import OPTIMISATION_RULES
 from simp.rules.printed import NINE_RULES
@@ -10,7 +10,7 @@ from simp.rules.rule import Rule
 
 RULE_SETS: dict[str, tuple[Rule, ...]] = {
     "simp": NINE_RULES,
-    "extensions": (*EXTENSIONS, *OPTIMISATION_RULES),
+    "extensions": (*SHIPPED.values(), *OPTIMISATION_RULES),
     "incremental": INCREMENTAL_RULES,
     "two-phase": two_phase.RULES,
     "vertex": vertex.RULES,

@@ -1,13 +1,12 @@
 """The two-phase simplex: slack form, the auxiliary problem in x₀, and phase two."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
 from attrs import evolve
 
-from simp.engine.calculus import Calculus
-from simp.engine.instance import Instance
+from simp.engine.calculus import Calculus, Setup
 from simp.methods.dictionary import phases
-from simp.methods.dictionary.answers import dictionary_instance
+from simp.methods.dictionary.answers import dictionary_setup
 from simp.methods.dictionary.invariants import DICTIONARY_INVARIANTS
 from simp.methods.dictionary.standard_form import Draft
 from simp.methods.dictionary.state import Dictionary, Phase
@@ -146,19 +145,22 @@ def policy(state: Dictionary, context: Context, choices: Choices) -> Move | None
     )
 
 
-CALCULUS: Calculus[Dictionary] = Calculus(
-    rules=RULES,
-    invariants=DICTIONARY_INVARIANTS,
-    is_final=Dictionary.is_final,
-    policy=policy,
-)
-
-
-def prepare(problem: Problem, order: Iterable[str], extensions: Collection[str]) -> Instance:
+def _set_up(problem: Problem, order: Iterable[str]) -> Setup[Dictionary]:
     draft, start = slack_form(problem, order)
-    return dictionary_instance("two-phase", CALCULUS, draft, start, _facts, "dictionary")
+    return dictionary_setup(draft, start, _facts, "dictionary", drops_artificials=True)
 
 
 def _facts(state: Dictionary) -> dict[str, Iterable[object]]:
     held = sorted(state.fixed - state.roles.artificials)
     return {"held at 0": held} if held else {}
+
+
+CALCULUS: Calculus[Dictionary] = Calculus(
+    name="two-phase",
+    prepare=_set_up,
+    optimises=True,
+    rules=RULES,
+    invariants=DICTIONARY_INVARIANTS,
+    is_final=Dictionary.is_final,
+    policy=policy,
+)

@@ -5,14 +5,13 @@ of the vertex are then the non-basic variables of a dictionary, ū is minus the 
 column of constraint k is the direction ȳ, a column of −Aᵢ⁻¹.
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 
 from gmpy2 import mpq
 
-from simp.engine.calculus import Calculus
-from simp.engine.instance import Instance
+from simp.engine.calculus import Calculus, Setup
 from simp.methods.dictionary import phases
-from simp.methods.dictionary.answers import dictionary_instance
+from simp.methods.dictionary.answers import dictionary_setup
 from simp.methods.dictionary.invariants import DICTIONARY_INVARIANTS, multipliers_give_objective
 from simp.methods.dictionary.standard_form import Draft, Sum
 from simp.methods.dictionary.state import Dictionary
@@ -99,14 +98,17 @@ def policy(state: Dictionary, context: Context, choices: Choices) -> Move | None
     return phases.climb(state, context, choices, (Feasible,), lambda degenerate: Traverse)
 
 
+def _set_up(problem: Problem, order: Iterable[str]) -> Setup[Dictionary]:
+    draft, start = problem_m0(problem, order)
+    return dictionary_setup(draft, start, describe_vertex, "tableau")
+
+
 CALCULUS: Calculus[Dictionary] = Calculus(
+    name="vertex",
+    prepare=_set_up,
+    optimises=True,
     rules=RULES,
     invariants=(*DICTIONARY_INVARIANTS, multipliers_give_objective),
     is_final=Dictionary.is_final,
     policy=policy,
 )
-
-
-def prepare(problem: Problem, order: Iterable[str], extensions: Collection[str]) -> Instance:
-    draft, start = problem_m0(problem, order)
-    return dictionary_instance("vertex", CALCULUS, draft, start, describe_vertex, "tableau")

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any, Generic, NamedTuple, cast
+from typing import Any, Generic, NamedTuple, Self, TypeAlias, cast
 
 from attrs import field, frozen
 
-from simp.errors import IllegalMove
+from simp.errors import IllegalMove, OwnCodeError
 from simp.markup import element, in_notebook
 from simp.state.bounds import Bound
-from simp.state.invariant import StateT
+from simp.state.invariant import StateT, names_of
+from simp.state.operations import Operation
 from simp.state.variables import Variable
+
+Exchanges: TypeAlias = tuple[tuple[Variable, Variable], ...]
 
 
 class Condition(NamedTuple):
@@ -19,6 +22,13 @@ class Condition(NamedTuple):
 
     text: str
     holds: Callable[..., bool]
+
+
+def _conditions(given: Iterable[Condition]) -> tuple[Condition, ...]:
+    listed = (given,) if isinstance(given, Condition) else tuple(given)
+    if not all(isinstance(pair, tuple) and len(pair) == 2 for pair in listed):
+        raise OwnCodeError("each condition of a rule is Condition(text, test)")
+    return tuple([Condition(*pair) for pair in listed])
 
 
 @frozen(eq=False, repr=False, kw_only=True)
@@ -35,14 +45,17 @@ class Rule(Generic[StateT]):
     #: The name and the type of each argument.
     parameters: Mapping[str, type] = field(factory=dict)
     #: What it takes for a state to have the shape of the premise.
-    matches: tuple[Condition, ...]
-    side_conditions: tuple[Condition, ...] = ()
+    matches: tuple[Condition, ...] = field(default=(), converter=_conditions)
+    side_conditions: tuple[Condition, ...] = field(default=(), converter=_conditions)
     search: Callable[[StateT], Iterable[tuple[Any, ...]]] = lambda state: [()]
     effect: Callable[..., StateT]
     #: The side conditions with a move's own variables and values filled in.
     explain: Callable[..., str] = lambda state, *arguments: ""
+    #: Each move is one pivot, on the variables that its arguments name.
     pivots: bool = False
     arrow: str = "⇒SIMP"
+    #: The names of the invariants that a run with this rule need not keep.
+    gives_up: tuple[str, ...] = field(default=(), converter=names_of)
     _conditions: tuple[Condition, ...] = field(init=False)
 
     positions: Mapping[str, int] = field(init=False)
@@ -75,10 +88,14 @@ class Rule(Generic[StateT]):
                 return text
         return None
 
+    def takes(self, arguments: tuple[Any, ...]) -> bool:
+        """Whether they have the number and the types of the parameters."""
+        kinds = self.parameters.values()
+        return len(arguments) == len(kinds) and all(map(isinstance, arguments, kinds))
+
     def apply(self, state: StateT, *arguments: Any) -> StateT:
         """The rewritten state. Raises `IllegalMove` with the first condition that fails."""
-        kinds = self.parameters.values()
-        if len(arguments) != len(kinds) or not all(map(isinstance, arguments, kinds)):
+        if not self.takes(arguments):
             due = ", ".join(f"{name}: {kind.__name__}" for name, kind in self.parameters.items())
             raise IllegalMove(repr(Move(self, arguments)), f"its arguments are ({due})")
         failed = self.failed_condition(state, arguments)
@@ -118,6 +135,16 @@ class Move(NamedTuple, Generic[StateT]):
         return None if position is None else self.arguments[position]
 
     @property
+    def pivots(self) -> int:
+        return int(self.rule.pivots)
+
+    @property
+    def exchanges(self) -> Exchanges:
+        """The leaving and the entering variable of each pivot."""
+        x, y = self.leaving, self.entering
+        return () if x is None or y is None else ((x, y),)
+
+    @property
     def bound(self) -> Bound | None:
         return cast("Bound | None", self._argument("bound"))
 
@@ -137,3 +164,38 @@ class Move(NamedTuple, Generic[StateT]):
     def __repr__(self) -> str:
         arguments = ", ".join(map(str, self.arguments))
         return f"{self.rule.title}({arguments})" if arguments else self.rule.title
+
+
+class Made(Move[StateT]):
+    """A move of an own rule that has been applied. It equals the move, and knows what that did."""
+
+    _exchanges: Exchanges = ()
+    #: What it did, if the state is a quintuple.
+    operations: tuple[Operation, ...] = ()
+
+    @classmethod
+    def of(
+        cls,
+        move: Move[StateT],
+        exchanges: Iterable[tuple[Variable, Variable]],
+        operations: tuple[Operation, ...] = (),
+    ) -> Self:
+        made = cls(*move)
+        made._exchanges, made.operations = tuple([(x, y) for x, y in exchanges]), operations
+        return made
+
+    @property
+    def pivots(self) -> int:
+        return len(self._exchanges)
+
+    @property
+    def exchanges(self) -> Exchanges:
+        return self._exchanges
+
+    @property
+    def leaving(self) -> Variable | None:
+        return self._exchanges[0][0] if len(self._exchanges) == 1 else None
+
+    @property
+    def entering(self) -> Variable | None:
+        return self._exchanges[0][1] if len(self._exchanges) == 1 else None

@@ -10,6 +10,7 @@ from simp.formats.smtlib.reader import Level, Script, command_name
 from simp.formats.smtlib.syntax import Group, Reader, spell
 from simp.formats.smtlib.writer import symbol
 from simp.formulas.solver import Solver
+from simp.plan import Invariants, Rules
 from simp.problems.constraints import Objective
 from simp.problems.formula import Logical
 from simp.problems.numbers import rational, to_fraction
@@ -39,6 +40,8 @@ class Session:
         self,
         *,
         strategy: StrategyLike = "opensmt",
+        rules: Rules = (),
+        invariants: Invariants = (),
         search: str | None = None,
         seed: int = 0,
         timeout: float | None = None,
@@ -46,7 +49,14 @@ class Session:
         trace: FilePath | None = None,
         source: str = "<input>",
     ) -> None:
-        self._solver = Solver(strategy=strategy, search=search, seed=seed, trace=trace)
+        self._solver = Solver(
+            strategy=strategy,
+            rules=rules,
+            invariants=invariants,
+            search=search,
+            seed=seed,
+            trace=trace,
+        )
         self._limits: dict[str, Any] = {"timeout": timeout, "max_steps": max_steps}
         self._reader = Reader(source)
         self._script = Script(self._reader)

@@ -7,7 +7,7 @@ from functools import reduce
 from itertools import islice
 from typing import NamedTuple
 
-from attrs import frozen
+from attrs import field, frozen
 from gmpy2 import mpq
 
 from simp.problems.constraints import LOWER, UPPER, Side
@@ -32,6 +32,11 @@ class Bound(NamedTuple):
     @property
     def relation(self) -> str:
         return self.side.relation(strict=type(self.limit) is Delta)
+
+    def complement(self) -> Bound:
+        """The bound that holds where this one does not."""
+        value, slack = parts(self.limit)
+        return Bound.of(self.variable, self.side.opposite, value, strict=not slack)
 
     def admits(self, value: Value) -> bool:
         return value <= self.limit if self.side is UPPER else value >= self.limit
@@ -149,13 +154,13 @@ class Pending:
     _first: int
     _size: int
     #: Filled when first needed, and shared by all that come from one set.
-    _by_variable: dict[Variable, list[Bound]]
+    _by_variable: dict[Variable, list[Bound]] = field(factory=dict)
 
     @classmethod
     def of(cls, bounds: Iterable[Bound]) -> Pending:
         distinct = tuple(dict.fromkeys(bounds))
         positions = {bound: position for position, bound in enumerate(distinct)}
-        return cls(distinct, positions, Vector.of([True] * len(distinct)), 0, len(distinct), {})
+        return cls(distinct, positions, Vector.of([True] * len(distinct)), 0, len(distinct))
 
     def without(self, bound: Bound) -> Pending:
         present = self._present.set(self._positions[bound], False)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+import dis
+from collections.abc import Callable, Hashable, Iterable
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from attrs import field, frozen
 
-from simp.errors import InvariantBroken
+from simp.errors import InvariantBroken, OwnCodeError
+from simp.own_code import blaming
 
 if TYPE_CHECKING:
     import typing_extensions
@@ -56,7 +58,10 @@ class Invariant(Generic[StateT]):
             unchanged = (getattr(state, c) is getattr(trail.before, c) for c in self.reads)
             if all(unchanged):
                 return
-        detail = self.violation(state, trail)
+        with blaming(f"the invariant {self.name}"):
+            detail = self.violation(state, trail)
+        if not isinstance(detail, str | None):
+            raise OwnCodeError(f"the invariant {self.name} gave {detail!r}, not a text or None")
         if detail is not None:
             raise InvariantBroken(self.name, f"after {trail.rule or 'no step'}, {detail}")
 
@@ -72,3 +77,33 @@ def invariant(
 ) -> Callable[[Violation[StateT]], Invariant[StateT]]:
     """Make an invariant of a function that describes its violation."""
     return lambda violation: Invariant(name, statement, violation, reads, of_step)
+
+
+def as_invariants(given: Iterable[Any]) -> tuple[Invariant[Any], ...]:
+    return tuple([one if isinstance(one, Invariant) else _of_predicate(one) for one in given])
+
+
+def _of_predicate(holds: Callable[[Any], object]) -> Invariant[Any]:
+    if not callable(holds):
+        raise OwnCodeError(f"an invariant is a function of the state, not {holds!r}")
+    name, code = getattr(holds, "__name__", type(holds).__name__), getattr(holds, "__code__", None)
+    can_raise = code and any(step.opname == "RAISE_VARARGS" for step in dis.get_instructions(code))
+
+    def violation(state: Any, trail: Trail[Any]) -> str | None:
+        try:
+            verdict = holds(state)
+        except AssertionError as error:
+            return str(error) or "its assertion fails"
+        if verdict is None and can_raise:
+            return None
+        # Neither says whether it holds, and a text would count as true.
+        if verdict is None or isinstance(verdict, str):
+            raise OwnCodeError(f"the invariant {name} gave {verdict!r}, not True or False")
+        return None if verdict else "it is false"
+
+    return Invariant(name, (getattr(holds, "__doc__", None) or "").strip(), violation)
+
+
+def names_of(invariants: Invariant[Any] | str | Iterable[Invariant[Any] | str]) -> tuple[str, ...]:
+    listed = [invariants] if isinstance(invariants, Invariant | str) else invariants
+    return tuple([one.name if isinstance(one, Invariant) else one for one in listed])

@@ -71,10 +71,9 @@ class History:
     def record(self, move: Move) -> None:
         self.steps += 1
         self.last_move = move
-        if move.rule.pivots:
-            self.pivots += 1
-            leaving, entering = move.leaving, move.entering
-            if leaving is not None and entering is not None:
+        if pivots := move.pivots:
+            self.pivots += pivots
+            for leaving, entering in move.exchanges:
                 self.times_left[leaving] += 1
                 self.times_entered[entering] += 1
 

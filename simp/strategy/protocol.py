@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Generic, TypeAlias
 
 from attrs import field, frozen
 
 from simp.errors import StrategyError
 from simp.moved import forwarding
-from simp.rules.rule import Move
+from simp.rules.rule import Move, Rule
 from simp.state.invariant import StateT
 from simp.strategy.context import Context
 from simp.strategy.purity import is_evidently_pure
@@ -18,6 +18,13 @@ from simp.strategy.purity import is_evidently_pure
 __getattr__ = forwarding(__name__)
 
 Chooser: TypeAlias = Callable[[StateT, Context[StateT]], Move[StateT] | None]
+
+
+def _extensions(given: Rule | str | Iterable[Rule | str]) -> tuple[Rule | str, ...]:
+    listed = (given,) if isinstance(given, Rule | str) else tuple(given)
+    if strays := [entry for entry in listed if not isinstance(entry, Rule | str)]:
+        raise StrategyError(f"an extension is a Rule or the name of one, not {strays[0]!r}")
+    return listed
 
 
 @frozen(eq=False, repr=False)
@@ -34,8 +41,8 @@ class Strategy(Generic[StateT]):
     termination: str = field(default="not known", kw_only=True)
     #: It only makes the choices that the calculus's policy offers, so it never gets stuck.
     follows_policy: bool = field(default=False, kw_only=True)
-    #: The names of the extension rules that it needs beyond those of the method.
-    extensions: tuple[str, ...] = field(default=(), kw_only=True)
+    #: The rules that it needs beyond those of the method. A shipped one may go by its name.
+    extensions: tuple[Rule | str, ...] = field(default=(), kw_only=True, converter=_extensions)
     #: All the moves that it might make, if `explore` is to take more than its one choice.
     permits: Callable[[StateT, Context[StateT]], list[Move[StateT]]] | None = field(
         default=None, kw_only=True
@@ -49,7 +56,7 @@ class Strategy(Generic[StateT]):
 
 
 def as_strategy(chooser: object) -> Strategy:
-    """Wrap a callable. Its attributes `name` and `pure` are honoured if it has them."""
+    """Wrap a callable, honouring any attributes `name`, `pure` and `extensions`."""
     if isinstance(chooser, Strategy):
         return chooser
     if not callable(chooser):
@@ -61,5 +68,8 @@ def as_strategy(chooser: object) -> Strategy:
         raise StrategyError(f"strategy {name} must take two arguments: (state, context)") from None
     pure = getattr(chooser, "pure", None)
     return Strategy(
-        chooser, name=str(name), pure=is_evidently_pure(chooser) if pure is None else bool(pure)
+        chooser,
+        name=str(name),
+        pure=is_evidently_pure(chooser) if pure is None else bool(pure),
+        extensions=getattr(chooser, "extensions", ()),
     )

@@ -9,6 +9,7 @@ if find_spec("hypothesis") is None:
 
 from simp.testing.falsifying import Counterexample, Falsification, assert_sound, falsify
 from simp.testing.generators import formulas, problems, reachable_states
+from simp.testing.machine import state_machine
 from simp.testing.traps import cycle_prone_problems
 
 __all__ = [
@@ -20,4 +21,5 @@ __all__ = [
     "formulas",
     "problems",
     "reachable_states",
+    "state_machine",
 ]

@@ -6,6 +6,8 @@ from typing import Any
 from gmpy2 import mpq
 from hypothesis import strategies as st
 
+from simp.engine.calculus import Calculus
+from simp.methods import load_method, shipped_base
 from simp.problems.constraints import Constraint, evaluate
 from simp.problems.formula import And, Iff, Implies, Logical, Not, Or, Xor, boolean
 from simp.problems.problem import Problem
@@ -57,6 +59,20 @@ def problems(
     goal = total([*(draw(numbers) * x for x in xs), draw(_SMALL)])
     signs = [x >= 0 for x in xs if draw(st.booleans())]
     return Problem.of([draw(st.sampled_from([maximize, minimize]))(goal), *constraints, *signs])
+
+
+def problems_for(calculus: Calculus) -> st.SearchStrategy[Problem]:
+    """Small problems of the kinds that it takes."""
+    if shipped_base(calculus) is load_method("gauss"):
+        return problems(strict=False).map(_as_equations)
+    if not calculus.optimises:
+        return problems()
+    return st.booleans().flatmap(lambda goal: problems(objective=goal))
+
+
+def _as_equations(problem: Problem) -> Problem:
+    limits = [(c.terms, c.lower or c.upper) for c in problem.constraints]
+    return Problem.of(Constraint(terms, limit, limit) for terms, limit in limits)
 
 
 def formulas(*, max_leaves: int = 8) -> st.SearchStrategy[Logical]:

@@ -1,22 +1,18 @@
-"""Trying a strategy on one problem, and saying what went wrong."""
+"""Trying a strategy, rules or a calculus on one problem, and saying what went wrong."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator
-from typing import Any
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from simp.engine.guard import Stop
 from simp.engine.instance import Instance
-from simp.engine.run import Run
-from simp.errors import CheckFailed, SimpError
-from simp.lab.exploring import Exploration, explore_instance
+from simp.errors import CheckFailed, InputError, SimpError
+from simp.lab.exploring import Exploration, Search
+from simp.plan import Plan
 from simp.problems.problem import Problem
-from simp.rules.rule import Move, Rule
-from simp.solving import instantiate
-from simp.strategy.context import Context
-from simp.strategy.loading import describe_failure
-from simp.strategy.protocol import Strategy
-from simp.strategy.reasonable import reasonable
+from simp.rules.rule import Move
+from simp.traces.record import Course
 
 KINDS = ("cycle", "stuck", "step-limit", "unsound", "error")
 _EXPLORED_STATES = 300
@@ -28,80 +24,89 @@ class Failure:
     kind: str
     detail: str
     exploration: Exploration | None = None
+    #: The run, up to and including the step that went wrong. None if it had no start state.
+    course: Course | None = None
 
-
-def trying_first(rules: tuple[Rule, ...]) -> Strategy:
-    def choose(state: Any, context: Context) -> Move | None:
-        own = (move for rule in rules for move in rule.moves(state))
-        return next(own, None) or reasonable(state, context)
-
-    return Strategy(choose, name=" and ".join(map(repr, rules)) or "reasonable", pure=True)
+    @classmethod
+    def of(cls, error: SimpError, course: Course | None) -> "Failure":
+        return cls(
+            "unsound" if isinstance(error, CheckFailed) else "error", str(error), None, course
+        )
 
 
 @frozen
 class Trial:
-    strategy: Strategy
-    rules: tuple[Rule, ...]
-    method: str
-    seed: int
+    plan: Plan
     max_steps: int
     timeout: float
-    #: Whether a cycle or a stuck state comes with the run that leads to it.
-    traced: bool = False
+    #: Whether to take the time for the shortest account of a failure.
+    in_detail: bool = False
+    #: How often each rule has fired, on the problems that it could be tried on.
+    fired: Counter[str] = field(factory=Counter)
 
     def failure(self, problem: Problem, kinds: Collection[str]) -> Failure | None:
-        instance = instantiate(problem, self.strategy, self.method)
-        calculus = evolve(instance.calculus, rules=(*instance.calculus.rules, *self.rules))
-        try:
-            found = list(self._failures(evolve(instance, calculus=calculus)))
-        except CheckFailed as error:
-            found = [Failure("unsound", str(error))]
-        except SimpError as error:
-            found = [Failure("error", str(error))]
-        except Exception as error:
-            if not self.rules:
-                raise
-            found = [Failure("error", f"a rule raised {describe_failure(error)}")]
-        return next((failure for failure in found if failure.kind in kinds), None)
+        return next((found for found in self.failures(problem) or () if found.kind in kinds), None)
 
-    def _failures(self, instance: Instance) -> Iterator[Failure]:
-        if self.strategy.permits is not None:
-            if len(instance.problem.constraints) <= _EXPLORED_CONSTRAINTS:
-                yield from self._flaws(instance, _EXPLORED_STATES)
+    def failures(self, problem: Problem) -> list[Failure] | None:
+        """None if the problem cannot be tried: the calculus refuses it, or it is too large."""
+        try:
+            instance = self.plan.instance(problem)
+        except InputError:
+            return None
+        except SimpError as error:
+            return [Failure.of(error, None)]
+        self.fired.update(dict.fromkeys((rule.name for rule in instance.calculus.rules), 0))
+        if self.plan.strategy.permits is None:
+            return list(self._of_one_run(instance))
+        if len(problem.constraints) > _EXPLORED_CONSTRAINTS:
+            return None
+        return list(self._of_all_runs(instance, _EXPLORED_STATES))
+
+    def _of_one_run(self, instance: Instance) -> Iterator[Failure]:
+        plan, moves, run = self.plan, list[Move](), None
+        # The shipped rules keep the invariants whatever the strategy, so only others need them.
+        plan = evolve(plan, check_invariants=self.in_detail or plan.has_own_code)
+        try:
+            run = plan.run(instance, self.max_steps, self.timeout)
+            run.finish([lambda step: moves.append(step.move)])
+            if run.stop is Stop.ANSWER:
+                instance.answer(run.state, run.history.last_move)
+        except SimpError as error:
+            bad_step = None if run is None else run.bad_step
+            yield Failure.of(error, Course.failing(plan, instance, moves, error, bad_step))
             return
-        # The built-in rules keep the invariants whatever the strategy, so only new ones need them.
-        run = Run(
-            instance.calculus,
-            instance.start,
-            self.strategy,
-            seed=self.seed,
-            max_steps=self.max_steps,
-            timeout=self.timeout,
-            check_invariants=bool(self.rules),
-        )
-        run.finish()
+        finally:
+            self.fired.update(move.rule.name for move in moves)
+        name, steps = plan.strategy.name, len(moves)
+        outcome = {"status": "unknown", "reason": str(run.stop)}
+        course = Course(instance, name, plan.seed, moves, outcome)
         if run.stop is Stop.INTERRUPTED:
             raise KeyboardInterrupt
-        if run.stop is Stop.ANSWER:
-            instance.answer(run.state, run.history.last_move)
-        elif run.stop in (Stop.CYCLE, Stop.STUCK) and self.traced:
-            yield from self._flaws(instance, run.history.steps + 2)
+        if run.stop in (Stop.CYCLE, Stop.STUCK) and self.in_detail:
+            yield from self._of_all_runs(instance, steps + 2)
         elif run.stop in (Stop.CYCLE, Stop.STUCK):
-            yield Failure(
-                run.stop.value, f"after {run.history.steps} steps of {self.strategy.name}"
-            )
-        else:
+            if run.stop is Stop.CYCLE and run.repeat is not None:
+                course.outcome["cycle_start"] = run.repeat.start
+            yield Failure(run.stop.value, f"after {steps} steps of {name}", None, course)
+        elif run.stop is not Stop.ANSWER:
             repeats = ", and returns to earlier states" if run.repeat else ""
-            detail = f"{self.strategy.name} has no answer after {run.history.steps} steps{repeats}"
-            yield Failure("step-limit", detail)
+            detail = f"{name} has no answer after {steps} steps{repeats}"
+            yield Failure("step-limit", detail, None, course)
 
-    def _flaws(self, instance: Instance, max_states: int) -> Iterator[Failure]:
-        seen = explore_instance(instance, self.strategy, self.seed, max_states, self.timeout)
-        name = self.strategy.name
+    def _of_all_runs(self, instance: Instance, max_states: int) -> Iterator[Failure]:
+        search, name = Search(self.plan, instance), self.plan.strategy.name
+        try:
+            seen = search.explore(max_states, self.timeout)
+        except SimpError as error:
+            course = Course.failing(self.plan, instance, search.lead_up(), error, search.bad_step)
+            yield Failure.of(error, course)
+            return
+        finally:
+            self.fired.update(search.graph.fired())
         if seen.stuck is not None:
-            yield Failure(
-                "stuck", f"after {len(seen.stuck)} steps of {name}, no rule applies", seen
-            )
+            detail = f"after {len(seen.stuck)} steps of {name}, no rule applies"
+            yield Failure("stuck", detail, seen, seen.course("stuck"))
         if seen.cycle is not None:
             loop = ", ".join(map(str, seen.cycle[seen.cycle_start :]))
-            yield Failure("cycle", f"after {seen.cycle_start} steps, {name} repeats {loop}", seen)
+            detail = f"after {seen.cycle_start} steps, {name} repeats {loop}"
+            yield Failure("cycle", detail, seen, seen.course("cycle"))

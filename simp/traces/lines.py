@@ -11,7 +11,8 @@ from simp.files import MAX_INPUT_BYTES, FilePath, open_input, source_name
 from simp.formats.json.values import Document, loads
 
 TRACE_FORMAT = "simp-trace"
-TRACE_VERSION = 1
+#: A trace has the lowest version that can hold it. Version 2 adds own rules and calculi.
+TRACE_VERSION = 2
 _NEWEST = {TRACE_FORMAT: TRACE_VERSION, CERTIFICATE_FORMAT: CERTIFICATE_VERSION}
 
 

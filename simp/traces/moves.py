@@ -7,13 +7,13 @@ from typing import Any
 from gmpy2 import mpq
 
 from simp.errors import CheckFailed
-from simp.formats.json.values import Document, dumps, loads, member, names, number, numbers, typed
+from simp.formats.json.values import Document, dumps, member, names, number, numbers, typed
 from simp.problems.constraints import LOWER, UPPER
 from simp.rules.extensions.rebase import Basis
 from simp.rules.incremental import Bounds, Declaration, Declarations
 from simp.rules.rule import Move, Rule
 from simp.state.bounds import Bound
-from simp.state.values import parts
+from simp.state.values import parts, with_delta
 from simp.state.variables import Variable
 
 _SIDES = {"<=": UPPER, "<": UPPER, ">=": LOWER, ">": LOWER}
@@ -23,25 +23,29 @@ _Variables = dict[str, Variable]
 _quoted = lru_cache(maxsize=4096)(dumps)
 
 
-def _spell_bound(bound: Bound) -> str:
-    name, limit = _quoted(bound.variable.name), parts(bound.limit)[0]
-    return f'{{"variable": {name}, "relation": "{bound.relation}", "limit": "{limit!s}"}}'
+def spell_bound(bound: Bound) -> str:
+    name, (limit, k) = _quoted(bound.variable.name), parts(bound.limit)
+    text = f'{{"variable": {name}, "relation": "{bound.relation}", "limit": "{limit!s}"'
+    # Only a derived bound keeps another distance from its limit than δ.
+    return f'{text}, "deltas": "{abs(k)!s}"}}' if k and abs(k) != 1 else text + "}"
 
 
-def _read_variable(value: object, variables: _Variables) -> Variable:
+def read_variable(value: object, variables: _Variables) -> Variable:
     name = typed(value, str, "a variable")
     if name not in variables:
         raise CheckFailed(f"there is no variable {name!r}")
     return variables[name]
 
 
-def _read_bound(value: object, variables: _Variables) -> Bound:
-    x = _read_variable(member(value, "variable", str), variables)
+def read_bound(value: object, variables: _Variables) -> Bound:
+    x = read_variable(member(value, "variable", str), variables)
     relation = member(value, "relation", str)
     if relation not in _SIDES:
         raise CheckFailed(f"{relation!r} is not the relation of a bound")
     limit = number(member(value, "limit", str))
-    return Bound.of(x, _SIDES[relation], limit, strict="=" not in relation)
+    deltas = number(typed(value, dict, "a bound").get("deltas", "1"))
+    side = _SIDES[relation]
+    return Bound(x, side, limit if "=" in relation else with_delta(limit, -deltas * side))
 
 
 def _spell_basis(basis: Basis) -> str:
@@ -50,7 +54,7 @@ def _spell_basis(basis: Basis) -> str:
 
 def _read_basis(value: object, variables: _Variables) -> Basis:
     return Basis(
-        *(frozenset(_read_variable(x, variables) for x in names(value, key)) for key in _BASIS_KEYS)
+        *(frozenset(read_variable(x, variables) for x in names(value, key)) for key in _BASIS_KEYS)
     )
 
 
@@ -70,7 +74,7 @@ def _read_declarations(value: object, variables: _Variables) -> Declarations:
     for entry in typed(value, list, "'declarations'"):
         name = member(entry, "variable", str)
         terms = numbers(entry, "terms").items() if "terms" in entry else None
-        row = None if terms is None else tuple((_read_variable(y, variables), a) for y, a in terms)
+        row = None if terms is None else tuple((read_variable(y, variables), a) for y, a in terms)
         found.append(Declaration(variables.setdefault(name, Variable(len(variables), name)), row))
     return Declarations(found)
 
@@ -78,20 +82,20 @@ def _read_declarations(value: object, variables: _Variables) -> Declarations:
 # JSON is spelled by hand, because a trace has a line for every step.
 _SPELL: dict[type, Callable[[Any], str]] = {
     Basis: _spell_basis,
-    Bound: _spell_bound,
-    Bounds: lambda bounds: f"[{', '.join(map(_spell_bound, bounds))}]",
+    Bound: spell_bound,
+    Bounds: lambda bounds: f"[{', '.join(map(spell_bound, bounds))}]",
     Declarations: _spell_declarations,
     Variable: lambda x: _quoted(x.name),
     mpq: lambda value: f'"{value}"',
 }
 _READ: dict[type, Callable[[object, _Variables], object]] = {
     Basis: _read_basis,
-    Bound: _read_bound,
+    Bound: read_bound,
     Bounds: lambda value, known: Bounds(
-        _read_bound(b, known) for b in typed(value, list, "'bounds'")
+        read_bound(b, known) for b in typed(value, list, "'bounds'")
     ),
     Declarations: _read_declarations,
-    Variable: _read_variable,
+    Variable: read_variable,
     mpq: lambda value, _: number(value),
 }
 
@@ -103,10 +107,6 @@ def step_line(step: int, move: Move) -> str:
         for (name, kind), argument in zip(rule.parameters.items(), arguments, strict=True):
             line += f', "{name}": {_SPELL[kind](argument)}'
     return line + "}\n"
-
-
-def moves_to_json(moves: Iterable[Move]) -> list[Document]:
-    return [loads(step_line(step, move)) for step, move in enumerate(moves, 1)]
 
 
 def read_move(record: Document, rules: Iterable[Rule], variables: _Variables) -> Move:

@@ -5,8 +5,11 @@ from html import escape
 from attrs import asdict
 
 from simp.files import FilePath
+from simp.methods import MethodLike
 from simp.moved import forwarding
+from simp.plan import Rules
 from simp.traces.recorded import Recorded, load
+from simp.traces.rerun import named_code
 
 __getattr__ = forwarding(__name__)
 
@@ -23,6 +26,9 @@ class Trace(Recorded):
         )
 
 
-def read_trace(path: FilePath) -> Trace:
-    """Read a trace, or as much as there is of it. This is no check: `simp.check` is."""
-    return Trace(**asdict(load(path), recurse=False))
+def read_trace(path: FilePath, *, method: MethodLike | None = None, rules: Rules = ()) -> Trace:
+    """Read a trace, or as much as there is of it. This is no check: `simp.check` is.
+
+    With the `method` or `rules` of its own, its moves and states are made by that code.
+    """
+    return Trace(**asdict(load(path, named_code(method, rules)), recurse=False))

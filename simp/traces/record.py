@@ -1,18 +1,23 @@
 """Writing a run to a trace as it goes."""
 
 import time
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
+from attrs import frozen
+
 from simp.engine.instance import Instance
-from simp.engine.run import Step
+from simp.engine.run import Run, Step
+from simp.errors import SimpError
 from simp.files import FilePath, open_output
 from simp.formats.json.problem import problem_to_json
 from simp.formats.json.values import Document, dumps
+from simp.plan import Plan
 from simp.rules.rule import Move
-from simp.traces.lines import TRACE_FORMAT, TRACE_VERSION
+from simp.traces.lines import TRACE_FORMAT
 from simp.traces.moves import step_line
+from simp.traces.own_lines import own_header, step_record
 
 _FLUSH_SECONDS = 0.5
 _FLUSH_LINES = 1024
@@ -21,26 +26,43 @@ _FLUSH_LINES = 1024
 class Recorder:
     """Call it with each step, then `conclude`. It holds at most a batch of lines."""
 
-    def __init__(self, output: BinaryIO, header: Document, flush_on_time: bool) -> None:
-        self._output = output
+    def __init__(
+        self, output: BinaryIO, instance: Instance, header: Document, flush_on_time: bool
+    ) -> None:
+        self._output, self._instance = output, instance
         self._lines = [dumps(header) + "\n"]
         self._steps = 0
+        self._is_shipped = "own_rules" not in header
         self._flush_on_time = flush_on_time
         self._flushed_at = 0.0
         self.flush()
 
     def __call__(self, step: Step) -> None:
-        self.add(step.move)
-
-    def add(self, move: Move) -> None:
         self._steps += 1
-        self._lines.append(step_line(self._steps, move))
+        if self._is_shipped:
+            self._lines.append(step_line(self._steps, step.move))
+        else:
+            self._lines.append(dumps(step_record(self._instance, step)) + "\n")
         if len(self._lines) >= _FLUSH_LINES or (
-            move.rule.pivots
+            step.move.pivots
             and self._flush_on_time
             and time.monotonic() > self._flushed_at + _FLUSH_SECONDS
         ):
             self.flush()
+
+    def reject(self, step: Step | None, fault: SimpError) -> None:
+        """Write the step that ended the run with this error, if its arguments can be spelled."""
+        if step is not None and step.move.rule.takes(step.move.arguments):
+            self._steps += 1
+            self._lines.append(dumps(step_record(self._instance, step, fault)) + "\n")
+
+    @contextmanager
+    def rejecting(self, run: Run) -> Iterator[None]:
+        try:
+            yield
+        except SimpError as error:
+            self.reject(run.bad_step, error)
+            raise
 
     def note(self, event: Document) -> None:
         self._lines.append(dumps(event) + "\n")
@@ -58,9 +80,10 @@ class Recorder:
 
 
 def header_of(instance: Instance, strategy: str, seed: int) -> Document:
+    own = own_header(instance)
     return {
         "format": TRACE_FORMAT,
-        "version": TRACE_VERSION,
+        "version": 2 if own else 1,
         "method": instance.method,
         "rules": [rule.name for rule in instance.calculus.rules],
         "strategy": strategy,
@@ -68,31 +91,70 @@ def header_of(instance: Instance, strategy: str, seed: int) -> Document:
         "order": list(instance.variables),
         "fresh": [x.name for x in instance.fresh],
         "problem": problem_to_json(instance.problem),
-    }
+    } | own
 
 
 @contextmanager
-def recording(path: FilePath, instance: Instance, strategy: str, seed: int) -> Iterator[Recorder]:
+def recording(
+    path: FilePath, instance: Instance, strategy: str, seed: int, least_version: int = 1
+) -> Iterator[Recorder]:
     header = header_of(instance, strategy, seed)
+    header["version"] = max(header["version"], least_version)
     with open_output(path, keep_partial=True) as output:
         # Flushing changes compressed bytes, so there it must not depend on the clock.
-        recorder = Recorder(output, header, flush_on_time=not str(path).lower().endswith(".gz"))
+        recorder = Recorder(
+            output, instance, header, flush_on_time=not str(path).lower().endswith(".gz")
+        )
         try:
             yield recorder
         finally:
             recorder.flush()
 
 
-def save_trace(
-    path: FilePath,
-    instance: Instance,
-    strategy: str,
-    seed: int,
-    moves: Iterable[Move],
-    outcome: Document,
-) -> None:
-    """Write a run whose moves are already known."""
-    with recording(path, instance, strategy, seed) as recorder:
-        for move in moves:
-            recorder.add(move)
-        recorder.conclude(outcome)
+@frozen(eq=False)
+class Course:
+    """A run whose moves are already known."""
+
+    instance: Instance
+    strategy: str
+    seed: int
+    moves: Sequence[Move]
+    outcome: Document
+    #: One more step, and what is wrong with it.
+    rejected: tuple[Step | None, SimpError] | None = None
+
+    @classmethod
+    def failing(
+        cls,
+        plan: Plan,
+        instance: Instance,
+        moves: Sequence[Move],
+        error: SimpError,
+        bad_step: Step | None,
+    ) -> "Course":
+        """If the fault is in the answer, that stands as the outcome for the checker to reject."""
+        outcome: Document = {"status": "unknown", "reason": "error", "detail": str(error)}
+        with suppress(SimpError):
+            state = [instance.start, *(step.after for step in steps_of(instance, moves))][-1]
+            if bad_step is None and instance.calculus.is_final(state):
+                outcome = instance.claim(state, moves[-1] if moves else None).evidence
+        return cls(instance, plan.strategy.name, plan.seed, moves, outcome, (bad_step, error))
+
+    def save(self, path: FilePath) -> None:
+        version = 2 if self.outcome.get("reason") == "error" else 1
+        with recording(path, self.instance, self.strategy, self.seed, version) as recorder:
+            for step in steps_of(self.instance, self.moves):
+                recorder(step)
+            if self.rejected is not None:
+                recorder.reject(*self.rejected)
+            recorder.conclude(self.outcome)
+
+
+def steps_of(instance: Instance, moves: Iterable[Move]) -> Iterator[Step]:
+    state = instance.start
+    for number, given in enumerate(moves, 1):
+        move, after, fault = instance.calculus.attempt(given, state)
+        if fault is not None:
+            raise fault
+        yield Step(number, move, state, after)
+        state = after

@@ -3,23 +3,26 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from simp.certificates.certificate import Certificate
 from simp.certificates.ledger import Ledger
+from simp.engine.calculus import Calculus
 from simp.engine.instance import Instance
 from simp.engine.run import Step
 from simp.errors import CheckFailed, IllegalMove, InputError, Place
 from simp.files import FilePath, source_name
 from simp.formats.json.problem import problem_from_json
-from simp.formats.json.values import Document, member, names
+from simp.formats.json.values import Document, member
 from simp.formats.text.writer import write_plain_text
-from simp.methods import prepare
-from simp.methods.simp import incremental
+from simp.methods import METHODS
+from simp.plan import Plan
 from simp.problems.problem import Problem
-from simp.rules.rule import Move
+from simp.rules.rule import Move, Rule
 from simp.traces.lines import TRACE_FORMAT, CutShort, open_records
 from simp.traces.moves import read_move
+from simp.traces.own_lines import OWN_METHOD, PICTURES, Picture, Replayed, stand_in
+from simp.traces.rerun import Rerun, instance_of, own_rule_names
 
 
 @frozen(eq=False, repr=False)
@@ -36,6 +39,8 @@ class Recorded:
     events: tuple[tuple[int, Document], ...]
     #: The lines of the file as they are, for the checker.
     records: tuple[Document, ...]
+    #: The own rules and calculus that the reader has named.
+    code: Plan | None = None
 
     def events_by_step(self) -> dict[int, list[str]]:
         """For each step, what the user of the solver did after it, in words."""
@@ -88,12 +93,18 @@ def problem_lines(problem: Problem) -> list[str]:
     return str(problem).splitlines()
 
 
-def load(path: FilePath) -> Recorded:
+def load(path: FilePath, code: Plan | None = None) -> Recorded:
     """Read a trace, or as much as there is of it."""
     with open_records(path) as (header, records):
         if header["format"] != TRACE_FORMAT:
             raise InputError("this is a certificate, which has no steps", Place(source_name(path)))
-        instance = _instance_of(header)
+        rerun = None if code is None else Rerun(header, code)
+        instance = _instance_of(header) if rerun is None else rerun.instance
+        own = {
+            rule.name: rule
+            for rule in instance.calculus.rules
+            if rule.name in own_rule_names(header)
+        }
         moves, events, outcome, variables = [], [], None, dict(instance.variables)
         kept = [header]
         try:
@@ -101,7 +112,11 @@ def load(path: FilePath) -> Recorded:
                 kept.append(record)
                 if outcome is not None:
                     break
-                if "rule" in record:
+                if "rule" in record and rerun is not None:
+                    moves.append(rerun.take(record)[0].move)
+                elif "rule" in record and member(record, "rule", str) in own:
+                    moves.append(Replayed.from_json(record, own[record["rule"]], variables))
+                elif "rule" in record:
                     moves.append(read_move(record, instance.calculus.rules, variables))
                 elif "event" in record:
                     events.append((len(moves), record))
@@ -112,15 +127,37 @@ def load(path: FilePath) -> Recorded:
         except CheckFailed as error:
             raise CheckFailed(f"step {len(moves) + 1}: {error}") from None
     strategy, seed = member(header, "strategy", str), member(header, "seed", int)
-    return Recorded(instance, strategy, seed, tuple(moves), outcome, tuple(events), tuple(kept))
+    return Recorded(
+        instance, strategy, seed, tuple(moves), outcome, tuple(events), tuple(kept), code
+    )
 
 
 def _instance_of(header: Document) -> Instance:
     try:
-        problem, method = problem_from_json(header.get("problem")), member(header, "method", str)
-        order, rules = names(header, "order"), names(header, "rules")
-        if method == "incremental":
-            return incremental.prepare(problem, order, rules)
-        return prepare(problem, method, order=order, extensions=rules)
+        method = member(header, "method", str)
+        rules = list(
+            map(stand_in, member(header, "own_rules", list) if "own_rules" in header else ())
+        )
+        name = member(header, "calculus", str) if "calculus" in header else method
+        if method == OWN_METHOD:
+            return _pictured(header, name, rules)
+        # Only a name of ours is resolved, so that no file which a trace names is ever run.
+        if method not in (*METHODS, "incremental"):
+            raise CheckFailed(f"there is no method {method!r}")
+        return evolve(instance_of(header, method, rules), method=name)
     except (InputError, CheckFailed) as error:
         raise CheckFailed(f"the header: {error}") from None
+
+
+def _pictured(header: Document, name: str, rules: list[Rule]) -> Instance:
+    def no_evidence(*_: object) -> Certificate:
+        raise InputError(f"that takes the code of the calculus {name}")
+
+    return Instance(
+        problem=problem_from_json(header.get("problem")),
+        method=name,
+        calculus=Calculus(name=name, rules=rules, is_final=lambda picture: False),
+        start=Picture.from_json(header.get("start")),
+        evidence=no_evidence,
+        view=PICTURES,
+    )

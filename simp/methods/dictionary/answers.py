@@ -7,8 +7,7 @@ from gmpy2 import mpq
 
 from simp.certificates.certificate import Certificate
 from simp.certificates.weights import farkas_of, optimum
-from simp.engine.calculus import Calculus
-from simp.engine.instance import Instance
+from simp.engine.calculus import Setup
 from simp.engine.view import Layout, View
 from simp.methods.dictionary.standard_form import Draft
 from simp.methods.dictionary.state import Dictionary, Phase
@@ -21,20 +20,16 @@ from simp.state.values import parts
 from simp.state.variables import Variable
 
 
-def dictionary_instance(
-    method: str,
-    calculus: Calculus,
+def dictionary_setup(
     draft: Draft,
     start: Dictionary,
     facts: Callable[[Dictionary], Mapping[str, str | Iterable[object]]],
     layout: Layout,
-) -> Instance:
+    drops_artificials: bool = False,
+) -> Setup[Dictionary]:
     variables = {x.name: x for x in start.E.variables}
     reader = _Reader(draft, variables)
-    return Instance(
-        problem=draft.problem,
-        method=method,
-        calculus=calculus,
+    return Setup(
         start=start,
         variables=variables,
         fresh=tuple(variables[name] for name in draft.fresh),
@@ -43,7 +38,7 @@ def dictionary_instance(
             facts=facts,
             point=lambda state, names: {x: reader.value(x, state.value) for x in names},
             measures=partial(_measures, draft.problem),
-            hidden=partial(_hidden, method == "two-phase"),
+            hidden=partial(_hidden, drops_artificials),
             one=start.roles.one,
             layout=layout,
         ),

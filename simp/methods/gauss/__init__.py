@@ -1,14 +1,13 @@
 """Gaussian elimination as a method, for problems that are systems of equations."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from functools import partial
 
 from gmpy2 import mpq
 
 from simp.certificates.certificate import Certificate
 from simp.certificates.weights import farkas_of
-from simp.engine.calculus import Calculus
-from simp.engine.instance import Instance
+from simp.engine.calculus import Calculus, Setup
 from simp.engine.view import View
 from simp.errors import InputError
 from simp.methods.gauss.matrix import ELIMINATING, Matrix, augmented_matrix
@@ -20,32 +19,18 @@ from simp.rules.rule import Move
 from simp.state.quintuple import BOTTOM
 from simp.state.separation import Origin
 
-CALCULUS: Calculus[Matrix] = Calculus(
-    rules=RULES,
-    invariants=INVARIANTS,
-    is_final=lambda matrix: matrix.s != ELIMINATING,
-    policy=policy,
-)
 
-
-def prepare(problem: Problem, order: Iterable[str], extensions: Collection[str]) -> Instance:
-    if problem.objective is not None:
-        raise InputError(
-            "Gaussian elimination does not optimise; --feasibility ignores the objective"
-        )
+def _set_up(problem: Problem, order: Iterable[str]) -> Setup[Matrix]:
     for constraint in (*problem.constraints, *problem.bounds):
         if not constraint.is_equation or constraint in problem.bounds:
             raise InputError(f"Gaussian elimination takes equations only, and not {constraint}")
     start = augmented_matrix(problem, order)
-    return Instance(
-        problem=problem,
-        method="gauss",
-        calculus=CALCULUS,
+    return Setup(
         start=start,
         variables={x.name: x for x in start.E.variables},
         fresh=(start.right, *start.units, *start.rows),
         evidence=partial(_evidence, problem),
-        view=View(facts=lambda matrix: {}, point=_point, measures=_measures),
+        view=View(point=_point, measures=_measures),
     )
 
 
@@ -71,3 +56,13 @@ def _evidence(problem: Problem, matrix: Matrix, last_move: Move | None) -> Certi
         for constraint, factor in zip(problem.constraints, factors, strict=True)
     )
     return Certificate(problem, "unsat", farkas=farkas_of(problem, weights))
+
+
+CALCULUS: Calculus[Matrix] = Calculus(
+    name="gauss",
+    prepare=_set_up,
+    rules=RULES,
+    invariants=INVARIANTS,
+    is_final=lambda matrix: matrix.s != ELIMINATING,
+    policy=policy,
+)

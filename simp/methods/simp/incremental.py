@@ -1,37 +1,50 @@
 """⇒SIMP on a problem that changes. It starts with no variable at all."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable, Sequence
+from typing import Any
 
-from attrs import evolve
+from attrs import asdict, evolve
 
+from simp.engine.calculus import Setup
 from simp.engine.instance import Instance
-from simp.methods.simp import calculus_of, prepare_general
+from simp.methods.assembly import assemble
+from simp.methods.simp import GENERAL, set_up
 from simp.problems.numbers import ZERO
 from simp.problems.problem import Problem
 from simp.rules.incremental import INCREMENTAL_RULES
-from simp.state import invariants
+from simp.rules.rule import Rule
+from simp.state.invariant import Invariant
+from simp.state.invariants import independents_at_bounds, independents_stay_put
 from simp.state.quintuple import State
 from simp.state.values import Value
 
 
-def prepare(problem: Problem, order: Iterable[str], extensions: Collection[str]) -> Instance:
-    empty = prepare_general(Problem((), ()), (), extensions)
-    calculus = calculus_of((*empty.calculus.rules, *INCREMENTAL_RULES), optimising=True)
-    weakened = tuple(
-        invariants.independents_stay_put
-        if invariant is invariants.independents_at_bounds
-        else invariant
-        for invariant in calculus.invariants
-    )
+def _point(state: State, names: Iterable[str]) -> dict[str, Value]:
+    values = {x.name: value for x, value in zip(state.variables, state.beta, strict=True)}
+    return {name: values.get(name, ZERO) for name in names}
 
-    def point(state: State, names: Iterable[str]) -> dict[str, Value]:
-        values = {x.name: value for x, value in zip(state.variables, state.beta, strict=True)}
-        return {name: values.get(name, ZERO) for name in names}
 
-    return evolve(
-        empty,
-        problem=problem,
-        method="incremental",
-        calculus=evolve(calculus, invariants=weakened),
-        view=evolve(empty.view, point=point),
-    )
+def _set_up(problem: Problem, order: Sequence[str]) -> Setup[State]:
+    empty = set_up(Problem((), ()), ())
+    return evolve(empty, view=evolve(empty.view, point=_point))
+
+
+INCREMENTAL = evolve(
+    GENERAL,
+    name="incremental",
+    prepare=_set_up,
+    objective_rules=(*INCREMENTAL_RULES, *GENERAL.objective_rules),
+    invariants=(*GENERAL.invariants, independents_stay_put),
+    gives_up=independents_at_bounds,
+)
+
+
+def prepare(
+    problem: Problem,
+    order: Iterable[str],
+    extensions: Iterable[Rule | str],
+    invariants: tuple[Invariant[Any], ...] = (),
+) -> Instance[State]:
+    calculus = assemble(INCREMENTAL, INCREMENTAL, extensions, invariants, optimising=True)
+    setup = asdict(_set_up(problem, ()), recurse=False)
+    return Instance(problem=problem, method=INCREMENTAL.name, calculus=calculus, **setup)

@@ -35,3 +35,6 @@ EstablishAll: Rule[State] = Rule(
     effect=_establish_all,
     explain=lambda state: f"B has {len(state.B)} bounds",
 )
+
+RULES = (EstablishAll,)
+READ_TWICE = True

@@ -3,7 +3,9 @@
 It is sound because E′ has the solutions of E, β′ is one of them, and status IV promises nothing.
 """
 
-from attrs import frozen
+from collections.abc import Iterable
+
+from attrs import field, frozen
 
 from simp.problems.constraints import LOWER, UPPER
 from simp.rules.printed import status_is
@@ -14,13 +16,17 @@ from simp.state.quintuple import DV, IV, TOP, State, violated_variables
 from simp.state.variables import Variable
 
 
+def _as_set(variables: Iterable[Variable]) -> frozenset[Variable]:
+    return frozenset(variables)
+
+
 @frozen(repr=False)
 class Basis:
     """The dependent variables, and the independent ones that go to their tightest bound in S."""
 
-    dependent: frozenset[Variable]
-    lower: frozenset[Variable] = frozenset()
-    upper: frozenset[Variable] = frozenset()
+    dependent: frozenset[Variable] = field(converter=_as_set)
+    lower: frozenset[Variable] = field(default=frozenset(), converter=_as_set)
+    upper: frozenset[Variable] = field(default=frozenset(), converter=_as_set)
 
     def __repr__(self) -> str:
         size = len(self.dependent)
@@ -70,3 +76,6 @@ Rebase: Rule[State] = Rule(
     effect=_rebase,
     explain=lambda state, basis: f"E can be solved for {basis}",
 )
+
+RULES = (Rebase,)
+READ_TWICE = True

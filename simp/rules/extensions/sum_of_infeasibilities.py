@@ -119,4 +119,5 @@ FailSum: Rule[State] = Rule(
     explain=lambda state: f"nothing can lower the sum of these {len(state.violated)} violations",
 )
 
-SUM_RULES = (SumPivot, SumMove, FailSum)
+RULES = SUM_RULES = (SumPivot, SumMove, FailSum)
+READ_TWICE = True

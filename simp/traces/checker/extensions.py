@@ -140,7 +140,8 @@ class Extended(Quintuple):
             self.s == "⊤" and not self.B and self.goal is not None,
             "s = ⊤, B = ∅, and there is a goal",
         )
-        return self.E[self.goal or ""]
+        z = self.goal or ""
+        return self.E[z] if z in self.E else {z: Fraction(1)}
 
     def stops(self, y: str) -> dict[Bound, Value]:
         """How far the improving y can move until it makes each bound in its way tight."""

@@ -5,18 +5,17 @@ from typing import Any
 
 from simp.traces.checker.extensions import Extended
 from simp.traces.checker.linear import Sum, need, substitute
-from simp.traces.checker.quintuple import AT_A_BOUND
 from simp.traces.checker.reading import Rules
 from simp.traces.checker.separation import Bound
 from simp.traces.checker.triangular import Triangular
 
 
 class Incremental(Extended):
-    invariants = tuple(statement for statement in Extended.invariants if statement != AT_A_BOUND)
-
     def __init__(self) -> None:
         super().__init__((), {}, set(), None)
         self.remembered: tuple[Any, ...] | None = None
+        # Lemma 6.2.7 (iv) does not survive Retract. The rules' own conditions take its place.
+        self.keeps_at_a_bound = False
 
     def rules(self) -> Rules:
         return super().rules() | {
@@ -82,6 +81,3 @@ class Incremental(Extended):
         for bound in bounds:
             self.S[bound.x].add(bound)
         self.B, self.violated, self.s, self.goal, self.remembered = set(), set(), "⊤", None, None
-
-    def check_resting(self, y: str) -> None:
-        """Lemma 6.2.7 (iv) does not survive Retract. The rules' own conditions take its place."""

@@ -27,6 +27,7 @@ class Quintuple(Reading):
         self.S: defaultdict[str, set[Bound]] = defaultdict(set)
         self.s = "⊤"
         self.violated: set[Bound] = set()
+        self.keeps_at_a_bound = True
 
     def rules(self) -> Rules:
         return {
@@ -110,6 +111,10 @@ class Quintuple(Reading):
         return {x: t[y] for x, t in self.E.items() if y in t}
 
     def upd(self, y: str, c: Value) -> None:
+        self.shift(y, c)
+        self.check_resting(y)
+
+    def shift(self, y: str, c: Value) -> None:
         shift = c[0] - self.beta[y][0], c[1] - self.beta[y][1]
         moved = self.column(y) | {y: Fraction(1)}
         for x, a in moved.items():
@@ -133,12 +138,10 @@ class Quintuple(Reading):
         for x, t in self.start.items():
             if x in moved or not moved.isdisjoint(t):
                 need(self.beta[x] == self.value(t), SATISFIES_E)
-        for y in moved.difference(self.E):
-            self.check_resting(y)
 
     def check_resting(self, y: str) -> None:
         at_a_bound = self.beta[y] in (ZERO, *(b.c for b in self.S[y]))
-        need(at_a_bound, AT_A_BOUND)
+        need(at_a_bound or not self.keeps_at_a_bound, AT_A_BOUND)
 
     def check_equations(self) -> None:
         check_equivalent(self.E, self.start)
@@ -146,6 +149,8 @@ class Quintuple(Reading):
     def check_in_full(self) -> None:
         self.check_equations()
         self.check_assignment(set(self.beta))
+        for y in self.beta.keys() - self.E.keys():
+            self.check_resting(y)
         satisfied = all(b.holds(self.beta[x]) for x in self.S for b in self.S[x])
         need(satisfied or self.s != "⊤", "in status ⊤, β satisfies S")
 

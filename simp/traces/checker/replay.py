@@ -13,10 +13,13 @@ from simp.traces.checker.elimination import Elimination
 from simp.traces.checker.extensions import Extended
 from simp.traces.checker.incremental import Incremental
 from simp.traces.checker.linear import Sum, fraction, need, sum_of
+from simp.traces.checker.own import BOUNDS_KEPT, Unread, take_own_step
+from simp.traces.checker.quintuple import AT_A_BOUND
 from simp.traces.checker.reading import Reading
 from simp.traces.checker.separation import bound_from_json, separate
 
-_LIMITS = ("step-limit", "time-limit", "interrupted")
+_LIMITS = ("step-limit", "time-limit", "interrupted", "error")
+_LEMMA_IV = "Lemma 6.2.7 (iv)"
 _ARGUMENTS: dict[str, Callable[[object], object]] = {
     **dict.fromkeys(("bound", "upper", "lower"), bound_from_json),
     **dict.fromkeys(
@@ -34,15 +37,24 @@ def _declaration(entry: Document) -> tuple[str, Sum | None]:
     return x, sum_of(tuple(numbers(entry, "terms").items())) if "terms" in entry else None
 
 
-def checked_invariants(method: str) -> tuple[str, ...]:
-    """What it means, beyond the rule's own conditions, that a step of this method is valid."""
+def checked_invariants(header: Document) -> list[str]:
+    """What it means that a step of this trace is valid."""
     readings: dict[str, type[Reading]] = {
         "two-phase": Dictionary,
         "vertex": Dictionary,
         "gauss": Elimination,
-        "incremental": Incremental,
+        "own": Unread,
     }
-    return readings.get(method, Extended).invariants
+    method = header["method"]
+    statements = list(readings.get(method, Extended).invariants)
+    if method == "incremental" or _LEMMA_IV in header.get("gives_up", ()):
+        statements = [statement for statement in statements if statement != AT_A_BOUND]
+    if header.get("own_rules") and method != "own":
+        statements[0] = (
+            "The conditions of a shipped rule; the soundness of what an own rule changes"
+        )
+        statements.append(BOUNDS_KEPT)
+    return statements
 
 
 class Replay:
@@ -50,15 +62,28 @@ class Replay:
         self.header = header
         self.problem = problem_from_json(header.get("problem"))
         self.state = self._start()
+        described = member(header, "own_rules", list) if "own_rules" in header else []
+        self.own_rules = [member(rule, "name", str) for rule in described]
+        self.gives_up = names(header, "gives_up") if "gives_up" in header else ()
+        self.calculus = member(header, "calculus", str) if "calculus" in header else None
+        #: The steps are of a calculus that the checker cannot follow.
+        self.is_unread = isinstance(self.state, Unread)
+        if isinstance(self.state, Extended):
+            self.state.keeps_at_a_bound &= _LEMMA_IV not in self.gives_up
+        else:
+            need(self.is_unread or not described, "only steps on quintuples go by their changes")
         known = self.state.rules()
-        for name in names(header, "rules"):
+        shipped = [name for name in names(header, "rules") if name not in self.own_rules]
+        for name in shipped:
             need(name in known, f"{name!r} is not a rule of this method")
-        self._rules = {name: known[name] for name in names(header, "rules")}
+        self._rules = {name: known[name] for name in shipped}
         self.steps: list[Document] = []
         self._ledger = Ledger(self.problem)
         self._latest_check: Document = {"status": "unknown", "reason": "interrupted"}
         #: Some answer rests on a Boolean search, which a trace does not hold.
         self.trusts_search = False
+        #: That the run cycles or is stuck rests on rules that the checker does not have.
+        self.trusts_ending = False
 
     def _start(self) -> Reading:
         variables = (*self.problem.variables, *names(self.header, "fresh"))
@@ -71,6 +96,8 @@ class Replay:
             "the problem is a conjunction",
         )
         match member(self.header, "method", str):
+            case "own":
+                return Unread()
             case "incremental":
                 state, ranked = Incremental(), set()
             case "simp" | "general" as method:
@@ -90,15 +117,30 @@ class Replay:
         due = len(self.steps) + 1
         need(member(record, "step", int) == due, f"the line is numbered {record['step']}")
         name = member(record, "rule", str)
-        need(name in self._rules, f"{name!r} is not in the trace's rule set")
-        take, *keys = self._rules[name]
-        need(record.keys() == {"step", "rule", *keys}, f"{name} has the arguments {keys}")
-        arguments = [_ARGUMENTS[key](record[key]) for key in keys]
+        need(
+            name in self._rules or name in self.own_rules,
+            f"{name!r} is not in the trace's rule set",
+        )
+        if name in self._rules:
+            take, *keys = self._rules[name]
+            given = record.keys() - {"step", "rule", "fault"}
+            need(given == set(keys), f"{name} has the arguments {keys}")
+            self._take(name, take, *(_ARGUMENTS[key](record[key]) for key in keys))
+        elif not self.is_unread:
+            operations, keeps_dv = (
+                member(record, "operations", list),
+                "Status DV" not in self.gives_up,
+            )
+            need("state" not in record, "a step on a quintuple holds no picture of its state")
+            self._take(name, take_own_step, self.state, operations, keeps_dv)
+        need("fault" not in record, f"the run itself rejected it: {record.get('fault')}")
+        self.steps.append(record)
+
+    def _take(self, name: str, take: Callable[..., None], *arguments: object) -> None:
         try:
             take(*arguments)
         except CheckFailed as condition:
             raise CheckFailed(f"{name} needs: {condition}") from None
-        self.steps.append(record)
 
     def event(self, record: Document) -> None:
         need(isinstance(self.state, Incremental), "only an incremental run has events")
@@ -129,7 +171,10 @@ class Replay:
     def _check_outcome(self, outcome: Document, answer: Certificate | None) -> None:
         answers = self.state.answers()
         if answer is not None:
-            need(answer.status in answers, f"the last state does not give {answer.status!r}")
+            need(
+                answer.status in answers or self.is_unread,
+                f"the last state does not give {answer.status!r}",
+            )
             verify(answer)
             return
         reason = member(outcome, "reason", str)
@@ -138,7 +183,14 @@ class Replay:
             not answers or reason in _LIMITS[1:], "the last state is final, so the answer is known"
         )
         if reason == "stuck":
-            need(self.state.is_stuck(), "the last state is not stuck: a rule applies")
+            # An own calculus may lack some of the shipped rules.
+            need(
+                self.calculus or self.state.is_stuck(),
+                "the last state is not stuck: a rule applies",
+            )
+            self.trusts_ending = bool(self.own_rules or self.calculus)
+        elif reason == "cycle" and self.is_unread:
+            self.trusts_ending = True
         elif reason == "cycle":
             self._check_cycle(member(outcome, "cycle_start", int))
         else:

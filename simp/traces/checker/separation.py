@@ -5,7 +5,7 @@ from fractions import Fraction
 from math import gcd, lcm
 from typing import NamedTuple, TypeAlias
 
-from simp.formats.json.values import member
+from simp.formats.json.values import member, typed
 from simp.problems.constraints import Constraint
 from simp.problems.numbers import to_fraction
 from simp.problems.problem import Problem
@@ -31,7 +31,9 @@ def bound_from_json(document: object) -> Bound:
     need(relation in _RELATIONS, "a bound's relation is <=, <, >= or >")
     direction, k = _RELATIONS[relation]
     limit = fraction(member(document, "limit", str))
-    return Bound(member(document, "variable", str), direction, (limit, Fraction(k)))
+    deltas = fraction(typed(document, dict, "a bound").get("deltas", "1"))
+    need(deltas > 0, "a strict bound keeps a positive distance")
+    return Bound(member(document, "variable", str), direction, (limit, k * deltas))
 
 
 def bounds_of(constraint: Constraint, x: str, scale: Fraction) -> Iterator[Bound]:

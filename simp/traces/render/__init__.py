@@ -6,8 +6,11 @@ from importlib import import_module
 from simp.engine.view import Layout
 from simp.errors import InputError
 from simp.files import FilePath
+from simp.methods import MethodLike
+from simp.plan import Rules
 from simp.traces.recorded import Recorded, load
 from simp.traces.render.tables import Style
+from simp.traces.rerun import named_code
 
 RENDERINGS = ("text", "markdown", "latex", "html")
 
@@ -20,9 +23,11 @@ def render(
     layout: Layout | None = None,
     steps: tuple[int, int | None] = (0, None),
     axes: Iterable[str] = (),
+    method: MethodLike | None = None,
+    rules: Rules = (),
 ) -> str:
     """`steps` is the first and last step to show. `axes` names the variables that HTML plots."""
-    recorded = trace if isinstance(trace, Recorded) else load(trace)
+    recorded = trace if isinstance(trace, Recorded) else load(trace, named_code(method, rules))
     style = Style(full=full, layout=layout, first=steps[0], last=steps[1], axes=tuple(axes))
     return "".join(f"{line}\n" for line in rendered_lines(recorded, format, style))
 

@@ -13,7 +13,8 @@ from simp.formats.json.values import Document, spelled
 from simp.markup import element
 from simp.problems.constraints import Constraint
 from simp.traces.checker.replay import checked_invariants
-from simp.traces.checker.report import check_records
+from simp.traces.checking import check_with
+from simp.traces.own_lines import OWN_METHOD
 from simp.traces.recorded import Recorded, problem_lines
 from simp.traces.render.scenes import Scenes, as_float
 from simp.traces.render.tables import Style, frames
@@ -71,7 +72,6 @@ def _data(trace: Recorded, style: Style) -> Document:
                 "title": rule.title,
                 "form": f"{rule.premise} {rule.arrow} {rule.conclusion}",
                 "conditions": [condition.text for condition in rule.side_conditions],
-                "pivots": rule.pivots,
             }
             for rule in instance.calculus.rules
         },
@@ -97,7 +97,8 @@ def _plotted_variables(trace: Recorded, answer: Certificate | None, style: Style
         for x, value in ((answer and answer.model) or {}).items()
         if value and len(known) > _PLOTTED_VARIABLES
     ]
-    return list(dict.fromkeys([*style.axes, *moved, *known]))[:_PLOTTED_VARIABLES]
+    wanted = list(dict.fromkeys([*style.axes, *moved, *known]))[:_PLOTTED_VARIABLES]
+    return list(trace.instance.view.point(trace.instance.start, wanted))  # A view may have none.
 
 
 def _halfplanes(constraint: Constraint, plotted: list[str]) -> Iterator[Document]:
@@ -117,8 +118,8 @@ def _halfplanes(constraint: Constraint, plotted: list[str]) -> Iterator[Document
 
 def _check(trace: Recorded) -> Document:
     deadline, records = time.monotonic() + _CHECK_SECONDS, trace.records
-    report = check_records(
-        records[0], takewhile(lambda _: time.monotonic() < deadline, records[1:])
+    report = check_with(
+        trace.code, records[0], takewhile(lambda _: time.monotonic() < deadline, records[1:])
     )
     verdict, message = report.verdict, report.message
     if verdict == "incomplete" and trace.outcome is not None:
@@ -130,7 +131,8 @@ def _check(trace: Recorded) -> Document:
         "verdict": verdict,
         "message": message,
         "steps": report.steps,
-        "invariants": checked_invariants(trace.instance.method),
+        "follows": trace.code is not None or records[0]["method"] != OWN_METHOD,
+        "invariants": checked_invariants(records[0]),
     }
 
 

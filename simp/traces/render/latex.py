@@ -20,6 +20,7 @@ from simp.traces.render.tables import (
     facts_of,
     frames,
     grid,
+    lines_of,
     outcome_lines,
 )
 
@@ -40,7 +41,8 @@ _PREAMBLE = r"""\documentclass{article}
 def lines(trace: Recorded, style: Style) -> Iterator[str]:
     instance, events = trace.instance, trace.events_by_step()
     yield _PREAMBLE
-    yield f"\\section*{{Method {instance.method}, strategy {tex.text(trace.strategy)}}}"
+    title = f"Method {instance.method}, strategy {trace.strategy}"
+    yield f"\\section*{{{tex.text(title)}}}"
     yield from (f"{line}\\par" for line in _problem(trace.problem))
     if instance.variables:
         yield "Order: $" + r" \prec ".join(map(tex.name, instance.variables)) + "$"
@@ -96,6 +98,7 @@ def _problem(problem: Problem) -> Iterator[str]:
 
 def _state(view: View, frame: Frame, style: Style) -> Iterator[str]:
     state, (columns, rows, valued) = frame.state, excerpt_of(view, frame, style)
+    yield from (f"\\quad {tex.text(line)}\\par" for line in lines_of(view, state, style))
     if columns is not None:
         cells = [" & ".join(map(tex.math, row)) for row in grid(view, state, rows, columns)]
         for position in {1, len(cells) - 1 if view.shows_beta else 1} & set(range(len(cells))):

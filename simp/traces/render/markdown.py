@@ -13,6 +13,7 @@ from simp.traces.render.tables import (
     facts_of,
     frames,
     grid,
+    lines_of,
     outcome_lines,
     plain_fact,
 )
@@ -35,7 +36,7 @@ def _items(entries: Iterable[str]) -> Iterator[str]:
 
 def lines(trace: Recorded, style: Style) -> Iterator[str]:
     instance, events = trace.instance, trace.events_by_step()
-    yield from (f"# Method {instance.method}, strategy {_text(trace.strategy)}", "")
+    yield from (f"# Method {_text(instance.method)}, strategy {_text(trace.strategy)}", "")
     yield from _items(problem_lines(trace.problem))
     if instance.variables:
         yield from ("", f"Order: {_text(' ≺ '.join(instance.variables))}")
@@ -43,7 +44,7 @@ def lines(trace: Recorded, style: Style) -> Iterator[str]:
         heading = (
             "Start"
             if frame.move is None
-            else f"{frame.number}. {frame.move.rule.arrow} {_text(frame.move)}"
+            else f"{frame.number}. {_text(frame.move.rule.arrow)} {_text(frame.move)}"
         )
         yield from ("", f"## {heading}", "")
         if reason := frame.reason:
@@ -56,6 +57,7 @@ def lines(trace: Recorded, style: Style) -> Iterator[str]:
 
 def _state(view: View, frame: Frame, style: Style) -> Iterator[str]:
     state, (columns, rows, valued) = frame.state, excerpt_of(view, frame, style)
+    yield from _items(lines_of(view, state, style))
     if columns is not None:
         headings, *body = grid(view, state, rows, columns)
         for cells in (

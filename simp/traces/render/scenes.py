@@ -6,12 +6,13 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from simp.engine.view import View
+from simp.engine.view import View, equations_of
 from simp.formats.json.values import Document
-from simp.problems.numbers import rounded
+from simp.problems.numbers import ZERO, rounded
+from simp.state.derived import exact_value
 from simp.state.values import Delta, Value, parts
 from simp.state.variables import Variable
-from simp.traces.render.tables import Frame, Style, facts_of, grid, plain_fact, visible
+from simp.traces.render.tables import Frame, Style, facts_of, grid, lines_of, plain_fact, visible
 
 # Up to this many variables the whole tableau is shown. Beyond, the part around the step.
 _WHOLE_UP_TO, _EXCERPT = 80, 7
@@ -19,7 +20,7 @@ _LONGEST_IN_EXCERPT, _LONGEST_TEXT = 14, 400
 
 
 def as_float(value: Value) -> float:
-    c = parts(value)[0]
+    c = parts(exact_value(value))[0]
     return float(c) if abs(c) < 10**150 else 1e150 if c > 0 else -1e150
 
 
@@ -49,8 +50,8 @@ class Scenes:
 
     def add(self, frame: Frame, events: list[str]) -> None:
         view, state, move = self._view, frame.state, frame.move
-        facts = facts_of(view, state, self._style)
-        step = {
+        facts, point = facts_of(view, state, self._style), view.point(state, self._plotted)
+        step: Document = {
             "n": frame.number,
             "rule": move and move.rule.name,
             "move": self._share("Start" if move is None else str(move)),
@@ -61,13 +62,14 @@ class Scenes:
                 for label, fact in facts.items()
             ],
             "point": self._share(
-                [float(f"{as_float(v):.6g}") for v in view.point(state, self._plotted).values()]
+                [float(f"{as_float(point.get(x, ZERO)):.6g}") for x in self._plotted]
             ),
             "measures": self._share(
                 {label: as_float(value) for label, value in view.measures(state).items()}
             ),
         }
-        self.steps.append(step | {"events": events} if events else step)
+        step |= {"events": events} if events else {}
+        self.steps.append(step | {"pivots": move.pivots} if move and move.pivots else step)
         self.size += len(json.dumps(self.steps[-1]))
 
     def _clipped(self, text: str) -> str:
@@ -77,6 +79,10 @@ class Scenes:
 
     def _table(self, frame: Frame) -> Document:
         view, state, before = self._view, frame.state, frame.before
+        if equations_of(state) is None:
+            lines = enumerate(lines_of(view, state, self._style), 1)
+            listed = [[], *([str(n), self._clipped(line)] for n, line in lines)]
+            return {"cells": listed, "marks": {}, "beta": False, "whole": True, "plain": True}
         whole = self._style.full or len(state.E.variables) <= _WHOLE_UP_TO
         rows, columns = visible(view, state) if whole else _around(frame, view)
         cells = grid(view, state, rows, columns)

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 from attrs import frozen
 
 from simp.certificates.describe import describe_answer
-from simp.engine.view import Layout, View
+from simp.engine.view import Layout, View, equations_of
+from simp.own_code import blaming
 from simp.problems.constraints import show_sum
 from simp.problems.numbers import ONE, ZERO
 from simp.rules.rule import Move
@@ -37,7 +38,8 @@ class Frame(NamedTuple):
 
     @property
     def reason(self) -> str:
-        return "" if self.move is None else self.move.explain(self.before)
+        with blaming("a rule", self.move):
+            return "" if self.move is None else str(self.move.explain(self.before))
 
 
 def frames(trace: Recorded, style: Style) -> Iterator[Frame]:
@@ -69,6 +71,8 @@ def visible(view: View, state: Any) -> tuple[list[Variable], list[Variable]]:
 def excerpt_of(view: View, frame: Frame, style: Style) -> Excerpt:
     """All of a small state; of a large one, what differs from the state before."""
     state, before = frame.state, frame.before
+    if equations_of(state) is None:
+        return Excerpt(None, [], [])
     rows, columns = visible(view, state)
     small = len(rows) <= _GRID_ROWS and len(columns) <= _GRID_COLUMNS
     if small and (style.layout or view.layout) == "tableau":
@@ -106,12 +110,17 @@ def equation(view: View, state: Any, x: Variable, spell: Any = str, show: Any = 
     return f"{spell(x)} = {show([(spell(row.get(view.one, ZERO)), ONE), *terms])}"
 
 
+def lines_of(view: View, state: Any, style: Style) -> list[str]:
+    """What stands in place of the tableau, if the state has none."""
+    lines = () if equations_of(state) else view.lines(state)
+    return list(map(str, lines if style.full else abridged(lines, _GRID_ROWS)))
+
+
 def facts_of(view: View, state: Any, style: Style) -> dict[str, str | list[object]]:
-    facts: dict[str, str | list[object]] = {
+    return {
         label: fact if isinstance(fact, str) else list(fact) if style.full else abridged(fact)
-        for label, fact in view.facts(state).items()
+        for label, fact in view.all_facts(state).items()
     }
-    return facts | {"s": str(state.s)}
 
 
 def plain_fact(fact: str | Iterable[object]) -> str:

@@ -12,6 +12,7 @@ from simp.traces.render.tables import (
     facts_of,
     frames,
     grid,
+    lines_of,
     outcome_lines,
     plain_fact,
 )
@@ -35,6 +36,7 @@ def lines(trace: Recorded, style: Style) -> Iterator[str]:
 
 def state_lines(view: View, frame: Frame, style: Style) -> Iterator[str]:
     state, (columns, rows, valued) = frame.state, excerpt_of(view, frame, style)
+    yield from lines_of(view, state, style)
     if columns is not None:
         yield from _aligned(grid(view, state, rows, columns), view.shows_beta)
     else:

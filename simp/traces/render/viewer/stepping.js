@@ -11,7 +11,7 @@ const loopStart = reachesEnd ? steps.findIndex((step) => step.n === outcome.cycl
 const followers = { plane: () => {}, charts: [] };
 let current = 0;
 
-const isPivot = (step) => step.rule !== null && data.rules[step.rule].pivots;
+const isPivot = (step) => step.pivots > 0;
 const nextPivot = () => steps.findIndex((step, index) => index > current && isPivot(step));
 const previousPivot = () => steps.findLastIndex((step, index) => index < current && isPivot(step));
 const destinations = {
@@ -34,10 +34,11 @@ function showRule(step) {
 }
 
 function showState(step) {
-  const { cells, marks, beta, whole } = shared[step.table];
+  const { cells, marks, beta, whole, plain } = shared[step.table];
   const row = (texts, i) => make("tr", {}, ...texts.map((text, j) => make(i && j ? "td" : "th", { class: marks[`${i},${j}`] ?? "" }, text)));
   fill("tableau", ...cells.map(row));
   byId("tableau").classList.toggle("with-beta", beta);
+  document.querySelector(".legend").hidden = Boolean(plain);
   fill("excerpt", whole ? "" : "Only the part around this step; --full shows all.");
   fill("facts", ...step.facts.flatMap((index) => {
     const [label, text] = shared[index];
@@ -47,7 +48,7 @@ function showState(step) {
 
 function showInvariants(step) {
   const failsHere = check.verdict === "invalid" && step.n === Math.min(check.steps + 1, steps[lastIndex].n);
-  const holds = step.n <= check.steps;
+  const holds = step.n <= check.steps && check.follows;
   const item = (text) => make("li", {}, make("span", { class: holds ? "good" : "quiet" }, holds ? "✓ " : "not checked: "), text);
   fill("invariants", ...check.invariants.map(item), ...(failsHere ? [make("li", { class: "bad" }, `✗ ${check.message}`)] : []));
 }
@@ -118,7 +119,7 @@ function setUpCharts() {
 
 fill("title", data.title);
 fill("subtitle", data.subtitle);
-fill("verdict", make("span", { class: { valid: "good", "partly checked": "quiet" }[check.verdict] ?? "bad" }, `Checker: ${check.verdict}: ${check.message}`));
+fill("verdict", make("span", { class: { valid: "good", "partly checked": "quiet", unproved: "quiet" }[check.verdict] ?? "bad" }, `Checker: ${check.verdict}: ${check.message}`));
 fill("notes", ...data.notes.map((note) => make("p", { class: "note" }, note)));
 fill("problem", data.problem.join("\n"));
 fill("outcome", ...outcomeParts());

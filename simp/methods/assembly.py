@@ -1,0 +1,166 @@
+"""A calculus as one run uses it: a method, with the rules and invariants that the user adds."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeVar
+
+from attrs import frozen
+
+from simp.engine.calculus import Attempt, Calculus
+from simp.engine.view import equations_of
+from simp.errors import IllegalMove, InputError, OwnCodeError
+from simp.own_code import blaming
+from simp.rules.extensions import READ_TWICE, SHIPPED
+from simp.rules.rule import Made, Move, Rule
+from simp.state.invariant import Invariant, StateT
+from simp.state.invariants import DISPENSABLE
+
+T = TypeVar("T")
+ON_QUINTUPLES = ("simp", "general", "incremental")
+
+
+@frozen(eq=False, repr=False, kw_only=True)
+class Assembled(Calculus[StateT]):
+    #: The shipped method that the checker reads its traces as. None if only its own code can.
+    reading: str | None
+    #: Whether it is that method, with nothing but rules and invariants added.
+    is_shipped: bool
+    #: The invariants that it gives up and that method does not.
+    waives: tuple[str, ...]
+    _own: tuple[Rule[StateT], ...]
+    _always: tuple[Invariant[Any], ...]
+
+    @property
+    def own(self) -> tuple[Rule[StateT], ...]:
+        return self._own
+
+    @property
+    def always_checked(self) -> tuple[Invariant[Any], ...]:
+        return self._always
+
+    def moves(self, state: StateT) -> Iterator[Move[StateT]]:
+        if not self.is_final(state):
+            yield from moves_of(self.rules, state)
+
+    def _apply(self, move: Move[StateT], state: StateT) -> Attempt[StateT]:
+        if move.rule not in self._own:
+            return Attempt(move, move.apply(state))
+        if self.is_final(state):
+            raise IllegalMove(repr(move), "the state is not final")
+        if self.reading is not None:
+            from simp.methods.own_steps.vetting import attempt
+
+            return attempt(move, state, self.in_force)  # type: ignore[arg-type, return-value]
+        with blaming("a rule", move):
+            after = move.apply(state)
+        if after is None:
+            raise OwnCodeError(f"the effect of {move} returned None, which is no state")
+        was, now = equations_of(state), equations_of(after)
+        if was is None or now is None:
+            return Attempt(move, after)
+        left, entered = (
+            sorted(set(a.dependents()) - set(b.dependents())) for a, b in ((was, now), (now, was))
+        )
+        return Attempt(Made.of(move, zip(left, entered, strict=False)), after)
+
+
+def is_unread(calculus: Calculus) -> bool:
+    """Whether the checker cannot follow its steps."""
+    return isinstance(calculus, Assembled) and calculus.reading is None
+
+
+def moves_of(rules: Iterable[Rule[StateT]], state: StateT) -> Iterator[Move[StateT]]:
+    for rule in rules:
+        moves = rule.moves(state)
+        while True:
+            with blaming("a rule", rule.title):
+                move = next(moves, None)
+            if move is None:
+                break
+            yield move
+
+
+def assemble(
+    calculus: Calculus[StateT],
+    shipped: Calculus[StateT] | None,
+    extensions: Iterable[Rule | str] = (),
+    invariants: tuple[Invariant[Any], ...] = (),
+    optimising: bool = False,
+) -> Assembled[StateT]:
+    """`shipped` is the method whose states and answers the calculus has, if there is one."""
+    on_quintuples = shipped is not None and shipped.name in ON_QUINTUPLES
+    added = [
+        r for r in _added(calculus, list(extensions)) if on_quintuples or r not in SHIPPED.values()
+    ]
+    rules = (*calculus.rules, *added, *(calculus.objective_rules if optimising else ()))
+    _require_distinct(rules)
+    vouched = [] if shipped is None else [*shipped.rules, *shipped.objective_rules]
+    own = tuple(r for r in rules if r not in vouched and not (on_quintuples and r in READ_TWICE))
+    lemmas = () if shipped is None else shipped.invariants
+    every = tuple(dict.fromkeys([*lemmas, *calculus.invariants, *invariants]))
+    by_rules = [name for rule in rules for name in rule.gives_up]
+    weakened = [i.name for i in every if i.name.removesuffix(", weakened") in by_rules]
+    gives_up = [*calculus.gives_up, *by_rules, *weakened]
+    _require_dispensable(gives_up, every, lemmas if on_quintuples else ())
+    is_read = shipped is not None and (on_quintuples or (calculus is shipped and not own))
+    return Assembled(
+        name=calculus.name,
+        prepare=calculus.prepare,
+        rules=rules,
+        invariants=every,
+        is_final=calculus.is_final if shipped else blamed(calculus, calculus.is_final),
+        policy=calculus.policy,
+        optimises=calculus.optimises,
+        gives_up=tuple(dict.fromkeys(gives_up)),
+        reading=shipped.name if shipped and is_read else None,
+        is_shipped=calculus is shipped,
+        waives=tuple(
+            name for name in dict.fromkeys(gives_up) if not (shipped and name in shipped.gives_up)
+        ),
+        own=own,
+        always=invariants,
+    )
+
+
+def _added(calculus: Calculus, extensions: list[Rule | str]) -> list[Rule]:
+    """Shipped ones come first and in their usual order, so that equal runs have equal traces."""
+    present = (*calculus.rules, *calculus.objective_rules)
+    objects = [rule for rule in extensions if isinstance(rule, Rule)]
+    known = {rule.name for rule in (*present, *objects)}
+    for name in extensions:
+        if not isinstance(name, Rule) and name not in known and name not in SHIPPED:
+            raise InputError(
+                f"there is no rule {name!r}; give a Rule, or one of {', '.join(SHIPPED)}"
+            )
+    named = [
+        rule
+        for name, rule in SHIPPED.items()
+        if rule in objects or (name in extensions and name not in known)
+    ]
+    return [rule for rule in dict.fromkeys([*named, *objects]) if rule not in present]
+
+
+def _require_distinct(rules: tuple[Rule, ...]) -> None:
+    for name, uses in Counter(rule.name for rule in rules).items():
+        if uses > 1:
+            raise InputError(f"two rules are named {name!r}; give yours a name of its own")
+
+
+def _require_dispensable(
+    names: list[str], every: tuple[Invariant, ...], lemmas: tuple[Invariant, ...]
+) -> None:
+    needed = {lemma.name for lemma in lemmas if lemma not in DISPENSABLE}
+    allowed = [invariant.name for invariant in every if invariant.name not in needed]
+    for name in names:
+        if name not in allowed:
+            cause = "answers rest on it" if name in needed else "there is no such invariant"
+            choices = f"; these can be: {', '.join(allowed)}" if allowed else ""
+            raise InputError(f"{name!r} cannot be given up, as {cause}{choices}")
+
+
+def blamed(calculus: Calculus, function: Callable[..., T]) -> Callable[..., T]:
+    def call(*arguments: object) -> T:
+        with blaming(f"the calculus {calculus.name}"):
+            return function(*arguments)
+
+    return call

@@ -1,0 +1,90 @@
+"""A user's own code: finding it in `file.py:object`, and reporting what it raises."""
+
+import sys
+import traceback
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from types import ModuleType
+
+from simp.errors import OwnCodeError, SimpError
+
+
+def file_of(address: object) -> str | None:
+    """The file in `file.py:object`."""
+    file = address.rpartition(":")[0] if isinstance(address, str) else ""
+    return file if file.endswith(".py") else None
+
+
+class Files:
+    """The user's files in one run. Each is run once, so that its objects keep their identity."""
+
+    def __init__(self, sources: Mapping[str, bytes] | None = None) -> None:
+        #: The content of each file by its given path. Another machine may have sent it.
+        self.sources = dict(sources or {})
+        self._modules: dict[Path, ModuleType] = {}
+
+    def find(self, address: str, failure: type[SimpError] = OwnCodeError) -> object:
+        file, _, name = address.rpartition(":")
+        path = Path(file).resolve()
+        if file not in self.sources:
+            try:
+                self.sources[file] = path.read_bytes()
+            except OSError as error:
+                raise failure(f"{file}: cannot read: {error.strerror}") from None
+        if path not in self._modules:
+            try:
+                self._modules[path] = self._as_neighbour(path) or self._run(file, path)
+            except Exception as error:
+                raise failure(f"cannot load {file}: {describe_failure(error)}") from error
+        if name not in vars(self._modules[path]):
+            raise failure(f"{file} defines no {name!r}")
+        return vars(self._modules[path])[name]
+
+    def _as_neighbour(self, path: Path) -> ModuleType | None:
+        """The file's module, if an earlier file has imported it."""
+        module = sys.modules.get(path.stem) if self._modules else None
+        origin = getattr(module, "__file__", None)
+        return module if origin and Path(origin).resolve() == path else None
+
+    def _run(self, file: str, path: Path) -> ModuleType:
+        module = ModuleType(f"_simp_own_{path.stem}")
+        module.__file__ = file
+        sys.modules[module.__name__] = module  # dataclasses and attrs look a class's module up
+        if str(path.parent) not in sys.path:
+            sys.path.append(str(path.parent))  # so that it can import its neighbours
+        exec(compile(self.sources[file], file, "exec"), vars(module))
+        return module
+
+
+def address_of(thing: object) -> str | None:
+    """`file.py:object` for something that an imported module of the user's defines."""
+    for name, module in list(sys.modules.items()):
+        file = getattr(module, "__dict__", {}).get("__file__")
+        if isinstance(file, str) and file.endswith(".py") and name != "__main__":
+            for key, value in list(vars(module).items()):
+                if value is thing:
+                    return f"{file}:{key}"
+    return None
+
+
+def describe_failure(error: BaseException) -> str:
+    """One line on an exception, with the innermost place in the user's own code."""
+    package = str(Path(__file__).parent)
+    frames = traceback.extract_tb(error.__traceback__)
+    theirs = [frame for frame in frames if not frame.filename.startswith(package)]
+    theirs = [frame for frame in theirs if "contextlib" not in frame.filename]
+    place = f" (at {theirs[-1].filename}:{theirs[-1].lineno})" if theirs else ""
+    return f"{type(error).__name__}: {error}{place}"
+
+
+@contextmanager
+def blaming(who: str, where: object = None) -> Iterator[None]:
+    """Turn what the user's code raises in the block into one of our errors."""
+    try:
+        yield
+    except SimpError:
+        raise
+    except Exception as error:
+        place = "" if where is None else f", in {where}"
+        raise OwnCodeError(f"{who} raised {describe_failure(error)}{place}") from error

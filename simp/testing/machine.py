@@ -1,0 +1,136 @@
+"""A Hypothesis state machine that fires any move of a calculus, and checks every state."""
+
+import unittest
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, ClassVar
+
+from hypothesis import note
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, rule
+
+from simp.certificates.certificate import Certificate
+from simp.engine.instance import Instance
+from simp.engine.run import Step
+from simp.errors import SimpError
+from simp.files import FilePath
+from simp.methods import MethodLike
+from simp.plan import Invariants, Plan, Rules, never_fired
+from simp.problems.problem import Problem
+from simp.rules.rule import Move, Rule
+from simp.state.invariant import Trail
+from simp.testing.generators import problems_for
+from simp.traces.record import Course
+
+#: For a state, a generator of the arguments of a move.
+Proposal = Callable[[Any], st.SearchStrategy[tuple[Any, ...]]]
+
+
+class AnyMove(RuleBasedStateMachine):
+    plan: ClassVar[Plan]
+    source: ClassVar[st.SearchStrategy[Problem]]
+    proposals: ClassVar[Mapping[Rule, Proposal]]
+    oracle: ClassVar[Callable[[Certificate], object] | None]
+    trace: ClassVar[FilePath | None]
+    #: How often each rule has fired, in all runs of this machine so far.
+    fired: ClassVar[Counter[str]]
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.steps: list[Step] = []
+        self.is_over = True
+        self._snapshots: list[tuple[object, str]] = []
+
+    @rule(data=st.data())
+    def fire(self, data: st.DataObject) -> None:
+        if self.is_over:
+            self.start(self.plan.instance(data.draw(self.source, "problem")))
+        moves = self.moves(data)
+        self.is_over = not moves
+        if moves:
+            # A rule first, so that one with few moves has its turn as often as one with many.
+            chosen = data.draw(st.sampled_from(list(moves)), "rule")
+            self.take(data.draw(st.sampled_from(moves[chosen]), "move"))
+
+    def start(self, instance: Instance) -> None:
+        note(str(instance.problem))
+        self.instance, self.state, self.steps = instance, instance.start, []
+        self.trail = Trail(self.state)
+        instance.calculus.require_invariants(self.state, self.trail)
+
+    def moves(self, data: st.DataObject) -> dict[Rule, list[Move]]:
+        calculus, found = self.instance.calculus, dict[Rule, list[Move]]()
+        for move in calculus.moves(self.state):
+            found.setdefault(move.rule, []).append(move)
+        for proposed, propose in self.proposals.items():
+            if proposed in calculus.rules and not calculus.is_final(self.state):
+                arguments = data.draw(propose(self.state), proposed.name)
+                if proposed.failed_condition(self.state, arguments) is None:
+                    found.setdefault(proposed, []).append(proposed(*arguments))
+        return found
+
+    def take(self, given: Move) -> None:
+        calculus, before = self.instance.calculus, self.state
+        self._snapshots.append((before, repr(before)))
+        move, self.state, fault = calculus.attempt(given, before, self.trail, calculus.in_force)
+        step = Step(len(self.steps) + 1, move, before, self.state)
+        if fault is not None:
+            self._fail(fault, step)
+        self.steps.append(step)
+        self.fired[move.rule.name] += 1
+        if calculus.is_final(self.state):
+            self.conclude(move)
+
+    def conclude(self, last_move: Move) -> None:
+        try:
+            answer = self.instance.answer(self.state, last_move)
+        except SimpError as error:
+            self._fail(error, None)
+        else:
+            oracle = type(self).oracle
+            assert oracle is None or oracle(answer), f"the oracle denies {answer.status}"
+
+    def _fail(self, error: SimpError, bad_step: Step | None) -> None:
+        if self.trace is not None:
+            moves = [step.move for step in self.steps]
+            Course.failing(self.plan, self.instance, moves, error, bad_step).save(self.trace)
+        raise AssertionError(str(error)) from error
+
+    def teardown(self) -> None:
+        for state, text in self._snapshots:
+            assert repr(state) == text, f"a rule has changed the state {text} in place"
+
+
+def state_machine(
+    method: MethodLike = "simp",
+    *,
+    rules: Rules = (),
+    invariants: Invariants = (),
+    source: st.SearchStrategy[Problem] | None = None,
+    proposals: Mapping[Rule, Proposal] | None = None,
+    oracle: Callable[[Certificate], object] | None = None,
+    may_idle: Iterable[str] = (),
+    trace: FilePath | None = None,
+) -> type[AnyMove]:
+    """Its `TestCase` also fails if a rule never fired, unless `may_idle` names it."""
+    plan = Plan.of(strategy="any", method=method, rules=rules, invariants=invariants)
+    every = (*plan.method.rules, *plan.method.objective_rules, *plan.rules)
+    fired, excused = Counter({each.name: 0 for each in every}), set(may_idle)
+    settings = {
+        "plan": plan,
+        "source": problems_for(plan.method) if source is None else source,
+        "proposals": proposals or {},
+        "oracle": oracle,
+        "trace": trace,
+        "fired": fired,
+    }
+    machine: Any = type("AnyMove", (AnyMove,), settings)
+
+    class TestCase(machine.TestCase):  # type: ignore[misc]
+        def runTest(self: unittest.TestCase) -> None:
+            super().runTest()  # type: ignore[misc]
+            idle = [name for name, count in fired.items() if not count and name not in excused]
+            assert not idle, f"{never_fired(idle)}; fired: {dict(fired)}"
+
+    machine.TestCase = TestCase
+    return machine  # type: ignore[no-any-return]

@@ -1,0 +1,154 @@
+"""Following a trace with the code of its own rules and calculus, which the user has named."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+from attrs import evolve
+from gmpy2 import mpq
+
+from simp.engine.calculus import Calculus
+from simp.engine.instance import Instance
+from simp.engine.run import Step
+from simp.errors import CheckFailed, InputError, SimpError
+from simp.formats.json.problem import problem_from_json
+from simp.formats.json.values import Document, member, names
+from simp.methods import METHODS, MethodLike, load_method, prepare
+from simp.methods.assembly import moves_of
+from simp.methods.simp import incremental
+from simp.plan import Plan, Rules
+from simp.problems.numbers import parse_ratio, to_fraction
+from simp.rules.extensions import SHIPPED
+from simp.rules.rule import Move, Rule
+from simp.state.invariant import Trail
+from simp.state.variables import Variable
+from simp.traces.moves import read_move
+from simp.traces.own_lines import OWN_METHOD, own_header, step_record
+
+_FROM_TEXT: dict[type, Callable[[str], object]] = {
+    str: str,
+    int: lambda text: int(to_fraction(parse_ratio(text))),
+    mpq: parse_ratio,
+    Fraction: lambda text: to_fraction(parse_ratio(text)),
+}
+
+
+def named_code(method: MethodLike | None, rules: Rules) -> Plan | None:
+    if method is None and not rules:
+        return None
+    return Plan.of(strategy="any", method=method or "simp", rules=rules)
+
+
+def own_rule_names(header: Document) -> list[str]:
+    listed = member(header, "own_rules", list) if "own_rules" in header else []
+    return [member(rule, "name", str) for rule in listed]
+
+
+def instance_of(header: Document, method: MethodLike, rules: list[Rule]) -> Instance:
+    """With these own rules, and the shipped ones that the header lists."""
+    problem, order = problem_from_json(header.get("problem")), names(header, "order")
+    given = {rule.name for rule in rules}
+    extensions: list[Rule | str] = [
+        *(n for n in names(header, "rules") if n in SHIPPED and n not in given),
+        *rules,
+    ]
+    if isinstance(method, str) and method != "incremental":
+        method = _without(load_method(method), given)
+    if method == "incremental":
+        return incremental.prepare(problem, order, extensions)
+    return prepare(problem, method, order=order, extensions=extensions)
+
+
+def _without(method: Calculus, names: set[str]) -> Calculus:
+    """An own calculus may have put a rule of its own in the place of a shipped one."""
+    kept = [
+        [rule for rule in rules if rule.name not in names]
+        for rules in (method.rules, method.objective_rules)
+    ]
+    if sum(map(len, kept)) == len(method.rules) + len(method.objective_rules):
+        return method
+    return evolve(method, rules=kept[0], objective_rules=kept[1])
+
+
+class Rerun:
+    def __init__(self, header: Document, code: Plan) -> None:
+        if "own_rules" not in header:
+            raise InputError("this trace has no own rule or calculus, so there is no code to name")
+        name = member(header, "calculus" if "calculus" in header else "method", str)
+        if name != code.method.name and (
+            name not in (*METHODS, "incremental") or code.has_own_method
+        ):
+            raise InputError(
+                f"this trace is of the calculus {name!r}, not of {code.method.name!r}; see --method"
+            )
+        method = code.method if name == code.method.name else name
+        self.instance = instance = instance_of(header, method, list(code.rules))
+        listed, present = names(header, "rules"), {rule.name for rule in instance.calculus.rules}
+        if missing := [name for name in own_rule_names(header) if name not in present]:
+            raise InputError(f"this trace also has the rule {missing[0]!r}; name that with --rule")
+        if unused := [rule.name for rule in code.rules if rule.name not in listed]:
+            raise InputError(f"this trace has no rule {unused[0]!r}")
+        self._header, self._variables = header, dict(instance.variables)
+        self._trail = Trail(instance.start)
+        self.states = [instance.start]
+        # The checker has seen to the lemmas of the others.
+        self._invariants = instance.calculus.in_force if header["method"] == OWN_METHOD else ()
+
+    def move_of(self, record: Document) -> Move:
+        rules = self.instance.calculus.rules
+        if "arguments" not in record:
+            return read_move(record, rules, self._variables)
+        rule = next((rule for rule in rules if rule.name == record["rule"]), None)
+        if rule is None:
+            raise CheckFailed(f"{record['rule']!r} is not a rule of the calculus")
+        texts = list(map(str, member(record, "arguments", list)))
+        # Without its conditions, so that a move which they refuse is refused by name.
+        for move in moves_of([evolve(rule, matches=(), side_conditions=())], self.states[-1]):
+            if list(map(str, move.arguments)) == texts:
+                return rule(*move.arguments)
+        readers: dict[type, Callable[[str], Any]] = {
+            **_FROM_TEXT,
+            Variable: self._variables.__getitem__,
+        }
+        try:
+            kinds = zip(rule.parameters.values(), texts, strict=True)
+            return rule(*(readers[kind](text) for kind, text in kinds))
+        except (KeyError, ValueError):
+            raise CheckFailed(f"{rule.title} has no move with the arguments {texts}") from None
+
+    def take(self, record: Document) -> tuple[Step, SimpError | None]:
+        before = self.states[-1]
+        move, after, fault = self.instance.calculus.attempt(
+            self.move_of(record), before, self._trail, self._invariants
+        )
+        self.states.append(after)
+        return Step(len(self.states) - 1, move, before, after), fault
+
+    def check_header(self) -> None:
+        for key, due in own_header(self.instance).items():
+            if self._header.get(key) != due:
+                raise CheckFailed(f"its {key!r} is not what the code gives")
+        for invariant in self._invariants:
+            invariant.require(self.instance.start, self._trail)
+
+    def check_step(self, record: Document) -> None:
+        step, fault = self.take(record)
+        if fault is not None:
+            raise CheckFailed(str(fault))
+        if "arguments" in record:
+            for key, due in step_record(self.instance, step).items():
+                if record.get(key) != due:
+                    raise CheckFailed(f"its {key!r} is not what {step.move} gives")
+
+    def check_outcome(self, outcome: Document) -> None:
+        calculus, state, reason = self.instance.calculus, self.states[-1], outcome.get("reason")
+        if self._header["method"] == "incremental":
+            return
+        if outcome["status"] != "unknown" and not calculus.is_final(state):
+            raise CheckFailed("the last state is not final")
+        if reason == "stuck" and (calculus.is_final(state) or any(calculus.moves(state))):
+            raise CheckFailed("the last state is not stuck")
+        if reason == "cycle":
+            start = member(outcome, "cycle_start", int)
+            if not 0 <= start < len(self.states) - 1 or self.states[start] != state:
+                raise CheckFailed(f"the last state differs from the state after step {start}")
