@@ -62,7 +62,20 @@ def test_links_lead_somewhere(page):
 
 
 @pytest.mark.parametrize(
-    "package", ["", ".lab", ".networks", ".rules", ".smtlib", ".state", ".strategy", ".testing"]
+    "package",
+    [
+        "",
+        ".certificates",
+        ".engine",
+        ".lab",
+        ".methods",
+        ".networks",
+        ".rules",
+        ".smtlib",
+        ".state",
+        ".strategy",
+        ".testing",
+    ],
 )
 def test_the_manual_documents_what_is_exported(package):
     manual = " ".join(page.read_text() for page in PAGES).replace("≤", "Leq").replace("≥", "Geq")
