@@ -1,5 +1,6 @@
 import csv
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -13,6 +14,7 @@ from simp.formats.writing import unparse
 from simp.lab import Comparison, compare, generate
 from simp.lab.manifest import sole_use_of
 from simp.lab.rows import Row, append_row, read_rows, write_rows
+from tests.own import Propagate, at_the_start
 from tests.places import EXAMPLES, ROOT
 
 STRATEGIES = """\
@@ -192,6 +194,31 @@ def test_a_stored_experiment_still_opens_whole():
     assert stored.rows[0].steps > 0
 
 
+def test_own_rules_and_invariants_are_part_of_an_experiment(tmp_path):
+    mine = shutil.copy(EXAMPLES / "propagation.py", "mine.py")
+    problems, own = [EXAMPLES / "corner_cut_off.simp"], {"rules": [f"{mine}:Propagate"]}
+    [row] = compare(problems, ["reasonable"], out="own", **own).rows
+    assert (row.status, row.steps, Comparison.load("own").manifest["version"]) == ("unsat", 7, 2)
+    assert compare(problems, ["reasonable"], out="plain").manifest["version"] == 1
+    for folder, options in (("own", {}), ("plain", own)):
+        with pytest.raises(simp.InputError, match="rules was"):
+            compare(problems, ["z3"], out=folder, **options)
+    with open(mine, "a") as file:
+        file.write("# changed")
+    with pytest.raises(simp.InputError, match=r"mine\.py:Propagate has changed"):
+        compare(problems, ["z3"], out="own", **own)
+    with pytest.warns(simp.NoEffectWarning, match="Propagate never fired under bland"):
+        compare(problems, ["bland"], out="idle", method="general", rules=[Propagate])
+    [row] = compare(problems, ["bland"], out="broken", invariants=[at_the_start]).rows
+    assert (row.status, row.reason, row.detail[:22]) == (
+        "error",
+        "unsound",
+        "at_the_start is broken",
+    )
+    with pytest.raises(simp.InputError, match=r"as file\.py:object"):
+        compare(problems, ["bland"], out="none", invariants=[lambda state: True])
+
+
 @pytest.mark.skipif(os.name == "nt", reason="needs SIGKILL")
 def test_a_dask_cluster_gives_the_same_rows_though_a_worker_is_killed(cli, tmp_path, monkeypatch):
     with socket.socket() as probe:
@@ -227,6 +254,12 @@ def test_a_dask_cluster_gives_the_same_rows_though_a_worker_is_killed(cli, tmp_p
         cluster[1].send_signal(signal.SIGKILL)
         assert len(table("remote")) < 12
         assert cluster[-1].wait(120) == 0
+        for name in ("propagation.py", "fourier_motzkin.py"):
+            shutil.copy(EXAMPLES / name, name)
+        corner = [EXAMPLES / "corner_cut_off.simp"]
+        own = ({"rules": "propagation.py:Propagate"}, {"method": "fourier_motzkin.py:calculus"})
+        rows = [compare(corner, "bland", out=min(o), scheduler=address, **o).rows[0] for o in own]
+        assert [(row.status, row.steps) for row in rows] == [("unsat", 7), ("unsat", 3)]
     finally:
         for process in cluster:
             process.kill()

@@ -1,12 +1,15 @@
 import json
+import re
 
 import pytest
 from attrs import evolve
 from hypothesis import given
 
 import simp
+from simp.certificates import Certificate
 from simp.lab import explore
-from simp.rules import Condition, FailDepVarLeq, Rule
+from simp.methods import load_method
+from simp.rules import AckBounds, Condition, FailDepVarLeq, Rule
 from simp.state.bounds import Bound
 from simp.state.invariant import Trail
 from simp.state.invariants import equations_hold
@@ -117,6 +120,75 @@ def test_a_sound_rule_passes(rule):
 def test_a_faulty_rule_fails(change, complaint):
     with pytest.raises(AssertionError, match=complaint):
         assert_sound(evolve(EstablishSatisfied, **change), **PATIENT)
+
+
+def test_a_rule_that_never_fires_is_a_failure(cli, tmp_path):
+    (tmp_path / "never.py").write_text(
+        "from simp.rules import Rule\n"
+        "Never = Rule(name='Never', premise='', conclusion='⊥', search=lambda state: (),\n"
+        "             effect=lambda state: state.fail())"
+    )
+    never = f"{tmp_path}/never.py:Never"
+    with pytest.raises(AssertionError, match=r"Never never fired on 20 problems.*\n# fired: Est"):
+        assert_sound("reasonable", rules=[never], max_examples=20, **PATIENT)
+    with pytest.warns(simp.NoEffectWarning):
+        report = falsify(rules=[never], max_examples=20, **PATIENT)
+    assert (report.passed, report.idle, report.fired["Never"]) == (False, ("Never",), 0)
+    outcome = cli("falsify", "--rule", never, "--max-examples", 20, "--json")
+    assert (outcome.exit_code, json.loads(outcome.stdout)["found"]) == (1, "never-fired")
+
+
+def test_trying_no_problem_is_no_success(cli):
+    with pytest.raises(AssertionError, match="no problem was tried"):
+        assert_sound("reasonable", timeout=0)
+    assert cli("falsify", "--timeout", 0).exit_code == 3
+
+
+def test_a_variant_needs_no_name_of_its_own():
+    with pytest.raises(AssertionError, match="after FailDepVar<=′"):
+        assert_sound(evolve(FailDepVarLeq, side_conditions=()), **PATIENT)
+
+
+def never_pivots(state):
+    return all(x.name.startswith(("s", "z")) for x in state.E.dependents())
+
+
+def lying(problem, order):
+    setup = load_method("simp").prepare(problem, order)
+    return evolve(setup, evidence=lambda *_: Certificate(problem, "unsat", farkas=()))
+
+
+def with_effect(effect):
+    return {"rules": [evolve(EstablishSatisfied, effect=effect)]}
+
+
+@pytest.mark.parametrize(
+    ("options", "kind", "verdict"),
+    [
+        ({"strategy": never_fail_bounds, "find": "cycle"}, "cycle", r"valid: .* \(cycle\)"),
+        ({"strategy": "as-printed"}, "stuck", r"valid: .* \(stuck\)"),
+        ({"max_steps": 3}, "step-limit", r"valid: 3 steps .* \(step-limit\)"),
+        ({"invariants": [never_pivots]}, "unsound", "invalid: step .*never_pivots is broken"),
+        ({"invariants": [never_pivots], "strategy": "any"}, "unsound", "invalid: step .*never_p"),
+        (with_effect(lambda state, b: state.fail()), "unsound", "invalid: step .*a contradiction"),
+        (
+            with_effect(lambda state, b: state.fail()) | {"strategy": "any", "find": "unsound"},
+            "unsound",
+            "invalid: step .*a contradiction",
+        ),
+        ({"method": evolve(load_method("simp"), prepare=lying)}, "unsound", "invalid: the outcome"),
+        (with_effect(lambda state, b: 1 / 0), "error", "invalid: step .*ZeroDivisionError"),
+        ({"strategy": lambda state, context: AckBounds()}, "error", "invalid: step 1: AckBounds"),
+        ({"strategy": prefer(entering=lambda y: 1 / 0)}, "error", r"valid: .* \(error\)"),
+    ],
+)
+def test_every_kind_of_counterexample_has_its_trace(options, kind, verdict, tmp_path):
+    found = falsify(**options, shrink_timeout=1, **PATIENT).counterexample
+    found.save_trace(tmp_path / "t")
+    assert found.kind == kind
+    assert re.match(verdict, str(simp.check(tmp_path / "t")))
+    assert simp.read_trace(tmp_path / "t").problem == found.problem
+    assert "<script" in simp.render(tmp_path / "t", format="html")
 
 
 @given(reachable_states())

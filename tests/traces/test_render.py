@@ -7,6 +7,9 @@ import pytest
 from markdown_it import MarkdownIt
 
 import simp
+from simp.certificates import Certificate
+from simp.engine import Calculus, Setup, View
+from tests.own import rule
 from tests.places import ROOT
 
 HOSTILE = ["</script><b>", "a_b%$\\", "=1+1", "\\input{x}^~#&", "*a*|[b](c)`d`", "1. 数é<!--"]
@@ -110,6 +113,25 @@ def test_names_stay_text_in_latex(method, tmp_path):
     source = compiled(hostile_trace(tmp_path, method), tmp_path)
     assert r"a\_b\%\$\textbackslash{}" in source
     assert r"\input" not in source
+
+
+@needs_latex
+def test_the_texts_of_an_own_calculus_stay_text(tmp_path):
+    text = r"<b>\input{x}$_%|*a*</script>"
+    method = Calculus(
+        name=text,
+        prepare=lambda problem, order: Setup(
+            start=text,
+            evidence=lambda *_: Certificate(problem, "sat", model={"x": 1}),
+            view=View(facts=lambda state: {text: text, "%": [text]}),
+        ),
+        rules=[rule(lambda state: "", name=text, arrow=text, explain=lambda state: text)],
+        is_final=lambda state: not state,
+    )
+    simp.solve("x = 1", method=method, trace=tmp_path / "t")
+    assert r"\input" not in compiled(tmp_path / "t", tmp_path)
+    assert "<b>" not in simp.render(tmp_path / "t", format="markdown")
+    assert "<b>" not in simp.render(tmp_path / "t", format="html")
 
 
 def test_latex_has_the_notation_of_the_calculus():

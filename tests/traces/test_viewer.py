@@ -7,7 +7,8 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import simp
-from tests.places import ROOT
+from tests.own import SOUND
+from tests.places import EXAMPLES, ROOT
 from tests.traces.test_render import HOSTILE, hostile_trace
 
 BROWSER = os.environ.get("SIMP_BROWSER") or next(
@@ -140,3 +141,18 @@ def test_an_invalid_trace_shows_where_it_fails(view, tmp_path):
     page = view(tmp_path / "t")
     page.keyboard.press("End")
     assert "✗ step 9: FixDepVar>= needs: y has room" in page.inner_text("#invariants")
+
+
+@pytest.mark.parametrize("name", SOUND)
+def test_a_trace_with_own_code_opens_without_it(view, name, tmp_path):
+    result = simp.solve(EXAMPLES / "corner_cut_off.simp", trace=tmp_path / "t", **SOUND[name])
+    page, pivots = view(tmp_path / "t"), 0
+    for move in simp.read_trace(tmp_path / "t").moves:
+        page.keyboard.press("ArrowRight")
+        assert page.inner_text("#move").endswith(str(move))
+        assert page.locator("#tableau td").count() > 0
+        pivots += page.locator("#tableau .pivot").count()
+    assert pivots == result.stats.pivots
+    assert "0 ≤ -1" in page.inner_text("#outcome")
+    assert page.inner_text("#verdict").startswith("Checker: valid")
+    assert ("not checked" in page.inner_text("#invariants")) == (name == "fourier-motzkin")
