@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
 
-from simp.errors import OwnCodeError, SimpError
+from simp.errors import ExpressionError, OwnCodeError, SimpError
 
 
 def file_of(address: object) -> str | None:
@@ -70,10 +70,9 @@ def address_of(thing: object) -> str | None:
 
 def describe_failure(error: BaseException) -> str:
     """One line on an exception, with the innermost place in the user's own code."""
-    package = str(Path(__file__).parent)
+    ours = (str(Path(__file__).parent), str(Path(traceback.__file__).parent), "<")
     frames = traceback.extract_tb(error.__traceback__)
-    theirs = [frame for frame in frames if not frame.filename.startswith(package)]
-    theirs = [frame for frame in theirs if "contextlib" not in frame.filename]
+    theirs = [frame for frame in frames if not frame.filename.startswith(ours)]
     place = f" (at {theirs[-1].filename}:{theirs[-1].lineno})" if theirs else ""
     return f"{type(error).__name__}: {error}{place}"
 
@@ -83,8 +82,8 @@ def blaming(who: str, where: object = None) -> Iterator[None]:
     """Turn what the user's code raises in the block into one of our errors."""
     try:
         yield
-    except SimpError:
-        raise
     except Exception as error:
+        if isinstance(error, SimpError) and not isinstance(error, ExpressionError):
+            raise
         place = "" if where is None else f", in {where}"
         raise OwnCodeError(f"{who} raised {describe_failure(error)}{place}") from error

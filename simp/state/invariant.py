@@ -96,8 +96,8 @@ def _of_predicate(holds: Callable[[Any], object]) -> Invariant[Any]:
             return str(error) or "its assertion fails"
         if verdict is None and can_raise:
             return None
-        # Neither says whether it holds, and a text would count as true.
-        if verdict is None or isinstance(verdict, str):
+        # A complaint, or a generator that lacks its `all`, would count as true.
+        if not isinstance(verdict, int) and type(verdict).__name__ not in ("bool", "bool_"):
             raise OwnCodeError(f"the invariant {name} gave {verdict!r}, not True or False")
         return None if verdict else "it is false"
 

@@ -143,6 +143,9 @@ def test_a_rule_that_never_fired_says_so(idle):
         ({"invariants": [7]}, "a function of the state"),
         ({"invariants": [lambda state: None]}, "gave None, not True or False"),
         ({"invariants": [lambda state: "it is broken"]}, "not True or False"),
+        ({"invariants": [lambda state: (False for _ in "x")]}, "not True or False"),
+        ({"invariants": [Propagate]}, "not True or False"),
+        ({"rules": [rule(lambda s: s.derive("x <= 3"))]}, "expected a bound.*test_own_rules.py"),
         ({"invariants": [lambda state: state.no]}, "the invariant <lambda> raised AttributeError"),
     ],
 )
@@ -220,9 +223,9 @@ def test_a_bound_on_the_goal_may_take_it_out_of_the_basis(tmp_path):
     def cap(state):
         return state.derive(Bound(state.goal, Side.UPPER, 3))
 
-    result = traced(tmp_path, "max x + y; x <= 1; y <= 2", rule(cap, at_the_start), order="z")
+    result = traced(tmp_path, "max x + y; x + y <= 3", rule(cap, at_the_start), order="z")
     assert not result.state.E.is_dependent(result.state.goal)
-    assert (result.objective, result.duals) == (3, {"c1": 1, "c2": 1})
+    assert (result.objective, result.duals) == (3, {"c1": 1})
     with pytest.raises(simp.InputError, match="derived or dropped"):
         result.ranging()
 
