@@ -10,7 +10,10 @@ def main() -> None:
     # NumPy comes in with HiGHS, and would start a thread for each core that nothing uses.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from simp import cli
+    from simp.cli.process import guard_memory, guard_streams
 
+    guard_streams()
+    guard_memory()
     try:
         cli.main(prog_name="simp")
     finally:

@@ -34,6 +34,14 @@ class ExpressionError(SimpError, TypeError):
     """A Python expression is not a linear constraint."""
 
 
+class NotLinear(ExpressionError):
+    """A product of variables, or a division by one."""
+
+
+class DivisionByZero(ExpressionError):
+    """The divisor of a term is 0."""
+
+
 class MissingExtra(SimpError, ImportError):
     """A feature needs a package from one of the optional extras."""
 

@@ -9,7 +9,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO, TypeAlias, cast
+from typing import Any, BinaryIO, TypeAlias, cast
 
 from simp.errors import InputError, Place
 
@@ -23,12 +23,18 @@ def source_name(path: FilePath) -> str:
     return "<stdin>" if path == "-" else os.fspath(path)
 
 
+def standard_input() -> BinaryIO:
+    if sys.stdin is None:
+        raise InputError("cannot read: it is closed", Place(source_name("-")))
+    return sys.stdin.buffer
+
+
 @contextmanager
 def open_input(path: FilePath) -> Iterator[BinaryIO]:
     """Open a file, or standard input for `-`."""
     with ExitStack() as stack:
         try:
-            raw = sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb"))
+            raw = standard_input() if path == "-" else stack.enter_context(open(path, "rb"))
             stream = decompressed(raw)
         except OSError as error:
             raise InputError(f"cannot read: {error.strerror}", Place(source_name(path))) from None
@@ -51,18 +57,35 @@ def open_output(path: FilePath, *, keep_partial: bool = False) -> Iterator[Binar
     in place, so that it can be followed while it grows; after an error it is removed unless
     `keep_partial` is set.
     """
+    with ExitStack() as stack:
+        with _writing_to(path):
+            output = stack.enter_context(_replacing(Path(path), keep_partial))
+        if os.fspath(path).lower().endswith(".gz"):
+            # No name and no time in the header: equal content gives equal bytes.
+            output = cast(BinaryIO, stack.enter_context(gzip.GzipFile("", "wb", 1, output, 0)))
+        yield output
+        with _writing_to(path):
+            stack.close()
+
+
+@contextmanager
+def _writing_to(path: FilePath) -> Iterator[None]:
     try:
-        with _replacing(Path(path), keep_partial) as raw:
-            if os.fspath(path).lower().endswith(".gz"):
-                # No name and no time in the header: equal content gives equal bytes.
-                with gzip.GzipFile("", "wb", 1, raw, mtime=0) as zipped:
-                    yield cast(BinaryIO, zipped)
-            else:
-                yield raw
-    except BrokenPipeError:
-        raise
+        yield
     except OSError as error:
         raise InputError(f"cannot write: {error.strerror}", Place(os.fspath(path))) from None
+
+
+class _File(io.FileIO):
+    """It reports its own failures, so that an OSError from elsewhere is not taken for one."""
+
+    def __init__(self, path: Path, shown: Path) -> None:
+        super().__init__(path, "wb")
+        self._shown = shown
+
+    def write(self, data: Any) -> int:
+        with _writing_to(self._shown):
+            return super().write(data)
 
 
 def write_text(path: FilePath, text: str) -> None:
@@ -102,7 +125,7 @@ def _is_special(path: Path) -> bool:
 @contextmanager
 def _replacing(path: Path, keep_partial: bool) -> Iterator[BinaryIO]:
     if _is_special(path):
-        with path.open("wb") as device:
+        with io.BufferedWriter(_File(path, path)) as device:
             yield device
         return
     target = written = path.resolve()
@@ -112,7 +135,7 @@ def _replacing(path: Path, keep_partial: bool) -> Iterator[BinaryIO]:
         written = Path(name)
         shutil.copymode(target, written)
     try:
-        with written.open("wb") as output:
+        with io.BufferedWriter(_File(written, path)) as output:
             yield output
         written.replace(target)
     except BaseException:

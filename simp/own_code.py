@@ -1,9 +1,11 @@
 """A user's own code: finding it in `file.py:object`, and reporting what it raises."""
 
+import inspect
 import sys
 import traceback
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from itertools import pairwise
 from pathlib import Path
 from types import ModuleType
 
@@ -77,13 +79,29 @@ def describe_failure(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}{place}"
 
 
+def is_from_outside(error: BaseException) -> bool:
+    """Whether it is no fault of the code that it passed through.
+
+    Python hands a signal handler, or a debugger's hook, the frame that it breaks into.
+    """
+    frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
+    for broken_into, frame in pairwise(frames):
+        names, varargs, _, values = inspect.getargvalues(frame)
+        given = [values.get(name) for name in names]
+        rest = values.get(varargs or "")
+        if any(value is broken_into for value in (*given, *(rest if type(rest) is tuple else ()))):
+            return True
+    return isinstance(error, MemoryError)
+
+
 @contextmanager
 def blaming(who: str, where: object = None) -> Iterator[None]:
     """Turn what the user's code raises in the block into one of our errors."""
     try:
         yield
     except Exception as error:
-        if isinstance(error, SimpError) and not isinstance(error, ExpressionError):
+        is_ours = isinstance(error, SimpError) and not isinstance(error, ExpressionError)
+        if is_ours or is_from_outside(error):
             raise
         place = "" if where is None else f", in {where}"
         raise OwnCodeError(f"{who} raised {describe_failure(error)}{place}") from error

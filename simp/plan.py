@@ -157,6 +157,8 @@ def with_rules(strategy: Strategy, rules: Iterable[Rule]) -> Strategy:
     """A strategy that only makes a policy's choices cannot know of new rules, so they go first."""
     new = tuple(rule for rule in dict.fromkeys(rules) if rule not in strategy.extensions)
     unknown = tuple(rule for rule in new if rule.name not in strategy.extensions)
+    if not new:
+        return strategy
     extended = evolve(strategy, extensions=(*strategy.extensions, *new))
     if not (unknown and strategy.follows_policy):
         return extended

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
@@ -77,6 +78,19 @@ class Result:
     def ray(self) -> dict[str, Fraction] | None:
         return None if self.certificate is None else _fractions(self.certificate.ray)
 
+    @property
+    def free_variables(self) -> list[str]:
+        """Those that the ray moves, and that have no bound of their own on either side."""
+        found = self.certificate
+        if found is None or found.ray is None or not found.problem.is_conjunction:
+            return []
+        used = (
+            [x for x, a in c.terms if a]
+            for c in (*found.problem.constraints, *found.problem.bounds)
+        )
+        bounded = {names[0] for names in used if len(names) == 1}
+        return [x for x, slope in found.ray.items() if slope and x not in bounded]
+
     def ranging(self) -> Ranging:
         """How far each cost and each limit can move, alone, while this basis stays optimal."""
         from simp.analysis.ranging import ranging
@@ -122,6 +136,17 @@ class Result:
                 "core_bounds": list(core.bounds),
             }
         return document | {"stats": asdict(self.stats)}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The state of a user's own calculus may hold anything."""
+        import pickle
+
+        try:
+            pickle.dumps(self.state)
+        except (pickle.PicklingError, TypeError, AttributeError, RecursionError) as error:
+            warnings.warn(f"the copy of this result has no state: {error}", stacklevel=2)
+            return vars(self) | {"state": None, "_separation": None}
+        return vars(self)
 
     def __bool__(self) -> bool:
         raise TypeError('a result has no truth value; test `result.status == "sat"`')

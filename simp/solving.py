@@ -2,6 +2,7 @@
 
 import os
 import time
+import warnings
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from fractions import Fraction
@@ -10,10 +11,10 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from attrs import evolve
 
-from simp.engine.guard import Guard
+from simp.engine.guard import Guard, Stopped
 from simp.engine.instance import Instance
 from simp.engine.run import Run, Step
-from simp.errors import ExpressionError, InputError
+from simp.errors import ExpressionError, InputError, NoEffectWarning
 from simp.files import FilePath, require_distinct
 from simp.formats.reading import parse, read
 from simp.methods import MethodLike
@@ -144,8 +145,17 @@ def solve_by(
 ) -> Result:
     started, clock = time.monotonic(), Guard(timeout)
     require_distinct(problem if isinstance(problem, os.PathLike) else None, trace)
-    given = plan.posed(as_problem(problem))
-    if not given.is_conjunction:
+    try:
+        given = plan.posed(clock.within(lambda: as_problem(problem)))
+        instance = clock.within(lambda: plan.instance(given)) if given.is_conjunction else None
+        if trace is not None and instance and is_unread(instance.calculus):
+            # Whoever gets this trace without the code cannot check its steps, so it is done now.
+            plan = evolve(plan, check_invariants=True)
+        if instance is not None:
+            steps = clock.within(lambda: plan.run(instance, max_steps, clock.remaining()))
+    except Stopped as stopped:
+        return not_started(stopped, time.monotonic() - started, trace)
+    if instance is None:
         with _solver_for(given, plan, search, trace) as solver:
             result = solver.check(
                 objective=given.objective,
@@ -155,11 +165,6 @@ def solve_by(
             )
         wanted = core and result.status == "unsat"
         return evolve(result, core=solver.core(timeout=clock.remaining())) if wanted else result
-    instance = plan.instance(given)
-    if trace is not None and is_unread(instance.calculus):
-        # Whoever gets this trace without the code cannot check its steps, so it is done now.
-        plan = evolve(plan, check_invariants=True)
-    steps = plan.run(instance, max_steps, clock.remaining())
     observers = [] if on_step is None else [on_step]
     with ExitStack() as stack:
         recorder = None
@@ -181,6 +186,14 @@ def solve_by(
 
         return evolve(result, core=irreducible_core(result.certificate, clock.remaining()))
     return result
+
+
+def not_started(stopped: Stopped, seconds: float, trace: FilePath | None) -> Result:
+    if trace is not None:
+        message = f"the run ended before its first state, so {os.fspath(trace)} was not written"
+        warnings.warn(message, NoEffectWarning, stacklevel=3)
+    stats = Stats(0, 0, round(seconds, 6), {})
+    return Result(certificate=None, reason=stopped.reason.value, stats=stats)
 
 
 def _solver_for(

@@ -1,7 +1,6 @@
 """The command line. Each command is a thin layer over a documented function."""
 
 import io
-import os
 import sys
 import warnings
 from importlib import import_module
@@ -50,16 +49,23 @@ class _Commands(click.Group):
                 warnings.simplefilter("default", NoEffectWarning)
                 warnings.showwarning = _show_warning
                 return super().invoke(ctx)
-        except SimpError as error:
-            click.echo(f"error: {error}", err=True)
-            ctx.exit(CHECK_FAILED if isinstance(error, CheckFailed) else BAD_INPUT)
         except KeyboardInterrupt:
             click.echo("interrupted", err=True)
             ctx.exit(NO_ANSWER)
-        except BrokenPipeError:
-            # The reader has gone, as with `| head`. Python would complain when it flushes.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            ctx.exit(0)
+
+    def main(self, *arguments: Any, **settings: Any) -> Any:
+        try:
+            try:
+                return super().main(*arguments, **settings)
+            finally:
+                sys.stdout.flush()
+        except SimpError as error:
+            cause, code = str(error), CHECK_FAILED if isinstance(error, CheckFailed) else BAD_INPUT
+        except MemoryError:
+            cause, code = "out of memory", BAD_INPUT
+        # Only here has the traceback let go of all that the command held.
+        click.echo(f"error: {cause}", err=True)
+        sys.exit(code)
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:

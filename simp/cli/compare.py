@@ -45,6 +45,7 @@ from simp.lab.summary import HEADINGS, LEGEND
 @options.invariants
 @options.feasibility
 @options.relax
+@options.sense
 @click.option(
     "--jobs",
     "-j",

@@ -15,6 +15,7 @@ from simp.formats.writing import WRITERS, unparse, write
 @click.option("--dual", "dualise", is_flag=True, help="Write the dual of the linear program.")
 @options.feasibility
 @options.relax
+@options.sense
 @options.input_format
 @click.option(
     "--output-format",
@@ -27,6 +28,7 @@ def convert(
     dualise: bool,
     feasibility: bool,
     relax: bool,
+    sense: str | None,
     input_format: str | None,
     output_format: str | None,
 ) -> None:
@@ -37,7 +39,7 @@ def convert(
       simp convert examples/blending.mps blending.lp
     """
     require_distinct(source, target)
-    problem = read(source, format=input_format, relax=relax)
+    problem = read(source, format=input_format, relax=relax, sense=sense)
     problem = problem.without_objective() if feasibility else problem
     problem = dual(problem) if dualise else problem
     if target == "-":

@@ -7,6 +7,7 @@ import click
 
 from simp.cli import options
 from simp.cli.exits import CHECK_FAILED, NO_ANSWER
+from simp.engine.guard import Guard, Stopped
 from simp.files import require_distinct, require_writable, write_text
 from simp.formats.reading import read
 from simp.lab import exploring
@@ -38,6 +39,7 @@ from simp.lab.exploring import Exploration, Flaw
 )
 @click.option("--dot", type=options.output_file, help="Write the state graph for Graphviz.")
 @options.relax
+@options.sense
 @options.input_format
 @options.as_json
 def explore(
@@ -45,7 +47,9 @@ def explore(
     trace: str | None,
     find: Flaw | None,
     dot: str | None,
+    timeout: float | None,
     relax: bool,
+    sense: str | None,
     input_format: str | None,
     as_json: bool,
     **settings: Any,
@@ -58,7 +62,13 @@ def explore(
     """
     require_distinct(file, trace, dot)
     require_writable(trace, dot)
-    seen = exploring.explore(read(file, format=input_format, relax=relax), **settings)
+    clock = Guard(timeout)
+    try:
+        problem = clock.within(lambda: read(file, format=input_format, relax=relax, sense=sense))
+    except Stopped as stopped:
+        click.echo(f"{stopped.reason}: nothing was explored, as {file} was not read yet", err=True)
+        raise SystemExit(NO_ANSWER) from None
+    seen = exploring.explore(problem, timeout=clock.remaining(), **settings)
     candidates: list[Flaw] = ["cycle", "stuck"]
     flaws = [flaw for flaw in candidates if getattr(seen, flaw) is not None]
     if trace is not None and flaws:

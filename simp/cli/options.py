@@ -68,6 +68,9 @@ search = click.option(
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 relax = click.option("--relax", is_flag=True, help="Drop integrality from MPS and LP files.")
+sense = click.option(
+    "--sense", type=click.Choice(["max", "min"]), help="Override the sense of the file's objective."
+)
 input_format = click.option(
     "--input-format", type=click.Choice(FORMATS), help="Default: by the file's suffix or content."
 )

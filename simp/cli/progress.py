@@ -10,6 +10,8 @@ from simp.engine.run import Step
 from simp.state.quintuple import State
 
 _QUIET_SECONDS = 1.0
+#: Where no one watches, the hint waits longer.
+_PATIENT_SECONDS = 3.0
 
 
 class _Tally:
@@ -38,10 +40,7 @@ class _Tally:
 @contextmanager
 def progress_line(hint: str | None) -> Iterator[Callable[[Step], None] | None]:
     """An observer of steps, or None if standard error is no terminal. A slow run gets the hint."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    tally, done = _Tally(), threading.Event()
+    tally, done = _Tally() if sys.stderr.isatty() else None, threading.Event()
     painter = threading.Thread(target=_paint, args=(tally, done, hint), daemon=True)
     painter.start()
     try:
@@ -51,7 +50,11 @@ def progress_line(hint: str | None) -> Iterator[Callable[[Step], None] | None]:
         painter.join()
 
 
-def _paint(tally: _Tally, done: threading.Event, hint: str | None) -> None:
+def _paint(tally: _Tally | None, done: threading.Event, hint: str | None) -> None:
+    if tally is None:
+        if hint is not None and not done.wait(_PATIENT_SECONDS):
+            print(hint, file=sys.stderr)
+        return
     if done.wait(_QUIET_SECONDS):
         return
     from rich.console import Console

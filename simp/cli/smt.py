@@ -2,7 +2,6 @@
 
 import codecs
 import io
-import sys
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,8 +9,11 @@ import click
 
 from simp.cli import options
 from simp.cli.exits import BAD_INPUT, NO_ANSWER
-from simp.files import open_input, require_distinct, source_name
+from simp.cli.process import reader_has_gone
+from simp.errors import InputError, Place
+from simp.files import open_input, require_distinct, source_name, standard_input
 from simp.formats.decoding import read_text, tidy
+from simp.formats.limits import MOST_WORDS, require_few_words
 from simp.smtlib import Session
 
 
@@ -46,16 +48,27 @@ def smt(file: str, **settings: Any) -> None:
 
 def _whole_file(file: str) -> str:
     with open_input(file) as stream:
-        return tidy(read_text(stream, file), file)
+        text = read_text(stream, file)
+    require_few_words(text, MOST_WORDS, file)
+    return tidy(text, file)
 
 
 def _as_they_arrive() -> Iterator[tuple[str, bool]]:
-    stream: Any = sys.stdin.buffer
-    block = stream.read1(2**16)
+    block = _next_block()
     is_utf16 = block.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     decoder = codecs.getincrementaldecoder("utf-16" if is_utf16 else "utf-8-sig")("replace")
     lines = io.IncrementalNewlineDecoder(decoder, translate=True)
     while block:
         yield lines.decode(block).replace("\0", "\ufffd"), False
-        block = stream.read1(2**16)
+        block = _next_block()
+        if block.strip() and reader_has_gone():  # The input may never end.
+            raise InputError("cannot write: its reader has gone", Place("<stdout>"))
     yield lines.decode(b"", final=True), True
+
+
+def _next_block() -> bytes:
+    stream: Any = standard_input()
+    try:
+        return bytes(stream.read1(2**16))
+    except OSError as error:
+        raise InputError(f"cannot read: {error.strerror}", Place("<stdin>")) from None

@@ -2,7 +2,7 @@
 
 import textwrap
 import time
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -10,9 +10,13 @@ from simp import solving
 from simp.cli import options
 from simp.cli.exits import NO_ANSWER
 from simp.cli.progress import progress_line
+from simp.engine.guard import Guard, Stopped
 from simp.files import require_distinct, require_writable
-from simp.formats.reading import read
+from simp.formats.reading import read_with_format
 from simp.result import Result
+
+if TYPE_CHECKING:
+    from simp.analysis.ranging import Ranging
 
 _FASTER = "Faster on large problems: --strategy guided, or --method general --strategy sparse"
 
@@ -35,6 +39,7 @@ _FASTER = "Faster on large problems: --strategy guided, or --method general --st
 @options.max_steps
 @options.timeout
 @options.relax
+@options.sense
 @options.input_format
 @options.as_json
 def solve(
@@ -43,6 +48,7 @@ def solve(
     timeout: float | None,
     ranging: bool,
     relax: bool,
+    sense: str | None,
     input_format: str | None,
     as_json: bool,
     **settings: Any,
@@ -53,32 +59,25 @@ def solve(
     Example:
       simp solve examples/three_halfplanes.simp --trace run.jsonl
     """
-    started = time.monotonic()
+    started, clock = time.monotonic(), Guard(timeout)
     require_distinct(file, settings["trace"], certificate)
     require_writable(certificate)
-    problem = read(file, format=input_format, relax=relax)
-    if timeout is not None:
-        timeout = max(timeout - (time.monotonic() - started), 0)
-    hint = (
-        None
-        if settings["strategy"] in ("sparse", "guided") or not problem.is_conjunction
-        else _FASTER
-    )
-    with progress_line(hint) as on_step:
-        result = solving.solve(problem, timeout=timeout, on_step=on_step, **settings)
+    try:
+        problem, format = clock.within(lambda: read_with_format(file, input_format, relax, sense))
+    except Stopped as stopped:
+        result = solving.not_started(stopped, time.monotonic() - started, settings["trace"])
+    else:
+        is_slow = settings["strategy"] not in ("sparse", "guided") and problem.is_conjunction
+        with progress_line(_FASTER if is_slow else None) as on_step:
+            result = solving.solve(problem, timeout=clock.remaining(), on_step=on_step, **settings)
+        if format == "text":
+            _warn_of_free_variables(result)
     _warn_of_unproved_cycle(result)
     if settings["core"] and result.status == "unsat" and result.core is None:
         click.echo("warning: the search for a core was cut short", err=True)
-    if certificate is not None and result.certificate is not None and result.certificate.is_proof:
-        result.certificate.save(certificate)
-    elif certificate is not None:
-        cause = (
-            "there is no answer"
-            if result.certificate is None
-            else "this answer on a formula has no certificate"
-        )
-        click.echo(f"warning: {cause}, so {certificate} was not written", err=True)
-    ranges = result.ranging() if ranging and result.status == "optimal" else None
+    if certificate is not None:
+        _save_certificate(result, certificate)
+    ranges = _ranges(result, clock) if ranging and result.status == "optimal" else None
     if as_json:
         options.print_json(result.to_json() | ({"ranging": ranges.to_json()} if ranges else {}))
     else:
@@ -88,6 +87,34 @@ def solve(
         click.echo(f"{result.stats.steps} steps, {result.stats.pivots} pivots")
     if result.status == "unknown":
         raise SystemExit(NO_ANSWER)
+
+
+def _save_certificate(result: Result, path: str) -> None:
+    if result.certificate is not None and result.certificate.is_proof:
+        result.certificate.save(path)
+        return
+    cause = (
+        "there is no answer"
+        if result.certificate is None
+        else "this answer on a formula has no certificate"
+    )
+    click.echo(f"warning: {cause}, so {path} was not written", err=True)
+
+
+def _ranges(result: Result, clock: Guard) -> "Ranging | None":
+    try:
+        return clock.within(result.ranging)
+    except Stopped:
+        click.echo("warning: ranging was cut short", err=True)
+        return None
+
+
+def _warn_of_free_variables(result: Result) -> None:
+    if not (free := result.free_variables):
+        return
+    names = f"{', '.join(free[:-1][:9])} and {free[-1]} are" if free[1:] else f"{free[0]} is"
+    advice = f"write `{free[0]} >= 0` if you mean that"
+    click.echo(f"warning: {names} free here, unlike in lp_solve or an LP file; {advice}", err=True)
 
 
 def _warn_of_unproved_cycle(result: Result) -> None:

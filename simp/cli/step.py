@@ -33,9 +33,15 @@ _HELP = """\
 @options.seed
 @click.option("--trace", type=options.output_file, help="Write the trace on leaving.")
 @options.relax
+@options.sense
 @options.input_format
 def step(
-    file: str, trace: str | None, relax: bool, input_format: str | None, **settings: Any
+    file: str,
+    trace: str | None,
+    relax: bool,
+    sense: str | None,
+    input_format: str | None,
+    **settings: Any,
 ) -> None:
     """Choose each move by hand, with undo.
 
@@ -47,7 +53,7 @@ def step(
         raise InputError("step reads its commands from standard input, so it needs a file")
     require_distinct(file, trace)
     require_writable(trace)
-    stepper = Stepper(read(file, format=input_format, relax=relax), **settings)
+    stepper = Stepper(read(file, format=input_format, relax=relax, sense=sense), **settings)
     click.echo(_HELP)
     _show(stepper)
     while (line := _next_command()) not in ("q", "quit", "exit"):

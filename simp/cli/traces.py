@@ -9,6 +9,7 @@ from attrs import asdict
 import simp
 from simp.cli import options
 from simp.cli.exits import CHECK_FAILED, NO_ANSWER
+from simp.cli.process import reader_has_gone
 from simp.engine.view import Layout
 from simp.files import open_output, require_distinct
 from simp.traces.render import RENDERINGS, rendered_lines
@@ -96,6 +97,8 @@ def show(
     if output is None:
         for line in lines:
             click.echo(line)
+            if reader_has_gone():
+                break
     else:
         with open_output(output) as file:
             file.writelines(f"{line}\n".encode(errors="replace") for line in lines)

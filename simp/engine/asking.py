@@ -3,9 +3,10 @@
 from typing import NoReturn
 
 from simp.errors import IllegalMove, SimpError, StrategyError
-from simp.own_code import blaming, describe_failure
+from simp.own_code import blaming, describe_failure, is_from_outside
 from simp.rules.rule import Move
 from simp.state.invariant import StateT
+from simp.strategy.catalogue import CATALOGUE
 from simp.strategy.context import Context
 from simp.strategy.protocol import Strategy
 
@@ -39,7 +40,9 @@ def ask_permitted(
 
 
 def _blame(strategy: Strategy, error: Exception) -> NoReturn:
-    if isinstance(error, SimpError):
+    # A shipped strategy has no faults to report, so there it is the host's.
+    is_shipped = CATALOGUE.get(strategy.name) is strategy
+    if isinstance(error, SimpError) or is_shipped or is_from_outside(error):
         raise error
     raise StrategyError(f"strategy {strategy.name} raised {describe_failure(error)}") from error
 

@@ -1,17 +1,26 @@
 """Stopping a run on Ctrl-C or at its deadline, even in the middle of a long step."""
 
+import math
 import signal
+import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from enum import StrEnum
 from types import FrameType
+from typing import Any, TypeVar
 
+from simp.engine.clock import SIGNAL, ringing_from
 from simp.errors import InputError
 
 # What starts after the deadline, such as checking an answer, still gets this long.
 _LEAST_SECONDS = 0.1
+_NAMES = "ALRM BREAK CHLD HUP INT IO PIPE PROF QUIT TERM URG USR1 USR2 VTALRM WINCH XCPU"
+#: Those that programs handle in Python.
+_SIGNALS = [int(n) for name in _NAMES.split() if (n := getattr(signal, f"SIG{name}", None))]
+
+T = TypeVar("T")
 
 
 class Stop(StrEnum):
@@ -29,10 +38,19 @@ class Abandon(BaseException):
     """Leaves a step half done. That is safe, because states are immutable."""
 
 
+class Stopped(Exception):
+    """Work was cut short."""
+
+    def __init__(self, reason: Stop) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+
 class Guard:
     """While `in_step`, a signal abandons the step. At other times it only sets `reason`.
 
-    So a trace is never cut in the middle of a line.
+    So a trace is never cut in the middle of a line. What a signal handler of the host's raises
+    counts as Ctrl-C, and is raised again once the watch is over.
     """
 
     def __init__(self, timeout: float | None) -> None:
@@ -41,6 +59,9 @@ class Guard:
         self.deadline = None if timeout is None else time.monotonic() + timeout
         self.reason: Stop | None = None
         self.in_step = False
+        self._is_watching = False
+        self._rings_at = math.inf
+        self._raised: BaseException | None = None
 
     def remaining(self) -> float | None:
         return None if self.deadline is None else max(self.deadline - time.monotonic(), 0)
@@ -50,30 +71,78 @@ class Guard:
             self.reason = Stop.TIME_LIMIT
         return self.reason
 
+    def abandonable(self, work: Callable[[], T]) -> T:
+        """Do something that may be left half done. Raises `Stopped` then."""
+        outside = self.in_step
+        try:
+            try:
+                self.in_step = True
+                if self.reason is Stop.INTERRUPTED:
+                    raise Abandon
+                return work()
+            finally:
+                self.in_step = outside and self.reason is None
+        except Abandon:
+            raise Stopped(self.reason or Stop.INTERRUPTED) from None
+
+    def within(self, work: Callable[[], T]) -> T:
+        """The same under a watch of its own."""
+        with self.watching():
+            return self.abandonable(work)
+
     @contextmanager
     def watching(self) -> Iterator[None]:
-        """Take over the signals that nobody else has claimed. Only the main thread can."""
-        with ExitStack() as stack:
-            if threading.current_thread() is threading.main_thread():
-                if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-                    self._handle(signal.SIGINT, stack)
-                if self.deadline is not None and _alarm_is_free():
-                    self._handle(signal.SIGALRM, stack)
-                    stack.callback(signal.setitimer, signal.ITIMER_REAL, 0)
-                    remaining = min(max(self.deadline - time.monotonic(), _LEAST_SECONDS), 1e8)
-                    signal.setitimer(signal.ITIMER_REAL, remaining)
+        """Stand before the handlers of signals. Only the main thread can."""
+        if self._is_watching or threading.current_thread() is not threading.main_thread():
             yield
+            return
+        try:
+            with ExitStack() as stack:
+                self._is_watching = True
+                for number in _SIGNALS:
+                    if callable(handler := signal.getsignal(number)):
+                        self._stand_before(number, handler, stack)
+                self._set_clock(stack)
+                yield
+        finally:
+            self._is_watching, raised, self._raised = False, self._raised, None
+            if raised is not None:
+                raise raised
 
-    def _handle(self, number: int, stack: ExitStack) -> None:
-        stack.callback(signal.signal, number, signal.signal(number, self._on_signal))
+    def _set_clock(self, stack: ExitStack) -> None:
+        if self.deadline is not None and SIGNAL is not None:
+            if (handler := signal.getsignal(SIGNAL)) in (signal.SIG_DFL, signal.SIG_IGN):
+                self._stand_before(SIGNAL, handler, stack)
+            self._rings_at = max(self.deadline, time.monotonic() + _LEAST_SECONDS)
+            stack.enter_context(ringing_from(self._rings_at))
 
-    def _on_signal(self, number: int, frame: FrameType | None) -> None:
-        if self.reason is None:
-            self.reason = Stop.INTERRUPTED if number == signal.SIGINT else Stop.TIME_LIMIT
-        if self.in_step:
-            self.in_step = False
-            raise Abandon
+    def _stand_before(self, number: int, theirs: Any, stack: ExitStack) -> None:
+        def ours(number: int, frame: FrameType | None) -> None:
+            if self._is_watching:
+                self._on_signal(theirs, number, frame)
+            elif callable(theirs):
+                theirs(number, frame)
 
+        def restore() -> None:
+            if signal.getsignal(number) is ours:  # Their handler may have set another.
+                signal.signal(number, theirs)
 
-def _alarm_is_free() -> bool:
-    return hasattr(signal, "setitimer") and signal.getsignal(signal.SIGALRM) == signal.SIG_DFL
+        stack.callback(restore)
+        signal.signal(number, ours)
+
+    def _on_signal(self, theirs: Any, number: int, frame: FrameType | None) -> None:
+        stop = Stop.INTERRUPTED if number == signal.SIGINT else None
+        if number == SIGNAL and time.monotonic() >= self._rings_at:
+            stop = Stop.TIME_LIMIT
+        if callable(theirs) and theirs is not signal.default_int_handler:
+            try:
+                theirs(number, frame)
+            except BaseException as error:
+                self._raised, stop = self._raised or error, Stop.INTERRUPTED
+        elif theirs is signal.default_int_handler:
+            stop = Stop.INTERRUPTED
+        if stop is not None:
+            self.reason = self.reason or stop
+            # Python drops what is raised in a finaliser, so a later signal tries again.
+            if self.in_step and not isinstance(sys.exception(), Abandon):
+                raise Abandon

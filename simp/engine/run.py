@@ -10,9 +10,10 @@ from typing import Generic, NamedTuple, TypeVar
 
 from simp.engine.asking import ask
 from simp.engine.calculus import Calculus
-from simp.engine.guard import Abandon, Guard, Stop
+from simp.engine.guard import Guard, Stop, Stopped
 from simp.engine.repeats import Repeat, RepeatWatch
 from simp.errors import InputError
+from simp.own_code import is_from_outside
 from simp.rules.rule import Move
 from simp.state.invariant import StateT, Trail
 from simp.strategy.context import Context, History
@@ -90,9 +91,19 @@ class Run(Generic[StateT]):
             self.stop = reason
         return reason is not None
 
+    def abandonable(self, work: Callable[[], T]) -> T:
+        """As `guarded`, but it also raises `Stopped`."""
+        try:
+            return self._guard.abandonable(work)
+        except Stopped as stopped:
+            self.stop = stopped.reason
+            raise
+
     def fire(self, move: Move[StateT]) -> Step[StateT]:
         """Take a step that the user of the run chooses, and not its strategy."""
-        step = Step(self.steps + 1, move, self.state, move.apply(self.state))
+        step = Step(
+            self.steps + 1, move, self.state, self.abandonable(lambda: move.apply(self.state))
+        )
         for invariant in self.calculus.always_checked:
             invariant.require(step.after, Trail(step.after, None, move.rule.name, move.arguments))
         self._count(step)
@@ -142,14 +153,14 @@ class Run(Generic[StateT]):
     def guarded(self, work: Callable[[], T]) -> T | None:
         """Do something that Ctrl-C or the time limit may cut short, and that then sets `stop`."""
         try:
-            try:
-                self._guard.in_step = True
-                return work()
-            finally:
-                self._guard.in_step = False
-        except (Abandon, KeyboardInterrupt):
-            self.stop = self._guard.reason or Stop.INTERRUPTED
-            return None
+            return self._guard.abandonable(work)
+        except Stopped as stopped:
+            self.stop = stopped.reason
+        except KeyboardInterrupt as error:
+            if is_from_outside(error):
+                raise
+            self.stop = Stop.INTERRUPTED
+        return None
 
     def _step(self) -> Step[StateT] | None:
         state = self.state

@@ -6,7 +6,7 @@ from gmpy2 import mpq
 
 from simp.errors import InputError
 from simp.problems.constraints import LOWER, UPPER, Side
-from simp.problems.numbers import parse_decimal
+from simp.problems.numbers import parse_quotient
 
 #: A number, or the side of the number line whose infinity is meant.
 Extended: TypeAlias = mpq | Side
@@ -18,7 +18,7 @@ def parse_extended(text: str) -> Extended:
     unsigned = text[1:] if text[0] in "+-" else text
     if unsigned.lower() in ("inf", "infinity"):
         return LOWER if text[0] == "-" else UPPER
-    return extended(parse_decimal(text))
+    return extended(parse_quotient(text))
 
 
 def extended(value: mpq) -> Extended:

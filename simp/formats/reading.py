@@ -2,13 +2,16 @@
 
 import io
 import re
+import warnings
 from pathlib import PurePath
 
-from simp.errors import InputError, Place
+from simp.errors import InputError, NoEffectWarning, Place
 from simp.files import FilePath, decompressed, open_input, source_name
-from simp.formats.decoding import read_text, tidy
+from simp.formats.decoding import read_text, tidy, warn_of_lookalikes
+from simp.formats.limits import MOST_WORDS, MOST_WORDS_IN_MPS, require_few_words
 from simp.problems.constraints import Objective
 from simp.problems.formula import Logical
+from simp.problems.names import lookalikes
 from simp.problems.problem import Problem
 
 FORMATS = ("text", "mps", "lp", "smtlib")
@@ -16,30 +19,47 @@ _SUFFIXES = {".simp": "text", ".txt": "text", ".mps": "mps", ".lp": "lp", ".smt2
 # LP and plain text look alike but differ in their default bounds, so only these marks make it LP.
 _LP_MARKS = re.compile(r"^[ \t]*(?:\\|(?:end|bounds)[ \t]*$)", re.MULTILINE | re.IGNORECASE)
 _SMTLIB_COMMAND = re.compile(
-    r"^\s*\(\s*(?:set-logic|set-info|declare-fun|declare-const|assert)\s", re.MULTILINE
+    r"^[ \t]*\(\s*(?:set-logic|set-info|set-option|declare-fun|declare-const|assert)\s",
+    re.MULTILINE,
 )
 _MPS_ROWS = re.compile(r"^[ \t]*ROWS[ \t]*$", re.MULTILINE | re.IGNORECASE)
 
 
-def read(path: FilePath, *, format: str | None = None, relax: bool = False) -> Problem:
+def read(
+    path: FilePath, *, format: str | None = None, relax: bool = False, sense: str | None = None
+) -> Problem:
     """Read a problem from a file, or from standard input for `-`.
 
-    The format comes from the file's suffix, or else from its content. `relax` drops integrality.
+    The format comes from the file's suffix, or else from its content. `relax` drops integrality,
+    and `sense`, "max" or "min", overrides the file's.
     """
+    return read_with_format(path, format, relax, sense)[0]
+
+
+def read_with_format(
+    path: FilePath, format: str | None, relax: bool, sense: str | None
+) -> tuple[Problem, str]:
     source = source_name(path)
     with open_input(path) as stream:
         text = read_text(stream, source)
-    return parse(text, format=format or format_of(source), relax=relax, source=source)
+    return _parse(text, format or format_of(source), relax, sense, source)
 
 
-def read_bytes(content: bytes, name: str, *, relax: bool = False) -> Problem:
+def read_bytes(
+    content: bytes, name: str, *, relax: bool = False, sense: str | None = None
+) -> Problem:
     """As `read`, for a file whose content has come from elsewhere."""
     text = read_text(decompressed(io.BytesIO(content)), name)
-    return parse(text, format=format_of(name), relax=relax, source=name)
+    return parse(text, format=format_of(name), relax=relax, sense=sense, source=name)
 
 
 def parse(
-    text: str, *, format: str | None = None, relax: bool = False, source: str = "<string>"
+    text: str,
+    *,
+    format: str | None = None,
+    relax: bool = False,
+    sense: str | None = None,
+    source: str = "<string>",
 ) -> Problem:
     """Read a problem from a string.
 
@@ -47,10 +67,33 @@ def parse(
     c1: x + y >= 2
     c2: 0 <= x < 1
     """
+    return _parse(text, format, relax, sense, source)[0]
+
+
+def _parse(
+    text: str, format: str | None, relax: bool, sense: str | None, source: str
+) -> tuple[Problem, str]:
+    is_mps = (format or _sniff(text[: 2**16])) == "mps"
+    require_few_words(text, MOST_WORDS_IN_MPS if is_mps else MOST_WORDS, source)
     text = tidy(text, source)
-    if not text.strip():
+    if not text or text.isspace():
         raise InputError("the input is empty", Place(source, 1, 1))
     format = format or _sniff(text)
+    problem = _read_as(format, text, source, relax, sense)
+    names = (*problem.variables, *problem.booleans)
+    # Programs do write both x1 and x_1. The reader of plain text warns of those itself.
+    if format != "text" and not all(map(str.isascii, names)):
+        for pair in lookalikes(names):
+            if not all(map(str.isascii, pair)):
+                warn_of_lookalikes(*pair, Place(source))
+    if sense is not None and problem.objective is None:
+        warnings.warn(
+            f"{source} has no objective, so the sense has no effect", NoEffectWarning, stacklevel=3
+        )
+    return problem if sense is None else problem.with_sense(sense), format
+
+
+def _read_as(format: str, text: str, source: str, relax: bool, sense: str | None) -> Problem:
     # Each reader is imported when needed, to keep start-up short.
     if format == "text":
         from simp.formats.text.reader import parse_text
@@ -59,7 +102,7 @@ def parse(
     if format == "mps":
         from simp.formats.mps.reader import parse_mps
 
-        return parse_mps(text, source, relax)
+        return parse_mps(text, source, relax, has_sense=sense is not None)
     if format == "lp":
         from simp.formats.lp.reader import parse_lp
 
@@ -75,6 +118,7 @@ def parse_parts(text: str) -> list[Logical | Objective]:
     """The statements of a plain text, before the unnamed ones get their names."""
     from simp.formats.text.reader import TextParser
 
+    require_few_words(text, MOST_WORDS, "<string>")
     return TextParser(tidy(text, "<string>"), "<string>").parts()
 
 

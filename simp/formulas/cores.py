@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from simp.analysis.core import Core, irreducible_core
 from simp.certificates.certificate import Certificate
+from simp.engine.guard import Stopped
 from simp.formulas.deciding import Decider
 from simp.formulas.theory import NoAnswer
 from simp.problems.formula import Logical
@@ -35,7 +36,7 @@ def core_of(
                     background, trial
                 ) is None:
                     kept = decider.search.failed(trial)
-    except NoAnswer:
+    except (NoAnswer, Stopped):
         return None
     constraints, in_section = (
         [m.name or "" for m in kept if (id(m) in bounds) == kind] for kind in (False, True)

@@ -51,6 +51,12 @@ class Decider:
         return self._search
 
     def conjunction(self, problem: Problem) -> Certificate:
+        origins = self.theory.run.abandonable(lambda: self._origins(problem))
+        if self.theory.keep_only(origins) is None and problem.objective is not None:
+            self.theory.maximise(self._goal(problem.objective))
+        return self.theory.run.abandonable(lambda: self._certify(problem, origins))
+
+    def _origins(self, problem: Problem) -> dict[Bound, Origin]:
         origins: dict[Bound, Origin] = {}
         for in_section, group in ((True, problem.bounds), (False, problem.constraints)):
             for constraint in group:
@@ -60,9 +66,7 @@ class Decider:
                     self._bounds[id(constraint)] = constraint, list(carrier.bounds())
                 for bound, origin in self._bounds[id(constraint)][1]:
                     origins.setdefault(bound, origin)
-        if self.theory.keep_only(origins) is None and problem.objective is not None:
-            self.theory.maximise(self._goal(problem.objective))
-        return self._certify(problem, origins)
+        return origins
 
     def _goal(self, objective: Objective) -> Variable:
         return self.theory.goal((Linear(objective.terms) * objective.sign).terms)
@@ -95,7 +99,7 @@ class Decider:
             limit = Limit(answer.objective - objective.constant, strict=answer.status == "optimal")
             lower, upper = (limit, None) if objective.sign > 0 else (None, limit)
             better = [Constraint(objective.terms, lower, upper)]
-        verify(answer)
+        self.theory.run.abandonable(lambda: verify(answer))
         return answer
 
     def _best_of_this_case(

@@ -7,6 +7,7 @@ disjunct as soon as ⇒SIMP refutes it. It learns nothing, so it suits small for
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from simp.formulas.atoms import Atom, Atoms
@@ -46,7 +47,7 @@ class Dnf:
             branch = stack.pop()
             while len(self._trail) > branch.trail:
                 self._trail.popitem()
-            extended = self._absorb(branch)
+            extended = self._theory.run.abandonable(partial(self._absorb, branch))
             bounds = {key: None for key in self._trail if isinstance(key, Bound)}
             if extended is None or self._theory.keep_only(bounds) is not None:
                 continue

@@ -22,7 +22,7 @@ _OPTIONS = {"stabilize": 0, "restartint": 50, "ilb": 0, "ilbassumptions": 0}
 
 class Dpll:
     def __init__(self, theory: Theory, atoms: Atoms) -> None:
-        self._sat = Cadical195()
+        self._sat, self._run = Cadical195(), theory.run
         self._sat.configure(_OPTIONS)
         self._clauses = Clauses(atoms, self._sat.add_clause, theory.checked)
         self._propagator = Propagator(theory, self._clauses)
@@ -34,13 +34,7 @@ class Dpll:
     ) -> dict[str, bool] | None:
         """Values for Boolean variables, with the theory's state a model of the rest; or None."""
         sat, clauses, propagator = self._sat, self._clauses, self._propagator
-        for formula in permanent:
-            clauses.require(formula)
-        assumptions = [propagator.brake, *map(clauses.literal, assumed)]
-        clauses.complete()
-        for variable in sorted({propagator.brake, *map(abs, clauses.bounds)} - self._observed):
-            self._observed.add(variable)
-            sat.observe(variable)
+        assumptions = self._run.abandonable(lambda: self._load(permanent, assumed))
         propagator.start()
         # Cadical195.solve would answer Ctrl-C with a longjmp across Python's frames.
         sat.status, sat.prev_assumps = (
@@ -54,6 +48,18 @@ class Dpll:
             return None
         true = set(sat.get_model())
         return {name: variable in true for name, variable in clauses.booleans.items()}
+
+    def _load(self, permanent: Sequence[Logical], assumed: Sequence[Logical]) -> list[int]:
+        """Hand CaDiCaL the clauses that it lacks. Returns the literals to assume."""
+        clauses, brake = self._clauses, self._propagator.brake
+        for formula in permanent:
+            clauses.require(formula)
+        assumptions = [brake, *map(clauses.literal, assumed)]
+        clauses.complete()
+        for variable in sorted({brake, *map(abs, clauses.bounds)} - self._observed):
+            self._observed.add(variable)
+            self._sat.observe(variable)
+        return assumptions
 
     def failed(self, assumed: Sequence[Logical]) -> list[Logical]:
         """Assumptions that suffice for the last refutation."""

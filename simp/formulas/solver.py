@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from fractions import Fraction
 from itertools import count
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from simp.certificates.certificate import Certificate
 from simp.certificates.ledger import Ledger
+from simp.engine.guard import Stopped
 from simp.engine.run import Step
 from simp.errors import InputError
 from simp.files import FilePath
@@ -69,7 +71,8 @@ class Solver:
         self._as_formulas: dict[int, tuple[Problem, Logical]] = {}
         self._names = set(_names_in(problem))
         self._numbers = count(1)
-        self._latest: tuple[Problem, Result] | None = None
+        self._latest: Result | None = None
+        self._is_unsettled = False
         self._files, self._recorder = ExitStack(), None
         if trace is not None:
             from simp.traces.record import recording
@@ -115,50 +118,64 @@ class Solver:
         on_step: Callable[[Step], object] | None = None,
     ) -> Result:
         """Decide the assertions together with the assumptions, or optimise over them."""
-        started, theory, run = time.monotonic(), self._theory, self._theory.run
+        started, run = time.monotonic(), self._theory.run
+        with run.limited(max_steps, timeout):
+            if self._is_unsettled:
+                self._recover()
+            before = Stats(run.steps, run.pivots, 0, dict(run.counts))
+            self._theory.observers = [seer for seer in (self._recorder, on_step) if seer]
+            extra, certificate = _NOTHING, None
+            try:
+                extra, problem = run.abandonable(lambda: self._posed(assumptions, objective))
+                self._is_unsettled = True  # for as long as anything may be half done
+                with suppress(NoAnswer):
+                    certificate = self._decide(problem, extra)
+                self._is_unsettled = False
+            except Stopped:
+                pass
+            counts = {
+                rule.name: run.counts[rule.name] - before.rules.get(rule.name, 0)
+                for rule in run.calculus.rules
+            }
+            seconds = round(time.monotonic() - started, 6)
+            self._latest = result = Result(
+                certificate=certificate,
+                reason=None if certificate else str(run.stop),
+                stats=Stats(run.steps - before.steps, run.pivots - before.pivots, seconds, counts),
+                repeat=run.repeat,
+                state=run.state,
+            )
+            self._record("check", extra, result)
+        return result
+
+    def _posed(
+        self, assumptions: Iterable[Assertion], objective: Objective | None
+    ) -> tuple[Problem, Problem]:
+        """What one check adds, and its whole problem."""
         extra = self._piece(assumptions, objective)
         problem = self._ledger.together_with(extra)
         problem.require_distinct_kinds()
-        before = Stats(run.steps, run.pivots, 0, dict(run.counts))
-        theory.observers = [observer for observer in (self._recorder, on_step) if observer]
-        certificate = None
-        with run.limited(max_steps, timeout):
-            try:
-                for name in problem.variables:
-                    theory.variable(name)
-                if problem.is_conjunction:
-                    certificate = self._decider.conjunction(problem)
-                else:
-                    first, *others = (
-                        [*map(self._as_formula, level)] for level in self._ledger.levels
-                    )
-                    assumed = [formula for level in others for formula in level]
-                    assumed += [*extra.bounds, *extra.constraints, *extra.formulas]
-                    certificate = self._decider.formula(problem, first, assumed)
-            except NoAnswer:
-                pass
-        counts = {
-            rule.name: run.counts[rule.name] - before.rules.get(rule.name, 0)
-            for rule in run.calculus.rules
-        }
-        stats = Stats(
-            run.steps - before.steps,
-            run.pivots - before.pivots,
-            round(time.monotonic() - started, 6),
-            counts,
-        )
-        reason = None if certificate else str(run.stop)
-        result = Result(
-            certificate=certificate, reason=reason, stats=stats, repeat=run.repeat, state=run.state
-        )
-        self._record("check", extra, result)
-        self._latest = problem, result
-        return result
+        return extra, problem
+
+    def _decide(self, problem: Problem, extra: Problem) -> Certificate:
+        self._theory.run.abandonable(lambda: [*map(self._theory.variable, problem.variables)])
+        if problem.is_conjunction:
+            return self._decider.conjunction(problem)
+        first, *others = ([*map(self._as_formula, level)] for level in self._ledger.levels)
+        assumed = [formula for level in others for formula in level]
+        assumed += [*extra.bounds, *extra.constraints, *extra.formulas]
+        return self._decider.formula(problem, first, assumed)
+
+    def _recover(self) -> None:
+        """States are immutable, so E and β survive. What the search has learnt does not."""
+        theory, recorder = self._theory, self._recorder
+        theory.recover(theory.run.state if recorder is None else recorder.state)
+        self._decider, self._is_unsettled = Decider(theory, self._search), False
 
     @property
     def model(self) -> dict[str, Fraction | bool] | None:
         """The model of the latest check."""
-        return None if self._latest is None else self._latest[1].model
+        return None if self._latest is None else self._latest.model
 
     def core(
         self, *, among: Iterable[str] | None = None, timeout: float | None = None
@@ -171,7 +188,7 @@ class Solver:
 
         if (
             self._latest is None
-            or (found := self._latest[1].certificate) is None
+            or (found := self._latest.certificate) is None
             or found.status != "unsat"
         ):
             raise InputError("there is no core, because the latest check did not answer unsat")
@@ -184,9 +201,7 @@ class Solver:
         """End the trace, with the outcome of the latest check."""
         if self._recorder is not None:
             unchecked = {"status": "unknown", "reason": "interrupted"}
-            self._recorder.conclude(
-                unchecked if self._latest is None else self._latest[1].outcome()
-            )
+            self._recorder.conclude(unchecked if self._latest is None else self._latest.outcome())
             self._recorder = None
         self._files.close()
         if self._latest is not None:
@@ -201,6 +216,10 @@ class Solver:
         else:
             self._recorder = None
             self._files.__exit__(*failure)
+
+    def reseed(self, seed: int) -> None:
+        """Start the strategy's random numbers anew."""
+        self._theory.run.context.random.seed(seed)
 
     def _as_formula(self, piece: Problem) -> Logical:
         if id(piece) not in self._as_formulas:

@@ -1,5 +1,6 @@
 """⇒SIMP as a theory solver: one long run, in which bounds come and go."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TypeAlias
@@ -12,7 +13,7 @@ from simp.engine.instance import Instance
 from simp.engine.run import Run, Step
 from simp.errors import CheckFailed
 from simp.problems.constraints import Constraint, Terms
-from simp.problems.names import fresh_name
+from simp.problems.names import appearance, fresh_name
 from simp.problems.numbers import ONE, ZERO
 from simp.rules.incremental import (
     AddBounds,
@@ -38,7 +39,7 @@ Lemma: TypeAlias = Sequence[tuple[Bound, mpq]]
 
 
 class NoAnswer(Exception):
-    """The run has stopped short. Its `stop` says why."""
+    """The run has stopped short, and left everything in good order. Its `stop` says why."""
 
 
 class Theory:
@@ -61,6 +62,7 @@ class Theory:
         self.variables: dict[str, Variable] = {}
         self.definitions: dict[Variable, tuple[tuple[Variable, mpq], ...]] = {}
         self._labels: set[str] = set()
+        self._prefix = "s"
         self._undeclared: list[Declaration] = []
         self._slacks = Slacks(self._slack)
 
@@ -72,12 +74,14 @@ class Theory:
     def variable(self, name: str, label: str | None = None) -> Variable:
         if name not in self.variables:
             self.variables[name] = self._new(label or name)
+            while re.fullmatch(f"{self._prefix}[0-9]+", appearance(name)):
+                self._prefix += "s"
             self._undeclared.append(Declaration(self.variables[name], None))
         return self.variables[name]
 
     def _slack(self, terms: Iterable[tuple[str, mpq]], label: str | None = None) -> Variable:
         row = tuple([(self.variable(x), a) for x, a in terms if a])
-        slack = self._new(label or f"s{len(self.definitions) + 1}")
+        slack = self._new(label or f"{self._prefix}{len(self.definitions) + 1}")
         self.definitions[slack] = row
         self._undeclared.append(Declaration(slack, row))
         return slack
@@ -109,6 +113,15 @@ class Theory:
         state: State = self.run.state
         self.satisfied = state
         return state
+
+    def recover(self, state: State) -> None:
+        """Go on from this state of the run, after work that was left half done."""
+        self.run.state, self.satisfied = state, state.resumption or state
+        declared = len(state.variables)
+        self.variables = {name: x for name, x in self.variables.items() if x < declared}
+        self.definitions = {x: row for x, row in self.definitions.items() if x < declared}
+        self._labels, self._undeclared = {x.name for x in state.variables}, []
+        self._slacks.forget(lambda slack: slack >= declared)
 
     def retract(self, bounds: Sequence[Bound]) -> None:
         self.settle()
@@ -143,7 +156,7 @@ class Theory:
 
     def _finish(self) -> State:
         run = self.run
-        run.go_on()
+        run.abandonable(run.go_on)
         for step in run:
             for observe in self.observers:
                 observe(step)

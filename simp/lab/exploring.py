@@ -145,7 +145,8 @@ def explore(
         order=order,
         seed=seed,
     )
-    seen = Search(plan, plan.instance(as_problem(problem))).explore(max_states, timeout)
+    clock = Guard(timeout)
+    seen = Search(plan, plan.instance(as_problem(problem))).explore(max_states, clock.remaining())
     plan.warn_of_idle_rules(seen.graph.fired())
     return seen
 

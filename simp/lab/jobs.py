@@ -30,6 +30,7 @@ class Settings:
     relax: bool
     timeout: float
     max_steps: int | None
+    sense: str | None = None
     rules: tuple[str, ...] = ()
     invariants: tuple[str, ...] = ()
 

@@ -17,9 +17,10 @@ from simp.formats.json.values import Document, loads, member
 from simp.lab.jobs import Settings
 from simp.version import __version__
 
-#: An experiment has the lowest version that can hold it. Version 2 adds the user's own code.
+#: An experiment has the lowest version that can hold it. Version 2 adds options and own code.
 FORMAT, VERSION = "simp-experiment", 2
-_OWN_OPTIONS = ("rules", "invariants")
+#: What version 1 means by leaving them out.
+_LATER_OPTIONS: Document = {"sense": None, "rules": [], "invariants": []}
 
 
 def read_manifest(path: Path) -> Document:
@@ -49,10 +50,10 @@ def update_manifest(
     """
     fresh: Document = {"options": {}, "problems": {}, "strategies": {}, "environments": []}
     options = json.loads(json.dumps(asdict(settings)))
-    needed = 2 if code or any(options[key] for key in _OWN_OPTIONS) else 1
+    needed = 2 if code or any(options[key] for key in _LATER_OPTIONS) else 1
     if path.exists():
         manifest = read_manifest(path)
-        manifest["options"] = {key: [] for key in _OWN_OPTIONS} | manifest["options"]
+        manifest["options"] = _LATER_OPTIONS | manifest["options"]
     else:
         manifest = {"format": FORMAT, "version": needed} | fresh
     manifest.setdefault("code", {})
@@ -71,7 +72,7 @@ def update_manifest(
     if needed == 1:
         del manifest["code"]
         manifest["options"] = {
-            k: v for k, v in manifest["options"].items() if k not in _OWN_OPTIONS
+            k: v for k, v in manifest["options"].items() if k not in _LATER_OPTIONS
         }
     if (environment := _environment()) not in manifest["environments"]:
         manifest["environments"].append(environment)

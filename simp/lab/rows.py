@@ -91,7 +91,8 @@ def read_rows(path: Path) -> dict[Key, Row]:
             raise ValueError(f"its columns are not {','.join(COLUMNS)}")
         rows.update((row.key, row) for row in map(_parse, filter(None, reader)))
     except (ValueError, csv.Error) as error:
-        if "unexpected end of data" not in str(error):
+        ends_in_quotes = text.count('"') % 2 and reader.line_num >= text.count("\n")
+        if not (isinstance(error, csv.Error) and ends_in_quotes):
             place = Place(str(path), reader.line_num)
             raise InputError(f"this is not a table of results: {error}", place) from None
     return rows

@@ -1,6 +1,7 @@
 """Where jobs run: on this machine's cores, or on a Dask cluster."""
 
 import os
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
@@ -36,8 +37,15 @@ def on_dask(address: str) -> Iterator[Scheduler]:
         raise MissingExtra.of("--scheduler", "lab") from None
 
     def schedule(jobs: Iterable[Job]) -> Iterator[Row]:
+        is_waiting = False
+
         def window() -> int:
-            return 2 * max(sum(client.nthreads().values()), 1)
+            nonlocal is_waiting
+            was_waiting, threads = is_waiting, sum(client.nthreads().values())
+            if (is_waiting := not threads) and not was_waiting:
+                message = f"the scheduler at {address} has no workers; waiting for one"
+                warnings.warn(message, RuntimeWarning, stacklevel=2)
+            return 2 * max(threads, 1)
 
         try:
             yield from _as_finished(client.get_executor(pure=False), jobs, window, (KilledWorker,))

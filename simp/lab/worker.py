@@ -27,7 +27,7 @@ def measure(job: Job) -> Row:
     settings = job.settings
     deadline = time.monotonic() + settings.timeout
     plan = settings.plan(job.strategy, Files(job.sources), job.seed)
-    problem = read_bytes(job.content, job.file_name, relax=settings.relax)
+    problem = read_bytes(job.content, job.file_name, relax=settings.relax, sense=settings.sense)
     first: list[object] = []
 
     def note_first_pivot(step: Step) -> None:

@@ -88,6 +88,10 @@ class Conditional(str):
         term.condition, term.then, term.otherwise = condition, then, otherwise
         return term
 
+    def __reduce__(self) -> tuple[object, ...]:
+        # A copy gets a new name, since another process has counted for itself.
+        return Conditional, (self.condition, self.then, self.otherwise)
+
     def __format__(self, specification: str) -> str:
         return "ite(…)"
 

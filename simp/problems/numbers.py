@@ -16,6 +16,7 @@ from simp.errors import ExpressionError, InputError
 ZERO = mpq(0)
 ONE = mpq(1)
 MAX_EXPONENT = 10_000
+MAX_DIGITS = 1_000_000
 
 Key = TypeVar("Key")
 Number: TypeAlias = int | float | str | Fraction | Decimal | mpq
@@ -46,7 +47,9 @@ def over_one_denominator(values: Mapping[Key, mpq]) -> tuple[dict[Key, mpz], mpz
 
 
 def parse_decimal(text: str) -> mpq:
-    """Read `-1.5`, `2e3` or `1.5D+1` exactly, however many digits it has."""
+    """Read `-1.5`, `2e3` or `1.5D+1` exactly."""
+    if len(text) > MAX_DIGITS:
+        raise InputError(f"{excerpt(text)} is longer than the limit of {MAX_DIGITS:,} digits")
     match = _DECIMAL.fullmatch(text)
     if not match or not (match[2] or match[3]):
         raise InputError(f"{excerpt(text)} is not a number")
@@ -57,6 +60,16 @@ def parse_decimal(text: str) -> mpq:
     shift = int(exponent_sign + exponent or 0) - len(fraction)
     value = mpq(digits * mpz(10) ** shift) if shift >= 0 else mpq(digits, mpz(10) ** -shift)
     return -value if sign == "-" else value
+
+
+def parse_quotient(text: str) -> mpq:
+    """Read a decimal, or one divided by another."""
+    if "/" not in text:
+        return parse_decimal(text)
+    dividend, _, divisor = text.partition("/")
+    if not (dividend and divisor and (unit := parse_decimal(divisor))):
+        raise InputError(f"{excerpt(text)} is not a number")
+    return parse_decimal(dividend) / unit
 
 
 def parse_ratio(text: str) -> mpq:

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 from itertools import chain, count
+from typing import Any
 
-from attrs import evolve, frozen
+from attrs import astuple, evolve, frozen
 
 from simp.errors import ExpressionError, InputError
-from simp.problems.constraints import Constraint, Limit, Objective
+from simp.problems.constraints import Constraint, Limit, Objective, Sense
 from simp.problems.formula import Conditional, Formula, Logical, conditionals_in, post_order
 from simp.problems.numbers import ONE
 
@@ -81,6 +82,18 @@ class Problem:
     def without_objective(self) -> Problem:
         return evolve(self, objective=None)
 
+    def with_sense(self, sense: str) -> Problem:
+        """The objective, if there is one, is to be "max" or "min"."""
+        if sense not in ("max", "maximize", "min", "minimize"):
+            raise InputError(f"the sense is max or min, not {sense!r}")
+        whole: Sense = "maximize" if sense.startswith("max") else "minimize"
+        return evolve(self, objective=self.objective and evolve(self.objective, sense=whole))
+
+    def __reduce__(self) -> tuple[object, ...]:
+        # With its parts pickled first, a deep formula needs no deep recursion.
+        nodes = list(post_order([*self.formulas, *filter(None, [self.objective])]))
+        return _unpickled, (nodes, astuple(self, recurse=False))
+
     def __str__(self) -> str:
         objective = [self.objective] if self.objective else []
         bounds = (evolve(bound, name=None) for bound in self.bounds)
@@ -91,6 +104,10 @@ class Problem:
         sizes = f"{len(self.variables)} variables, {len(self.constraints)} constraints"
         sizes += f", {len(self.formulas)} formulas" if self.formulas else ""
         return f"<Problem{name}: {sizes}{f', {self.objective.sense}' if self.objective else ''}>"
+
+
+def _unpickled(nodes: list[object], fields: tuple[Any, ...]) -> Problem:
+    return Problem(*fields)
 
 
 def names_in(roots: Iterable[object]) -> tuple[list[str], list[str]]:

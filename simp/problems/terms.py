@@ -8,9 +8,9 @@ from typing import Any, TypeAlias, overload
 from attrs import frozen
 from gmpy2 import mpq
 
-from simp.errors import ExpressionError
+from simp.errors import DivisionByZero, ExpressionError, NotLinear
 from simp.problems.constraints import Constraint, Limit, Objective, Terms, show_sum
-from simp.problems.formula import Conditional, Formula, Logical, Not, logical
+from simp.problems.formula import Branch, Conditional, Formula, Logical, Not, logical
 from simp.problems.numbers import ONE, ZERO, Number, rational
 
 
@@ -52,7 +52,10 @@ class Linear:
         if right.terms:
             left, right = right, left
         if right.terms:
-            raise ExpressionError("a product of variables is not linear")
+            found = _by_cases(right, left) or _by_cases(left, right)
+            if found is None:
+                raise NotLinear("a product of variables is not linear")
+            return found
         factor = right.constant
         return Linear(tuple([(x, a * factor) for x, a in left.terms]), left.constant * factor)
 
@@ -61,9 +64,9 @@ class Linear:
     def __truediv__(self, other: Operand) -> Linear:
         divisor = linear(other)
         if divisor.terms:
-            raise ExpressionError("division by a variable is not linear")
+            return self * _reciprocal(divisor)
         if not divisor.constant:
-            raise ExpressionError("division by zero")
+            raise DivisionByZero("division by zero")
         return self * (1 / divisor.constant)
 
     def __rtruediv__(self, other: Operand) -> Linear:
@@ -131,6 +134,39 @@ def total(operands: Iterable[Operand]) -> Linear:
         for x, a in term.terms:
             coefficients[x] = coefficients[x] + a if x in coefficients else a
     return Linear(tuple(coefficients.items()), constant)
+
+
+def _by_cases(factor: Linear, other: Linear) -> Linear | None:
+    """The product, if the factor is made of constants and of `ite`s between such terms."""
+    products: dict[str, Linear] = {}
+
+    def times_other(term: Branch) -> Linear:
+        return total([other * term.constant, *(products[x] * a for x, a in term.terms)])
+
+    todo = [x for x, _ in factor.terms]
+    while todo:
+        x = todo[-1]
+        if not isinstance(x, Conditional):
+            return None
+        waiting = [y for y, _ in (*x.then.terms, *x.otherwise.terms) if y not in products]
+        if not waiting and todo.pop() not in products:
+            products[x] = ite(x.condition, times_other(x.then), times_other(x.otherwise))
+        todo += waiting
+    return times_other(factor)
+
+
+def _reciprocal(divisor: Linear, budget: int = 12) -> Linear:
+    """Of a constant, or of one `ite` between such terms, nested at most so deep."""
+    if not divisor.terms:
+        return linear(ONE) / divisor
+    (x, a), *others = divisor.terms
+    if others or not isinstance(x, Conditional) or not budget:
+        raise NotLinear("division by a variable is not linear")
+    then, otherwise = (
+        _reciprocal(Linear(b.terms, b.constant) * a + divisor.constant, budget - 1)
+        for b in (x.then, x.otherwise)
+    )
+    return ite(x.condition, then, otherwise)
 
 
 def compare(left: Linear, relation: str, right: Linear) -> Constraint:

@@ -3,9 +3,8 @@
 from fractions import Fraction
 
 from simp.formats.smtlib.writer import numeral, symbol
-from simp.problems.constraints import Objective
 from simp.problems.numbers import rational
-from simp.result import Result
+from simp.smtlib.objectives import Optimum
 
 
 def string(text: str) -> str:
@@ -22,12 +21,14 @@ def definition(entry: tuple[str, Fraction | bool]) -> str:
     return f"  (define-fun {symbol(name)} () {sort} {value(given)})"
 
 
-def optimum(objective: Objective, result: Result) -> str:
+def optimum(found: Optimum) -> str:
     """As Z3 has it, with `oo` and `epsilon`."""
-    best, rising = result.objective, objective.sign > 0
+    best, epsilons = found
     if best is None:
-        return "oo" if rising else "(* (- 1) oo)"
-    if result.status == "optimal":
+        return "oo" if epsilons > 0 else "(* (- 1) oo)"
+    if not epsilons:
         return value(best).replace(".0", "") if best.denominator == 1 else value(best)
-    gap = "(* (- 1.0) epsilon)" if rising else "epsilon"
-    return f"(+ {value(best)} {gap})" if best else gap.replace(".0", "")
+    gap = "epsilon" if epsilons == 1 else f"(* {value(Fraction(epsilons))} epsilon)"
+    if best:
+        return f"(+ {value(best)} {gap})"
+    return gap.replace(".0", "") if Fraction(epsilons).denominator == 1 else gap

@@ -1,12 +1,17 @@
 """Obeying an SMT-LIB script, command by command."""
 
-from collections.abc import Callable, Iterator
+import time
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
-from simp.errors import InputError
+from simp.engine.guard import Guard, Stop, Stopped
+from simp.errors import InputError, NoEffectWarning
 from simp.files import FilePath
-from simp.formats.smtlib.reader import Level, Script, command_name
+from simp.formats.smtlib.operators import Term
+from simp.formats.smtlib.reader import Script, command_name
 from simp.formats.smtlib.syntax import Group, Reader, spell
 from simp.formats.smtlib.writer import symbol
 from simp.formulas.solver import Solver
@@ -15,18 +20,20 @@ from simp.problems.constraints import Objective
 from simp.problems.formula import Logical
 from simp.problems.numbers import rational, to_fraction
 from simp.problems.semantics import values_of
-from simp.problems.terms import Linear, compare, linear
 from simp.result import Result
 from simp.smtlib import responses
+from simp.smtlib.objectives import in_turn, independently
+from simp.smtlib.options import Options
+from simp.smtlib.stack import Stack
 from simp.strategy.loading import StrategyLike
 from simp.version import __version__
 
-_SWITCHES = (
-    ":print-success",
-    ":produce-models",
-    ":produce-unsat-cores",
-    ":produce-unsat-assumptions",
-)
+#: However short the limit of a check is, reading up to it may take this long.
+_LEAST_READING_SECONDS = 0.5
+#: These keep to the time limit by themselves.
+_SEARCHES = ("check-sat", "check-sat-assuming", "get-unsat-core", "get-unsat-assumptions")
+
+T = TypeVar("T")
 
 
 class Session:
@@ -57,57 +64,84 @@ class Session:
             seed=seed,
             trace=trace,
         )
-        self._limits: dict[str, Any] = {"timeout": timeout, "max_steps": max_steps}
-        self._reader = Reader(source)
+        self._timeout, self._max_steps = timeout, max_steps
+        #: The time that has gone into reading since the last check.
+        self._reading_seconds = 0.0
+        self._reader, self._stack = Reader(source), Stack(self._solver)
         self._script = Script(self._reader)
-        #: The levels that the solver has, and how many assertions of each.
-        self._loaded: list[tuple[Level, int]] = []
-        self._switches = dict.fromkeys(_SWITCHES, False)
+        self._options = Options(self._script)
         self._result: Result | None = None
         self._assumed: dict[str, str] = {}
-        self._optima: list[str] = []
+        self._optima: list[str] | None = []
         self.finished = False
         self.errors = self.unknowns = 0
         self._commands: dict[str, Callable[[Group], str | None]] = {
             "set-logic": lambda command: self._script.require_shape(command, str),
             "set-info": lambda command: None,
             "set-option": self._set_option,
-            "get-option": self._get_option,
+            "get-option": lambda command: self._options.get(command),
             "get-info": self._get_info,
             "check-sat": self._check,
             "check-sat-assuming": self._check,
             "get-model": self._get_model,
             "get-value": self._get_value,
+            "get-assignment": self._get_assignment,
+            "get-assertions": self._get_assertions,
             "get-unsat-core": self._get_core,
             "get-unsat-assumptions": self._get_core,
             "get-objectives": self._get_objectives,
             "echo": self._echo,
             "reset": self._reset,
-            "reset-assertions": self._reset,
             "exit": lambda command: setattr(self, "finished", True),
         }
 
     def feed(self, text: str, *, final: bool = True) -> Iterator[str]:
         """With `final` false, the text may end in the middle of a command."""
-        for command in self._reader.feed(text, final=final):
-            if self.finished:
-                return
-            if isinstance(command, InputError):
-                self._script.levels[-1].damaged = True
-                yield self._error(command)
-                continue
-            # A client that has asked for `success` waits for it after `reset` too.
-            owes_success = self._switches[":print-success"] and command_name(command) == "reset"
-            try:
-                response = self._obey(command)
-            except InputError as error:
-                response = self._error(
-                    InputError(error.cause, error.place or self._reader.place(command))
-                )
-            if response is not None:
-                yield response
-            elif owes_success or self._switches[":print-success"]:
-                yield "success"
+        commands = self._reader.feed(text, final=final)
+        try:
+            while not self.finished:
+                if (command := self._reading(partial(next, commands, None))) is None:
+                    return
+                if (response := self._respond(command)) is not None:
+                    yield response
+        except InputError as beyond_the_limits:
+            self.finished = True
+            yield self._error(beyond_the_limits)
+        except Stopped as stopped:
+            if stopped.reason is Stop.INTERRUPTED:
+                raise KeyboardInterrupt from None
+            self.finished, self.unknowns = True, self.unknowns + 1
+            message = "the time limit ended the reading, so the rest of the script was not obeyed"
+            warnings.warn(message, NoEffectWarning, stacklevel=2)
+            yield "unknown"
+
+    def _reading(self, work: Callable[[], T]) -> T:
+        """Reading counts towards the time limit of the next check."""
+        if self._timeout is None:
+            return work()
+        started = time.monotonic()
+        left = max(self._timeout, _LEAST_READING_SECONDS) - self._reading_seconds
+        if left < 0:
+            raise Stopped(Stop.TIME_LIMIT)
+        try:
+            return Guard(left).within(work)
+        finally:
+            self._reading_seconds += time.monotonic() - started
+
+    def _respond(self, command: Group | InputError) -> str | None:
+        if isinstance(command, InputError):
+            self._script.levels[-1].damaged = True
+            return self._error(command)
+        name, obey = command_name(command), partial(self._obey, command)
+        # A client that has asked for `success` waits for it after `reset` too.
+        owes_success = self._script.switches[":print-success"] and name == "reset"
+        try:
+            response = obey() if name in _SEARCHES else self._reading(obey)
+        except InputError as error:
+            return self._error(InputError(error.cause, error.place or self._reader.place(command)))
+        if response is None and (owes_success or self._script.switches[":print-success"]):
+            return "success"
+        return response
 
     def _error(self, error: InputError) -> str:
         self.errors += 1
@@ -132,32 +166,17 @@ class Session:
             script.commands[name](command)
         except InputError:
             script.terms.forget_since(symbols)
-            script.levels[-1].damaged |= name not in ("push", "pop")
+            script.levels[-1].damaged |= _may_assert(name, script)
             raise
         if not name.startswith("define"):
             self._result = None
         return None
 
     def _set_option(self, command: Group) -> str | None:
-        self._script.require_shape(command, str, object)
-        option, setting = str(command[1]), spell(command[2])
-        if option in _SWITCHES:
-            if setting not in ("true", "false"):
-                self._script.terms.fail(f"{option} is true or false", command)
-            self._switches[option] = setting == "true"
-        elif option == ":timeout" and setting.isascii() and setting.isdigit() and len(setting) < 12:
-            self._limits["timeout"] = int(setting) / 1000 or None
-        # Nothing is written to the diagnostic channel, so any will do.
-        elif option != ":diagnostic-output-channel" and (option, setting) != (
-            ":regular-output-channel",
-            '"stdout"',
-        ):
-            return "unsupported"
-        return None
-
-    def _get_option(self, command: Group) -> str:
-        self._script.require_shape(command, str)
-        return str(self._switches.get(str(command[1]), "unsupported")).lower()
+        response = self._options.set(command)
+        if command[1] == ":random-seed":
+            self._solver.reseed(int(self._options[":random-seed"]))
+        return response
 
     def _get_info(self, command: Group) -> str:
         self._script.require_shape(command, str)
@@ -186,61 +205,53 @@ class Session:
 
     def _reset(self, command: Group) -> None:
         self._script, self._result = Script(self._reader), None
-        if command[0] == "reset":
-            self._switches = dict.fromkeys(_SWITCHES, False)
+        self._options = Options(self._script)
 
-    def _load(self) -> None:
-        """Bring the solver's stack in line with the script's."""
-        levels, loaded, solver = self._script.levels, self._loaded, self._solver
-        while loaded and (
-            len(loaded) > len(levels) or loaded[-1][0] is not levels[len(loaded) - 1]
-        ):
-            loaded.pop()
-            (solver.pop if loaded else solver.clear)()
-        for depth in range(max(len(loaded) - 1, 0), len(levels)):
-            if depth == len(loaded):
-                solver.push(1 if depth else 0)
-                loaded.append((levels[depth], 0))
-            level, count = loaded[depth]
-            if count < len(level.assertions):
-                solver.add([_labelled(formula) for formula in level.assertions[count:]])
-                loaded[depth] = level, len(level.assertions)
+    def _time_limit(self) -> float | None:
+        spent, self._reading_seconds = self._reading_seconds, 0
+        if ":timeout" in self._options.given:
+            return int(self._options[":timeout"]) / 1000 or None
+        return None if self._timeout is None else max(self._timeout - spent, 0)
 
     def _check(self, command: Group) -> str:
-        self._result, self._optima = None, []
-        assumptions = self._script.assumptions(command)
+        script, self._result, self._optima = self._script, None, []
+        assumptions = self._reading(partial(script.assumptions, command))
         self._assumed = {
-            f"assumption|{n}": spell(item)
-            for n, item in enumerate(command[1] if assumptions else ())
+            f"assumption|{n}": spell(item) for n, item in enumerate(script.assumed(command))
         }
         assumed = [
             formula.named(name) for name, formula in zip(self._assumed, assumptions, strict=True)
         ]
-        self._load()
-        objectives = [objective for level in self._script.levels for objective in level.objectives]
-        result = (
-            self._optimise(objectives, assumed)
-            if objectives
-            else self._solver.check(assumed, **self._limits)
-        )
+        self._reading(partial(self._stack.load, script.levels))
+        result = self._decide(assumed, Guard(self._time_limit()))
         if result.reason == "interrupted":
             raise KeyboardInterrupt
-        if result.status != "unsat" and any(level.damaged for level in self._script.levels):
+        if result.status != "unsat" and any(level.damaged for level in script.levels):
             return "unknown"
         self._result = result
         self.unknowns += result.status == "unknown"
         return result.status if result.status in ("unsat", "unknown") else "sat"
 
-    def _optimise(self, objectives: list[Objective], assumed: list[Logical]) -> Result:
-        """Lexicographically: each optimum is kept while the next objective is optimised."""
-        for objective in objectives:
-            result = self._solver.check(assumed, objective=objective, **self._limits)
+    def _decide(self, assumed: list[Logical], clock: Guard) -> Result:
+        def check(objective: Objective | None, held: Sequence[Logical]) -> Result:
+            return self._solver.check(
+                [*assumed, *held],
+                objective=objective,
+                max_steps=self._max_steps,
+                timeout=clock.remaining(),
+            )
+
+        objectives = [objective for level in self._script.levels for objective in level.objectives]
+        priority = self._options[":opt.priority"]
+        if not objectives or (priority == "pareto" and len(objectives) > 1):
+            self._optima = None if objectives else []
+            return check(None, ())
+        found = (independently if priority == "box" else in_turn)(objectives, check)
+        self._optima = []
+        for objective, (result, optimum) in zip(objectives, found, strict=False):
             if result.model is None:
                 break
-            self._optima.append(f" ({objective.name} {responses.optimum(objective, result)})")
-            if result.status == "optimal":
-                goal = Linear(objective.terms, objective.constant)
-                assumed = [*assumed, compare(goal, "=", linear(result.value(goal)))]
+            self._optima.append(f" ({objective.name} {responses.optimum(optimum)})")
         return result
 
     def _latest(self, command: Group, status: str) -> Result:
@@ -271,12 +282,20 @@ class Session:
         self._script.require_shape(command, Group)
         model = self._model(command)
         terms = [self._script.terms.value(item, command) for item in command[1]]
-        point = {name: rational(v) for name, v in model.items() if not isinstance(v, bool)}
-        found = (
-            v if isinstance(v, bool) else to_fraction(v) for v in values_of(terms, point, model)
-        )
-        pairs = zip(map(spell, command[1]), map(responses.value, found), strict=True)
-        return "(" + " ".join(f"({term} {value})" for term, value in pairs) + ")"
+        return _values(list(map(spell, command[1])), terms, model)
+
+    def _get_assignment(self, command: Group) -> str:
+        labelled = self._script.terms.labelled
+        names = [name for name, term in labelled.items() if isinstance(term, Logical)]
+        terms = [labelled[name] for name in names]
+        return _values(list(map(symbol, names)), terms, self._model(command))
+
+    def _get_assertions(self, command: Group) -> str:
+        levels = self._script.levels
+        if any(len(level.spellings) < len(level.assertions) for level in levels):
+            cause = "get-assertions needs :produce-assertions to be true from the start"
+            self._script.terms.fail(cause, command)
+        return f"({' '.join(text for level in levels for text in level.spellings)})"
 
     def _get_core(self, command: Group) -> str:
         self._latest(command, "unsat")
@@ -289,7 +308,7 @@ class Session:
                 if a.name is not None
             )
             spellings = {f"|{name}|": symbol(name) for name in named} | spellings
-        core = self._solver.core(among=spellings, timeout=self._limits["timeout"])
+        core = self._solver.core(among=spellings, timeout=self._time_limit())
         return (
             f"({' '.join(spellings[name] for name in (spellings if core is None else core.names))})"
         )
@@ -297,9 +316,19 @@ class Session:
     def _get_objectives(self, command: Group) -> str:
         if self._result is None:
             self._latest(command, "sat")
+        if self._optima is None:
+            self._script.terms.fail("the priority pareto is not supported; use lex or box", command)
         return "\n".join(["(objectives", *self._optima, ")"])
 
 
-def _labelled(formula: Logical) -> Logical:
-    """Bars keep the user's names apart from c1, c2, …, which the solver gives to the others."""
-    return formula if formula.name is None else formula.named(f"|{formula.name}|")
+def _may_assert(name: str, script: Script) -> bool:
+    """Whether losing this command may lose an assertion, or a part of what is optimised."""
+    is_harmless = name in script.commands or name.startswith("declare-")
+    return name in ("assert", "maximize", "minimize") or not is_harmless
+
+
+def _values(spellings: list[str], terms: list[Term], model: dict[str, Any]) -> str:
+    point = {name: rational(v) for name, v in model.items() if not isinstance(v, bool)}
+    found = (v if isinstance(v, bool) else to_fraction(v) for v in values_of(terms, point, model))
+    pairs = zip(spellings, map(responses.value, found), strict=True)
+    return "(" + " ".join(f"({term} {value})" for term, value in pairs) + ")"

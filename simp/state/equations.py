@@ -131,6 +131,9 @@ class Original:
         # A strategy and then the rule ask about the same basis, and share its factorisation.
         self.system = lru_cache(maxsize=1)(self._kernel)
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return getattr, (self.E, "original")
+
     def _kernel(self, dependents: frozenset[Variable]) -> IntegerSystem:
         kernel = {
             slack: {x: a for x, a in row.items() if x in dependents}

@@ -131,6 +131,9 @@ class Factored(Equations):
     def __hash__(self) -> int:
         return self.fingerprint
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return Factored, (self.original, self.basis)  # without what it has computed
+
 
 def _dot(row: Integers, point: Integers) -> mpz:
     return sum([a * point[j] for j, a in row.items() if j in point], mpz(0))

@@ -65,6 +65,10 @@ class Slacks(Generic[Slack]):
         self._define = define
         self._by_direction: dict[tuple[tuple[str, mpq], ...], tuple[Slack, int]] = {}
 
+    def forget(self, is_gone: Callable[[Slack], bool]) -> None:
+        known = self._by_direction.items()
+        self._by_direction = {key: entry for key, entry in known if not is_gone(entry[0])}
+
     def carrier(self, terms: _Sum) -> tuple[Slack, mpq]:
         """A slack and a scale such that terms = scale · slack."""
         scale = _content([a for _, a in terms])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 
 from simp.errors import InputError
@@ -37,10 +38,18 @@ def ranked(names: Sequence[str], order: Iterable[str] = ()) -> dict[str, Variabl
     """Rank the names: those in `order` first, and the others as they come."""
     first: dict[str, None] = {}
     known = set(names)
-    for name in order:
+    for given in order:
+        name = given if given in known else _renamed(given, names)
         if name not in known:
             raise InputError(f"the order names {name!r}, which is not a variable or a slack")
         if name in first:
             raise InputError(f"the order names {name!r} twice")
         first[name] = None
     return {name: Variable(rank, name) for rank, name in enumerate(first | dict.fromkeys(names))}
+
+
+def _renamed(name: str, names: Sequence[str]) -> str:
+    """Releases have called a fresh variable s_1, s1_ or x₀ where it is now ss1 or x₀_."""
+    slack = re.fullmatch(r"s_*([0-9]+)_*", name)
+    now = re.compile(f"ss+{slack[1]}" if slack else "x₀_+" if name == "x₀" else "(?!)")
+    return next(filter(now.fullmatch, reversed(names)), name)

@@ -1,7 +1,7 @@
 """The envelope that traces and certificates share: JSON Lines, a format name and a version."""
 
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import BinaryIO
 
@@ -14,6 +14,7 @@ TRACE_FORMAT = "simp-trace"
 #: A trace has the lowest version that can hold it. Version 2 adds own rules and calculi.
 TRACE_VERSION = 2
 _NEWEST = {TRACE_FORMAT: TRACE_VERSION, CERTIFICATE_FORMAT: CERTIFICATE_VERSION}
+_MOST_BLANK_BYTES, _MOST_VALUES = 2**16, 40_000_000
 
 
 class CutShort(CheckFailed):
@@ -24,21 +25,31 @@ class CutShort(CheckFailed):
 def open_records(path: FilePath) -> Iterator[tuple[Document, Iterator[Document]]]:
     """The first object of a trace or certificate, and a stream of the others."""
     with open_input(path) as stream:
-        lines = _lines(stream)
-        yield _first_record(lines, source_name(path)), map(_record, lines)
+        yield _first_record(stream, source_name(path)), map(_record, _lines(stream))
 
 
 def _lines(stream: BinaryIO) -> Iterator[bytes]:
+    blank = 0
+    while line := _read(stream.readline):
+        blank = blank + len(line) if line.isspace() else 0
+        if blank > _MOST_BLANK_BYTES:
+            raise CheckFailed(f"more blank space than the limit of {_MOST_BLANK_BYTES >> 10} KiB")
+        if not blank:
+            yield line
+
+
+def _read(reader: Callable[[int], bytes]) -> bytes:
     try:
-        while line := stream.readline(MAX_INPUT_BYTES):
-            if len(line) == MAX_INPUT_BYTES:
-                raise CheckFailed(f"a line is longer than the limit of {MAX_INPUT_BYTES >> 20} MiB")
-            if not line.isspace():
-                yield line
+        data = reader(MAX_INPUT_BYTES)
     except EOFError:
         raise CutShort("the compressed data ends early") from None
     except (OSError, zlib.error) as error:
         raise CheckFailed(f"the file is damaged: {error}") from None
+    if len(data) == MAX_INPUT_BYTES:
+        raise CheckFailed(f"a record is longer than the limit of {MAX_INPUT_BYTES >> 20} MiB")
+    if len(data) > _MOST_VALUES and sum(map(data.count, b",[{")) > _MOST_VALUES:
+        raise CheckFailed(f"a record has more values than the limit of {_MOST_VALUES:,}")
+    return data
 
 
 def _record(line: bytes) -> Document:
@@ -50,10 +61,10 @@ def _record(line: bytes) -> Document:
         raise CutShort("the last line is cut off") from None
 
 
-def _first_record(lines: Iterator[bytes], source: str) -> Document:
-    first = next(lines, b"").removeprefix(b"\xef\xbb\xbf")
+def _first_record(stream: BinaryIO, source: str) -> Document:
+    first = next(_lines(stream), b"").removeprefix(b"\xef\xbb\xbf")
     if first.strip() == b"{":  # a certificate that someone has indented
-        first += b"".join(lines)
+        first += _read(stream.read)
     ours = b'{"format": "simp-'
     try:
         header = _record(first)

@@ -32,17 +32,21 @@ class Recorder:
         self._output, self._instance = output, instance
         self._lines = [dumps(header) + "\n"]
         self._steps = 0
+        #: Where the recorded steps have led.
+        self.state = instance.start
         self._is_shipped = "own_rules" not in header
         self._flush_on_time = flush_on_time
         self._flushed_at = 0.0
         self.flush()
 
     def __call__(self, step: Step) -> None:
-        self._steps += 1
+        number = self._steps + 1
         if self._is_shipped:
-            self._lines.append(step_line(self._steps, step.move))
+            line = step_line(number, step.move)
         else:
-            self._lines.append(dumps(step_record(self._instance, step)) + "\n")
+            line = dumps(step_record(self._instance, step._replace(number=number))) + "\n"
+        self._lines.append(line)
+        self._steps, self.state = number, step.after
         if len(self._lines) >= _FLUSH_LINES or (
             step.move.pivots
             and self._flush_on_time

@@ -1,6 +1,7 @@
 """Following a trace with the code of its own rules and calculus, which the user has named."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -56,7 +57,22 @@ def instance_of(header: Document, method: MethodLike, rules: list[Rule]) -> Inst
         method = _without(load_method(method), given)
     if method == "incremental":
         return incremental.prepare(problem, order, extensions)
-    return prepare(problem, method, order=order, extensions=extensions)
+    fresh = names(header, "fresh")
+    with suppress(InputError):
+        instance = prepare(problem, method, order=order, extensions=extensions)
+        if tuple(x.name for x in instance.fresh) == fresh:
+            return instance
+    # An earlier release gave its fresh variables other names.
+    now = [x.name for x in prepare(problem, method, extensions=extensions).fresh]
+    if len(now) != len(fresh) or not set(problem.variables).isdisjoint(fresh):
+        raise CheckFailed("its fresh variables are not those of the method")
+    renamed = dict(zip(fresh, now, strict=True))
+    instance = prepare(
+        problem, method, order=[renamed.get(x, x) for x in order], extensions=extensions
+    )
+    for x, name in zip(instance.fresh, fresh, strict=True):
+        x.name = name
+    return evolve(instance, variables={x.name: x for x in instance.variables.values()})
 
 
 def _without(method: Calculus, names: set[str]) -> Calculus:

@@ -109,7 +109,6 @@ INTEGER = " M 'MARKER' 'INTORG'\n x r 2\n M 'MARKER' 'INTEND'"
         (mps(" X r"), "4:2", "N, L, G or E"),
         (mps(tail="BOUNDS\n BV B x"), "8:2", "a BV bound"),
         (mps(tail="BOUNDS\n SC B x 1"), "8:2", "semi-continuous"),
-        (mps(tail="BOUNDS\n UP B y 1"), "8:7", "column 'y' does not occur"),
         (mps(tail="BOUNDS\n UP B x"), "8:8", "needs a number"),
         (mps(tail="BOUNDS\n LO B x inf"), "8:9", "lower limit +∞"),
         (mps(tail="RHS\n B r -1e30"), "8:1", "upper limit −∞"),

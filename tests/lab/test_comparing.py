@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 import time
+import warnings
 
 import pytest
 
@@ -267,3 +268,18 @@ def test_a_dask_cluster_gives_the_same_rows_though_a_worker_is_killed(cli, tmp_p
     cli(*arguments, "local")
     assert table("remote") == table("local")
     assert {row["status"] for row in table("remote")} == {"sat", "unsat"}
+
+
+def test_waiting_for_workers_is_said(tmp_path):
+    from distributed import LocalCluster
+
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "processes": False}
+    with LocalCluster(n_workers=0, protocol="tcp", **local) as cluster, warnings.catch_warnings():
+        warnings.filterwarnings("error", ".*has no workers")
+        with pytest.raises(simp.InputError, match="has no workers; waiting"):
+            compare(
+                [EXAMPLES / "three_halfplanes.simp"],
+                ["reasonable"],
+                out=tmp_path / "out",
+                scheduler=cluster.scheduler_address,
+            )

@@ -119,13 +119,16 @@ def test_conversations(script, expected):
         (")", 1, "expected a command"),
     ],
 )
-def test_a_bad_command_gets_its_place_and_never_leads_to_sat(command, column, cause):
+def test_a_bad_command_gets_its_place_and_a_lost_assertion_never_leads_to_sat(
+    command, column, cause
+):
     error, *answers = responses(
         f"{XYP}(push)\n{command}\n(check-sat) (assert false) (check-sat) (pop) (check-sat)"
     )
     assert error.startswith(f'(error "<input>:2:{column}: ')
     assert cause in error
-    assert answers == ["unknown", "unsat", "sat"]
+    loses_nothing = command.startswith(("(declare", "(define"))
+    assert answers == ["sat" if loses_nothing else "unknown", "unsat", "sat"]
     with pytest.raises(simp.InputError, match=cause):
         simp.parse(f"{XYP}\n{command}", format="smtlib")
 

@@ -13,7 +13,7 @@ from tests.driving import start_of
         ("x - y = 1", "{s1 ≈ x - y}", "{s1 ≥ 1, s1 ≤ 1}"),
         ("x >= 1; 2x >= 2; 0 <= 1", "∅", "{x ≥ 1}"),
         ("x >= 1; x - x > 0", "{s1 ≈ 0}", "{s1 > 0, x ≥ 1}"),
-        ("s1 + s_7 >= 1", "{s__1 ≈ s1 + s_7}", "{s__1 ≥ 1}"),
+        ("s1 + s_7 >= 1", "{ss1 ≈ s1 + s_7}", "{ss1 ≥ 1}"),
     ],
 )
 def test_normal_form(text, equations, bounds):

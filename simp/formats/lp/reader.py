@@ -1,6 +1,7 @@
 """The CPLEX LP format."""
 
 import re
+from contextlib import suppress
 from typing import NoReturn
 
 from gmpy2 import mpq
@@ -8,6 +9,7 @@ from gmpy2 import mpq
 from simp.errors import InputError, Place
 from simp.formats.decoding import place_at, warn
 from simp.formats.infinite import Extended, extended, finite_limit
+from simp.formats.lp.spaced import spaced_tokens, writer_of
 from simp.formats.lp.tokens import Token, tokens
 from simp.formats.text.reader import SENSES
 from simp.problems.constraints import LOWER, UPPER, Constraint, Objective, Side, variable_bound
@@ -30,16 +32,38 @@ RESERVED = frozenset({word for name in _SECTIONS for word in name.split()} | {*I
 _RELATIONS = ("<=", ">=", "=")
 #: The sides that `x ∘ value` limits.
 _SIDES = {"<=": (UPPER,), ">=": (LOWER,), "=": (LOWER, UPPER)}
+_LP_SOLVE = re.compile(r"^[^\\\n;]*(;)[ \t]*(?://.*|/\*.*)?$", re.MULTILINE)
+_ROWS_HEADING = re.compile(
+    r"(?:^|\s)(?:subject\s+to|such\s+that|st\.?|s\.t\.?|bounds?)(?=[\s:]|$)", re.IGNORECASE
+)
+_GLPK_CONSTANT = re.compile(r"\\\* constant term = (\S+) \*\\")
 
 
 def parse_lp(text: str, source: str, relax: bool) -> Problem:
-    return _LpParser(text, source, relax).problem()
+    if ";" in text and (semicolon := _LP_SOLVE.search(text)) and not _ROWS_HEADING.search(text):
+        cause = "this is lp_solve's dialect, and not CPLEX LP; convert it by lp_solve -wfmps"
+        raise InputError(cause, place_at(text, semicolon.start(1), source))
+    if constant := _GLPK_CONSTANT.search(text):
+        message = (
+            f"GLPK leaves the objective's constant {constant[1]} in this comment, so it is lost"
+        )
+        warn(message, place_at(text, constant.start(), source))
+    writer = writer_of(text)
+    if writer is not None and (spaced := spaced_tokens(text, source, writer)) is not None:
+        with suppress(InputError):  # The format's own rules then say what is wrong.
+            problem = _LpParser(text, source, relax, spaced).problem()
+            odd = next((t for t in spaced if t.is_name and t.text[:1].isdigit()), None)
+            if odd is not None and writer == "PuLP":
+                place = place_at(text, odd.offset, source)
+                warn(f"{odd.text!r} is read as one name, as PuLP writes it", place)
+            return problem
+    return _LpParser(text, source, relax, list(tokens(text, source))).problem()
 
 
 class _LpParser:
-    def __init__(self, text: str, source: str, relax: bool) -> None:
+    def __init__(self, text: str, source: str, relax: bool, words: list[Token]) -> None:
         self.text, self.source, self.relax = text, source, relax
-        self.tokens, self.position = list(tokens(text, source)), 0
+        self.tokens, self.position = words, 0
         self.objective: Objective | None = None
         self.rows: dict[str | int, Constraint] = {}
         self.limits: dict[str, dict[Side, mpq | None]] = {}
@@ -68,7 +92,7 @@ class _LpParser:
         )
 
     def problem(self) -> Problem:
-        if self.token.text.lower() in SENSES:
+        if self.token.keyword in SENSES:
             self._objective()
         while self.token.kind != "end":
             opening = self.token
@@ -78,7 +102,7 @@ class _LpParser:
             self.position += words
             if section == "objective":
                 self.fail("a second objective: a problem has at most one", opening)
-            if section == "unsupported":
+            if section == "unsupported" and self.token.kind != "end" and not self._section():
                 self.fail(f"the section {opening.text!r} is not part of a linear program", opening)
             if section == "end":
                 if self.token.kind != "end":
@@ -108,18 +132,21 @@ class _LpParser:
 
     def _section(self, certain: bool = False) -> tuple[str, int] | None:
         """The section that starts here, and its number of words. A keyword may also be a name."""
-        word, following = self.token.text.lower(), self.ahead()
+        word, following = self.token.keyword, self.ahead()
         if self.token.kind != "name" or not (certain or self.token.starts_line):
             return None
-        if (phrase := f"{word} {following.text.lower()}") in _SECTIONS:
+        if (phrase := f"{word} {following.keyword}") in _SECTIONS:
             colon = self.tokens[self.position + 2].kind == ":"
             return _SECTIONS[phrase], 2 + colon
-        as_name = following.kind in (":", "+", "-", *_RELATIONS) or following.text.lower() == "free"
-        if word not in _SECTIONS or (
-            as_name and not following.starts_line and not certain and word != "semi"
-        ):
+        if (word, following.kind) == ("semi", "-") and self._keyword_at(2) == "continuous":
+            return "unsupported", 3
+        as_name = following.kind in (":", "+", "-", *_RELATIONS) or following.keyword == "free"
+        if word not in _SECTIONS or (as_name and not following.starts_line and not certain):
             return None
         return _SECTIONS[word], 1
+
+    def _keyword_at(self, distance: int) -> str:
+        return self.tokens[min(self.position + distance, len(self.tokens) - 1)].keyword
 
     def _label(self) -> Token | None:
         if self.token.kind not in ("name", "number") or self.ahead().kind != ":":
@@ -128,7 +155,7 @@ class _LpParser:
         return self.tokens[self.position - 2]
 
     def _objective(self) -> None:
-        sense = SENSES[self.take().text.lower()]
+        sense = SENSES[self.take().keyword]
         self.position += self.token.kind == ":"
         label = self._label()
         if self.token.kind != "end" and not self._section():
@@ -186,16 +213,20 @@ class _LpParser:
 
     def _variable(self) -> str:
         token = self.token
-        if token.kind != "name" or token.text.lower() in INFINITIES:
+        if token.kind != "name" or token.keyword in INFINITIES:
             self.expected("a number or a variable")
-        if token.text not in self.limits and re.search(r"/[0-9.]+$|^\(|;$", token.text):
+        if (
+            token.text not in self.limits
+            and not token.is_name
+            and re.search(r"/[0-9.]+$|^\(|;$", token.text)
+        ):
             warn(f"{token.text!r} is read as one name, as the format has it", self.place(token))
         self.limits.setdefault(self.take().text, {})
         return token.text
 
     def _infinity(self) -> Side | None:
         start, sign = self.position, self._sign()
-        if self.token.text.lower() in INFINITIES:
+        if self.token.keyword in INFINITIES:
             self.take()
             return Side(sign)
         self.position = start
@@ -206,7 +237,9 @@ class _LpParser:
 
     def _row(self) -> None:
         label, start = self._label(), self.token
-        left, relation = self._infinity() or self._sum(within_line=False), self._relation()
+        is_empty = label is not None and start.kind in _RELATIONS
+        left = Linear() if is_empty else self._infinity() or self._sum(within_line=False)
+        relation = self._relation()
         middle = self._infinity() or self._sum(within_line=True)
         starts_constant = isinstance(left, Side) or not left.terms
         links = [self._link(left, relation, middle, start)]
@@ -256,11 +289,11 @@ class _LpParser:
     def _bound(self) -> None:
         start = self.token
         given: list[tuple[Side, Extended]] = []
-        if start.kind != "name" or start.text.lower() in INFINITIES:
+        if start.kind != "name" or start.keyword in INFINITIES:
             value = self._value()
             given = [(side.opposite, value) for side in _SIDES[self._relation()]]
         limits = self.limits[name := self._variable()]
-        if self.token.text.lower() == "free" and not given:
+        if self.token.keyword == "free" and not given:
             self.take()
             given = [(LOWER, LOWER), (UPPER, UPPER)]
         elif self.token.kind in _RELATIONS or not given:

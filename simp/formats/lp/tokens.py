@@ -14,18 +14,28 @@ class Token(NamedTuple):
     text: str
     offset: int
     starts_line: bool
+    #: It is known to be a name, whatever it spells.
+    is_name: bool = False
+
+    @property
+    def keyword(self) -> str:
+        return "" if self.is_name else self.text.lower()
 
 
 _PUNCTUATION = r"""!"\#$%&(),;?@_`'{}|~"""
+# Such as € and °, but no operator and no space.
+_SYMBOL = rf"[^\x00-\x7f\s\u2000-\u209f\u2190-\u22ff×÷·²³{UNDECODABLE}]"
 _INDEX = rf"\[[^\s\[\]{UNDECODABLE}]*\]"
-_NAME = rf"(?:[^\W\d]|[{_PUNCTUATION}])(?:[\w./{_PUNCTUATION}\u0300-\u036f]|{_INDEX})*"
-_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_NAME = (
+    rf"(?:[^\W\d]|[{_PUNCTUATION}]|{_SYMBOL})(?:[\w.{_PUNCTUATION}]|/(?!\*)|{_SYMBOL}|{_INDEX})*"
+)
+NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _TOKEN = re.compile(
     rf"""
-      (?P<skip>[^\S\n]+|\\[^\n]*)
+      (?P<skip>[^\S\n]+|\\[^\n]*|/\*(?s:.*?)\*/)
     | (?P<newline>\n)
     | (?P<comma>[0-9]+,[0-9])
-    | (?P<number>{_NUMBER})
+    | (?P<number>{NUMBER})
     | (?P<name>{_NAME})
     | (?P<symbol>->|<=|=<|>=|=>|==|[-+*/:<>=−≤≥])
     | (?P<other>.)
@@ -40,7 +50,7 @@ def tokens(text: str, source: str) -> Iterator[Token]:
     for match in _TOKEN.finditer(text):
         kind, word = match.lastgroup or "", match[0]
         if kind in ("skip", "newline"):
-            starts_line |= kind == "newline"
+            starts_line |= "\n" in word
             continue
         if kind in ("other", "comma") or word == "->":
             raise InputError(_unexpected(word), place_at(text, match.start(), source))

@@ -26,6 +26,11 @@ def fixed_fields(line: str) -> list[str]:
     return [field for start, end in _FIXED_FIELDS if (field := line[start:end].strip())]
 
 
+def lacks_name(line: str) -> bool:
+    """In the fixed layout, such a line goes on with the column of the line above."""
+    return not line.expandtabs()[: _FIXED_FIELDS[1][1]].strip()
+
+
 def column_of(line: str, fields: list[str], index: int) -> int:
     """Where a field starts, counting from 1. Past the last field, where the next one is due."""
     position = 0

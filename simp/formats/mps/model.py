@@ -18,7 +18,7 @@ from simp.problems.constraints import (
     Side,
     variable_bound,
 )
-from simp.problems.numbers import ONE, ZERO, excerpt, parse_decimal
+from simp.problems.numbers import ONE, ZERO, excerpt, parse_quotient
 from simp.problems.problem import Problem
 
 _SENSES: dict[str, Sense] = {
@@ -50,10 +50,15 @@ class FieldError(Exception):
 
 
 class MpsModel:
-    def __init__(self, relax: bool) -> None:
+    def __init__(self, relax: bool, has_sense: bool = False) -> None:
         self.name = ""
         self.line = 1
-        self._relax = relax
+        self._relax, self._has_sense = relax, has_sense
+        self._column: str | None = None
+        self._in_markers = False
+        #: The columns between integer markers, each with its line.
+        self._marked: dict[str, int] = {}
+        self._latest_sets: dict[str, str] = {}
         self._warnings: dict[str, int] = {}
         self._sense: Sense | None = None
         self._sense_comment: int | None = None
@@ -103,9 +108,11 @@ class MpsModel:
         ):
             self._marker(fields[2].strip("'").upper())
             return
-        column = fields[0]
+        column = self._column = fields[0]
         if column not in self._columns:
             self._columns[column] = {}
+            if self._in_markers:
+                self._marked[column] = self.line
         for index in self._pairs(fields, 1):
             row = self._rows[fields[index]]
             if column in row:
@@ -115,15 +122,21 @@ class MpsModel:
             spelling = fields[index + 1]
             if spelling not in self._coefficients:
                 try:
-                    self._coefficients[spelling] = parse_decimal(spelling)
+                    self._coefficients[spelling] = parse_quotient(spelling)
                 except InputError as error:
                     _refuse_number(error, spelling, index + 1)
             row[column] = self._coefficients[spelling]
+
+    def latest_column(self) -> str:
+        if self._column is None:
+            raise FieldError("this line names no column, and there is none above it")
+        return self._column
 
     def _marker(self, kind: str) -> None:
         if kind not in ("INTORG", "INTEND"):
             raise FieldError(f"the marker {excerpt(kind)} is not supported", 2)
         self._require_relaxed("an integer marker", 1)
+        self._in_markers = kind == "INTORG"
 
     def _require_relaxed(self, what: str, field: int) -> None:
         if not self._relax:
@@ -153,6 +166,8 @@ class MpsModel:
             values[fields[index]] = _extended(fields, index + 1), self.line
 
     def _is_first_set(self, section: str, name: str) -> bool:
+        """A line without a name goes on with the set above."""
+        name = self._latest_sets[section] = name or self._latest_sets.get(section, "")
         if self._first_sets.setdefault(section, name) == name:
             return True
         self.warn_once(f"only the first {section} set is used; {name!r} is ignored")
@@ -170,7 +185,9 @@ class MpsModel:
         index = self._column_field(fields, kind in _BOUNDS_WITH_VALUE)
         if not self._is_first_set("BOUNDS", fields[1] if index == 2 else ""):
             return
-        limits = self._columns[fields[index]]
+        if fields[index] not in self._columns:
+            self.warn_once(f"{fields[index]!r} has a bound, but does not occur in COLUMNS")
+        limits = self._columns.setdefault(fields[index], {})
         if kind in _BOUNDS_WITHOUT_VALUE:
             limits.update(_BOUNDS_WITHOUT_VALUE[kind])
             return
@@ -193,10 +210,7 @@ class MpsModel:
                 raise FieldError("this bound needs a number", 3)
         elif len(fields) == 3:
             named = fields[2] in self._columns or fields[1] not in self._columns
-        index = 2 if named else 1
-        if fields[index] not in self._columns:
-            raise FieldError(f"column {excerpt(fields[index])} does not occur in COLUMNS", index)
-        return index
+        return 2 if named else 1
 
     def problem(self) -> Problem:
         constraints = [self._constraint(name) for name, kind in self._kinds.items() if kind != "N"]
@@ -228,6 +242,10 @@ class MpsModel:
 
     def _bound_of(self, column: str) -> Constraint:
         limits = self._columns[column]
+        if not limits and column in self._marked:
+            message = "a marked integer column without bounds is taken to be in [0, 1]"
+            self.warn_once(message, self._marked[column])
+            return variable_bound(column, ZERO, ONE)
         upper = limits.get(UPPER)
         if LOWER not in limits and upper is not None and upper < 0:
             message = f"{column!r} has a negative upper bound, so its lower bound becomes −∞"
@@ -242,8 +260,10 @@ class MpsModel:
             return None
         if name not in free_rows:
             raise FieldError(f"OBJNAME {name!r} is not a row of type N", line=line)
-        if self._sense_comment and self._sense != "maximize":
-            message = "this comment changes nothing: write OBJSENSE MAX to maximise"
+        if self._sense_comment and self._sense != "maximize" and not self._has_sense:
+            message = (
+                "this comment changes nothing: to maximise, give --sense max or write OBJSENSE MAX"
+            )
             self.warn_once(message, self._sense_comment)
         right, line = self._values["RHS"].get(name, (ZERO, line))
         if isinstance(right, Side):

@@ -5,7 +5,7 @@ from typing import NoReturn
 
 from simp.errors import InputError, Place
 from simp.formats.decoding import UNDECODABLE, UNDECODABLE_CAUSE, warn
-from simp.formats.mps.layout import NotFixed, column_of, fixed_fields, free_fields
+from simp.formats.mps.layout import NotFixed, column_of, fixed_fields, free_fields, lacks_name
 from simp.formats.mps.model import FieldError, MpsModel
 from simp.problems.numbers import excerpt
 from simp.problems.problem import Problem
@@ -25,15 +25,16 @@ _WITH_ARGUMENT = ("NAME", "OBJSENSE", "OBJSENS", "OBJNAME")
 _SECTIONS = (*_WITH_ARGUMENT, "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA")
 
 
-def parse_mps(text: str, source: str, relax: bool) -> Problem:
+def parse_mps(text: str, source: str, relax: bool, has_sense: bool = False) -> Problem:
+    """With `has_sense`, the caller decides the sense, whatever the file says of it."""
     lines = text.split("\n")
     try:
-        reader = _MpsReader(source, relax, free_fields)
+        reader = _MpsReader(source, MpsModel(relax, has_sense), free_fields)
         problem = reader.read(lines)
     except InputError as as_free:
         # A name with a space in it breaks the free reading, so the layout shows in the failure.
         try:
-            reader = _MpsReader(source, relax, fixed_fields)
+            reader = _MpsReader(source, MpsModel(relax, has_sense), fixed_fields)
             problem = reader.read(lines)
         except NotFixed:
             raise as_free from None
@@ -47,10 +48,10 @@ def parse_mps(text: str, source: str, relax: bool) -> Problem:
 class _MpsReader:
     """Finds the sections, and hands each data line to the model."""
 
-    def __init__(self, source: str, relax: bool, split: Callable[[str], list[str]]) -> None:
+    def __init__(self, source: str, model: MpsModel, split: Callable[[str], list[str]]) -> None:
         self.source = source
         self.split = split
-        self.model = MpsModel(relax)
+        self.model = model
         self.section: str | None = None
 
     def read(self, lines: list[str]) -> Problem:
@@ -80,7 +81,10 @@ class _MpsReader:
             raise InputError(error.cause, Place(self.source, error.line or model.line, 1)) from None
 
     def _fields(self, line: str) -> list[str]:
-        return line.split() if self.section in _WITH_ARGUMENT else self.split(line)
+        fields = line.split() if self.section in _WITH_ARGUMENT else self.split(line)
+        if fields and self.section == "COLUMNS" and self.split is fixed_fields and lacks_name(line):
+            return [self.model.latest_column(), *fields]
+        return fields
 
     def _header(self, line: str) -> bool:
         """Enter the section that the line opens, if it opens one."""

@@ -5,13 +5,13 @@ from functools import partial, reduce
 from itertools import combinations, pairwise
 from typing import Any, NamedTuple, TypeAlias
 
-from simp.errors import ExpressionError
+from simp.errors import DivisionByZero, ExpressionError, NotLinear
+from simp.formats.limits import LONGEST_COMPUTED_BITS, product
 from simp.problems.formula import Formula, Iff, Logical, Not, Xor
 from simp.problems.terms import Linear, compare, ite
 
 Term: TypeAlias = Linear | Logical
 
-_LONGEST_PRODUCT_BITS = 1_000_000
 _MOST_DISTINCT = 1_000
 
 
@@ -43,19 +43,20 @@ def _equal(terms: Sequence[Any]) -> Logical:
     )
 
 
-def _product(step: Callable[[Linear, Linear], Linear], terms: Sequence[Linear]) -> Linear:
-    result = terms[0]
-    for term in terms[1:]:
-        result = step(result, term)
-        for number in (result.constant, *(a for _, a in result.terms)):
-            if (
-                number.numerator.bit_length() + number.denominator.bit_length()
-                > _LONGEST_PRODUCT_BITS
-            ):
-                raise ExpressionError(
-                    f"this product is beyond the limit of {_LONGEST_PRODUCT_BITS:,} bits"
-                )
-    return result
+def _power(terms: Sequence[Linear]) -> Linear:
+    base, exponent = terms
+    n = exponent.constant
+    if exponent.terms or n.denominator != 1 or (base.terms and n != 1):
+        raise NotLinear("this power is not linear")
+    if n == 1:
+        return base
+    if not base.constant and n <= 0:
+        raise DivisionByZero("0 to this power is not defined")
+    size = max(abs(base.constant.numerator), base.constant.denominator).bit_length() - 1
+    if size * abs(n) > LONGEST_COMPUTED_BITS:
+        raise ExpressionError(f"this power is beyond the limit of {LONGEST_COMPUTED_BITS:,} bits")
+    # Of 0, 1 and −1, any power is the first or the second.
+    return Linear((), base.constant ** int(n.numerator if size else 2 + n.numerator % 2))
 
 
 def _ite(terms: Sequence[Any]) -> Term:
@@ -77,11 +78,11 @@ OPERATORS = {
     "=>": Operator(
         Logical, 2, None, lambda parts: Formula("or", (*map(Not, parts[:-1]), parts[-1]))
     ),
-    "xor": Operator(Logical, 2, None, lambda parts: reduce(Xor, parts)),
+    "xor": Operator(Logical, 1, None, lambda parts: reduce(Xor, parts)),
     "=": Operator(None, 2, None, _equal),
     "distinct": Operator(
         None,
-        2,
+        1,
         _MOST_DISTINCT,
         lambda terms: _all([Not(_equal(pair)) for pair in combinations(terms, 2)]),
     ),
@@ -90,23 +91,29 @@ OPERATORS = {
         relation: Operator(Linear, 2, None, partial(_chain, relation))
         for relation in ("<=", "<", ">=", ">")
     },
-    "*": Operator(Linear, 1, None, partial(_product, Linear.__mul__)),
-    "/": Operator(Linear, 2, None, partial(_product, Linear.__truediv__)),
+    "*": Operator(Linear, 1, None, partial(reduce, product)),
+    "/": Operator(Linear, 2, None, partial(reduce, partial(product, dividing=True))),
     "abs": Operator(Linear, 1, 1, lambda terms: ite(terms[0] >= 0, terms[0], -terms[0])),
     "to_real": Operator(Linear, 1, 1, _to_real),
 }
 
+#: Not in the standard, so a script may define these names itself.
+_ALIASES = {"implies": "=>", "iff": "="}
+EXTRA_OPERATORS = {
+    **{alias: OPERATORS[name] for alias, name in _ALIASES.items()},
+    **dict.fromkeys(("^", "pow"), Operator(Linear, 2, 2, _power)),
+}
+
 REFUSED = {
-    **dict.fromkeys(("forall", "exists"), "quantifiers are not supported"),
     **dict.fromkeys(
         ("div", "mod", "to_int", "is_int"), "this belongs to Int arithmetic, which is not supported"
     ),
-    **dict.fromkeys(("^", "exp", "sin", "cos", "sqrt"), "a nonlinear term is not supported"),
+    **dict.fromkeys(("exp", "sin", "cos", "sqrt"), "a nonlinear term is not supported"),
 }
 
 
 def applied(name: str, operands: Sequence[Term]) -> Term:
-    sort, fewest, most, apply = OPERATORS[name]
+    sort, fewest, most, apply = OPERATORS.get(name) or EXTRA_OPERATORS[name]
     if len(operands) < fewest or (most is not None and len(operands) > most):
         count = (
             fewest

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from attrs import define, field
 
 from simp.errors import InputError
+from simp.formats.smtlib.sorts import BUILT_IN, Sort, meaning_of
 from simp.formats.smtlib.syntax import Expression, Group, Reader, spell, symbol_name
 from simp.formats.smtlib.terms import Function, Terms, label_of
 from simp.problems.constraints import Objective
@@ -15,6 +16,16 @@ from simp.problems.terms import linear, maximize, minimize, variable
 _MOST_LEVELS = 1_000_000
 #: Commands that leave the problem as it is.
 QUERIES = ("set-logic", "set-info", "set-option", "echo", "exit")
+SWITCHES = (
+    ":print-success",
+    ":global-declarations",
+    ":interactive-mode",
+    ":produce-assertions",
+    ":produce-assignments",
+    ":produce-models",
+    ":produce-unsat-assumptions",
+    ":produce-unsat-cores",
+)
 
 
 @define
@@ -25,7 +36,9 @@ class Level:
     declared: dict[str, str] = field(factory=dict)
     assertions: list[Logical] = field(factory=list)
     objectives: list[Objective] = field(factory=list)
-    sorts: dict[str, str] = field(factory=dict)
+    sorts: list[str] = field(factory=list)
+    #: The assertions as they were written, if the script has asked to keep them.
+    spellings: list[str] = field(factory=list)
     #: Something on this level could not be read, so `sat` would not be justified.
     damaged: bool = False
 
@@ -34,19 +47,26 @@ class Script:
     """The assertion stack. Each command raises `InputError` if it cannot be obeyed."""
 
     def __init__(self, reader: Reader) -> None:
-        self.terms = Terms(reader)
-        self.levels = [Level(0, sorts={"Real": "Real", "Bool": "Bool"})]
+        self.terms = Terms(reader, self._sort)
+        self.levels = [Level(0)]
+        self.switches = dict.fromkeys(SWITCHES, False)
+        self._sorts = dict(BUILT_IN)
         self.commands: dict[str, Callable[[Group], object]] = {
             "declare-fun": self._declare,
             "declare-const": self._declare,
             "define-fun": self._define,
             "define-const": self._define,
             "define-sort": self._define_sort,
+            "declare-sort": self._define_sort,
+            # Z3 writes these after the assertions of a solver that has found a model.
+            "model-add": lambda command: None,
+            "model-del": lambda command: None,
             "assert": self._assert,
             "maximize": self._objective,
             "minimize": self._objective,
             "push": self._push,
             "pop": self._pop,
+            "reset-assertions": self._reset_assertions,
         }
 
     def require_shape(self, command: Group, *kinds: type) -> None:
@@ -57,19 +77,41 @@ class Script:
     def declared(self) -> dict[str, str]:
         return {name: sort for level in self.levels for name, sort in level.declared.items()}
 
+    def set_switch(self, command: Group) -> bool:
+        """Obey a `set-option`, if its option is true or false. Tells whether it is."""
+        self.require_shape(command, str, object)
+        if command[1] not in SWITCHES:
+            return False
+        if command[2] not in ("true", "false"):
+            self.terms.fail(f"{command[1]} is true or false", command)
+        self.switches[str(command[1])] = command[2] == "true"
+        return True
+
     def _sort(self, expression: Expression, where: Group) -> str:
-        name = symbol_name(expression) if isinstance(expression, str) else spell(expression)
-        sort = next((level.sorts[name] for level in self.levels if name in level.sorts), None)
-        refusal = f"the sort {name[:40]} is not supported, only Real and Bool are"
-        return sort or self.terms.fail(refusal, where, expression)
+        sort = str(meaning_of(expression, self._sorts, self.terms, where))
+        refusal = f"the sort {sort[:40]} is not supported, only Real and Bool are"
+        return sort if sort in BUILT_IN else self.terms.fail(refusal, where, expression)
 
     def _define_sort(self, command: Group) -> None:
-        self.require_shape(command, str, Group, object)
-        if command[2]:
-            self.terms.fail("sorts with parameters are not supported", command)
-        self.levels[-1].sorts[self.terms.new_name(command[1], command)] = self._sort(
-            command[3], command
-        )
+        """Any sort may be named. One that is not supported is refused where it is used."""
+        is_definition = command[0] == "define-sort"
+        shape = (str, Group, object) if is_definition else (str, str)[: max(len(command) - 1, 1)]
+        self.require_shape(command, *shape)
+        name = self.terms.new_name(command[1], command)
+        if name in self._sorts or name == "Int":
+            self.terms.fail(f"the sort {name[:40]} is already defined", command, command[1])
+        if is_definition:
+            names = [self.terms.new_name(parameter, command) for parameter in command[2]]
+            known = self._sorts | {parameter: Sort(0, n) for n, parameter in enumerate(names)}
+            self._sorts[name] = Sort(len(names), meaning_of(command[3], known, self.terms, command))
+        else:
+            self._sorts[name] = Sort(0, name)
+        self._keeper.sorts.append(name)
+
+    @property
+    def _keeper(self) -> Level:
+        """The level that a new declaration belongs to."""
+        return self.levels[0 if self.switches[":global-declarations"] else -1]
 
     def _declare(self, command: Group) -> None:
         self.require_shape(
@@ -79,7 +121,7 @@ class Script:
             self.terms.fail("uninterpreted functions are not supported", command)
         name, sort = self.terms.new_name(command[1], command), self._sort(command[-1], command)
         self.terms.define(command[1], variable(name) if sort == "Real" else boolean(name), command)
-        self.levels[-1].declared[name] = sort
+        self._keeper.declared[name] = sort
 
     def _define(self, command: Group) -> None:
         self.require_shape(
@@ -101,8 +143,7 @@ class Script:
         if len(dict(parameters)) < len(parameters):
             self.terms.fail("two parameters have the same name", command)
         function = Function(parameters, sort, command[-1], command)
-        self.terms.rehearse(function)
-        self.terms.define(command[1], function, command)
+        self.terms.define(command[1], self.terms.rehearsed(function), command)
 
     def _assert(self, command: Group) -> None:
         self.require_shape(command, object)
@@ -114,6 +155,9 @@ class Script:
             formula.named(symbol_name(label)) if isinstance(label, str) else formula
         )
 
+        if self.switches[":produce-assertions"] or self.switches[":interactive-mode"]:
+            self.levels[-1].spellings.append(spell(command[1]))
+
     def _objective(self, command: Group) -> None:
         self.require_shape(command, object)
         term = linear(self.terms.value(command[1], command, "Real"))  # type: ignore[arg-type]
@@ -123,11 +167,13 @@ class Script:
         )
 
     def assumptions(self, command: Group) -> list[Logical]:
+        return [logical(self.terms.value(item, command, "Bool")) for item in self.assumed(command)]
+
+    def assumed(self, command: Group) -> list[Expression]:
         if command[0] == "check-sat":
-            self.require_shape(command)
-            return []
+            return command[1:]  # as in Z3
         self.require_shape(command, Group)
-        return [logical(self.terms.value(item, command, "Bool")) for item in command[1]]
+        return list(command[1])
 
     def _count(self, command: Group) -> int:
         count = command[1] if len(command) == 2 else "1" if len(command) == 1 else None
@@ -146,7 +192,22 @@ class Script:
                 f"cannot pop {self._count(command)} of {len(self.levels) - 1} levels", command
             )
         for _ in range(self._count(command)):
-            self.terms.forget_since(self.levels.pop().symbols_before)
+            self._forget(self.levels.pop())
+
+    def _forget(self, level: Level) -> None:
+        if not self.switches[":global-declarations"]:
+            self.terms.forget_since(level.symbols_before)
+            for name in level.sorts:
+                del self._sorts[name]
+        else:
+            self.levels[0].declared |= level.declared
+            self.levels[0].sorts += level.sorts
+
+    def _reset_assertions(self, command: Group) -> None:
+        self.require_shape(command)
+        gone, self.levels = self.levels, [Level(0)]
+        for level in gone:
+            self._forget(level)
 
 
 def command_name(command: Group) -> str:
@@ -169,8 +230,10 @@ def parse_smtlib(text: str, source: str) -> Problem:
             if problem is not None:
                 script.terms.fail("a second check: `simp smt` runs scripts with several", command)
             problem = _problem_of(script, script.assumptions(command), command)
-        elif name in ("reset", "reset-assertions"):
+        elif name == "reset":
             script = Script(reader)
+        elif name == "set-option" and len(command) == 3 and isinstance(command[1], str):
+            script.set_switch(command)
         elif name not in QUERIES and not name.startswith("get-"):
             script.terms.fail(f"the command {name[:40]!r} is not supported", command)
     return _problem_of(script, [], None) if problem is None else problem

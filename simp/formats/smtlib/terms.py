@@ -1,19 +1,43 @@
 """From S-expressions to terms and formulas: symbols, `let`, and defined functions."""
 
 import re
-from collections.abc import Generator, Hashable
-from typing import NamedTuple, NoReturn, TypeAlias
+from collections.abc import Callable, Generator, Hashable
+from contextlib import suppress
+from typing import Any, NamedTuple, NoReturn, TypeAlias, TypeVar
 
-from simp.errors import ExpressionError, InputError
+from simp.errors import DivisionByZero, ExpressionError, InputError, NotLinear
 from simp.formats.decoding import UNDECODABLE, UNDECODABLE_CAUSE
-from simp.formats.smtlib.operators import OPERATORS, REFUSED, Term, applied, sort_name
-from simp.formats.smtlib.syntax import Expression, Group, Reader, symbol_name
-from simp.problems.formula import FALSE, TRUE
+from simp.formats.limits import MOST_WORDS, product
+from simp.formats.smtlib.counting import COUNTING, counted
+from simp.formats.smtlib.operators import (
+    EXTRA_OPERATORS,
+    OPERATORS,
+    REFUSED,
+    Term,
+    applied,
+    sort_name,
+)
+from simp.formats.smtlib.syntax import (
+    NUMERAL,
+    RESERVED,
+    Expression,
+    Group,
+    Reader,
+    is_symbol,
+    spell,
+    symbol_name,
+)
+from simp.problems.formula import FALSE, TRUE, Logical, conditionals_in
 from simp.problems.numbers import ONE, excerpt, parse_decimal
-from simp.problems.terms import Linear, total
+from simp.problems.terms import Linear, total, variable
 
-_NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]*)?")
-_RESERVED = {*OPERATORS, "+", "-", "true", "false", "let", "!", "_", "as"}
+_PREDEFINED = {*OPERATORS, "+", "-", "true", "false"}
+#: z3py writes a conjunction of nothing as a bare `and`.
+_TRUTHS = {"true": TRUE, "false": FALSE, "and": TRUE, "or": FALSE}
+#: What one command may expand to, beyond `_EXPANSION_PER_CHARACTER` of the script.
+_FREE_EXPANSION, _EXPANSION_PER_CHARACTER = 25_000, 25
+
+T = TypeVar("T")
 
 
 class Function(NamedTuple):
@@ -21,6 +45,8 @@ class Function(NamedTuple):
     sort: str
     body: Expression
     where: Group
+    #: Its value on placeholders, if that is a plain sum. Calls then need not expand the body.
+    template: Linear | None = None
 
 
 class _Scope(NamedTuple):
@@ -31,17 +57,21 @@ class _Scope(NamedTuple):
 
 
 #: Yields the expressions whose values it needs, in their scopes, and is sent those values.
-_Work: TypeAlias = Generator[tuple[Group, _Scope], Term, Term]
+_Working: TypeAlias = Generator[tuple[Group, _Scope], Term, T]
+_Work: TypeAlias = _Working[Term]
 
 
 class Terms:
     """Equal applications give one node, so shared terms stay shared."""
 
-    def __init__(self, reader: Reader) -> None:
-        self.reader = reader
+    def __init__(self, reader: Reader, sort_of: Callable[[Expression, Group], str]) -> None:
+        self.reader, self._sort_of = reader, sort_of
         #: In the order of declaration, each with its position in that order.
         self.symbols: dict[str, tuple[int, Term | Function]] = {}
-        self._constants: dict[str, Term] = {"true": TRUE, "false": FALSE}
+        #: The terms that have a `:named`, in the same order.
+        self.labelled: dict[str, Term] = {}
+        self._numerals: dict[str, Term] = {}
+        self._expansions_left = self._summands_left = 0
         self._nodes: dict[Hashable, tuple[Term, object]] = {}
         self._rehearsing = False
 
@@ -52,7 +82,7 @@ class Terms:
         raise InputError(cause, place) from None
 
     def new_name(self, atom: Expression, where: Group) -> str:
-        if not isinstance(atom, str) or atom[0] in '":' or _NUMBER.fullmatch(atom) or atom == "||":
+        if not isinstance(atom, str) or not is_symbol(atom):
             self.fail("expected a symbol", where, atom)
         if UNDECODABLE in atom:
             self.fail(UNDECODABLE_CAUSE, where, atom)
@@ -60,27 +90,38 @@ class Terms:
 
     def define(self, atom: Expression, meaning: Term | Function, where: Group) -> None:
         name = self.new_name(atom, where)
-        if name in self.symbols or name in _RESERVED:
+        if name in self.symbols or name in _PREDEFINED:
             self.fail(f"{excerpt(name)} is already defined", where, atom)
         self.symbols[name] = len(self.symbols), meaning
 
     def forget_since(self, count: int) -> None:
         while len(self.symbols) > count:
-            self.symbols.popitem()
+            self.labelled.pop(self.symbols.popitem()[0], None)
 
-    def rehearse(self, function: Function) -> None:
+    def rehearsed(self, function: Function) -> Function:
         """Find the errors in a body now. The arguments are constants, so products pass."""
-        bindings: dict[str, list[Term]] = {
-            name: [Linear((), ONE) if sort == "Real" else TRUE]
-            for name, sort in function.parameters
-        }
+        stand_ins: list[Term] = [
+            Linear((), ONE) if sort == "Real" else TRUE for _, sort in function.parameters
+        ]
         self._rehearsing = True
         try:
-            self.value(
-                function.body, function.where, function.sort, _Scope(bindings, len(self.symbols))
-            )
+            self._body(function, stand_ins)
         finally:
             self._rehearsing = False
+        if {function.sort, *(sort for _, sort in function.parameters)} == {"Real"} and _is_plain(
+            function.body, self.symbols
+        ):
+            with suppress(InputError):
+                # No symbol can start with NUL.
+                value = self._body(function, [variable(f"\0{n}") for n in range(len(stand_ins))])
+                if isinstance(value, Linear) and not conditionals_in(value):
+                    return function._replace(template=value)
+        return function
+
+    def _body(self, function: Function, operands: list[Term]) -> Term:
+        bindings = {name: [v] for (name, _), v in zip(function.parameters, operands, strict=True)}
+        scope = _Scope(bindings, len(self.symbols))
+        return self.value(function.body, function.where, function.sort, scope)
 
     def value(
         self,
@@ -90,6 +131,8 @@ class Terms:
         scope: _Scope | None = None,
     ) -> Term:
         scope = scope or _Scope({}, float("inf"))
+        self._expansions_left = _FREE_EXPANSION + _EXPANSION_PER_CHARACTER * self.reader.length
+        self._summands_left = MOST_WORDS
         term = (
             self._atom(expression, where, scope)
             if isinstance(expression, str)
@@ -105,6 +148,10 @@ class Terms:
         while True:
             try:
                 stack.append(self._work(*stack[-1].send(result)))  # type: ignore[arg-type]
+                self._expansions_left -= 1
+                if self._expansions_left < 0:
+                    limit = f"{_FREE_EXPANSION:,} terms plus {_EXPANSION_PER_CHARACTER} a character"
+                    self.fail(f"this expands beyond the limit of {limit}", group)
                 result = None
             except StopIteration as done:
                 stack.pop()
@@ -113,7 +160,18 @@ class Terms:
                     return result  # type: ignore[no-any-return]
 
     def _atom(self, atom: str, where: Group, scope: _Scope) -> Term:
-        name = atom[1:-1] if atom[0] == "|" else atom
+        if atom in self._numerals:
+            return self._numerals[atom]
+        if atom[0] in '-0123456789":' and not is_symbol(atom):
+            if not NUMERAL.fullmatch(atom):
+                self.fail(f"expected a term, found {excerpt(atom)}", where, atom)
+            try:
+                return self._numerals.setdefault(atom, Linear((), parse_decimal(atom)))
+            except InputError as error:
+                self.fail(error.cause, where, atom)
+        if atom in RESERVED:
+            self.fail(f"expected a term, found the reserved word {atom}", where, atom)
+        name = symbol_name(atom)
         if bound := scope.bindings.get(name):
             return bound[-1]
         position, meaning = self.symbols.get(name, (0, None))
@@ -121,28 +179,32 @@ class Terms:
             if isinstance(meaning, Function):
                 self.fail(f"{excerpt(name)} needs arguments", where, atom)
             return meaning
-        if atom not in self._constants:
-            if not _NUMBER.fullmatch(atom):
-                hint = " (a decimal comma?)" if re.match(r"[0-9]+,", atom) else ""
-                self.fail(f"unknown symbol {excerpt(name)}{hint}", where, atom)
-            self._constants[atom] = Linear((), parse_decimal(atom))
-        return self._constants[atom]
+        if name not in _TRUTHS:
+            hint = " (a decimal comma?)" if re.match(r"[0-9]+,", atom) else ""
+            self.fail(f"unknown symbol {excerpt(name)}{hint}", where, atom)
+        return _TRUTHS[name]
 
     def _work(self, group: Group, scope: _Scope) -> _Work:
         head = group[0] if group else None
-        if not isinstance(head, str):
-            self.fail("expected an operator", group)
-        name = symbol_name(head)
+        if isinstance(head, Group) and head[:1] == ["_"]:
+            return (yield from self._counted(head, group, scope))
+        if head == "as" or (isinstance(head, Group) and head[:1] == ["as"]):
+            return (yield from self._ascribed(group, scope))
         if head == "let":
             return (yield from self._let(group, scope))
         if head == "!":
             return (yield from self._annotated(group, scope))
+        if head in ("forall", "exists"):
+            self.fail(f"{head}: quantifiers are not supported", group, head)
+        if not isinstance(head, str) or (head not in OPERATORS and not is_symbol(head)):
+            self.fail("expected an operator", group)
+        name = symbol_name(head)
         if name in ("+", "-"):
             return (yield from self._sum(group, scope))
         position, function = self.symbols.get(name, (0, None))
-        if name not in OPERATORS and not (
-            isinstance(function, Function) and position < scope.horizon
-        ):
+        if not (isinstance(function, Function) and position < scope.horizon):
+            function = None
+        if function is None and name not in OPERATORS and name not in EXTRA_OPERATORS:
             self.fail(
                 f"{name}: {REFUSED[name]}"
                 if name in REFUSED
@@ -150,11 +212,7 @@ class Terms:
                 group,
                 head,
             )
-        operands = []
-        for item in group[1:]:
-            operands.append(
-                self._atom(item, group, scope) if isinstance(item, str) else (yield item, scope)
-            )
+        operands = yield from self._operands(group[1:], group, scope)
         key = (name if function is None else id(function), *map(id, operands))
         if key in self._nodes:
             return self._nodes[key][0]
@@ -163,12 +221,58 @@ class Terms:
         else:
             try:
                 term = applied(name, operands)
+            except NotLinear as error:
+                self.fail(f"a nonlinear term: {error}", group)
             except ExpressionError as error:
-                if self._rehearsing and "by zero" in str(error):
+                # The stand-ins of a rehearsal may make a divisor 0 that no real call does.
+                if self._rehearsing and isinstance(error, DivisionByZero):
                     return operands[0]
-                self.fail(str(error).replace("is not linear", "is nonlinear"), group)
+                self.fail(str(error), group)
+        self._spend(len(getattr(term, "terms", ())), group)
         if not self._rehearsing:
             self._nodes[key] = term, (operands, function)  # Holding them keeps their ids theirs.
+        return term
+
+    def _spend(self, summands: int, group: Group) -> None:
+        self._summands_left -= summands
+        if self._summands_left < 0:
+            self.fail(f"these terms come to more summands than the limit of {MOST_WORDS:,}", group)
+
+    def _operands(
+        self, items: list[Expression], group: Group, scope: _Scope
+    ) -> _Working[list[Term]]:
+        operands = []
+        for item in items:
+            operands.append(
+                self._atom(item, group, scope) if isinstance(item, str) else (yield item, scope)
+            )
+        return operands
+
+    def _counted(self, head: Group, group: Group, scope: _Scope) -> _Work:
+        name, indices = spell(head[1]) if head[1:] else "", [spell(index) for index in head[2:]]
+        if name not in COUNTING:
+            self.fail(f"unknown function {excerpt(spell(head))}", head)
+        parts = yield from self._operands(group[1:], group, scope)
+        due = 1 if name.startswith("at-") else len(parts) + 1
+        if len(indices) != due or not all(re.fullmatch("-?[0-9]{1,999}", n) for n in indices):
+            self.fail(f"{name} on {len(parts)} formulas takes {due} whole numbers", head)
+        formulas = [part for part in parts if isinstance(part, Logical)]
+        if len(formulas) < len(parts):
+            self.fail(f"{name} cannot take a Real here", group)
+        return counted(name, list(map(int, indices)), formulas)
+
+    def _ascribed(self, group: Group, scope: _Scope) -> _Work:
+        """`(as x Sort)`, or `((as f Sort) …)`."""
+        ascription = group[0] if isinstance(group[0], Group) else group
+        if len(ascription) != 3 or not is_symbol(ascription[1]):
+            self.fail("as takes a symbol and a sort", ascription)
+        call = Group([ascription[1], *group[1:]])
+        call.offset = group.offset
+        [term] = yield from self._operands(
+            [ascription[1] if ascription is group else call], group, scope
+        )
+        if (sort := self._sort_of(ascription[2], ascription)) != sort_name(term):
+            self.fail(f"expected a {sort}, found a {sort_name(term)}", ascription)
         return term
 
     def _sum(self, group: Group, scope: _Scope) -> _Work:
@@ -190,6 +294,7 @@ class Terms:
             summands.append((term, negative))
         key = tuple([(id(term), negative) for term, negative in summands])
         if key not in self._nodes:
+            self._spend(sum([len(term.terms) for term, _ in summands]), group)
             self._nodes[key] = (
                 total([-term if negative else term for term, negative in summands]),
                 summands,
@@ -224,6 +329,7 @@ class Terms:
         term = self._atom(body, group, scope) if isinstance(body, str) else (yield body, scope)
         if (label := label_of(group)) is not None and scope.horizon == float("inf"):
             self.define(label, term, group)
+            self.labelled[self.new_name(label, group)] = term
         return term
 
     def _call(self, function: Function, position: int, operands: list[Term], group: Group) -> _Work:
@@ -232,6 +338,8 @@ class Terms:
             self.fail(f"{group[0]} takes ({' '.join(sorts)})", group)
         if self._rehearsing:  # Its own body has been rehearsed already.
             return Linear((), ONE) if function.sort == "Real" else TRUE
+        if function.template is not None:
+            return self._filled(function.template, operands, group)
         bindings = {
             name: [value] for (name, _), value in zip(function.parameters, operands, strict=True)
         }
@@ -241,6 +349,29 @@ class Terms:
             if isinstance(body, str)
             else (yield body, scope)
         )
+
+    def _filled(self, template: Linear, operands: list[Any], group: Group) -> Linear:
+        values = {f"\0{n}": operand for n, operand in enumerate(operands)}
+        try:
+            parts = [
+                product(values.get(x) or variable(x), Linear((), a)) for x, a in template.terms
+            ]
+        except ExpressionError as error:
+            self.fail(str(error), group)
+        return total([*parts, template.constant])
+
+
+def _is_plain(body: Expression, symbols: dict[str, tuple[int, Term | Function]]) -> bool:
+    """It calls no function whose own body would have to be expanded."""
+    todo = [body]
+    while todo:
+        if isinstance(item := todo.pop(), Group):
+            todo += item
+            continue
+        _, meaning = symbols.get(symbol_name(item), (0, None))
+        if isinstance(meaning, Function) and meaning.template is None:
+            return False
+    return True
 
 
 def label_of(expression: Expression) -> Expression | None:

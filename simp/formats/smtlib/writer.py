@@ -8,6 +8,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from simp.formats.renaming import notes_on, replacements
+from simp.formats.smtlib.syntax import EMPTY_SYMBOL
 from simp.problems.constraints import Constraint, Terms
 from simp.problems.formula import Conditional, Formula, Logical, parts_of, post_order
 from simp.problems.names import fresh_prefix
@@ -22,7 +23,11 @@ _PREDEFINED = {
 }
 _LONGEST_INLINE = 500
 _SIMPLE = re.compile(r"[A-Za-z_][A-Za-z0-9_.]*")
-_COMMANDS = frozenset(["assert", "echo", "exit", "pop", "push", "reset", "maximize", "minimize"])
+_RESERVED = {
+    *("assert", "echo", "exit", "pop", "push", "reset", "maximize", "minimize"),
+    *("_", "as", "let", "exists", "forall", "match", "par", "lambda"),
+    *("BINARY", "DECIMAL", "HEXADECIMAL", "NUMERAL", "STRING"),
+}
 
 
 def _is_legal(name: str) -> bool:
@@ -30,7 +35,8 @@ def _is_legal(name: str) -> bool:
 
 
 def symbol(name: str) -> str:
-    return name if _SIMPLE.fullmatch(name) and name not in _COMMANDS else f"|{name}|"
+    is_plain = _SIMPLE.fullmatch(name) and name not in _RESERVED
+    return name if is_plain or name == EMPTY_SYMBOL else f"|{name}|"
 
 
 def numeral(value: mpq) -> str:

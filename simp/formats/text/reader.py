@@ -2,11 +2,13 @@
 
 from collections import Counter
 
+from simp.formats.decoding import warn_of_lookalikes
 from simp.formats.text.formulas import RELATIONS, STATEMENT_ENDS, FormulaParser
 from simp.formats.text.terms import NAMES, key_of, name_of
 from simp.formats.text.tokens import Token
 from simp.problems.constraints import Constraint, Objective, Sense
 from simp.problems.formula import Formula, Logical
+from simp.problems.names import lookalikes
 from simp.problems.problem import Problem
 
 SENSES: dict[str, Sense] = {
@@ -54,6 +56,11 @@ class TextParser(FormulaParser):
             self.fail(f"{token.text} names the objective and is also used as a variable", token)
         self._vet_booleans()
         self.warn_of_ambiguous_exponents()
+        uses = self.first_uses | {
+            p.symbol: t for p, t in self.booleans.values() if t.kind == "name"
+        }
+        for first, second in lookalikes(uses):
+            warn_of_lookalikes(first, second, self.place(uses[second]))
         return [*([self.objective] if self.objective else []), *self.statements.values()]
 
     def _at_lone_st(self) -> bool:

@@ -10,6 +10,7 @@ from typing import NoReturn
 from gmpy2 import mpq
 
 from simp.errors import ExpressionError, InputError, Place
+from simp.formats import limits
 from simp.formats.decoding import place_at, warn
 from simp.formats.text.tokens import Token, tokens
 from simp.problems.numbers import excerpt, parse_decimal, parse_ratio
@@ -29,6 +30,8 @@ class TermParser(ABC):
         self.depth = 0
         #: By canonical spelling, in the order of first appearance.
         self.variables: dict[str, Linear] = {}
+        #: Where each name that is not quoted first stands.
+        self.first_uses: dict[str, Token] = {}
         self._with_exponent: list[Token] = []
 
     @property
@@ -94,7 +97,7 @@ class TermParser(ABC):
             else:
                 return product
             try:
-                product = product / factor if operator.kind == "/" else product * factor
+                product = limits.product(product, factor, dividing=operator.kind == "/")
             except ExpressionError as error:
                 self.fail(str(error), operator)
 
@@ -150,6 +153,8 @@ class TermParser(ABC):
             self.fail("there is no infinite number: leave the bound out", token)
         if key not in self.variables:
             self.variables[key] = variable(name)
+            if token.kind == "name":
+                self.first_uses[name] = token
         return self.variables[key]
 
     def warn_of_ambiguous_exponents(self) -> None:

@@ -7,7 +7,7 @@ from gmpy2 import mpq
 
 from simp.methods.dictionary.state import Dictionary, Phase, Roles
 from simp.problems.constraints import Terms
-from simp.problems.names import fresh_name
+from simp.problems.names import appearance, fresh_prefix
 from simp.problems.numbers import ONE, ZERO
 from simp.problems.problem import Problem
 from simp.state.separation import Origin
@@ -39,6 +39,8 @@ class Draft:
         #: For a variable that is the slack of one of the user's limits: that limit.
         self.origins: dict[str, Origin] = {}
         self._taken = set(problem.variables)
+        self._looks = set(map(appearance, problem.variables))
+        self._prefix = fresh_prefix("s", problem.variables)
         self.one = self.new("1")
 
         limits = self._absorb_signs()
@@ -75,7 +77,8 @@ class Draft:
         return others
 
     def new(self, name: str) -> str:
-        name = fresh_name(name, self._taken)
+        while name in self._taken or appearance(name) in self._looks:
+            name += "_"
         self._taken.add(name)
         self.fresh.append(name)
         return name
@@ -90,7 +93,7 @@ class Draft:
 
     def define_slack(self, left: Sum, right: mpq, origin: Origin | None = None) -> str:
         terms = {self.one: right} | {x: -a for x, a in left.items()}
-        slack = self.define(f"s{len(self.equations) + 1}", terms)
+        slack = self.define(f"{self._prefix}{len(self.equations) + 1}", terms)
         if origin is not None:
             self.origins[slack] = origin
         return slack
