@@ -2,21 +2,35 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
+from attrs import evolve
 from gmpy2 import mpq
 
-from simp.certificates.verify import reduced_costs
+from simp.adapters.arrays import Arrays, flat, listed
+from simp.certificates.verify import reduced_costs, verify
+from simp.engine.guard import Guard
 from simp.engine.run import Step
-from simp.errors import InputError
+from simp.errors import CheckFailed, InputError
 from simp.methods import METHODS, MethodLike, load_method
 from simp.plan import Invariants, Rules
-from simp.problems.constraints import Constraint, Limit, Objective, Terms, evaluate, variable_bound
-from simp.problems.numbers import ZERO, rational, to_fraction
+from simp.problems.constraints import (
+    LOWER,
+    UPPER,
+    Constraint,
+    Limit,
+    Objective,
+    Terms,
+    evaluate,
+    variable_bound,
+)
+from simp.problems.numbers import ONE, ZERO, to_fraction
 from simp.problems.problem import Problem
 from simp.result import Result
 from simp.solving import solve
+from simp.state.quintuple import State
 from simp.state.values import parts
 from simp.strategy.catalogue import fastest
 from simp.strategy.loading import StrategyLike
@@ -29,6 +43,10 @@ _STATUSES = {
     "unsat": (2, "The problem is infeasible."),
     "unbounded": (3, "The problem is unbounded."),
 }
+_ROUNDING_NOTE = (
+    " It is so by no more than the rounding of its floats, which are read exactly:"
+    " give Fractions, or strings such as '1/3'."
+)
 
 
 class OptimizeResult(dict[str, Any]):
@@ -64,24 +82,25 @@ def linprog(
     >>> answer.fun, answer.x
     (Fraction(-3, 8), [Fraction(5, 16), Fraction(1, 16)])
     """
-    if integrality is not None and any(_flat(integrality)):
+    if integrality is not None and any(flat(integrality)):
         raise InputError("integrality is not supported")
     if isinstance(method, str) and method.lower() in _SCIPY_METHODS:
         method = "general"
     calculus = load_method(method)
     if strategy is None:
         strategy = fastest() if isinstance(method, str) and method in METHODS else "reasonable"
-    costs = list(map(rational, _flat(c)))
+    arrays, clock = Arrays(), Guard((options or {}).get("time_limit"))
+    costs = arrays.vector(c)
     names = [f"x{j}" for j in range(len(costs))]
     upper = [
         Constraint(t, None, Limit(b), f"ub{i}")
-        for i, (t, b) in enumerate(_rows(A_ub, b_ub, names, "ub"))
+        for i, (t, b) in enumerate(_rows(arrays, A_ub, b_ub, names, "ub"))
     ]
     equal = [
         Constraint(t, Limit(b), Limit(b), f"eq{i}")
-        for i, (t, b) in enumerate(_rows(A_eq, b_eq, names, "eq"))
+        for i, (t, b) in enumerate(_rows(arrays, A_eq, b_eq, names, "eq"))
     ]
-    ends = _bounds(bounds, len(names))
+    ends = _bounds(arrays, bounds, len(names))
     objective = Objective("minimize", tuple(zip(names, costs, strict=True)))
     problem = Problem.of(
         [objective, *upper, *equal],
@@ -91,6 +110,7 @@ def linprog(
             if pair != (None, None)
         ),
     )
+    reporter = None if callback is None else _Reporter(callback, objective, calculus.name)
     result = solve(
         problem,
         method=method,
@@ -98,10 +118,15 @@ def linprog(
         rules=rules,
         invariants=invariants,
         max_steps=(options or {}).get("maxiter"),
-        timeout=(options or {}).get("time_limit"),
-        on_step=None if callback is None else _reporter(callback, objective, calculus.name),
+        timeout=clock.remaining(),
+        on_step=reporter,
     )
-    return _as_scipy(result, objective, upper, equal, ends)
+    if reporter is not None and not reporter.has_called and result.certificate is not None:
+        reporter.report(result.state)
+    answer = _as_scipy(result, objective, upper, equal, ends)
+    if _is_feasible_but_for_rounding(result, arrays.rounding, clock.remaining()):
+        answer["message"] += _ROUNDING_NOTE
+    return answer
 
 
 def _as_scipy(
@@ -151,72 +176,49 @@ def _as_scipy(
     return answer
 
 
-def _reporter(
-    callback: Callable[[OptimizeResult], object], objective: Objective, method: str
-) -> Callable[[Step], None]:
-    if method not in ("simp", "general"):
-        raise InputError("a callback needs the method simp or general")
-    pivots = 0
+class _Reporter:
+    """Calls back whenever the basis has changed, and at the end if it never has."""
 
-    def report(step: Step) -> None:
-        nonlocal pivots
-        if step.move.pivots:
-            pivots += step.move.pivots
-            state = step.after
-            point = {
-                x: parts(state.beta[y])[0]
-                for (x, _), y in zip(objective.terms, state.variables, strict=False)
-            }
-            fun = to_fraction(evaluate(objective.terms, point))
-            phase = 2 if state.s == "⊤" else 1
-            callback(OptimizeResult(x=_fractions(point.values()), fun=fun, nit=pivots, phase=phase))
+    def __init__(
+        self, callback: Callable[[OptimizeResult], object], objective: Objective, method: str
+    ) -> None:
+        if method not in ("simp", "general"):
+            raise InputError("a callback needs the method simp or general")
+        self._callback, self._objective = callback, objective
+        self._pivots, self.has_called = 0, False
 
-    return report
+    def __call__(self, step: Step) -> None:
+        self._pivots += step.move.pivots
+        if step.after.E is not step.before.E:
+            self.report(step.after)
+
+    def report(self, state: State) -> None:
+        terms, self.has_called = self._objective.terms, True
+        pairs = zip(terms, state.variables, strict=False)
+        point = {x: parts(state.beta[y])[0] for (x, _), y in pairs}
+        fun, phase = to_fraction(evaluate(terms, point)), 2 if state.s in ("⊤", "OPT") else 1
+        self._callback(
+            OptimizeResult(x=_fractions(point.values()), fun=fun, nit=self._pivots, phase=phase)
+        )
 
 
 def _fractions(values: Iterable[mpq]) -> list[Fraction]:
     return list(map(to_fraction, values))
 
 
-def _listed(array: Any) -> Any:
-    """Nested lists. Elements of NumPy arrays stay as they are: float32(0.1) is still 1/10."""
-    array = array.toarray() if hasattr(array, "toarray") else getattr(array, "A", array)
-    is_sequence = (
-        isinstance(array, Iterable) and not isinstance(array, str) and getattr(array, "ndim", True)
-    )
-    if is_sequence:
-        return [_listed(item) for item in array]
-    return array[()] if getattr(array, "ndim", None) == 0 else array
-
-
-def _flat(array: Any) -> list[Any]:
-    nested = _listed(array)
-    return (
-        [item for part in nested for item in _flat(part)] if isinstance(nested, list) else [nested]
-    )
-
-
-def _rows(A: Any, b: Any, names: list[str], kind: str) -> list[tuple[Terms, mpq]]:
-    rows, rights = [] if A is None else _listed(A), [] if b is None else _flat(b)
-    if not isinstance(rows, list) or not all(
-        isinstance(row, list) and len(row) == len(names) for row in rows
-    ):
-        raise InputError(f"A_{kind} must have two dimensions, and a column for each entry of c")
+def _rows(arrays: Arrays, A: Any, b: Any, names: list[str], kind: str) -> list[tuple[Terms, mpq]]:
+    rows = [] if A is None else arrays.rows(A, len(names), f"A_{kind}")
+    rights = [] if b is None else arrays.vector(b)
     if len(rows) != len(rights):
         raise InputError(f"b_{kind} has {len(rights)} entries, but A_{kind} has {len(rows)} rows")
-    return [
-        (
-            tuple((x, rational(a)) for x, a in zip(names, row, strict=True) if a != 0),
-            rational(right),
-        )
-        for row, right in zip(rows, rights, strict=True)
-    ]
+    sums = (tuple([(names[j], a) for j, a in row.items()]) for row in rows)
+    return list(zip(sums, rights, strict=True))
 
 
-def _bounds(bounds: Any, count: int) -> list[tuple[mpq | None, mpq | None]]:
-    pairs = _listed((0, None) if bounds is None else bounds) or [0, None]
-    if isinstance(pairs, list) and not isinstance(pairs[0], list):
-        pairs = [pairs]
+def _bounds(arrays: Arrays, bounds: Any, count: int) -> list[tuple[mpq | None, mpq | None]]:
+    pairs = [] if bounds is None else listed(bounds)
+    if isinstance(pairs, list) and len(flat(pairs)) in (0, 2):
+        pairs = [flat(pairs) or [0, None]]
     if (
         not isinstance(pairs, list)
         or len(pairs) not in (1, count)
@@ -225,7 +227,36 @@ def _bounds(bounds: Any, count: int) -> list[tuple[mpq | None, mpq | None]]:
         raise InputError("bounds must be one pair (min, max), or a pair for each entry of c")
 
     def end(value: Any, absent: float) -> mpq | None:
-        return None if value is None or value == absent or value != value else rational(value)
+        is_absent = value is None or value == absent or value != value
+        return None if is_absent else arrays.number(value)
 
-    ends = [(end(low, -math.inf), end(high, math.inf)) for low, high in pairs]
+    # No number lies beyond an infinity, and none between 1 and 0.
+    ends = [
+        (ONE, ZERO)
+        if low == math.inf or high == -math.inf
+        else (end(low, -math.inf), end(high, math.inf))
+        for low, high in pairs
+    ]
     return ends * count if len(ends) == 1 else ends
+
+
+def _is_feasible_but_for_rounding(result: Result, rounding: mpq, timeout: float | None) -> bool:
+    """Whether there is a solution once each limit has moved by a few roundings of its row."""
+
+    def widened(row: Constraint) -> Constraint:
+        size = sum([abs(a) for _, a in row.terms], ZERO)
+        moved = {
+            side: Limit(end.value + 4 * rounding * (size + abs(end.value)) * side)
+            for side, end in row.limits()
+        }
+        return Constraint(row.terms, moved.get(LOWER), moved.get(UPPER), row.name)
+
+    if result.certificate is None or result.status != "unsat" or not rounding:
+        return False
+    problem = result.certificate.problem
+    rows, bounds = (tuple(map(widened, part)) for part in (problem.constraints, problem.bounds))
+    wider = Problem(problem.variables, rows, bounds)
+    with suppress(CheckFailed):
+        verify(evolve(result.certificate, problem=wider))
+        return False
+    return solve(wider, method="general", strategy=fastest(), timeout=timeout).status == "sat"
