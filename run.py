@@ -2,6 +2,7 @@
 
 python3 run.py solve FILE       any simp command
 python3 run.py test [ARGS]      ruff, mypy, import-linter and pytest; with ARGS, pytest alone
+python3 run.py lowest [ARGS]    pytest, in .venv-lowest, on the lowest versions that are declared
 python3 run.py benchmark NAME   a module of benchmarks/
 """
 
@@ -40,6 +41,18 @@ def install(extra: str) -> None:
     stamp.write_text(wanted)
 
 
+def test_on_lowest_versions(selection: list[str]) -> None:
+    """pip cannot resolve towards the lower bounds, but uv can."""
+    install("dev")
+    run_from_root("python", "-m", "pip", "install", "--quiet", "uv")
+    lowest = ROOT / ".venv-lowest"
+    python = str(lowest / PROGRAMS.name / "python")
+    run_from_root("uv", "venv", "--clear", "--python", PYTHON, str(lowest))
+    resolution = ["--python", python, "--resolution", "lowest-direct"]
+    run_from_root("uv", "pip", "install", *resolution, "--editable", ".[dev]")
+    subprocess.run([python, "-m", "pytest", "-q", "-n", "auto", *selection], cwd=ROOT, check=True)
+
+
 def run_from_root(program: str, *arguments: str) -> None:
     subprocess.run([str(PROGRAMS / program), *arguments], cwd=ROOT, check=True)
 
@@ -50,6 +63,8 @@ def main(arguments: list[str]) -> None:
             install("dev")
             for check in [["pytest", *selection]] if selection else CHECKS:
                 run_from_root(*check)
+        case ["lowest", *selection]:
+            test_on_lowest_versions(selection)
         case ["benchmark", name, *options]:
             install("benchmark")
             path = os.environ | {"PYTHONPATH": str(ROOT)}
