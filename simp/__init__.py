@@ -21,12 +21,12 @@ if TYPE_CHECKING:
     )
     from simp.formats.reading import parse, read
     from simp.formats.writing import unparse, write
-    from simp.formulas.solver import Solver
     from simp.problems.constraints import Constraint
     from simp.problems.formula import And, Iff, Implies, Not, Or, Xor, boolean
     from simp.problems.problem import Problem
     from simp.problems.terms import ite, maximize, minimize, total, variable, variables
     from simp.result import Result
+    from simp.solver import Solver
     from simp.solving import gauss, run, solve
     from simp.traces.checking import check
     from simp.traces.read import read_trace
@@ -76,7 +76,7 @@ __all__ = [
 
 # Each is imported on first use, to keep start-up short.
 _HOMES = {
-    "formulas.solver": ("Solver",),
+    "solver": ("Solver",),
     "problems.formula": ("And", "Iff", "Implies", "Not", "Or", "Xor", "boolean"),
     "analysis.duality": ("dual",),
     "errors": (

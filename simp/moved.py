@@ -30,6 +30,7 @@ HOMES: dict[str, list[str]] = {
     "formats.text_terms": ["formats.text.terms"],
     "formats.text_tokens": ["formats.text.tokens"],
     "formats.text_writer": ["formats.text.writer"],
+    "formulas.solver": ["solver"],
     "linear_programs": ["adapters.linprog"],
     "methods.dictionaries": ["methods.dictionary.answers"],
     "methods.incremental": ["methods.simp.incremental"],
@@ -60,6 +61,7 @@ HOMES: dict[str, list[str]] = {
     "textbook.two_phase": ["methods.two_phase"],
     "textbook.vertex": ["methods.vertex"],
     "traces.checker.report": ["traces.checking"],
+    "traces.checker.triangular": ["traces.checker.basis"],
     "traces.read": ["traces.recorded"],
 }
 

@@ -29,8 +29,8 @@ from simp.state.variables import ranked
 from simp.strategy.loading import StrategyLike
 
 if TYPE_CHECKING:
-    from simp.formulas.solver import Solver
     from simp.methods.gauss.elimination import Elimination
+    from simp.solver import Solver
 
 ProblemLike: TypeAlias = (
     Problem | str | os.PathLike[str] | Logical | Objective | Iterable[Logical | Objective]
@@ -199,7 +199,7 @@ def not_started(stopped: Stopped, seconds: float, trace: FilePath | None) -> Res
 def _solver_for(
     problem: Problem, plan: Plan, search: str | None, trace: FilePath | None
 ) -> "Solver":
-    from simp.formulas.solver import Solver
+    from simp.solver import Solver
 
     if plan.has_own_method or plan.method.name not in ("simp", "general"):
         raise InputError(f"formulas need the method simp or general, not {plan.method.name}")

@@ -14,7 +14,6 @@ from simp.formats.smtlib.operators import Term
 from simp.formats.smtlib.reader import Script, command_name
 from simp.formats.smtlib.syntax import Group, Reader, spell
 from simp.formats.smtlib.writer import symbol
-from simp.formulas.solver import Solver
 from simp.plan import Invariants, Rules
 from simp.problems.constraints import Objective
 from simp.problems.formula import Logical
@@ -25,6 +24,7 @@ from simp.smtlib import responses
 from simp.smtlib.objectives import in_turn, independently
 from simp.smtlib.options import Options
 from simp.smtlib.stack import Stack
+from simp.solver import Solver
 from simp.strategy.loading import StrategyLike
 from simp.version import __version__
 

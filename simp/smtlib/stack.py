@@ -1,8 +1,8 @@
 """Keeping a solver's assertions in line with a script's."""
 
 from simp.formats.smtlib.reader import Level
-from simp.formulas.solver import Solver
 from simp.problems.formula import Logical
+from simp.solver import Solver
 
 
 class Stack:

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
 
+from simp.traces.checker.basis import Triangular
 from simp.traces.checker.linear import Sum, System, need, substitute
 from simp.traces.checker.quintuple import ZERO, Quintuple
 from simp.traces.checker.reading import Rules
 from simp.traces.checker.separation import GEQ, LEQ, Bound, Value
-from simp.traces.checker.triangular import Triangular
 
 
 class Extended(Quintuple):

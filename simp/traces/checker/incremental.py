@@ -3,11 +3,11 @@
 from collections import defaultdict
 from typing import Any
 
+from simp.traces.checker.basis import Triangular
 from simp.traces.checker.extensions import Extended
 from simp.traces.checker.linear import Sum, need, substitute
 from simp.traces.checker.reading import Rules
 from simp.traces.checker.separation import Bound
-from simp.traces.checker.triangular import Triangular
 
 
 class Incremental(Extended):
