@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         SimpError,
         StrategyError,
     )
+    from simp.exports import export
     from simp.formats.reading import parse, read
     from simp.formats.writing import unparse, write
     from simp.problems.constraints import Constraint
@@ -56,6 +57,7 @@ __all__ = [
     "boolean",
     "check",
     "dual",
+    "export",
     "gauss",
     "ite",
     "linprog",
@@ -89,6 +91,7 @@ _HOMES = {
         "SimpError",
         "StrategyError",
     ),
+    "exports": ("export",),
     "formats.reading": ("parse", "read"),
     "formats.writing": ("unparse", "write"),
     "adapters.linprog": ("linprog",),

@@ -8,6 +8,7 @@ from typing import Any
 
 #: For each such module of simp, the modules that have its names.
 HOMES: dict[str, list[str]] = {
+    "cli.traces": ["cli.evidence"],
     "elimination": ["methods.gauss.elimination", "solving"],
     "formats.document": ["formats.json.problem"],
     "formats.formula_document": ["formats.json.formulas"],

@@ -9,6 +9,8 @@ from fractions import Fraction
 from itertools import count
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from attrs import evolve
+
 from simp.certificates.certificate import Certificate
 from simp.certificates.ledger import Ledger
 from simp.engine.guard import Stopped
@@ -19,6 +21,7 @@ from simp.formats.json.problem import problem_to_json
 from simp.formats.json.values import Document
 from simp.formats.reading import parse_parts
 from simp.formulas.deciding import Decider
+from simp.formulas.reproving import with_proof
 from simp.formulas.theory import NoAnswer, Theory
 from simp.methods.simp import incremental
 from simp.plan import Invariants, Plan, Rules
@@ -55,6 +58,7 @@ class Solver:
         seed: int = 0,
         check_invariants: bool | Invariants = False,
         trace: FilePath | None = None,
+        proof: bool = False,
     ) -> None:
         self._plan = plan = Plan.of(
             strategy=strategy,
@@ -66,7 +70,8 @@ class Solver:
         problem, self._search = problem.without_objective(), search
         instance = incremental.prepare(problem, (), plan.strategy.extensions, plan.invariants)
         self._theory = Theory(instance, plan.strategy, seed, plan.check_invariants)
-        self._decider = Decider(self._theory, search)
+        self._proves = proof or trace is not None
+        self._decider = Decider(self._theory, search, self._proves)
         self._ledger = Ledger(problem)
         self._as_formulas: dict[int, tuple[Problem, Logical]] = {}
         self._names = set(_names_in(problem))
@@ -78,7 +83,7 @@ class Solver:
             from simp.traces.record import recording
 
             self._recorder = self._files.enter_context(
-                recording(trace, instance, plan.strategy.name, seed)
+                recording(trace, instance, plan.strategy.name, seed, least_version=2)
             )
             self._files.enter_context(self._recorder.rejecting(self._theory.run))
 
@@ -106,7 +111,7 @@ class Solver:
     def clear(self) -> None:
         """Forget all assertions. The tableau and β stay."""
         self._ledger, self._names, self._as_formulas = Ledger(_NOTHING), set(), {}
-        self._decider = Decider(self._theory, self._search)
+        self._decider = Decider(self._theory, self._search, self._proves)
         self._record("clear")
 
     def check(
@@ -164,13 +169,14 @@ class Solver:
         first, *others = ([*map(self._as_formula, level)] for level in self._ledger.levels)
         assumed = [formula for level in others for formula in level]
         assumed += [*extra.bounds, *extra.constraints, *extra.formulas]
-        return self._decider.formula(problem, first, assumed)
+        answer = self._decider.formula(problem, first, assumed)
+        return answer if answer.is_proof else evolve(answer, prover=with_proof)
 
     def _recover(self) -> None:
         """States are immutable, so E and β survive. What the search has learnt does not."""
         theory, recorder = self._theory, self._recorder
         theory.recover(theory.run.state if recorder is None else recorder.state)
-        self._decider, self._is_unsettled = Decider(theory, self._search), False
+        self._decider, self._is_unsettled = Decider(theory, self._search, self._proves), False
 
     @property
     def model(self) -> dict[str, Fraction | bool] | None:
@@ -259,13 +265,15 @@ class Solver:
         )
         if repeated := [name for name in _names_in(piece) if name in self._names]:
             raise InputError(f"{repeated[0]!r} is asserted already; names must differ")
-        return piece
+        return evolve(piece, relaxed=True) if any(given.relaxed for given in whole) else piece
 
     def _record(
         self, event: str, piece: Problem | None = None, result: Result | None = None
     ) -> None:
         if self._recorder is not None:
             record: Document = {"event": event} | ({} if result is None else result.outcome())
+            if result is not None and result.certificate and result.certificate.proof:
+                record["proof"] = result.certificate.proof
             self._recorder.note(
                 record if piece is None else record | {"problem": problem_to_json(piece)}
             )

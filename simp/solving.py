@@ -104,6 +104,7 @@ def solve(
     core: bool = False,
     search: str | None = None,
     on_step: Callable[[Step], object] | None = None,
+    proof: bool = False,
 ) -> Result:
     """Decide a problem, or optimise it. The answer's certificate is checked before it is returned.
 
@@ -129,6 +130,7 @@ def solve(
         core=core,
         search=search,
         on_step=on_step,
+        proof=proof,
     )
 
 
@@ -142,6 +144,7 @@ def solve_by(
     core: bool = False,
     search: str | None = None,
     on_step: Callable[[Step], object] | None = None,
+    proof: bool = False,
 ) -> Result:
     started, clock = time.monotonic(), Guard(timeout)
     require_distinct(problem if isinstance(problem, os.PathLike) else None, trace)
@@ -156,7 +159,7 @@ def solve_by(
     except Stopped as stopped:
         return not_started(stopped, time.monotonic() - started, trace)
     if instance is None:
-        with _solver_for(given, plan, search, trace) as solver:
+        with _solver_for(given, plan, search, trace, proof) as solver:
             result = solver.check(
                 objective=given.objective,
                 max_steps=max_steps,
@@ -197,7 +200,7 @@ def not_started(stopped: Stopped, seconds: float, trace: FilePath | None) -> Res
 
 
 def _solver_for(
-    problem: Problem, plan: Plan, search: str | None, trace: FilePath | None
+    problem: Problem, plan: Plan, search: str | None, trace: FilePath | None, proof: bool
 ) -> "Solver":
     from simp.solver import Solver
 
@@ -212,6 +215,7 @@ def _solver_for(
         seed=plan.seed,
         search=search,
         trace=trace,
+        proof=proof,
     )
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
 from fractions import Fraction
 from functools import cached_property
@@ -19,7 +19,8 @@ from simp.problems.numbers import Number, rational, to_fraction
 from simp.problems.problem import Problem
 
 CERTIFICATE_FORMAT = "simp-certificate"
-CERTIFICATE_VERSION = 1
+#: A certificate has the lowest version that can hold it. Version 2 adds `proof`.
+CERTIFICATE_VERSION = 2
 
 Answer: TypeAlias = Literal["sat", "unsat", "optimal", "unattained", "unbounded"]
 _BY_NAME = ("model", "duals", "limit_point", "ray")
@@ -89,11 +90,24 @@ class Certificate:
     ray: Mapping[str, mpq] | None = field(default=None, converter=_exact)
     #: The Boolean variables of the model.
     truths: Mapping[str, bool] = field(factory=dict)
+    #: For a formula: the refutation of the problem, or of anything better than the optimum.
+    proof: Document | None = None
+    #: Finds the proof, if the run that gave this answer was not asked for one.
+    prover: Callable[[Certificate], Certificate] | None = None
 
     @property
     def is_proof(self) -> bool:
-        """Of a formula, only a model can be checked without repeating the Boolean search."""
-        return self.problem.is_conjunction or self.status == "sat"
+        """It holds all that its answer needs."""
+        needs_none = self.problem.is_conjunction or self.status in ("sat", "unbounded")
+        return needs_none or self.proof is not None
+
+    def proved(self) -> Certificate:
+        """This answer with its proof. If that is missing, the problem is solved again."""
+        if self.is_proof:
+            return self
+        if self.prover is None:
+            raise InputError(f"this {self.status} of a formula has no proof, and so no certificate")
+        return self.prover(self)
 
     @cached_property
     def evidence(self) -> Document:
@@ -128,19 +142,21 @@ class Certificate:
             objective=number(document["objective"]) if "objective" in document else None,
             farkas=None if farkas is None else tuple(map(Multiplier.from_json, farkas)),
             truths=truths,
+            prover=None,
+            proof=member(document, "proof", dict) if "proof" in document else None,
             **{key: numbers(document, key) for key in _BY_NAME if key in document},
         )
 
     def to_json(self) -> Document:
-        heading = {"format": CERTIFICATE_FORMAT, "version": CERTIFICATE_VERSION}
-        return heading | deepcopy(self.evidence) | {"problem": problem_to_json(self.problem)}
+        return deepcopy(self._document())
+
+    def _document(self) -> Document:
+        heading = {"format": CERTIFICATE_FORMAT, "version": 1 if self.proof is None else 2}
+        document = heading | self.evidence | {"problem": problem_to_json(self.problem)}
+        return document if self.proof is None else document | {"proof": self.proof}
 
     def save(self, path: FilePath) -> None:
-        if not self.is_proof:
-            raise InputError(
-                f"{self.status} of a formula rests on the Boolean search, and has no certificate"
-            )
-        write_text(path, dumps(self.to_json()) + "\n")
+        write_text(path, dumps(self.proved()._document()) + "\n")
 
     def __repr__(self) -> str:
         return f"<Certificate: {self.status}>"

@@ -5,9 +5,12 @@ from collections.abc import Iterator
 from gmpy2 import mpq
 
 from simp.certificates.certificate import Certificate
+from simp.certificates.refutation import summands_of
 from simp.certificates.verify import farkas_summands, farkas_total
-from simp.problems.constraints import show_sum
-from simp.problems.numbers import rounded
+from simp.formats.json.formulas import NodeReader
+from simp.formats.json.values import member, typed
+from simp.problems.constraints import Constraint, Limit, Side, show_sum
+from simp.problems.numbers import ZERO, rounded
 
 
 def describe_answer(certificate: Certificate) -> Iterator[str]:
@@ -43,10 +46,37 @@ def farkas_table(certificate: Certificate) -> tuple[list[tuple[str, str, str]], 
     rows = []
     summands = farkas_summands(certificate.problem, farkas)
     for entry, (constraint, side, limit, weight) in zip(farkas, summands, strict=True):
-        terms = show_sum((x, a * side) for x, a in constraint.terms)
         name = f"bound on {entry.variable}" if entry.constraint is None else entry.constraint
-        rows.append(
-            (str(weight), f"{terms} {'<' if limit.strict else '≤'} {limit.value * side}", name)
-        )
+        rows.append((str(weight), _inequality(constraint, side, limit), name))
     right, strict = farkas_total(certificate.problem, farkas)
     return rows, f"0 {'<' if strict else '≤'} {right}"
+
+
+def lemmas_of(certificate: Certificate) -> list[str]:
+    """The theory lemmas of its proof: each is inequalities that cannot all hold."""
+    if certificate.proof is None:
+        return []
+    nodes, lemmas = NodeReader(member(certificate.proof, "nodes", list)), []
+    for step in member(certificate.proof, "steps", list):
+        if "multipliers" in typed(step, dict, "a step"):
+            summands = summands_of(step, nodes)
+            parts = (f"{summand[0]} × ({_inequality(*summand[1:])})" for summand in summands)
+            right = sum([weight * side * limit.value for weight, _, side, limit in summands], ZERO)
+            strict = any(limit.strict for *_, limit in summands)
+            lemmas.append(f"{' + '.join(parts)} gives 0 {'<' if strict else '≤'} {right}")
+    return lemmas
+
+
+def describe_proof(certificate: Certificate, most: int | None) -> Iterator[str]:
+    if certificate.proof is not None:
+        lemmas, count = lemmas_of(certificate), len(member(certificate.proof, "steps", list))
+        what = "the formula" if certificate.status == "unsat" else "anything better"
+        yield f"  Clauses that refute {what}: {count}. Theory lemmas among them: {len(lemmas)}."
+        yield from (f"  {lemma}" for lemma in lemmas[:most])
+        if most is not None and len(lemmas) > most:
+            yield f"  and {len(lemmas) - most} more"
+
+
+def _inequality(constraint: Constraint, side: Side, limit: Limit) -> str:
+    terms = show_sum((x, a * side) for x, a in constraint.terms)
+    return f"{terms} {'<' if limit.strict else '≤'} {limit.value * side}"

@@ -13,6 +13,8 @@ class Ledger:
     def __init__(self, start: Problem) -> None:
         #: For each level, what was added on it.
         self.levels: list[list[Problem]] = [[start]]
+        #: The problem of the latest check that was replayed.
+        self.checked = start
 
     def pieces(self) -> list[Problem]:
         return [piece for level in self.levels for piece in level]
@@ -32,7 +34,7 @@ class Ledger:
             case "pop" if len(self.levels) > 1:
                 self.levels.pop()
             case "check":
-                problem = self.together_with(problem_from_json(event.get("problem")))
+                self.checked = problem = self.together_with(problem_from_json(event.get("problem")))
                 return (
                     None
                     if event.get("status") == "unknown"
@@ -54,4 +56,5 @@ def conjunction(pieces: Iterable[Problem]) -> Problem:
         listed[0].name,
         tuple(formula for piece in listed for formula in piece.formulas),
         tuple(dict.fromkeys(p for piece in listed for p in piece.booleans)),
+        any(piece.relaxed for piece in listed),
     )

@@ -7,11 +7,14 @@ from itertools import chain
 from gmpy2 import mpq, mpz
 
 from simp.certificates.certificate import Certificate, Multiplier
+from simp.certificates.circuit import assertions_of
+from simp.certificates.refutation import Refutation
 from simp.errors import CheckFailed
 from simp.problems.constraints import Constraint, Limit, Objective, Side, evaluate
+from simp.problems.formula import Logical
 from simp.problems.numbers import ZERO, over_one_denominator, rational
 from simp.problems.problem import Problem
-from simp.problems.semantics import values_of
+from simp.problems.semantics import values_along, values_of
 
 _EVIDENCE = {
     "sat": {"model"},
@@ -24,13 +27,20 @@ Point = Mapping[str, mpq]
 
 
 def verify(certificate: Certificate) -> None:
-    """Raise `CheckFailed` unless the evidence proves the answer."""
+    """Raise `CheckFailed` unless the evidence proves the answer.
+
+    Of a formula's answer without its proof, see `is_proof`, only what is there is checked.
+    """
     problem, status = certificate.problem, certificate.status
     if status not in _EVIDENCE:
         raise CheckFailed(f"{status!r} is not an answer")
     due = _EVIDENCE[status]
     if not problem.is_conjunction:
-        due = due - {"farkas", "duals", "limit_point"}
+        due = due - {"farkas", "duals"}
+        if certificate.proof is None and certificate.limit_point is None:
+            due = due - {"limit_point"}
+    if certificate.proof is not None and (problem.is_conjunction or status in ("sat", "unbounded")):
+        raise CheckFailed(f"a refutation is no part of the evidence for this {status}")
     given = {
         key for keys in _EVIDENCE.values() for key in keys if getattr(certificate, key) is not None
     }
@@ -63,20 +73,51 @@ def verify(certificate: Certificate) -> None:
 
 
 def _verify_formulas(certificate: Certificate) -> None:
-    """The model, and the objective's value there. That nothing is better is not checked."""
-    problem, model = certificate.problem, certificate.model
-    if model is None:
-        return
-    _verify_point(problem, model, "the model", closure=False)
-    for formula, holds in zip(
-        problem.formulas, values_of(problem.formulas, model, certificate.truths), strict=True
-    ):
+    problem, model, truths = certificate.problem, certificate.model, certificate.truths
+    if model is not None:
+        _verify_point(problem, model, "the model", closure=False)
+        _require_all(problem.formulas, values_of(problem.formulas, model, truths), "the model")
+        if certificate.objective is not None:
+            [value] = values_of([_objective_of(problem)], model, truths)
+            gap = (certificate.objective - value) * _objective_of(problem).sign
+            if gap < 0 or (gap == 0) != (certificate.status == "optimal"):
+                raise CheckFailed("the model does not fit the stated objective value")
+        if certificate.ray is not None or certificate.limit_point is not None:
+            _verify_line(certificate, model)
+    if certificate.proof is not None:
+        refutation_of(certificate)
+
+
+def _verify_line(certificate: Certificate, model: Point) -> None:
+    """Far out on the ray, or close to the limit point on the way to the model, all are models."""
+    problem, ray, end = certificate.problem, certificate.ray, certificate.limit_point
+    what, given = ("the limit point", end or {}) if ray is None else ("the ray", ray)
+    _require_names(given, problem.variables, what)
+    line = {x: (a, model[x] - a if ray is None else model[x]) for x, a in given.items()}
+    objective, assertions = _objective_of(problem), assertions_of(problem)
+    (lead, _), *holds = values_along(
+        [objective, *assertions], line, certificate.truths, is_ray=ray is not None
+    )
+    _require_all(assertions, holds, what)
+    if ray is None and lead != certificate.objective:
+        raise CheckFailed("the limit point does not give the stated objective value")
+    if ray is not None and lead * objective.sign <= 0:
+        raise CheckFailed("the objective does not improve along the ray")
+
+
+def _require_all(formulas: Iterable[Logical], truths: Iterable[object], what: str) -> None:
+    for formula, holds in zip(formulas, truths, strict=True):
         if not holds:
-            raise CheckFailed(f"the model violates {formula.name!r}")
-    if certificate.status == "optimal" and values_of(
-        [_objective_of(problem)], model, certificate.truths
-    ) != [certificate.objective]:
-        raise CheckFailed("the point does not give the stated objective value")
+            raise CheckFailed(f"{what} violates {formula.name!r}")
+
+
+def refutation_of(certificate: Certificate) -> Refutation:
+    """The checked proof that the problem has no model, or none that beats the stated value."""
+    problem, claims = certificate.problem, []
+    if certificate.objective is not None:
+        goal = _objective_of(problem)
+        claims.append(goal.beyond(certificate.objective, certificate.status == "optimal"))
+    return Refutation(certificate.proof or {}, [*assertions_of(problem), *claims])
 
 
 def _objective_of(problem: Problem) -> Objective:
@@ -130,23 +171,31 @@ def reduced_costs(
     return reduced, weights, unit
 
 
-def _dual_bound(problem: Problem, objective: Objective, duals: Point) -> tuple[mpq, bool]:
-    """The value that no solution can beat, and whether none can even reach it."""
+def dual_summands(
+    problem: Problem, objective: Objective, duals: Point
+) -> tuple[list[tuple[Constraint, Side, Limit, mpq]], mpz]:
+    """The sides that add up to a bound on the objective, and the unit of their signed weights."""
     _require_names(duals, (c.name for c in problem.constraints), "the duals")
     bounds = {bound.name: bound for bound in problem.bounds}
     reduced, weights, unit = reduced_costs(problem, objective, duals)
     weighted = [(c, mpq(weights[c.name or ""])) for c in problem.constraints]
     for x, cost in reduced.items():
         weighted.append((bounds[x] if x in bounds else Constraint((), name=x), cost))
-    total, strict = objective.constant * unit, False
+    summands = []
     for constraint, weight in weighted:
         if weight:
             side = Side.UPPER if weight * objective.sign > 0 else Side.LOWER
-            limit = constraint.limit(side)
-            if limit is None:
+            if (limit := constraint.limit(side)) is None:
                 raise CheckFailed(f"the duals need a {side.word} limit on {constraint.name!r}")
-            total, strict = total + weight * limit.value, strict or limit.strict
-    return total / unit, strict
+            summands.append((constraint, side, limit, weight))
+    return summands, unit
+
+
+def _dual_bound(problem: Problem, objective: Objective, duals: Point) -> tuple[mpq, bool]:
+    """The value that no solution can beat, and whether none can even reach it."""
+    summands, unit = dual_summands(problem, objective, duals)
+    total = sum([weight * limit.value for _, _, limit, weight in summands], ZERO)
+    return objective.constant + total / unit, any(limit.strict for _, _, limit, _ in summands)
 
 
 def _verify_farkas(problem: Problem, farkas: tuple[Multiplier, ...]) -> None:

@@ -15,8 +15,9 @@ from simp.version import __version__
 # A command's module is imported only when it runs, to keep start-up short.
 _MODULES = {
     "solve": "solve",
-    "check": "traces",
+    "check": "evidence",
     "show": "traces",
+    "export": "evidence",
     "step": "step",
     "explore": "explore",
     "falsify": "falsify",

@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 import click
 
+from simp.certificates.certificate import Certificate
 from simp.formats.json.values import dumps
 from simp.formats.reading import FORMATS
 from simp.methods import METHODS
@@ -79,6 +80,16 @@ timeout = click.option(
 )
 output_file = click.Path(dir_okay=False)
 output = click.option("--output", "-o", type=output_file, help="Default: standard output.")
+certificate = click.option(
+    "--certificate", type=output_file, help="Write the answer with its evidence."
+)
+
+
+def save_certificate(answer: Certificate | None, path: str) -> None:
+    if answer is None:
+        click.echo(f"warning: there is no answer, so {path} was not written", err=True)
+    else:
+        answer.save(path)
 
 
 def print_json(document: object) -> None:

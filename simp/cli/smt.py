@@ -11,7 +11,7 @@ from simp.cli import options
 from simp.cli.exits import BAD_INPUT, NO_ANSWER
 from simp.cli.process import reader_has_gone
 from simp.errors import InputError, Place
-from simp.files import open_input, require_distinct, source_name, standard_input
+from simp.files import open_input, require_distinct, require_writable, source_name, standard_input
 from simp.formats.decoding import read_text, tidy
 from simp.formats.limits import MOST_WORDS, require_few_words
 from simp.smtlib import Session
@@ -27,21 +27,25 @@ from simp.smtlib import Session
 @options.max_steps
 @options.timeout
 @click.option("--trace", type=options.output_file, help="Write all checks as one trace.")
-def smt(file: str, **settings: Any) -> None:
+@options.certificate
+def smt(file: str, certificate: str | None, **settings: Any) -> None:
     """Speak SMT-LIB 2.6, from FILE or on standard input. The limits apply to each check.
 
     \b
     Example:
       echo "(declare-const x Real) (assert (> x 1)) (check-sat) (get-model)" | simp smt
     """
-    require_distinct(file, settings["trace"])
+    require_distinct(file, settings["trace"], certificate)
+    require_writable(certificate)
     pieces = _as_they_arrive() if file == "-" else [(_whole_file(file), True)]
-    with Session(source=source_name(file), **settings) as session:
+    with Session(source=source_name(file), proof=certificate is not None, **settings) as session:
         for text, final in pieces:
             for response in session.feed(text, final=final):
                 click.echo(response)
             if session.finished:
                 break
+    if certificate is not None:
+        options.save_certificate(session.certificate, certificate)
     if session.errors or session.unknowns:
         raise SystemExit(BAD_INPUT if session.errors else NO_ANSWER)
 

@@ -32,7 +32,7 @@ _FASTER = "Faster on large problems: --strategy guided, or --method general --st
 @click.option("--ranging", is_flag=True, help="At an optimum, give the ranges of costs and limits.")
 @click.option("--check-invariants", is_flag=True, help="Check the lemmas after every step.")
 @click.option("--trace", type=options.output_file, help="Write every step; gzipped if named *.gz.")
-@click.option("--certificate", type=options.output_file, help="Write the answer with its evidence.")
+@options.certificate
 @options.search
 @options.order
 @options.seed
@@ -69,14 +69,20 @@ def solve(
     else:
         is_slow = settings["strategy"] not in ("sparse", "guided") and problem.is_conjunction
         with progress_line(_FASTER if is_slow else None) as on_step:
-            result = solving.solve(problem, timeout=clock.remaining(), on_step=on_step, **settings)
+            result = solving.solve(
+                problem,
+                timeout=clock.remaining(),
+                on_step=on_step,
+                proof=certificate is not None,
+                **settings,
+            )
         if format == "text":
             _warn_of_free_variables(result)
     _warn_of_unproved_cycle(result)
     if settings["core"] and result.status == "unsat" and result.core is None:
         click.echo("warning: the search for a core was cut short", err=True)
     if certificate is not None:
-        _save_certificate(result, certificate)
+        options.save_certificate(result.certificate, certificate)
     ranges = _ranges(result, clock) if ranging and result.status == "optimal" else None
     if as_json:
         options.print_json(result.to_json() | ({"ranging": ranges.to_json()} if ranges else {}))
@@ -87,18 +93,6 @@ def solve(
         click.echo(f"{result.stats.steps} steps, {result.stats.pivots} pivots")
     if result.status == "unknown":
         raise SystemExit(NO_ANSWER)
-
-
-def _save_certificate(result: Result, path: str) -> None:
-    if result.certificate is not None and result.certificate.is_proof:
-        result.certificate.save(path)
-        return
-    cause = (
-        "there is no answer"
-        if result.certificate is None
-        else "this answer on a formula has no certificate"
-    )
-    click.echo(f"warning: {cause}, so {path} was not written", err=True)
 
 
 def _ranges(result: Result, clock: Guard) -> "Ranging | None":

@@ -1,42 +1,24 @@
-"""simp check, simp show"""
+"""simp show"""
 
 import re
 from pathlib import Path
 
 import click
-from attrs import asdict
 
-import simp
 from simp.cli import options
-from simp.cli.exits import CHECK_FAILED, NO_ANSWER
+from simp.cli.exits import CHECK_FAILED
 from simp.cli.process import reader_has_gone
 from simp.engine.view import Layout
 from simp.files import open_output, require_distinct
+from simp.moved import forwarding
+from simp.traces.recorded import Recorded, load
 from simp.traces.render import RENDERINGS, rendered_lines
 from simp.traces.render.tables import Style
+from simp.traces.rerun import named_code
+
+__getattr__ = forwarding(__name__)
 
 _SUFFIXES = {".md": "markdown", ".tex": "latex", ".html": "html"}
-
-
-@click.command()
-@click.argument("file")
-@options.own_method
-@options.rules
-@options.as_json
-def check(file: str, method: str | None, rules: tuple[str, ...], as_json: bool) -> None:
-    """Verify a trace or a certificate.
-
-    \b
-    Example:
-      simp check traces/three_halfplanes.jsonl
-    """
-    report = simp.check(file, method=method, rules=rules)
-    if as_json:
-        options.print_json(asdict(report))
-    else:
-        click.echo(str(report))
-    if not report:
-        raise SystemExit(NO_ANSWER if report.verdict == "unproved" else CHECK_FAILED)
 
 
 def _window(
@@ -82,14 +64,14 @@ def show(
     method: str | None,
     rules: tuple[str, ...],
 ) -> None:
-    """Render a trace.
+    """Render a trace or a certificate.
 
     \b
     Example:
       simp show traces/three_halfplanes.jsonl --format html --output run.html
     """
     require_distinct(trace, output)
-    recorded = simp.read_trace(trace, method=method, rules=rules)
+    recorded = load(trace, named_code(method, rules))
     style = Style(full=full, layout=layout, first=steps[0], last=steps[1], axes=tuple(axes))
     lines = rendered_lines(
         recorded, format or _SUFFIXES.get(Path(output or "").suffix.lower(), "text"), style
@@ -102,6 +84,6 @@ def show(
     else:
         with open_output(output) as file:
             file.writelines(f"{line}\n".encode(errors="replace") for line in lines)
-    if recorded.outcome is None:
+    if isinstance(recorded, Recorded) and recorded.outcome is None:
         click.echo(f"warning: {trace} is incomplete", err=True)
         raise SystemExit(CHECK_FAILED)

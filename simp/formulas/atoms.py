@@ -24,10 +24,14 @@ class Atoms:
         self._theory = theory
         self._expansions: dict[tuple[Terms, Limit | None, Limit | None], Logical] = {}
         self._lifts_left = _SPARE_LIFTS
-        self._stand_ins: dict[str, str] = {}
+        #: The name of the variable that stands for a conditional.
+        self.stand_ins: dict[Conditional, str] = {}
         self._lifted: set[int] = set()
         #: Formulas that give the named conditionals their values. They hold throughout.
         self.definitions: list[Logical] = []
+        #: By the identity of a formula made here: the constraint that it equals, if any, and the
+        #: conditional that it takes apart, if any.
+        self.sources: dict[int, tuple[Constraint | None, Conditional | None]] = {}
 
     def expand(self, constraint: Constraint) -> Logical:
         key = constraint.terms, constraint.lower, constraint.upper
@@ -41,7 +45,9 @@ class Atoms:
         conditionals = conditionals_in(constraint)
         self._lifts_left += 0 if id(constraint) in self._lifted else _LIFTS_PER_CONSTRAINT
         if len(conditionals) == 1 and self._lifts_left > 0:
-            return self._lift(constraint, conditionals[0])
+            lifted = self._lift(constraint, conditionals[0])
+            self.sources[id(lifted)] = constraint, conditionals[0]
+            return lifted
         if conditionals:
             constraint = Constraint(
                 self.with_variables(constraint.terms), constraint.lower, constraint.upper
@@ -71,12 +77,13 @@ class Atoms:
         )
 
     def _stand_in(self, term: Conditional) -> str:
-        if term not in self._stand_ins:
-            name = self._stand_ins[term] = "=" + term
-            self._theory.variable(name, label=f"ite{len(self._stand_ins)}")
+        if term not in self.stand_ins:
+            name = self.stand_ins[term] = "=" + term
+            self._theory.variable(name, label=f"ite{len(self.stand_ins)}")
             equations = (
                 compare(variable(name), "=", Linear(branch.terms, branch.constant))
                 for branch in (term.then, term.otherwise)
             )
             self.definitions.append(Formula("ite", (term.condition, *equations)))
-        return self._stand_ins[term]
+            self.sources[id(self.definitions[-1])] = None, term
+        return self.stand_ins[term]

@@ -20,10 +20,10 @@ from simp.state.variables import Variable
 
 
 class Clauses:
-    def __init__(
-        self, atoms: Atoms, add: Callable[[list[int]], object], check: Callable[[Lemma], object]
-    ) -> None:
-        self._atoms, self._add, self._check = atoms, add, check
+    """`add` gets each clause with the node that it follows from."""
+
+    def __init__(self, atoms: Atoms, add: Callable[[list[int], Logical], object]) -> None:
+        self._atoms, self._add = atoms, add
         self.count = 0
         self.booleans: dict[str, int] = {}
         #: What a true literal tells the theory.
@@ -32,7 +32,7 @@ class Clauses:
         self.literals: dict[Bound, int] = {}
         #: The bounds that have been told, by variable and side, from the loosest to the tightest.
         self.ladders: defaultdict[tuple[Variable, Side], list[Bound]] = defaultdict(list)
-        self._nodes: dict[int, tuple[int, Logical]] = {}
+        self.nodes: dict[int, tuple[int, Logical]] = {}
         self._encoded: set[int] = set()
         self._todo: list[tuple[int, Formula, bool]] = []
         self._asserted: dict[tuple[int, bool], Logical] = {}
@@ -58,13 +58,13 @@ class Clauses:
         """A literal that implies the formula, or with `sign` false its negation."""
         node, sign = self._plain(given, sign)
         if isinstance(node, Atom):
-            return self._bound_literal(node.bound if sign else node.bound.complement())
+            return self.bound_literal(node.bound if sign else node.bound.complement())
         if node.symbol:
             variable = self.booleans.get(node.symbol) or self.booleans.setdefault(
                 node.symbol, self.fresh()
             )
             return variable if sign else -variable
-        variable, _ = self._nodes.get(id(node)) or self._nodes.setdefault(
+        variable, _ = self.nodes.get(id(node)) or self.nodes.setdefault(
             id(node), (self.fresh(), node)
         )
         literal = variable if sign else -variable
@@ -73,7 +73,7 @@ class Clauses:
             self._todo.append((literal, node, sign))
         return literal
 
-    def _bound_literal(self, bound: Bound) -> int:
+    def bound_literal(self, bound: Bound) -> int:
         if bound not in self.literals:
             self.literals[bound] = self.fresh()
             self.literals[bound.complement()] = -self.count
@@ -93,12 +93,12 @@ class Clauses:
                 continue
             self._asserted[id(node), sign] = node
             if isinstance(node, Atom) or node.symbol:
-                self._add([self.literal(node, sign)])
+                self._add([self.literal(node, sign)], node)
             elif node.connective == ("and" if sign else "or"):
                 todo += [(operand, sign) for operand in reversed(node.operands)]
             else:
                 for clause in self._clauses(node, sign):
-                    self._add(clause)
+                    self._add(clause, node)
 
     def _clauses(self, formula: Formula, sign: bool) -> Iterator[list[int]]:
         operands, literal = formula.operands, self.literal
@@ -124,36 +124,39 @@ class Clauses:
             if self._todo:
                 literal, formula, sign = self._todo.pop()
                 for clause in self._clauses(formula, sign):
-                    self._add([-literal, *clause])
+                    self._add([-literal, *clause], formula)
             else:
                 self._defined += 1
                 self.require(definitions[self._defined - 1])
+
+    def links(self) -> Iterator[Lemma]:
+        """Lemmas that tie the new bounds to the others on their variables."""
         for x in self._touched:
-            self._link_bounds_on(x)
+            for first, second in self._exclusions_on(x):
+                pair = self.literals[first], self.literals[second]
+                if pair[0] != -pair[1] and pair not in self._linked:
+                    self._linked.add(pair)
+                    yield [(first, ONE), (second, ONE)]
         self._touched.clear()
 
-    def _link_bounds_on(self, x: Variable) -> None:
+    def denial(self, lemma: Lemma) -> list[int]:
+        return [-self.literals[bound] for bound, _ in lemma]
+
+    def _exclusions_on(self, x: Variable) -> Iterator[tuple[Bound, Bound]]:
         """Bound propagation on one variable: a bound implies looser ones, and rules others out."""
         for side in Side:
             self.ladders[x, side].sort(key=tightness)
             for loose, tight in pairwise(self.ladders[x, side]):
-                self._exclude(tight, loose.complement())
+                yield tight, loose.complement()
         for upper in self.ladders[x, UPPER]:
             if (lower := self.loosest_refuted(x, LOWER, upper.limit)) is not None:
-                self._exclude(upper, lower)
+                yield upper, lower
 
     def loosest_refuted(self, x: Variable, side: Side, reach: Value) -> Bound | None:
         """The loosest known bound on that side that x misses if it only gets to `reach`."""
         ladder = self.ladders.get((x, side), ())
         position = bisect_right(ladder, reach * -side, key=tightness)
         return ladder[position] if position < len(ladder) else None
-
-    def _exclude(self, first: Bound, second: Bound) -> None:
-        pair = self.literals[first], self.literals[second]
-        if pair[0] != -pair[1] and pair not in self._linked:
-            self._linked.add(pair)
-            self._check([(first, ONE), (second, ONE)])
-            self._add([-pair[0], -pair[1]])
 
 
 def tightness(bound: Bound) -> Value:

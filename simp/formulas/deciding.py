@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from importlib.util import find_spec
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from attrs import evolve
 
@@ -14,8 +14,8 @@ from simp.certificates.verify import verify
 from simp.errors import InputError
 from simp.formulas.atoms import Atoms
 from simp.formulas.dnf import Dnf
-from simp.formulas.theory import Theory
-from simp.problems.constraints import LOWER, UPPER, Constraint, Limit, Objective
+from simp.formulas.theory import Lemma, Theory
+from simp.problems.constraints import Constraint, Objective
 from simp.problems.formula import Logical
 from simp.problems.numbers import ONE
 from simp.problems.problem import Problem
@@ -23,7 +23,6 @@ from simp.problems.terms import Linear
 from simp.state.bounds import Bound
 from simp.state.quintuple import State
 from simp.state.separation import Origin, Separation
-from simp.state.values import parts
 from simp.state.variables import Variable
 
 if TYPE_CHECKING:
@@ -33,11 +32,13 @@ SEARCHES = ("dpll", "dnf")
 
 
 class Decider:
-    def __init__(self, theory: Theory, search: str | None) -> None:
+    def __init__(self, theory: Theory, search: str | None, proves: bool = False) -> None:
         if search not in (None, *SEARCHES):
             raise InputError(f"there is no search {search!r}; use {' or '.join(SEARCHES)}")
         self.theory, self._atoms = theory, Atoms(theory)
         self._search_name = search or ("dnf" if find_spec("pysat") is None else "dpll")
+        self._lemmas: list[Lemma] | None = [] if proves else None
+        theory.on_lemma = None if self._lemmas is None else self._lemmas.append
         self._search: Dnf | Dpll | None = None
         self._bounds: dict[int, tuple[Constraint, list[tuple[Bound, Origin]]]] = {}
 
@@ -96,31 +97,35 @@ class Decider:
             if answer.objective is None:
                 break
             # Ask for a case that beats this one. Reaching an unattained value would beat it.
-            limit = Limit(answer.objective - objective.constant, strict=answer.status == "optimal")
-            lower, upper = (limit, None) if objective.sign > 0 else (None, limit)
-            better = [Constraint(objective.terms, lower, upper)]
-        self.theory.run.abandonable(lambda: verify(answer))
+            better = [objective.beyond(answer.objective, strict=answer.status == "optimal")]
+        refuted = [*permanent, *assumed, *better]
+        return self.theory.run.abandonable(lambda: self._verified(answer, refuted))
+
+    def _verified(self, answer: Certificate, refuted: Sequence[Logical]) -> Certificate:
+        if self._lemmas is not None and not answer.is_proof:
+            from simp.formulas.proving import prove
+
+            answer = evolve(answer, proof=prove(self.theory, self._atoms, self._lemmas, refuted))
+        verify(answer)
         return answer
 
     def _best_of_this_case(
         self, problem: Problem, objective: Objective, final: State, truths: dict[str, bool]
     ) -> Certificate:
         """The optimum over the bounds in force, certified as a conjunction of its own."""
-        names = {x: name for name, x in self.theory.variables.items()}
-        origins = {}
-        for number, bound in enumerate(final.S):
-            row = self.theory.definitions.get(bound.variable, ((bound.variable, ONE),))
-            value, strictness = parts(bound.limit)
-            limits = {bound.side: Limit(value, bool(strictness))}
-            terms = tuple((names[x], a) for x, a in row)
-            constraint = Constraint(terms, limits.get(LOWER), limits.get(UPPER), str(number))
-            origins[bound] = Origin(constraint, False, bound.side, ONE)
+        origins = {
+            bound: Origin(self.theory.constraint(bound, str(number)), False, bound.side, ONE)
+            for number, bound in enumerate(final.S)
+        }
         constraints = tuple(origin.constraint for origin in origins.values())
-        found = self._certify(Problem(tuple(names.values()), constraints, (), objective), origins)
-        model, ray = (
-            values and {x: values[x] for x in problem.variables}
-            for values in (found.model, found.ray)
+        found = self._certify(
+            Problem(tuple(self.theory.variables), constraints, (), objective), origins
         )
+        points: dict[str, Any] = {
+            key: {x: values[x] for x in problem.variables}
+            for key in ("model", "ray", "limit_point")
+            if (values := getattr(found, key)) is not None
+        }
         return Certificate(
-            problem, found.status, model=model, truths=truths, objective=found.objective, ray=ray
+            problem, found.status, truths=truths, objective=found.objective, **points
         )

@@ -22,9 +22,10 @@ _OPTIONS = {"stabilize": 0, "restartint": 50, "ilb": 0, "ilbassumptions": 0}
 
 class Dpll:
     def __init__(self, theory: Theory, atoms: Atoms) -> None:
-        self._sat, self._run = Cadical195(), theory.run
+        self._sat, self._theory, self._run = Cadical195(), theory, theory.run
         self._sat.configure(_OPTIONS)
-        self._clauses = Clauses(atoms, self._sat.add_clause, theory.checked)
+        handle, add = self._sat.cadical, pysolvers.cadical195_add_cl
+        self._clauses = Clauses(atoms, lambda clause, _: add(handle, clause))
         self._propagator = Propagator(theory, self._clauses)
         self._sat.connect_propagator(self._propagator)
         self._observed: set[int] = set()
@@ -56,6 +57,8 @@ class Dpll:
             clauses.require(formula)
         assumptions = [brake, *map(clauses.literal, assumed)]
         clauses.complete()
+        for lemma in clauses.links():
+            self._sat.add_clause(clauses.denial(self._theory.checked(lemma)))
         for variable in sorted({brake, *map(abs, clauses.bounds)} - self._observed):
             self._observed.add(variable)
             self._sat.observe(variable)

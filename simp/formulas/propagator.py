@@ -150,14 +150,11 @@ class Propagator:
         new = [bound for _, bound in batch]
         if (lemma := theory.add(new)) is not None:
             self._refuted = True
-            self._lemmas.append(self._clause(lemma))
+            self._lemmas.append(self._clauses.denial(lemma))
             return []
         self._in_force += batch
         self._implied = self._satisfied = max(self._implied, length)
         return new
-
-    def _clause(self, lemma: Lemma) -> list[int]:
-        return [-self._clauses.literals[bound] for bound, _ in lemma]
 
     def _propagate(self, batch: list[Bound]) -> None:
         """Bound propagation: rule out each bound that a short row now makes unreachable."""
@@ -167,10 +164,10 @@ class Propagator:
         for x in sorted(touched):
             if 0 < len(E.row(x)) <= _LONGEST_PROPAGATING_ROW:
                 for lemma in self._unreachable(state, x):
-                    clause = self._clause(lemma)
+                    clause = self._clauses.denial(lemma)
                     if tuple(clause) not in self._propagated:
                         self._propagated.add(tuple(clause))
-                        self._lemmas.append(self._clause(self._theory.checked(lemma)))
+                        self._lemmas.append(self._clauses.denial(self._theory.checked(lemma)))
 
     def _unreachable(self, state: State, x: Variable) -> Iterator[Lemma]:
         row, intervals = state.E.row(x), state.S.intervals

@@ -12,7 +12,7 @@ from simp.engine.guard import Stop
 from simp.engine.instance import Instance
 from simp.engine.run import Run, Step
 from simp.errors import CheckFailed
-from simp.problems.constraints import Constraint, Terms
+from simp.problems.constraints import UPPER, Constraint, Limit, Terms
 from simp.problems.names import appearance, fresh_name
 from simp.problems.numbers import ONE, ZERO
 from simp.rules.incremental import (
@@ -30,7 +30,7 @@ from simp.state.bounds import Bound
 from simp.state.derived import Derived
 from simp.state.quintuple import BOTTOM, State
 from simp.state.separation import Carrier, Slacks
-from simp.state.values import Value
+from simp.state.values import Value, parts
 from simp.state.variables import Variable
 from simp.strategy.protocol import Strategy
 
@@ -61,6 +61,7 @@ class Theory:
         #: The problem's own variables, by name.
         self.variables: dict[str, Variable] = {}
         self.definitions: dict[Variable, tuple[tuple[Variable, mpq], ...]] = {}
+        self._names: dict[Variable, str] = {}
         self._labels: set[str] = set()
         self._prefix = "s"
         self._undeclared: list[Declaration] = []
@@ -74,6 +75,7 @@ class Theory:
     def variable(self, name: str, label: str | None = None) -> Variable:
         if name not in self.variables:
             self.variables[name] = self._new(label or name)
+            self._names[self.variables[name]] = name
             while re.fullmatch(f"{self._prefix}[0-9]+", appearance(name)):
                 self._prefix += "s"
             self._undeclared.append(Declaration(self.variables[name], None))
@@ -97,6 +99,15 @@ class Theory:
             else self._slacks.carrier(terms)
         )
         return Carrier(constraint, in_bounds_section, x, scale)
+
+    def constraint(self, bound: Bound, name: str | None = None) -> Constraint:
+        """What a bound says of the problem's variables."""
+        x, side, limit = bound
+        terms = tuple([(self._names[y], a) for y, a in self.definitions.get(x, ((x, ONE),))])
+        value, strictness = parts(limit)
+        end = Limit(value, bool(strictness))
+        lower, upper = (None, end) if side is UPPER else (end, None)
+        return Constraint(terms, lower, upper, name)
 
     def _fire(self, move: Move) -> None:
         step = self.run.fire(move)

@@ -112,6 +112,11 @@ class Objective:
         """The factor that turns this objective into one to maximise."""
         return 1 if self.sense == "maximize" else -1
 
+    def beyond(self, value: mpq, strict: bool) -> Constraint:
+        """That the objective is better than this value, or else at least as good."""
+        limit = Limit(value - self.constant, strict)
+        return Constraint(self.terms, *((limit, None) if self.sign > 0 else (None, limit)))
+
     def __repr__(self) -> str:
         return f"{self.sense} {show_sum(self.terms, self.constant)}"
 

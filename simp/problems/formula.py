@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from itertools import count
 from typing import TYPE_CHECKING, Any, NoReturn, Protocol
 
@@ -145,13 +145,16 @@ def conditionals_in(holder: Any) -> list[Conditional]:
     return [x for x, _ in holder.terms if type(x) is Conditional]
 
 
-def post_order(roots: Iterable[Any]) -> Iterator[Any]:
-    """Each formula, constraint and conditional once, after its parts. There is no recursion."""
+def post_order(roots: Iterable[Any], known: Container[int] = ()) -> Iterator[Any]:
+    """Each formula, constraint and conditional once, after its parts. There is no recursion.
+
+    A node whose identity is `known` is left out, with its parts.
+    """
     seen: set[int] = set()
     stack: list[tuple[Any, Iterator[Any]]] = [(None, iter(roots))]
     while stack:
         for node in stack[-1][1]:
-            if id(node) not in seen:
+            if id(node) not in seen and id(node) not in known:
                 seen.add(id(node))
                 if parts := parts_of(node):
                     stack.append((node, iter(parts)))

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from itertools import chain, count
 from typing import Any
 
-from attrs import astuple, evolve, frozen
+from attrs import astuple, evolve, field, frozen
 
 from simp.errors import ExpressionError, InputError
 from simp.problems.constraints import Constraint, Limit, Objective, Sense
@@ -29,6 +29,8 @@ class Problem:
     name: str = ""
     formulas: tuple[Logical, ...] = ()
     booleans: tuple[str, ...] = ()
+    #: Its file asked for integers, and that was dropped.
+    relaxed: bool = field(default=False, eq=False)
 
     @classmethod
     def of(

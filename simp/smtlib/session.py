@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, TypeVar
 
+from simp.certificates.certificate import Certificate
 from simp.engine.guard import Guard, Stop, Stopped
 from simp.errors import InputError, NoEffectWarning
 from simp.files import FilePath
@@ -55,6 +56,7 @@ class Session:
         max_steps: int | None = None,
         trace: FilePath | None = None,
         source: str = "<input>",
+        proof: bool = False,
     ) -> None:
         self._solver = Solver(
             strategy=strategy,
@@ -63,6 +65,7 @@ class Session:
             search=search,
             seed=seed,
             trace=trace,
+            proof=proof,
         )
         self._timeout, self._max_steps = timeout, max_steps
         #: The time that has gone into reading since the last check.
@@ -73,6 +76,8 @@ class Session:
         self._result: Result | None = None
         self._assumed: dict[str, str] = {}
         self._optima: list[str] | None = []
+        #: That of the latest check, if it has answered.
+        self.certificate: Certificate | None = None
         self.finished = False
         self.errors = self.unknowns = 0
         self._commands: dict[str, Callable[[Group], str | None]] = {
@@ -215,6 +220,7 @@ class Session:
 
     def _check(self, command: Group) -> str:
         script, self._result, self._optima = self._script, None, []
+        self.certificate = None
         assumptions = self._reading(partial(script.assumptions, command))
         self._assumed = {
             f"assumption|{n}": spell(item) for n, item in enumerate(script.assumed(command))
@@ -228,7 +234,7 @@ class Session:
             raise KeyboardInterrupt
         if result.status != "unsat" and any(level.damaged for level in script.levels):
             return "unknown"
-        self._result = result
+        self._result, self.certificate = result, result.certificate
         self.unknowns += result.status == "unknown"
         return result.status if result.status in ("unsat", "unknown") else "sat"
 

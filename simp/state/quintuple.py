@@ -308,12 +308,12 @@ class State:
         return f"({self.E}; {self.B}; {beta}; {self.S}; {self.s})"
 
 
-@frozen(eq=False, repr=False, kw_only=True)
+@frozen(eq=False, repr=False)
 class Refuted(State):
     """A state in ⊥ whose rule has said why."""
 
     #: On bounds that the problem gives.
-    conflict: Weighted
+    conflict: Weighted = ()
 
 
 def violated_variables(

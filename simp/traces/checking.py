@@ -1,32 +1,105 @@
-"""`check`: the independent checker, and beside it any code of the user's own that they name."""
+"""`check`: the independent checker, with its untrusted helpers and any code that the user names."""
 
+import time
 from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
-from simp.errors import CheckFailed
+from simp.certificates.certificate import Certificate
+from simp.engine.guard import Guard, Stop, Stopped
+from simp.errors import CheckFailed, InputError
 from simp.files import FilePath
 from simp.formats.json.values import Document
-from simp.methods import MethodLike
-from simp.plan import Plan, Rules
+from simp.problems.problem import Problem
+from simp.state.linear_systems import IntegerSystem
+from simp.traces.checker.answers import Helpers
 from simp.traces.checker.report import Report, check_file, check_records
-from simp.traces.rerun import Rerun, named_code
+
+if TYPE_CHECKING:
+    from simp.methods import MethodLike
+    from simp.plan import Plan, Rules
+
+#: For the proofs that a file of version 1 lacks, unless the check has a time limit of its own.
+SEARCH_SECONDS = 60
 
 
-def check(path: FilePath, *, method: MethodLike | None = None, rules: Rules = ()) -> Report:
+def check(
+    path: FilePath,
+    *,
+    method: "MethodLike | None" = None,
+    rules: "Rules" = (),
+    problem: Problem | FilePath | None = None,
+    timeout: float | None = None,
+) -> Report:
     """Verify a trace or a certificate. Raises `InputError` if the file is neither.
 
-    Nothing that the file names is ever loaded. With `method` or `rules`, the steps of a trace must
-    also be what that code gives.
+    With a `problem`, or its `Path`, the answer must be for that one. Nothing that the file names is
+    ever loaded. With `method` or `rules`, the steps of a trace must also be what that code gives.
     """
-    code = named_code(method, rules)
-    return check_file(path, None if code is None else lambda *trace: check_with(code, *trace))
+
+    def work() -> Report:
+        wanted, helpers = (
+            _problem_of(problem),
+            helpers_for(SEARCH_SECONDS if timeout is None else timeout),
+        )
+        if method is None and not rules:
+            return check_file(path, helpers, wanted)
+        from simp.traces.rerun import named_code
+
+        code = named_code(method, rules)
+        with_code = partial(check_with, code, helpers=helpers, wanted=wanted)
+        return check_file(path, helpers, wanted, with_code)
+
+    try:
+        return work() if timeout is None else Guard(timeout).within(work)
+    except Stopped as stopped:
+        if stopped.reason is Stop.INTERRUPTED:
+            raise KeyboardInterrupt from None
+        return Report("unproved", "the time limit ended the check before it found a fault")
 
 
-def check_with(code: Plan | None, header: Document, records: Iterator[Document]) -> Report:
+def _problem_of(given: Problem | FilePath | None) -> Problem | None:
+    if given is None or isinstance(given, Problem):
+        return given
+    from simp.formats.reading import parse, read
+
+    return parse(given) if isinstance(given, str) else read(given)
+
+
+def helpers_for(seconds: float) -> Helpers:
+    """All their searches for proofs together take so long at most."""
+    left = seconds
+
+    def prover(answer: Certificate) -> Certificate | None:
+        from simp.formulas.reproving import with_proof
+
+        nonlocal left
+        started = time.monotonic()
+        try:
+            return with_proof(answer, left) if left > 0 else None
+        except (Stopped, InputError, ImportError, MemoryError):
+            return None
+        finally:
+            left -= time.monotonic() - started
+
+    adviser: Any = IntegerSystem  # Names serve it for rows and columns as well as numbers do.
+    return Helpers(adviser, prover)
+
+
+def check_with(
+    code: "Plan | None",
+    header: Document,
+    records: Iterator[Document],
+    helpers: Helpers,
+    wanted: Problem | None = None,
+) -> Report:
     if code is None:
-        return check_records(header, records)
+        return check_records(header, records, helpers, wanted)
+    from simp.traces.rerun import Rerun
+
     try:
         rerun = Rerun(header, code)
         rerun.check_header()
     except CheckFailed as error:
         return Report("invalid", f"the header: {error}")
-    return check_records(header, records, rerun)
+    return check_records(header, records, helpers, wanted, rerun)

@@ -11,7 +11,7 @@ from simp.files import MAX_INPUT_BYTES, FilePath, open_input, source_name
 from simp.formats.json.values import Document, loads
 
 TRACE_FORMAT = "simp-trace"
-#: A trace has the lowest version that can hold it. Version 2 adds own rules and calculi.
+#: A trace has the lowest version that can hold it. Version 2 adds own code, and proofs.
 TRACE_VERSION = 2
 _NEWEST = {TRACE_FORMAT: TRACE_VERSION, CERTIFICATE_FORMAT: CERTIFICATE_VERSION}
 _MOST_BLANK_BYTES, _MOST_VALUES = 2**16, 40_000_000

@@ -4,7 +4,8 @@ from html import escape
 
 from attrs import asdict
 
-from simp.files import FilePath
+from simp.errors import InputError, Place
+from simp.files import FilePath, source_name
 from simp.methods import MethodLike
 from simp.moved import forwarding
 from simp.plan import Rules
@@ -31,4 +32,6 @@ def read_trace(path: FilePath, *, method: MethodLike | None = None, rules: Rules
 
     With the `method` or `rules` of its own, its moves and states are made by that code.
     """
-    return Trace(**asdict(load(path, named_code(method, rules)), recurse=False))
+    if not isinstance(recorded := load(path, named_code(method, rules)), Recorded):
+        raise InputError("this is a certificate, which has no steps", Place(source_name(path)))
+    return Trace(**asdict(recorded, recurse=False))

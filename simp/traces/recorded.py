@@ -10,8 +10,8 @@ from simp.certificates.ledger import Ledger
 from simp.engine.calculus import Calculus
 from simp.engine.instance import Instance
 from simp.engine.run import Step
-from simp.errors import CheckFailed, IllegalMove, InputError, Place
-from simp.files import FilePath, source_name
+from simp.errors import CheckFailed, IllegalMove, InputError
+from simp.files import FilePath
 from simp.formats.json.problem import problem_from_json
 from simp.formats.json.values import Document, member
 from simp.formats.text.writer import write_plain_text
@@ -93,11 +93,11 @@ def problem_lines(problem: Problem) -> list[str]:
     return str(problem).splitlines()
 
 
-def load(path: FilePath, code: Plan | None = None) -> Recorded:
-    """Read a trace, or as much as there is of it."""
+def load(path: FilePath, code: Plan | None = None) -> Recorded | Certificate:
+    """Read a certificate, or a trace, or as much as there is of that."""
     with open_records(path) as (header, records):
         if header["format"] != TRACE_FORMAT:
-            raise InputError("this is a certificate, which has no steps", Place(source_name(path)))
+            return Certificate.from_evidence(problem_from_json(header.get("problem")), header)
         rerun = None if code is None else Rerun(header, code)
         instance = _instance_of(header) if rerun is None else rerun.instance
         own = {

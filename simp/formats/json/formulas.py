@@ -16,10 +16,19 @@ class NodeWriter:
     def __init__(self, roots: Iterable[Any]) -> None:
         self.nodes: list[Document] = []
         self._positions: dict[int, int] = {}
-        for node in post_order(roots):
+        self._kept: list[object] = []  # so that their identities stay theirs
+        self._write(roots)
+
+    def _write(self, roots: Iterable[Any]) -> None:
+        for node in post_order(roots, self._positions.keys()):
             if isinstance(node, Logical | Conditional):
                 self.nodes.append(self._spell(node))
-                self._positions[id(node)] = len(self.nodes) - 1
+                self._positions[id(node)] = len(self._kept)
+                self._kept.append(node)
+
+    def add(self, node: Logical | Conditional) -> int:
+        self._write([node])
+        return self.position(node)
 
     def position(self, node: object) -> int:
         return self._positions[id(node)]
@@ -48,23 +57,23 @@ class NodeWriter:
 
 class NodeReader:
     def __init__(self, nodes: list[Any]) -> None:
-        self._nodes: list[Logical | Conditional] = []
+        self.nodes: list[Logical | Conditional] = []
         for document in nodes:
-            self._nodes.append(self._node(typed(document, dict, "a node")))
+            self.nodes.append(self._node(typed(document, dict, "a node")))
 
-    def _earlier(self, position: object, kind: type) -> Any:
+    def earlier(self, position: object, kind: type) -> Any:
         if not (
             type(position) is int
-            and 0 <= position < len(self._nodes)
-            and isinstance(self._nodes[position], kind)
+            and 0 <= position < len(self.nodes)
+            and isinstance(self.nodes[position], kind)
         ):
             raise CheckFailed(
                 f"{position!r} is not the position of an earlier node of the right kind"
             )
-        return self._nodes[position]
+        return self.nodes[position]
 
     def formula(self, position: object) -> Logical:
-        formula: Logical = self._earlier(position, Logical)
+        formula: Logical = self.earlier(position, Logical)
         return formula
 
     def sum(self, document: Document) -> Terms:
@@ -72,7 +81,7 @@ class NodeReader:
         for pair in member(document, "ites", list) if "ites" in document else ():
             if len(typed(pair, list, "an entry of 'ites'")) != 2:
                 raise CheckFailed("an entry of 'ites' is a position and a coefficient")
-            terms.append((self._earlier(pair[0], Conditional), number(pair[1])))
+            terms.append((self.earlier(pair[0], Conditional), number(pair[1])))
         return tuple(terms)
 
     def _node(self, document: Document) -> Logical | Conditional:

@@ -32,6 +32,8 @@ def problem_to_json(problem: Problem) -> Document:
     if objective is not None:
         rest = {"constant": str(objective.constant), "name": objective.name or ""}
         document["objective"] = {"sense": objective.sense} | writer.sum(objective.terms) | rest
+    if problem.relaxed:
+        document["relaxed"] = True
     if not problem.is_conjunction:
         formulas = [
             {"name": formula.name, "node": writer.position(formula)} for formula in problem.formulas
@@ -59,10 +61,13 @@ def problem_from_json(given: object) -> Problem:
             for entry in member(document, "formulas", list)
         ),
         names(document, "booleans"),
+        document.get("relaxed") is True,
     )
     for group in ((*problem.constraints, *problem.formulas), problem.bounds):
         if len({part.name for part in group}) != len(group):
             raise CheckFailed("two constraints or two bounds have the same name")
+    if any(name.startswith("\0") for name in problem.variables):  # as those of conditionals do
+        raise CheckFailed("a variable's name starts with NUL")
     used = names_in(
         [
             *problem.constraints,

@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from typing import NoReturn
 
+from attrs import evolve
 from gmpy2 import mpq
 
 from simp.errors import InputError, Place
@@ -64,6 +65,7 @@ class _LpParser:
     def __init__(self, text: str, source: str, relax: bool, words: list[Token]) -> None:
         self.text, self.source, self.relax = text, source, relax
         self.tokens, self.position = words, 0
+        self.is_relaxed = False
         self.objective: Objective | None = None
         self.rows: dict[str | int, Constraint] = {}
         self.limits: dict[str, dict[Side, mpq | None]] = {}
@@ -126,9 +128,10 @@ class _LpParser:
             variable_bound(x, own.get(LOWER, ZERO), own.get(UPPER))
             for x, own in self.limits.items()
         )
-        return Problem.of(
+        problem = Problem.of(
             parts, variables=self.limits, bounds=(b for b in bounds if b.lower or b.upper)
         )
+        return evolve(problem, relaxed=self.is_relaxed)
 
     def _section(self, certain: bool = False) -> tuple[str, int] | None:
         """The section that starts here, and its number of words. A keyword may also be a name."""
@@ -307,7 +310,7 @@ class _LpParser:
     def _integer(self, section: str) -> None:
         if not self.relax:
             self.fail(f"this section asks for {section} variables; --relax drops integrality")
-        limits = self.limits[self._variable()]
+        limits, self.is_relaxed = self.limits[self._variable()], True
         if section == "binary":
             lower, upper = limits.get(LOWER), limits.get(UPPER)
             limits.update(

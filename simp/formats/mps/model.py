@@ -55,7 +55,7 @@ class MpsModel:
         self.line = 1
         self._relax, self._has_sense = relax, has_sense
         self._column: str | None = None
-        self._in_markers = False
+        self._in_markers = self._is_relaxed = False
         #: The columns between integer markers, each with its line.
         self._marked: dict[str, int] = {}
         self._latest_sets: dict[str, str] = {}
@@ -141,6 +141,7 @@ class MpsModel:
     def _require_relaxed(self, what: str, field: int) -> None:
         if not self._relax:
             raise FieldError(f"{what} asks for integers; --relax drops integrality", field)
+        self._is_relaxed = True
 
     def _pairs(self, fields: list[str], start: int) -> Iterator[int]:
         """The position of each pair of a row and a number."""
@@ -221,6 +222,7 @@ class MpsModel:
             tuple(bound for bound in bounds if bound.lower or bound.upper),
             self._objective(),
             self.name,
+            relaxed=self._is_relaxed,
         )
 
     def _constraint(self, name: str) -> Constraint:

@@ -1,4 +1,5 @@
-"""The independent checker: a second, naive reading of each calculus, on plain `Fraction`.
+"""The independent checker: a second, naive reading of each calculus.
 
-It shares the JSON decoding and the problem's data classes with the rest, and nothing else.
+It shares with the solver gmpy2, the reading of JSON, the problem's data classes and the checking of
+certificates, and nothing of the tableau or the rules. The manual lists all that a verdict rests on.
 """

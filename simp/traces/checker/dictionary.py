@@ -1,10 +1,10 @@
 """The two-phase and the vertex method, read a second time."""
 
 from collections.abc import Iterator
-from fractions import Fraction
 from functools import partial
 
-from simp.problems.numbers import to_fraction
+from gmpy2 import mpq
+
 from simp.problems.problem import Problem
 from simp.traces.checker.linear import (
     EQUATION_LEMMAS,
@@ -44,13 +44,13 @@ class Dictionary(Reading):
         self.E: System = {}
         self.artificials: set[str] = set()
         self.fixed: set[str] = set()
-        self.target = Fraction(0)
+        self.target = mpq(0)
         rows, split, margin = self.standard_form(problem)
         self.auxiliary = (self.with_x0 if method == "two-phase" else self.with_m0)(rows)
-        self.margin = margin and self.define({margin: Fraction(1)})
+        self.margin = margin and self.define({margin: mpq(1)})
         self.objective = None
         if (given := problem.objective) is not None:
-            terms = substitute(sum_of(given.terms), split) | {self.one: to_fraction(given.constant)}
+            terms = substitute(sum_of(given.terms), split) | {self.one: given.constant}
             self.objective = self.define(scaled(terms, given.sign))
         self.start, self.split_variables = self.E, set(split)
         self.goals = {self.auxiliary, self.margin, self.objective}
@@ -58,9 +58,7 @@ class Dictionary(Reading):
         if self.auxiliary is None:
             self.next_phase(strictness_done=False)
 
-    def standard_form(
-        self, problem: Problem
-    ) -> tuple[list[tuple[Sum, Fraction]], System, str | None]:
+    def standard_form(self, problem: Problem) -> tuple[list[tuple[Sum, mpq]], System, str | None]:
         """Rows t ≤ b, the split variables, and the margin of strict rows."""
         signed, limits = set[str](), []
         for constraint in (*problem.constraints, *problem.bounds):
@@ -69,41 +67,41 @@ class Dictionary(Reading):
                 if len(t) == 1 and min(t.values()) < 0 and value == 0 and not strict:
                     signed.update(t)
                 else:
-                    limits.append((t, to_fraction(value) * int(side), strict))
+                    limits.append((t, value * int(side), strict))
         split = {
-            x: {self.new(): Fraction(1), self.new(): Fraction(-1)}
+            x: {self.new(): mpq(1), self.new(): mpq(-1)}
             for x in problem.variables
             if x not in signed
         }
         margin = self.new() if any(strict for _, _, strict in limits) else None
-        unit = {margin: Fraction(1)} if margin else {}
+        unit = {margin: mpq(1)} if margin else {}
         rows = [(substitute(t, split) | (unit if strict else {}), b) for t, b, strict in limits]
-        return rows + ([(unit, Fraction(1))] if margin else []), split, margin
+        return rows + ([(unit, mpq(1))] if margin else []), split, margin
 
     def define(self, t: Sum) -> str:
         name = self.new()
         self.E[name] = {x: a for x, a in t.items() if a}
         return name
 
-    def slack(self, t: Sum, b: Fraction) -> str:
+    def slack(self, t: Sum, b: mpq) -> str:
         return self.define(scaled(t, -1) | {self.one: b})
 
-    def with_x0(self, rows: list[tuple[Sum, Fraction]]) -> str | None:
-        minus_x0 = {self.new(): Fraction(-1)} if any(b < 0 for _, b in rows) else {}
+    def with_x0(self, rows: list[tuple[Sum, mpq]]) -> str | None:
+        minus_x0 = {self.new(): mpq(-1)} if any(b < 0 for _, b in rows) else {}
         self.artificials = set(minus_x0)
         for t, b in rows:
             self.slack(t | minus_x0, b)
         return self.define(minus_x0) if minus_x0 else None
 
-    def with_m0(self, rows: list[tuple[Sum, Fraction]]) -> str | None:
+    def with_m0(self, rows: list[tuple[Sum, mpq]]) -> str | None:
         for t, b in rows:
             if b >= 0:
                 self.slack(t, b)
         for t, b in rows:
             if b < 0:
-                self.artificials.add(self.slack(scaled(t, -1) | {self.new(): Fraction(-1)}, -b))
+                self.artificials.add(self.slack(scaled(t, -1) | {self.new(): mpq(-1)}, -b))
                 self.target -= b
-        gaps = dict.fromkeys(self.artificials, Fraction(-1)) | {self.one: self.target}
+        gaps = dict.fromkeys(self.artificials, mpq(-1)) | {self.one: self.target}
         return self.define(substitute(gaps, self.E)) if self.artificials else None
 
     def rules(self) -> Rules:
@@ -128,13 +126,13 @@ class Dictionary(Reading):
             "Unbounded": (self.unbounded, "entering"),
         }
 
-    def value(self, x: str | None) -> Fraction:
-        return self.E.get(x or "", {}).get(self.one, Fraction(0))
+    def value(self, x: str | None) -> mpq:
+        return self.E.get(x or "", {}).get(self.one, mpq(0))
 
     def improving(self) -> set[str]:
         return {y for y, d in self.E[self.goal or ""].items() if d > 0} - self.fixed - {self.one}
 
-    def ratios(self, y: str) -> dict[str, Fraction]:
+    def ratios(self, y: str) -> dict[str, mpq]:
         need(y in self.improving(), "the entering variable improves the goal")
         rows = {x: t[y] for x, t in self.E.items() if y in t and x not in self.goals}
         return {x: self.value(x) / abs(a) for x, a in rows.items() if a < 0 or x in self.fixed}

@@ -1,9 +1,9 @@
 """Gaussian elimination, read a second time."""
 
 from collections.abc import Iterator
-from fractions import Fraction
 
-from simp.problems.numbers import to_fraction
+from gmpy2 import mpq
+
 from simp.problems.problem import Problem
 from simp.traces.checker.linear import need, sum_of
 from simp.traces.checker.reading import Reading, Rules
@@ -22,7 +22,7 @@ class Elimination(Reading):
         unknowns = [x for x in order if x in problem.variables]
         self.width = len(unknowns)
         self.rows = [
-            [*(sum_of(c.terms).get(x, Fraction(0)) for x in unknowns), to_fraction(limit.value)]
+            [*(sum_of(c.terms).get(x, mpq(0)) for x in unknowns), limit.value]
             for c in equations
             for _, limit in list(c.limits())[:1]
         ]
@@ -54,7 +54,7 @@ class Elimination(Reading):
         need(i < j and self.lead(j) < self.lead(i), "the lower row starts further left")
         self.rows[i], self.rows[j] = self.rows[j], self.rows[i]
 
-    def add_multiple(self, row: str, other: str, factor: Fraction) -> None:
+    def add_multiple(self, row: str, other: str, factor: mpq) -> None:
         i, j = self.index(row), self.index(other)
         column, summed = (
             self.lead(j),
@@ -67,7 +67,7 @@ class Elimination(Reading):
         need(self.lead(i) == column if i > j else self.lead(i) < column, "the rows are in order")
         self.rows[i] = summed
 
-    def scale_row(self, row: str, factor: Fraction) -> None:
+    def scale_row(self, row: str, factor: mpq) -> None:
         i = self.index(row)
         starts_with_one = self.lead(i) < self.width and self.rows[i][self.lead(i)] * factor == 1
         need(starts_with_one and factor != 1, "it makes the row start with 1")

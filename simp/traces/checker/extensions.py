@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from fractions import Fraction
 
-from simp.traces.checker.basis import Triangular
+from gmpy2 import mpq
+
+from simp.errors import InputError
+from simp.traces.checker.basis import Adviser, Implicit
 from simp.traces.checker.linear import Sum, System, need, substitute
 from simp.traces.checker.quintuple import ZERO, Quintuple
 from simp.traces.checker.reading import Rules
@@ -13,10 +15,20 @@ from simp.traces.checker.separation import GEQ, LEQ, Bound, Value
 
 class Extended(Quintuple):
     def __init__(
-        self, variables: Iterable[str], E: System, B: set[Bound], goal: str | None
+        self,
+        variables: Iterable[str],
+        E: System,
+        B: set[Bound],
+        goal: str | None,
+        adviser: Adviser | None,
     ) -> None:
         super().__init__(variables, E, B)
-        self.goal = goal
+        self.goal, self.adviser = goal, adviser
+
+    def solved_for(self, dependents: set[str]) -> Implicit:
+        if self.adviser is None:
+            raise InputError("after Rebase, the checker needs an adviser")
+        return Implicit(self.start, dependents, self.adviser)
 
     def rules(self) -> Rules:
         return super().rules() | {
@@ -52,7 +64,8 @@ class Extended(Quintuple):
             lower.isdisjoint(upper) and dependents.isdisjoint(lower | upper),
             "each variable has one role",
         )
-        self.E = Triangular(self.start, dependents)
+        self.E = self.solved_for(dependents)
+        self.E.need_solvable()
         self.beta = dict.fromkeys(self.beta, ZERO)
         for y in lower | upper:
             bound = self.tightest(y, GEQ if y in lower else LEQ)
@@ -61,25 +74,20 @@ class Extended(Quintuple):
         c, k = (self.E.solution({y: self.beta[y][part] for y in lower | upper}) for part in (0, 1))
         self.beta |= {x: (c.get(x, ZERO[0]), k.get(x, ZERO[0])) for x in dependents}
         self.recheck(list(self.beta))
-        self.check_assignment(set(self.beta))
         self.s = "IV"
 
     # After Rebase, E is derived from the start state's equations anew, so Lemma 6.2.7 (v) holds.
     def pivot(self, x: str, y: str) -> None:
-        if isinstance(self.E, Triangular):
-            self.E = Triangular(self.start, self.E.dependents ^ {x, y})
+        if isinstance(self.E, Implicit):
+            self.E = self.solved_for(self.E.dependents ^ {x, y})
         else:
             super().pivot(x, y)
 
     def column(self, y: str) -> Sum:
-        return (
-            self.E.solution({y: Fraction(1)})
-            if isinstance(self.E, Triangular)
-            else super().column(y)
-        )
+        return self.E.solution({y: mpq(1)}) if isinstance(self.E, Implicit) else super().column(y)
 
     def check_equations(self) -> None:
-        if not isinstance(self.E, Triangular):
+        if not isinstance(self.E, Implicit):
             super().check_equations()
 
     def worst_violations(self) -> list[Bound]:
@@ -92,8 +100,7 @@ class Extended(Quintuple):
     def total_violation(self) -> Value:
         worst = self.worst_violations()
         c, k = (
-            sum(((self.beta[b.x][i] - b.c[i]) * b.direction for b in worst), Fraction(0))
-            for i in (0, 1)
+            sum(((self.beta[b.x][i] - b.c[i]) * b.direction for b in worst), mpq(0)) for i in (0, 1)
         )
         return c, k
 
@@ -126,7 +133,7 @@ class Extended(Quintuple):
 
     def fail_sum(self) -> None:
         self.need_consistent_bounds()
-        signs = {b.x: Fraction(b.direction) for b in self.worst_violations()}
+        signs = {b.x: mpq(b.direction) for b in self.worst_violations()}
         need(signs, "β violates S")
         slopes = substitute(signs, self.E)
         need(
@@ -135,19 +142,19 @@ class Extended(Quintuple):
         )
         self.s = "⊥"
 
-    def costs(self) -> dict[str, Fraction]:
+    def costs(self) -> dict[str, mpq]:
         need(
             self.s == "⊤" and not self.B and self.goal is not None,
             "s = ⊤, B = ∅, and there is a goal",
         )
         z = self.goal or ""
-        return self.E[z] if z in self.E else {z: Fraction(1)}
+        return self.E[z] if z in self.E else {z: mpq(1)}
 
     def stops(self, y: str) -> dict[Bound, Value]:
         """How far the improving y can move until it makes each bound in its way tight."""
         d = self.costs().get(y, 0)
         need(d and self.has_room(y, rising=d > 0), "y improves the goal")
-        slopes = {y: Fraction(1)} | self.column(y)
+        slopes = {y: mpq(1)} | self.column(y)
         found = {}
         for x, slope in slopes.items():
             speed, (c, k) = slope if d > 0 else -slope, self.beta[x]

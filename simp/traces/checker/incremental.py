@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
-from simp.traces.checker.basis import Triangular
+from simp.traces.checker.basis import Adviser, Implicit
 from simp.traces.checker.extensions import Extended
 from simp.traces.checker.linear import Sum, need, substitute
 from simp.traces.checker.reading import Rules
@@ -11,8 +11,8 @@ from simp.traces.checker.separation import Bound
 
 
 class Incremental(Extended):
-    def __init__(self) -> None:
-        super().__init__((), {}, set(), None)
+    def __init__(self, adviser: Adviser | None) -> None:
+        super().__init__((), {}, set(), None, adviser)
         self.remembered: tuple[Any, ...] | None = None
         # Lemma 6.2.7 (iv) does not survive Retract. The rules' own conditions take its place.
         self.keeps_at_a_bound = False
@@ -37,7 +37,7 @@ class Incremental(Extended):
     def declare(self, declarations: list[tuple[str, Sum | None]]) -> None:
         self.need_satisfied()
         start, dependents = dict(self.start), set(self.E)
-        explicit = None if isinstance(self.E, Triangular) else dict(self.E)
+        explicit = None if isinstance(self.E, Implicit) else dict(self.E)
         for x, t in declarations:
             need(
                 x not in self.beta and all(y in self.beta for y in t or ()),
@@ -50,7 +50,7 @@ class Incremental(Extended):
                 if explicit is not None:
                     explicit[x] = substitute(t, explicit)
         self.start, self.remembered = start, None
-        self.E = Triangular(start, dependents) if explicit is None else explicit
+        self.E = self.solved_for(dependents) if explicit is None else explicit
 
     def add_bounds(self, bounds: set[Bound]) -> None:
         self.need_satisfied()

@@ -1,15 +1,14 @@
 """Equations as plain dictionaries, and the lemmas about them."""
 
 from collections.abc import Mapping
-from fractions import Fraction
 from typing import TypeAlias
 
-from simp.errors import CheckFailed
-from simp.formats.json.values import number
-from simp.problems.constraints import Terms
-from simp.problems.numbers import to_fraction
+from gmpy2 import mpq
 
-Sum: TypeAlias = dict[str, Fraction]
+from simp.errors import CheckFailed
+from simp.problems.constraints import Terms
+
+Sum: TypeAlias = dict[str, mpq]
 #: The right side of the equation of each dependent variable.
 System: TypeAlias = dict[str, Sum]
 
@@ -19,15 +18,11 @@ def need(holds: object, condition: str) -> None:
         raise CheckFailed(condition)
 
 
-def fraction(spelling: object) -> Fraction:
-    return to_fraction(number(spelling))
-
-
 def sum_of(terms: Terms) -> Sum:
-    return {x: to_fraction(a) for x, a in terms if a}
+    return {x: a for x, a in terms if a}
 
 
-def scaled(t: Sum, factor: Fraction | int) -> Sum:
+def scaled(t: Sum, factor: mpq | int) -> Sum:
     return {x: a * factor for x, a in t.items()}
 
 
@@ -62,7 +57,7 @@ def check_equivalent(E: Mapping[str, Sum], earlier: Mapping[str, Sum]) -> None:
     check_solved_form(E, earlier)
     for x, t in earlier.items():
         if E.get(x) is not t:
-            follows = substitute({x: Fraction(1)}, E) == substitute(t, E)
+            follows = substitute({x: mpq(1)}, E) == substitute(t, E)
             need(follows, f"Lemma 6.2.7 (v): the equation of {x} still follows from E")
 
 

@@ -1,11 +1,11 @@
 """Steps by rules that the checker has never heard of, judged by what they change."""
 
-from fractions import Fraction
+from gmpy2 import mpq
 
 from simp.errors import CheckFailed
-from simp.formats.json.values import Document, member
+from simp.formats.json.values import Document, member, number
 from simp.traces.checker.extensions import Extended
-from simp.traces.checker.linear import Sum, fraction, need, substitute
+from simp.traces.checker.linear import Sum, need, substitute
 from simp.traces.checker.reading import Reading, Rules
 from simp.traces.checker.separation import Bound, bound_from_json
 
@@ -43,7 +43,7 @@ def _operate(state: Extended, operation: Document) -> list[str]:
             y, value = member(operation, "variable", str), member(operation, "value", list)
             need(y in state.beta and y not in state.E, "the updated variable is independent")
             need(len(value) == 2, "a value is c and k of c + kδ")
-            state.shift(y, (fraction(value[0]), fraction(value[1])))
+            state.shift(y, (number(value[0]), number(value[1])))
             return [y]
         case "establish":
             bound = bound_from_json(operation.get("bound"))
@@ -84,14 +84,14 @@ def _add(state: Extended, bound: Bound) -> None:
 
 def _check_sum(state: Extended, operation: Document, bound: Bound | None) -> None:
     """The reasons add up to the bound, or to a contradiction. Each is read as ±x ≤ ±c."""
-    left: Sum = {} if bound is None else {bound.x: Fraction(-bound.direction)}
-    right, strict = Fraction(0), False
+    left: Sum = {} if bound is None else {bound.x: mpq(-bound.direction)}
+    right, strict = mpq(0), False
     for entry in member(operation, "because", list):
         reason = bound_from_json(member(entry, "bound", dict))
-        weight = fraction(member(entry, "multiplier", str))
+        weight = number(member(entry, "multiplier", str))
         need(_is_known(state, reason), "each reason is in B ∪ S")
         need(weight > 0, "each multiplier is positive")
-        left[reason.x] = left.get(reason.x, Fraction(0)) + weight * reason.direction
+        left[reason.x] = left.get(reason.x, mpq(0)) + weight * reason.direction
         right += weight * reason.direction * reason.c[0]
         strict = strict or reason.c[1] != 0
     need(not any(substitute(left, state.start).values()), "the variables cancel under E")

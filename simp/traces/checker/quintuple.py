@@ -2,14 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from fractions import Fraction
 from functools import partial
 
+from gmpy2 import mpq
+
+from simp.problems.numbers import over_one_denominator
 from simp.traces.checker.linear import EQUATION_LEMMAS, Sum, System, check_equivalent, need, piv
 from simp.traces.checker.reading import Reading, Rules
 from simp.traces.checker.separation import GEQ, LEQ, Bound, Value
 
-ZERO: Value = (Fraction(0), Fraction(0))
+ZERO: Value = (mpq(0), mpq(0))
 
 
 SATISFIES_E = "Lemma 6.2.7 (iii): β satisfies E"
@@ -116,7 +118,7 @@ class Quintuple(Reading):
 
     def shift(self, y: str, c: Value) -> None:
         shift = c[0] - self.beta[y][0], c[1] - self.beta[y][1]
-        moved = self.column(y) | {y: Fraction(1)}
+        moved = self.column(y) | {y: mpq(1)}
         for x, a in moved.items():
             self.beta[x] = self.beta[x][0] + a * shift[0], self.beta[x][1] + a * shift[1]
         self.recheck(list(moved))
@@ -124,8 +126,8 @@ class Quintuple(Reading):
 
     def value(self, t: Sum) -> Value:
         summands = [(a, self.beta[y]) for y, a in t.items() if any(self.beta[y])]
-        c = sum((a * c for a, (c, _) in summands), Fraction(0))
-        return c, sum((a * k for a, (_, k) in summands if k), Fraction(0))
+        c = sum((a * c for a, (c, _) in summands), mpq(0))
+        return c, sum((a * k for a, (_, k) in summands if k), mpq(0))
 
     def recheck(self, variables: list[str]) -> None:
         """Keep `violated` equal to the bounds in S that β violates."""
@@ -135,9 +137,13 @@ class Quintuple(Reading):
 
     def check_assignment(self, moved: set[str]) -> None:
         # The start state's equations are the sharper test, and equivalent to E by (v).
-        for x, t in self.start.items():
-            if x in moved or not moved.isdisjoint(t):
-                need(self.beta[x] == self.value(t), SATISFIES_E)
+        rows = {x: t for x, t in self.start.items() if x in moved or not moved.isdisjoint(t)}
+        for part in (0, 1):
+            values = {y: v for y in set(rows).union(*rows.values()) if (v := self.beta[y][part])}
+            whole, _ = over_one_denominator(values)  # Sums of these need no long gcd.
+            for x, t in rows.items() if whole else ():
+                total = sum([a * whole[y] for y, a in t.items() if y in whole])
+                need(total == whole.get(x, 0), SATISFIES_E)
 
     def check_resting(self, y: str) -> None:
         at_a_bound = self.beta[y] in (ZERO, *(b.c for b in self.S[y]))

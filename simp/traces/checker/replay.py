@@ -4,15 +4,15 @@ from collections.abc import Callable
 
 from simp.certificates.certificate import Certificate
 from simp.certificates.ledger import Ledger
-from simp.certificates.verify import verify
 from simp.errors import CheckFailed
 from simp.formats.json.problem import problem_from_json
-from simp.formats.json.values import Document, member, names, numbers, typed
+from simp.formats.json.values import Document, member, names, number, numbers, typed
+from simp.traces.checker.answers import Answers, Helpers
 from simp.traces.checker.dictionary import Dictionary
 from simp.traces.checker.elimination import Elimination
 from simp.traces.checker.extensions import Extended
 from simp.traces.checker.incremental import Incremental
-from simp.traces.checker.linear import Sum, fraction, need, sum_of
+from simp.traces.checker.linear import Sum, need, sum_of
 from simp.traces.checker.own import BOUNDS_KEPT, Unread, take_own_step
 from simp.traces.checker.quintuple import AT_A_BOUND
 from simp.traces.checker.reading import Reading
@@ -25,7 +25,7 @@ _ARGUMENTS: dict[str, Callable[[object], object]] = {
     **dict.fromkeys(
         ("entering", "leaving", "row", "other", "goal"), lambda name: typed(name, str, "a variable")
     ),
-    "factor": fraction,
+    "factor": number,
     "bounds": lambda bounds: set(map(bound_from_json, typed(bounds, list, "'bounds'"))),
     "declarations": lambda entries: list(map(_declaration, typed(entries, list, "'declarations'"))),
     "basis": lambda basis: tuple(set(names(basis, key)) for key in ("dependent", "lower", "upper")),
@@ -58,8 +58,9 @@ def checked_invariants(header: Document) -> list[str]:
 
 
 class Replay:
-    def __init__(self, header: Document) -> None:
-        self.header = header
+    def __init__(self, header: Document, helpers: Helpers | None = None) -> None:
+        self.header, self._helpers = header, helpers or Helpers()
+        self.answers = Answers(header.get("version"), self._helpers)
         self.problem = problem_from_json(header.get("problem"))
         self.state = self._start()
         described = member(header, "own_rules", list) if "own_rules" in header else []
@@ -78,10 +79,8 @@ class Replay:
             need(name in known, f"{name!r} is not a rule of this method")
         self._rules = {name: known[name] for name in shipped}
         self.steps: list[Document] = []
-        self._ledger = Ledger(self.problem)
+        self.ledger = Ledger(self.problem)
         self._latest_check: Document = {"status": "unknown", "reason": "interrupted"}
-        #: Some answer rests on a Boolean search, which a trace does not hold.
-        self.trusts_search = False
         #: That the run cycles or is stuck rests on rules that the checker does not have.
         self.trusts_ending = False
 
@@ -99,9 +98,10 @@ class Replay:
             case "own":
                 return Unread()
             case "incremental":
-                state, ranked = Incremental(), set()
+                state, ranked = Incremental(self._helpers.adviser), set()
             case "simp" | "general" as method:
-                state = Extended(variables, *separate(self.problem, fresh, method == "general"))
+                separated = separate(self.problem, fresh, method == "general")
+                state = Extended(variables, *separated, self._helpers.adviser)
             case "two-phase" | "vertex" as method:
                 state = Dictionary(self.problem, fresh, method)
                 ranked -= state.split_variables
@@ -144,18 +144,16 @@ class Replay:
 
     def event(self, record: Document) -> None:
         need(isinstance(self.state, Incremental), "only an incremental run has events")
-        answer = self._ledger.replay(record)
+        answer = self.ledger.replay(record)
         if record["event"] != "check":
             return
         self._latest_check = {
-            key: value for key, value in record.items() if key not in ("event", "problem")
+            key: value for key, value in record.items() if key not in ("event", "problem", "proof")
         }
-        if answer is not None:
-            self.trusts_search |= not answer.is_proof
-        if answer is None or answer.is_proof:
+        if answer is None or answer.problem.is_conjunction or answer.status == "sat":
             self._check_outcome(record, answer)
         else:
-            verify(answer)
+            self.answers.check(answer)
 
     def conclude(self, outcome: Document) -> None:
         count = len(self.steps)
@@ -175,7 +173,7 @@ class Replay:
                 answer.status in answers or self.is_unread,
                 f"the last state does not give {answer.status!r}",
             )
-            verify(answer)
+            self.answers.check(answer)
             return
         reason = member(outcome, "reason", str)
         # The clock or Ctrl-C can also stop a run while its certificate is being checked.
@@ -198,7 +196,7 @@ class Replay:
 
     def _check_cycle(self, start: int) -> None:
         need(0 <= start < len(self.steps), "the cycle starts at an earlier step")
-        earlier = Replay(self.header)
+        earlier = Replay(self.header, self._helpers)
         for record in self.steps[:start]:
             earlier.step(record)
         same = earlier.state.snapshot() == self.state.snapshot()

@@ -4,15 +4,18 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import Literal, Protocol
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from simp.certificates.certificate import CERTIFICATE_FORMAT, Certificate
-from simp.certificates.verify import verify
+from simp.certificates.circuit import difference
 from simp.errors import CheckFailed, InputError
 from simp.files import FilePath
 from simp.formats.json.problem import problem_from_json
 from simp.formats.json.values import Document
 from simp.moved import forwarding
+from simp.problems.numbers import rounded
+from simp.problems.problem import Problem
+from simp.traces.checker.answers import Answers, Helpers, need_same_problem
 from simp.traces.checker.linear import need
 from simp.traces.checker.replay import Replay
 from simp.traces.lines import CutShort, open_records
@@ -31,12 +34,18 @@ class Report:
     #: The outcome, if the file is valid.
     status: str | None = None
     reason: str | None = None
-    #: An answer on a formula other than `sat` rests on a Boolean search that was not checked.
+    #: Some answer on a formula has no proof, and none was found for it.
     trusts_search: bool = False
     #: Who has checked the steps, unless a fault was found: "checker", "own-code" or nobody.
     checked_by: str | None = None
     #: The invariants that the run has declared it need not keep.
     gives_up: tuple[str, ...] = ()
+    #: The optimum, supremum or infimum, as "p/q".
+    objective: str | None = None
+    #: The problem is an integer program without its integrality.
+    relaxed: bool = False
+    #: The last check is of other assertions than those of the trace's first line.
+    other_assertions: bool = False
 
     def __bool__(self) -> bool:
         return self.verdict == "valid"
@@ -54,37 +63,47 @@ class OwnCode(Protocol):
 
 
 def check_file(
-    path: FilePath, with_own_code: Callable[[Document, Iterator[Document]], Report] | None = None
+    path: FilePath,
+    helpers: Helpers,
+    wanted: Problem | None = None,
+    with_own_code: Callable[[Document, Iterator[Document]], Report] | None = None,
 ) -> Report:
     try:
         with open_records(path) as (header, records):
+            if header["format"] != CERTIFICATE_FORMAT and with_own_code is not None:
+                return with_own_code(header, records)
             if header["format"] != CERTIFICATE_FORMAT:
-                return (with_own_code or check_records)(header, records)
+                return check_records(header, records, helpers, wanted)
             if with_own_code is not None:
                 raise InputError("a certificate has no steps, so there is no code to name")
-            return _check_certificate(header, records)
+            need(next(records, None) is None, "something follows the certificate")
+            answer = Certificate.from_evidence(problem_from_json(header.get("problem")), header)
+            return check_answer(answer, Answers(header["version"], helpers), wanted)
     except CutShort as error:
         return Report("incomplete", f"{error}, and nothing in the file can be checked")
     except CheckFailed as error:
         return Report("invalid", str(error))
 
 
-def _check_certificate(document: Document, rest: Iterator[Document]) -> Report:
-    certificate = Certificate.from_evidence(problem_from_json(document.get("problem")), document)
-    need(certificate.is_proof, f"no certificate proves {certificate.status} of a formula")
-    verify(certificate)
-    need(next(rest, None) is None, "something follows the certificate")
-    return Report(
-        "valid", f"the certificate proves {certificate.status}", status=certificate.status
-    )
+def check_answer(answer: Certificate, answers: Answers, wanted: Problem | None = None) -> Report:
+    if wanted is not None:
+        need_same_problem(answer.problem, wanted)
+    answers.check(answer)
+    message = f"the certificate {'claims' if answers.unproved else 'proves'} {answer.status}"
+    report = Report("valid", message, status=answer.status)
+    return _with_what_was_proved(report, answers, answer.problem, wanted)
 
 
 def check_records(
-    header: Document, records: Iterator[Document], own_code: OwnCode | None = None
+    header: Document,
+    records: Iterator[Document],
+    helpers: Helpers,
+    wanted: Problem | None = None,
+    own_code: OwnCode | None = None,
 ) -> Report:
     place, count, checked = "the header", 0, 0
     try:
-        replay = Replay(header)
+        replay = Replay(header, helpers)
         place = "step 1"
         for record in records:
             if "event" in record:
@@ -96,7 +115,10 @@ def check_records(
                 need(next(records, None) is None, "another line follows it")
                 if own_code is not None:
                     own_code.check_outcome(record)
-                return _faultless(record, replay, own_code is not None)
+                if wanted is not None:
+                    need_same_problem(replay.ledger.checked, wanted)
+                report = _faultless(record, replay, own_code is not None)
+                return _with_what_was_proved(report, replay.answers, replay.ledger.checked, wanted)
             else:
                 replay.step(record)
                 if own_code is not None:
@@ -115,8 +137,8 @@ def _faultless(outcome: Document, replay: Replay, with_own_code: bool) -> Report
     status, steps = outcome["status"], len(replay.steps)
     reason = outcome["reason"] if status == "unknown" else None
     ending = f"no answer ({reason})" if reason else f"{status}, with its certificate"
-    if replay.trusts_search:
-        ending = f"{status}; the steps are checked, but the Boolean search is trusted"
+    if not reason and (replay.answers.unproved or replay.answers.found):
+        ending = status
     remarks = [f"{steps} steps to {ending}"]
     checked_by: str | None = "checker"
     calculus, own = _listed([replay.calculus or ""]), _listed(replay.own_rules)
@@ -137,15 +159,50 @@ def _faultless(outcome: Document, replay: Replay, with_own_code: bool) -> Report
     is_open = not with_own_code and (replay.trusts_ending or (replay.is_unread and bool(reason)))
     if is_open and not replay.is_unread:
         remarks.append("only their code can show that no own rule applies")
+    checked = replay.ledger.checked
+    is_other = checked is not replay.problem and not _asserts_the_same(checked, replay.problem)
+    if is_other:
+        remarks.append("that is for the assertions of the last check, NOT those of the first line")
     return Report(
         "unproved" if is_open else "valid",
         "; ".join(remarks),
         steps,
         status,
         reason,
-        replay.trusts_search,
-        checked_by,
-        replay.gives_up,
+        checked_by=checked_by,
+        gives_up=replay.gives_up,
+        other_assertions=is_other,
+    )
+
+
+def _asserts_the_same(first: Problem, second: Problem) -> bool:
+    return difference(first.without_objective(), second.without_objective()) is None
+
+
+def _with_what_was_proved(
+    report: Report, answers: Answers, problem: Problem, wanted: Problem | None
+) -> Report:
+    remarks, answer = [report.message], None if report.reason else answers.latest
+    value = None if answer is None else answer.objective
+    if answer is not None and value is not None and problem.objective is not None:
+        words = ("maximum", "minimum") if answer.status == "optimal" else ("supremum", "infimum")
+        shown = str(value) if len(str(value)) <= 40 else f"about {rounded(value, 12)}"
+        remarks.append(f"the {words[problem.objective.sign < 0]} is {shown}")
+    if relaxed := problem.relaxed or (wanted is not None and wanted.relaxed):
+        remarks.append("integrality was dropped")
+    if wanted is not None:
+        remarks.append("the problem is yours")
+    if answers.unproved:
+        remarks.append("the file lacks a proof, and the search for one did not finish")
+    elif answers.found:
+        remarks.append("what the file leaves unproved was proved anew")
+    return evolve(
+        report,
+        verdict="unproved" if answers.unproved else report.verdict,
+        message="; ".join(remarks),
+        trusts_search=bool(answers.unproved),
+        objective=None if value is None else str(value),
+        relaxed=relaxed,
     )
 
 

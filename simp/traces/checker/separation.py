@@ -1,18 +1,18 @@
 """N → (E, B), read a second time."""
 
 from collections.abc import Iterator
-from fractions import Fraction
 from math import gcd, lcm
 from typing import NamedTuple, TypeAlias
 
-from simp.formats.json.values import member, typed
+from gmpy2 import mpq
+
+from simp.formats.json.values import member, number, typed
 from simp.problems.constraints import Constraint
-from simp.problems.numbers import to_fraction
 from simp.problems.problem import Problem
-from simp.traces.checker.linear import Sum, System, fraction, need, scaled, sum_of
+from simp.traces.checker.linear import Sum, System, need, scaled, sum_of
 
 #: (c, k) stands for c + kδ. Python compares pairs in the right order.
-Value: TypeAlias = tuple[Fraction, Fraction]
+Value: TypeAlias = tuple[mpq, mpq]
 LEQ, GEQ = 1, -1
 _RELATIONS = {"<=": (LEQ, 0), "<": (LEQ, -1), ">=": (GEQ, 0), ">": (GEQ, 1)}
 
@@ -30,18 +30,18 @@ def bound_from_json(document: object) -> Bound:
     relation = member(document, "relation", str)
     need(relation in _RELATIONS, "a bound's relation is <=, <, >= or >")
     direction, k = _RELATIONS[relation]
-    limit = fraction(member(document, "limit", str))
-    deltas = fraction(typed(document, dict, "a bound").get("deltas", "1"))
+    limit = number(member(document, "limit", str))
+    deltas = number(typed(document, dict, "a bound").get("deltas", "1"))
     need(deltas > 0, "a strict bound keeps a positive distance")
     return Bound(member(document, "variable", str), direction, (limit, k * deltas))
 
 
-def bounds_of(constraint: Constraint, x: str, scale: Fraction) -> Iterator[Bound]:
+def bounds_of(constraint: Constraint, x: str, scale: mpq) -> Iterator[Bound]:
     """The bounds on x that say what the constraint says, if its terms are scale · x."""
     for side, limit in constraint.limits():
         direction = int(side) if scale > 0 else -side
-        k = Fraction(-direction if limit.strict else 0)
-        yield Bound(x, direction, (to_fraction(limit.value) / scale, k))
+        k = mpq(-direction if limit.strict else 0)
+        yield Bound(x, direction, (limit.value / scale, k))
 
 
 def take_name(fresh: Iterator[str]) -> str:
@@ -56,17 +56,15 @@ def separate(
     """E, B and the goal."""
     E: System = {}
     B: set[Bound] = set()
-    slacks: dict[frozenset[tuple[str, Fraction]], str] = {}
+    slacks: dict[frozenset[tuple[str, mpq]], str] = {}
     for constraint in (*problem.bounds, *problem.constraints):
         t = sum_of(constraint.terms)
         if len(t) == 1:
             [(x, scale)] = t.items()
-        elif not t and all(
-            b.holds((Fraction(0), Fraction(0))) for b in bounds_of(constraint, "", Fraction(1))
-        ):
+        elif not t and all(b.holds((mpq(0), mpq(0))) for b in bounds_of(constraint, "", mpq(1))):
             continue
         elif as_written:
-            x, scale = take_name(fresh), Fraction(1)
+            x, scale = take_name(fresh), mpq(1)
             E[x] = t
         else:
             up_to_a_factor = frozenset(scaled(t, 1 / t[min(t)]).items() if t else ())
@@ -74,7 +72,7 @@ def separate(
                 slacks[up_to_a_factor] = take_name(fresh)
                 E[slacks[up_to_a_factor]] = _coprime(t)
             x = slacks[up_to_a_factor]
-            scale = t[min(t)] / E[x][min(t)] if t else Fraction(1)
+            scale = t[min(t)] / E[x][min(t)] if t else mpq(1)
         B.update(bounds_of(constraint, x, scale))
     if problem.objective is None:
         return E, B, None
@@ -84,4 +82,4 @@ def separate(
 
 def _coprime(t: Sum) -> Sum:
     whole = scaled(t, lcm(*(a.denominator for a in t.values())))
-    return scaled(whole, Fraction(1, gcd(*(a.numerator for a in whole.values())) or 1))
+    return scaled(whole, mpq(1, gcd(*(a.numerator for a in whole.values())) or 1))

@@ -1,13 +1,17 @@
-"""A trace as a document: text, Markdown, LaTeX, or an interactive page."""
+"""A trace or a certificate as a document: text, Markdown, LaTeX, or an interactive page."""
 
 from collections.abc import Iterable, Iterator
 from importlib import import_module
 
+from simp.certificates.certificate import Certificate
 from simp.engine.view import Layout
 from simp.errors import InputError
 from simp.files import FilePath
 from simp.methods import MethodLike
 from simp.plan import Rules
+from simp.traces.checker.answers import Answers
+from simp.traces.checker.report import check_answer
+from simp.traces.checking import SEARCH_SECONDS, helpers_for
 from simp.traces.recorded import Recorded, load
 from simp.traces.render.tables import Style
 from simp.traces.rerun import named_code
@@ -16,7 +20,7 @@ RENDERINGS = ("text", "markdown", "latex", "html")
 
 
 def render(
-    trace: Recorded | FilePath,
+    trace: Recorded | Certificate | FilePath,
     *,
     format: str = "text",
     full: bool = False,
@@ -27,19 +31,28 @@ def render(
     rules: Rules = (),
 ) -> str:
     """`steps` is the first and last step to show. `axes` names the variables that HTML plots."""
-    recorded = trace if isinstance(trace, Recorded) else load(trace, named_code(method, rules))
+    recorded = (
+        trace
+        if isinstance(trace, Recorded | Certificate)
+        else load(trace, named_code(method, rules))
+    )
     style = Style(full=full, layout=layout, first=steps[0], last=steps[1], axes=tuple(axes))
     return "".join(f"{line}\n" for line in rendered_lines(recorded, format, style))
 
 
-def rendered_lines(trace: Recorded, format: str, style: Style) -> Iterator[str]:
+def rendered_lines(trace: Recorded | Certificate, format: str, style: Style) -> Iterator[str]:
     if format not in RENDERINGS:
         raise InputError(f"there is no format {format!r}; use {', '.join(RENDERINGS)}")
+    writer = import_module(f"{__name__}.{format}")
+    if isinstance(trace, Certificate):
+        # What is false is not shown as if it added up.
+        report = check_answer(trace, Answers(1, helpers_for(SEARCH_SECONDS)))
+        return iter(list(writer.certificate_lines(trace, str(report), style)))
     if (
         not 0
         <= style.first
         <= min(len(trace.moves), len(trace.moves) if style.last is None else style.last)
     ):
         raise InputError(f"these are not steps of the trace, which has 0 to {len(trace.moves)}")
-    lines: Iterator[str] = import_module(f"{__name__}.{format}").lines(trace, style)
+    lines: Iterator[str] = writer.lines(trace, style)
     return lines

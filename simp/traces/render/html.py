@@ -7,17 +7,17 @@ from importlib.resources import files
 from itertools import takewhile
 
 from simp.certificates.certificate import Certificate
-from simp.certificates.describe import farkas_table, with_decimal
+from simp.certificates.describe import describe_proof, farkas_table, with_decimal
 from simp.errors import CheckFailed, InputError
 from simp.formats.json.values import Document, spelled
 from simp.markup import element
 from simp.problems.constraints import Constraint
 from simp.traces.checker.replay import checked_invariants
-from simp.traces.checking import check_with
+from simp.traces.checking import check_with, helpers_for
 from simp.traces.own_lines import OWN_METHOD
 from simp.traces.recorded import Recorded, problem_lines
 from simp.traces.render.scenes import Scenes, as_float
-from simp.traces.render.tables import Style, frames
+from simp.traces.render.tables import MOST_LEMMAS, Style, answer_lines, frames
 
 _BYTES = 15_000_000
 _CHECK_SECONDS = 30
@@ -40,6 +40,16 @@ def lines(trace: Recorded, style: Style) -> Iterator[str]:
     yield f"<style>\n{asset('style.css')}</style>\n{asset('body.html')}"
     yield f'<script type="application/json" id="data">{data}</script>'
     yield f"<script>\n{asset('drawing.js')}\n{asset('stepping.js')}</script>\n</html>"
+
+
+def certificate_lines(answer: Certificate, verdict: str, style: Style) -> Iterator[str]:
+    status, *details = answer_lines(answer, style)
+    yield '<!doctype html>\n<html lang="en"><meta charset="utf-8">'
+    yield element("title", answer.problem.name or "simp certificate")
+    yield "<style>body { font-family: sans-serif } pre { white-space: pre-wrap }</style>"
+    yield element("h1", "Certificate") + element("p", verdict)
+    yield element("pre", "\n".join(problem_lines(answer.problem)))
+    yield element("h2", status) + element("pre", "\n".join(details)) + "</html>"
 
 
 def _data(trace: Recorded, style: Style) -> Document:
@@ -118,9 +128,8 @@ def _halfplanes(constraint: Constraint, plotted: list[str]) -> Iterator[Document
 
 def _check(trace: Recorded) -> Document:
     deadline, records = time.monotonic() + _CHECK_SECONDS, trace.records
-    report = check_with(
-        trace.code, records[0], takewhile(lambda _: time.monotonic() < deadline, records[1:])
-    )
+    in_time = takewhile(lambda _: time.monotonic() < deadline, records[1:])
+    report = check_with(trace.code, records[0], in_time, helpers_for(_CHECK_SECONDS))
     verdict, message = report.verdict, report.message
     if verdict == "incomplete" and trace.outcome is not None:
         verdict = "partly checked"  # type: ignore[assignment]
@@ -155,4 +164,6 @@ def _outcome(trace: Recorded, answer: Certificate | None) -> Document:
     if answer.farkas is not None:
         rows, contradiction = farkas_table(answer)
         document["farkas"] = {"rows": rows, "sum": contradiction}
+    if answer.proof is not None:
+        document["proof"] = [line.strip() for line in describe_proof(answer, MOST_LEMMAS)]
     return document

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from gmpy2 import mpq
 
 from simp.certificates.certificate import Certificate
-from simp.certificates.describe import farkas_table
+from simp.certificates.describe import describe_proof, farkas_table
 from simp.certificates.verify import farkas_summands, farkas_total
 from simp.engine.view import View
 from simp.problems.constraints import Constraint, Terms
@@ -13,6 +13,7 @@ from simp.problems.problem import Problem
 from simp.traces.recorded import Recorded, problem_lines
 from simp.traces.render import tex
 from simp.traces.render.tables import (
+    MOST_LEMMAS,
     Frame,
     Style,
     equation,
@@ -52,11 +53,19 @@ def lines(trace: Recorded, style: Style) -> Iterator[str]:
             yield f"Because {tex.text(reason)}.\\par"
         yield from _state(instance.view, frame, style)
         yield from (f"\\textit{{{tex.text(event)}}}\\par" for event in events.get(frame.number, ()))
-    status, *details = outcome_lines(trace)
+    status, *details = outcome_lines(trace, style)
     yield from ("", f"\\subsection*{{Outcome: {tex.text(status)}}}")
     answer = trace.answer()
-    body = map(tex.text, details) if answer is None else _answer(answer)
+    body = map(tex.text, details) if answer is None else _answer(answer, style)
     yield from (f"{line}\\par" for line in body)
+    yield r"\end{document}"
+
+
+def certificate_lines(answer: Certificate, verdict: str, style: Style) -> Iterator[str]:
+    yield from (_PREAMBLE, r"\section*{Certificate}")
+    yield from (f"{line}\\par" for line in _problem(answer.problem))
+    yield f"\\subsection*{{Outcome: {answer.status}}}"
+    yield from (f"{line}\\par" for line in (*_answer(answer, style), tex.text(verdict)))
     yield r"\end{document}"
 
 
@@ -123,7 +132,7 @@ def _state(view: View, frame: Frame, style: Style) -> Iterator[str]:
     yield ";\\quad ".join(facts) + "\\par"
 
 
-def _answer(answer: Certificate) -> Iterator[str]:
+def _answer(answer: Certificate, style: Style) -> Iterator[str]:
     if answer.objective is not None:
         yield f"Objective: ${tex.number(answer.objective)}$"
     for label, values in (("Model", answer.model), ("Duals", answer.duals), ("Ray", answer.ray)):
@@ -135,6 +144,7 @@ def _answer(answer: Certificate) -> Iterator[str]:
         yield ", ".join(
             f"${tex.name(p)}$ is {str(truth).lower()}" for p, truth in answer.truths.items()
         )
+    yield from map(tex.text, describe_proof(answer, None if style.full else MOST_LEMMAS))
     if answer.farkas is not None:
         rows, _ = farkas_table(answer)
         for (_, _, origin), (constraint, side, limit, weight) in zip(

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Iterable, Iterator
 
+from simp.certificates.certificate import Certificate
 from simp.engine.view import View
 from simp.traces.recorded import Recorded, problem_lines
 from simp.traces.render.tables import (
     Frame,
     Style,
+    answer_lines,
     equation,
     excerpt_of,
     facts_of,
@@ -51,8 +53,14 @@ def lines(trace: Recorded, style: Style) -> Iterator[str]:
             yield from (f"Because {_text(reason)}.", "")
         yield from _state(instance.view, frame, style)
         yield from _items(events.get(frame.number, ()))
-    status, *details = outcome_lines(trace)
+    status, *details = outcome_lines(trace, style)
     yield from ("", f"## Outcome: {_text(status)}", "", *_items(details))
+
+
+def certificate_lines(answer: Certificate, verdict: str, style: Style) -> Iterator[str]:
+    status, *details = answer_lines(answer, style)
+    yield from ("# Certificate", "", *_items(problem_lines(answer.problem)))
+    yield from ("", f"## Outcome: {_text(status)}", "", *_items(details), "", _text(verdict))
 
 
 def _state(view: View, frame: Frame, style: Style) -> Iterator[str]:

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 from attrs import frozen
 
-from simp.certificates.describe import describe_answer
+from simp.certificates.certificate import Certificate
+from simp.certificates.describe import describe_answer, describe_proof
 from simp.engine.view import Layout, View, equations_of
 from simp.own_code import blaming
 from simp.problems.constraints import show_sum
@@ -15,6 +16,7 @@ from simp.state.bounds import abridged, show_set
 from simp.state.variables import Variable
 from simp.traces.recorded import Recorded
 
+MOST_LEMMAS = 200
 _GRID_COLUMNS, _GRID_ROWS = 14, 40
 
 
@@ -127,12 +129,17 @@ def plain_fact(fact: str | Iterable[object]) -> str:
     return fact if isinstance(fact, str) else show_set(fact)
 
 
-def outcome_lines(trace: Recorded) -> Iterator[str]:
+def answer_lines(answer: Certificate, style: Style) -> Iterator[str]:
+    yield from describe_answer(answer)
+    yield from describe_proof(answer, None if style.full else MOST_LEMMAS)
+
+
+def outcome_lines(trace: Recorded, style: Style) -> Iterator[str]:
     outcome = trace.outcome
     if outcome is None:
         yield f"incomplete: the file ends after step {len(trace.moves)}"
     elif (answer := trace.answer()) is not None:
-        yield from describe_answer(answer)
+        yield from answer_lines(answer, style)
     else:
         yield f"unknown: {outcome.get('reason')}"
         if "cycle_start" in outcome:

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 
+from simp.certificates.certificate import Certificate
 from simp.engine.view import View
 from simp.traces.recorded import Recorded, problem_lines
 from simp.traces.render.tables import (
     Frame,
     Style,
+    answer_lines,
     equation,
     excerpt_of,
     facts_of,
@@ -31,7 +33,13 @@ def lines(trace: Recorded, style: Style) -> Iterator[str]:
         yield from (f"  {line}" for line in state_lines(instance.view, frame, style))
         yield from events.get(frame.number, ())
     yield ""
-    yield from outcome_lines(trace)
+    yield from outcome_lines(trace, style)
+
+
+def certificate_lines(answer: Certificate, verdict: str, style: Style) -> Iterator[str]:
+    yield "Certificate"
+    yield from (f"  {line}" for line in problem_lines(answer.problem))
+    yield from ("", *answer_lines(answer, style), "", verdict)
 
 
 def state_lines(view: View, frame: Frame, style: Style) -> Iterator[str]:

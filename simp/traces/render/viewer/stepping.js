@@ -83,6 +83,11 @@ function outcomeParts() {
     const rows = outcome.farkas.rows.map(([weight, inequality, origin]) => line(`${weight} ×`, inequality, origin));
     parts.push(make("div", { class: "scroll" }, make("table", { id: "farkas" }, ...rows, line("sum", outcome.farkas.sum, "which is false"))));
   }
+  if (outcome.proof) {
+    const [summary, ...lemmas] = outcome.proof;
+    const list = make("ol", { id: "lemmas" }, ...lemmas.map((lemma) => make("li", {}, lemma)));
+    parts.push(make("p", {}, summary), make("div", { class: "scroll" }, list));
+  }
   if (loopStart >= 0) {
     const stations = steps.slice(loopStart + 1).map((step, k) => ({ label: `${step.n}. ${shared[step.move]}`, index: loopStart + 1 + k }));
     parts.push(make("p", {}, `Step ${data.total} returns to the state after step ${outcome.cycle_start}.`), drawLoop(stations, goTo));

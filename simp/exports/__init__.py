@@ -1,0 +1,43 @@
+"""Evidence for checkers that others have written."""
+
+import os
+from importlib import import_module
+from pathlib import Path
+
+from simp.certificates.certificate import Certificate
+from simp.certificates.verify import verify
+from simp.errors import InputError, Place
+from simp.files import FilePath, open_output, require_distinct, write_text
+from simp.result import Result
+from simp.traces.evidence import read_answer
+
+__all__ = ["export"]
+
+_SUFFIXES = {".vipr": "vipr", ".v": "coq", ".drat": "drat"}
+
+
+def export(evidence: Result | Certificate | FilePath, path: FilePath) -> None:
+    """Write an answer as VIPR (`.vipr`), Coq (`.v`) or DRAT (`.drat`, with `.cnf` beside it).
+
+    `evidence` may be the file of a certificate or a trace. It is verified first.
+    """
+    if (format := _SUFFIXES.get(Path(path).suffix.lower())) is None:
+        raise InputError(f"the suffix must be {', '.join(_SUFFIXES)}", Place(os.fspath(path)))
+    beside = Path(path).with_suffix(".cnf") if format == "drat" else None
+    if isinstance(evidence, Result):
+        if evidence.certificate is None:
+            raise InputError(f"there is no answer to export: {evidence.reason}")
+        evidence = evidence.certificate
+    elif not isinstance(evidence, Certificate):
+        require_distinct(evidence, path, beside)
+        evidence = read_answer(evidence)
+    verify(evidence)
+    writer = import_module(f"{__name__}.{format}")
+    if beside is None:
+        write_text(path, "".join(f"{line}\n" for line in writer.lines(evidence)))
+        return
+    clauses, steps = writer.texts(evidence)
+    with open_output(beside) as first, open_output(path) as second:
+        first.write(clauses.encode())
+        second.write(steps.encode())
+        first.flush()  # so that neither replaces a file unless both could be written
