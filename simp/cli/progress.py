@@ -53,7 +53,7 @@ def progress_line(hint: str | None) -> Iterator[Callable[[Step], None] | None]:
 def _paint(tally: _Tally | None, done: threading.Event, hint: str | None) -> None:
     if tally is None:
         if hint is not None and not done.wait(_PATIENT_SECONDS):
-            print(hint, file=sys.stderr)
+            print(hint, file=sys.stderr, flush=True)
         return
     if done.wait(_QUIET_SECONDS):
         return

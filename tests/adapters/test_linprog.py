@@ -6,7 +6,7 @@ import pytest
 import scipy.optimize
 import scipy.sparse
 import sympy
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import simp
@@ -44,6 +44,7 @@ def test_status_and_optimum_match_scipys(data):
         simp.linprog(*given, bounds=bounds),
         scipy.optimize.linprog(*given, bounds=bounds, options={"presolve": False}),
     )
+    assume(theirs.status != 4)  # Some versions say only "infeasible or unbounded".
     assert ours.status == theirs.status
     assert ours.fun == (theirs.fun if theirs.fun is None else pytest.approx(theirs.fun))
 

@@ -66,11 +66,12 @@ def flags_of(command):
 
 
 def describe_flag(flag):
+    is_off = flag.default is False  # Since 8.3, click leaves that unset.
     return {
         "values": 0 if getattr(flag, "is_flag", False) else flag.nargs,
         "repeats": flag.multiple,
         "required": flag.required,
-        "default": flag.default if isinstance(flag.default, _LITERALS) else None,
+        "default": flag.default if isinstance(flag.default, _LITERALS) and not is_off else None,
     }
 
 

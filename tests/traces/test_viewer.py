@@ -33,7 +33,7 @@ def view(browser, tmp_path):
     """Opens a trace. The test fails on any console message, and on any request but the file's."""
     page, noise = browser.new_page(), []
     page.on("console", lambda message: noise.append(message.text))
-    page.on("pageerror", noise.append)
+    page.on("pageerror", lambda error: noise.append(error))
     page.on("request", lambda request: request.url.startswith("file:") or noise.append(request.url))
 
     def opened(trace, **options):
