@@ -1,21 +1,23 @@
 """A user's own code: finding it in `file.py:object`, and reporting what it raises."""
 
+import ast
 import inspect
 import sys
 import traceback
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import pairwise
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from simp.errors import ExpressionError, OwnCodeError, SimpError
 
 
 def file_of(address: object) -> str | None:
     """The file in `file.py:object`."""
-    file = address.rpartition(":")[0] if isinstance(address, str) else ""
-    return file if file.endswith(".py") else None
+    file, colon, _ = address.partition(".py:") if isinstance(address, str) else ("", "", "")
+    return f"{file}.py" if colon else None
 
 
 class Files:
@@ -27,7 +29,9 @@ class Files:
         self._modules: dict[Path, ModuleType] = {}
 
     def find(self, address: str, failure: type[SimpError] = OwnCodeError) -> object:
-        file, _, name = address.rpartition(":")
+        """The object may be a call with literal arguments, such as `make(1, k="a")`."""
+        file = file_of(address) or ""
+        name, call = _parsed(address[len(file) + 1 :], failure)
         path = Path(file).resolve()
         if file not in self.sources:
             try:
@@ -41,7 +45,11 @@ class Files:
                 raise failure(f"cannot load {file}: {describe_failure(error)}") from error
         if name not in vars(self._modules[path]):
             raise failure(f"{file} defines no {name!r}")
-        return vars(self._modules[path])[name]
+        found = vars(self._modules[path])[name]
+        try:
+            return found if call is None else found(*call[0], **call[1])
+        except Exception as error:
+            raise failure(f"cannot load {address}: {describe_failure(error)}") from error
 
     def _as_neighbour(self, path: Path) -> ModuleType | None:
         """The file's module, if an earlier file has imported it."""
@@ -59,15 +67,16 @@ class Files:
         return module
 
 
-def address_of(thing: object) -> str | None:
-    """`file.py:object` for something that an imported module of the user's defines."""
-    for name, module in list(sys.modules.items()):
-        file = getattr(module, "__dict__", {}).get("__file__")
-        if isinstance(file, str) and file.endswith(".py") and name != "__main__":
-            for key, value in list(vars(module).items()):
-                if value is thing:
-                    return f"{file}:{key}"
-    return None
+def _parsed(text: str, failure: type[SimpError]) -> tuple[str, tuple[Any, Any] | None]:
+    name, parenthesis, _ = text.partition("(")
+    if not parenthesis:
+        return name, None
+    with suppress(SyntaxError, ValueError, TypeError):
+        match ast.parse(text, mode="eval").body:
+            case ast.Call(ast.Name(name), given, keywords) if all(k.arg for k in keywords):
+                named = {keyword.arg: ast.literal_eval(keyword.value) for keyword in keywords}
+                return name, (list(map(ast.literal_eval, given)), named)
+    raise failure(f"{text} is no call whose arguments are numbers, strings or other literals")
 
 
 def describe_failure(error: BaseException) -> str:

@@ -29,6 +29,10 @@ Rules: TypeAlias = RuleLike | Iterable[RuleLike]
 Invariants: TypeAlias = InvariantLike | Iterable[InvariantLike]
 
 
+class UnaskedWarning(NoEffectWarning):
+    """A run has made pivots, and none of them by the strategy's keys."""
+
+
 @frozen(kw_only=True)
 class Plan:
     #: With the added rules among its extensions.
@@ -114,6 +118,17 @@ class Plan:
 
     def idle_rules(self, fired: Mapping[str, int]) -> list[str]:
         return [rule.name for rule in self.brought if not fired.get(rule.name)]
+
+    def warn_of_idleness(self, run: Run) -> None:
+        self.warn_of_idle_rules(run.counts)
+        if run.pivots and self.strategy.chooses and not run.context.asked:
+            warnings.warn(self.never_asked(self.strategy.name), UnaskedWarning, stacklevel=3)
+
+    def never_asked(self, name: str) -> str:
+        return (
+            f"{name} ran as Bland's rule: "
+            f"the run never asked for its choice of {' or '.join(self.strategy.chooses)}"
+        )
 
     def warn_of_idle_rules(self, fired: Mapping[str, int]) -> None:
         if idle := self.idle_rules(fired):

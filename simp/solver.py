@@ -211,7 +211,7 @@ class Solver:
             self._recorder = None
         self._files.close()
         if self._latest is not None:
-            self._plan.warn_of_idle_rules(self._theory.run.counts)
+            self._plan.warn_of_idleness(self._theory.run)
 
     def __enter__(self) -> Solver:
         return self

@@ -82,8 +82,8 @@ def run(
         seed=seed,
     )
     steps = plan.run(plan.instance(as_problem(problem)), max_steps, timeout)
-    if plan.brought:
-        steps.on_end = partial(plan.warn_of_idle_rules, steps.counts)
+    if plan.brought or plan.strategy.chooses:
+        steps.on_end = partial(plan.warn_of_idleness, steps)
     return steps
 
 
@@ -183,7 +183,7 @@ def solve_by(
         result = conclude(instance, steps, started)
         if recorder is not None:
             recorder.conclude(result.outcome())
-    plan.warn_of_idle_rules(steps.counts)
+    plan.warn_of_idleness(steps)
     if core and result.certificate is not None and result.status == "unsat":
         from simp.analysis.core import irreducible_core
 

@@ -9,20 +9,26 @@ from attrs import asdict
 from simp import lab
 from simp.cli import options
 from simp.cli.exits import CHECK_FAILED
+from simp.cli.progress import progress_bar
+from simp.cli.tables import print_standings
 from simp.files import write_text
 from simp.formats.writing import unparse
-from simp.lab.summary import HEADINGS, LEGEND
+from simp.lab.summary import UNPROVED
+
+
+def _sizes(context: click.Context, parameter: click.Parameter, text: str) -> list[int]:
+    return [click.IntRange(min=1)(size) for size in options.split_names(context, parameter, text)]
 
 
 @click.command()
-@click.argument("problems", nargs=-1, required=True, metavar="FILE_OR_DIR...")
+@click.argument("problems", nargs=-1, metavar="[FILE_OR_DIR]...")
 @click.option(
     "--strategy",
     "strategies",
     multiple=True,
     required=True,
     metavar="NAME",
-    help="A name or file.py:object; once for each.",
+    help="A name, file.py:object or 'file.py:make(1, 2)'; once for each.",
 )
 @click.option(
     "--out",
@@ -37,6 +43,31 @@ from simp.lab.summary import HEADINGS, LEGEND
     "--seeds", "seed_count", type=click.IntRange(min=1), metavar="N", help="The seeds 0 to N-1."
 )
 @click.option(
+    "--orders",
+    type=click.IntRange(min=0),
+    default=0,
+    metavar="N",
+    help="N seeded permutations of ≺.",
+)
+@click.option(
+    "--family", multiple=True, type=click.Choice(list(lab.FAMILIES)), help="Generate problems."
+)
+@click.option("--sizes", default="", metavar="2,4,8", callback=_sizes, help="Of the family.")
+@click.option(
+    "--members", type=click.IntRange(min=1), default=1, metavar="N", help="Problems of each size."
+)
+@click.option(
+    "--measure",
+    "measures",
+    multiple=True,
+    metavar="FILE.py:FUNCTION",
+    help="A number from the steps of a run; once for each.",
+)
+@click.option("--shortest", is_flag=True, help="Add the fewest pivots, as the baseline.")
+@click.option("--metric", default="pivots", show_default=True, help="What the summary ranks by.")
+@click.option("--baseline", metavar="NAME", help="What ratios are to.  [default: the first]")
+@click.option("--plots", type=click.Choice(["pdf", "svg"]), help="Also save the metric's plots.")
+@click.option(
     "--timeout", type=float, default=10, show_default=True, metavar="SECONDS", help="For each run."
 )
 @options.max_steps
@@ -46,46 +77,47 @@ from simp.lab.summary import HEADINGS, LEGEND
 @options.feasibility
 @options.relax
 @options.sense
-@click.option(
-    "--jobs",
-    "-j",
-    type=click.IntRange(min=1),
-    metavar="N",
-    help="Runs at a time.  [default: all cores]",
-)
+@options.jobs
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 @options.as_json
 def compare(
-    listed_seeds: tuple[int, ...], seed_count: int | None, as_json: bool, **settings: Any
+    listed_seeds: tuple[int, ...],
+    seed_count: int | None,
+    plots: str | None,
+    as_json: bool,
+    **settings: Any,
 ) -> None:
-    """Race strategies on problems. Writes results.csv and report.html.
+    """Race strategies on problems. Writes results.csv, summary.tex and report.html.
 
     \b
     Example:
       simp compare examples --strategy reasonable --strategy z3 --out race
     """
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
+    if plots is not None:
+        from simp.lab.report import plotting
 
-    console = Console(stderr=True)
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
-        task = bar.add_task("runs")
-        comparison = lab.compare(
-            seeds=[*range(seed_count or 0), *listed_seeds] or [0],
-            on_progress=lambda done, total: bar.update(task, completed=done, total=total),
-            **settings,
-        )
-    conflicts = comparison.disagreements
+        drawing = plotting()
+    with progress_bar("runs") as on_progress:
+        seeds = [*range(seed_count or 0), *listed_seeds] or [0]
+        comparison = lab.compare(seeds=seeds, on_progress=on_progress, **settings)
+    for kind in drawing.kinds_for(comparison, comparison.metric) if plots is not None else ():
+        comparison.save_plot(Path(settings["out"], f"{kind}.{plots}"), kind)
+    conflicts, laws = comparison.disagreements, comparison.growth()
     if as_json:
-        options.print_json(
-            {"standings": list(map(asdict, comparison.standings)), "disagreements": conflicts}
-        )
+        fits = {
+            family: {name: law and law._asdict() for name, law in own.items()}
+            for family, own in laws.items()
+        }
+        standings = list(map(asdict, comparison.standings))
+        options.print_json({"standings": standings, "disagreements": conflicts, "growth": fits})
     else:
-        _print_table([list(HEADINGS), *(standing.cells() for standing in comparison.standings)])
-        click.echo(f"{LEGEND}\nReport: {Path(settings['out'], 'report.html')}")
+        print_standings(comparison.standings)
+        for family, own in laws.items():
+            if fitted := [f"{name} has the {law}" for name, law in own.items() if law]:
+                click.echo(f"Growth on {family}: {'; '.join(fitted)}.")
+        click.echo(f"Report: {Path(settings['out'], 'report.html')}")
+    if unproved := sum(row.detail == UNPROVED for row in comparison.rows):
+        click.echo(f"warning: in {unproved} of its runs, shortest is only an upper bound", err=True)
     if failed := [row for row in comparison.rows if row.status == "error"]:
         first = f"{failed[0].strategy} on {failed[0].problem}: {failed[0].detail}"
         click.echo(f"warning: {len(failed)} of the runs failed; the first is {first}", err=True)
@@ -93,13 +125,6 @@ def compare(
         click.secho(f"ANSWERS DISAGREE on {conflict}", err=True, fg="red", bold=True)
     if conflicts:
         raise SystemExit(CHECK_FAILED)
-
-
-def _print_table(rows: list[list[str]]) -> None:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for name, *cells in rows:
-        numbers = (cell.rjust(width) for cell, width in zip(cells, widths[1:], strict=True))
-        click.echo("  ".join([name.ljust(widths[0]), *numbers]))
 
 
 @click.command()

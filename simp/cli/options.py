@@ -78,6 +78,13 @@ input_format = click.option(
 timeout = click.option(
     "--timeout", type=click.FloatRange(min=0), metavar="SECONDS", help="Stop after this long."
 )
+jobs = click.option(
+    "--jobs",
+    "-j",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Runs at a time.  [default: all cores]",
+)
 output_file = click.Path(dir_okay=False)
 output = click.option("--output", "-o", type=output_file, help="Default: standard output.")
 certificate = click.option(

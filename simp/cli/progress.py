@@ -65,3 +65,18 @@ def _paint(tally: _Tally | None, done: threading.Event, hint: str | None) -> Non
     with console.status(tally.line(), refresh_per_second=5) as status:
         while not done.wait(0.2):
             status.update(tally.line())
+
+
+@contextmanager
+def progress_bar(what: str) -> Iterator[Callable[[int, int], object]]:
+    """It is told how many of how many are done."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(what)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

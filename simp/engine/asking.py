@@ -7,7 +7,7 @@ from simp.own_code import blaming, describe_failure, is_from_outside
 from simp.rules.rule import Move
 from simp.state.invariant import StateT
 from simp.strategy.catalogue import CATALOGUE
-from simp.strategy.context import Context
+from simp.strategy.context import Context, Pivot
 from simp.strategy.protocol import Strategy
 
 NOT_IN_CALCULUS = "the rule belongs to the calculus of this run (see `rules` and `extensions`)"
@@ -22,6 +22,17 @@ def ask(strategy: Strategy[StateT], state: StateT, context: Context[StateT]) -> 
     if not (type(move) is Move and move.rule in context.rules):
         _vet(strategy, move, state, context)
     return move
+
+
+def tell_hooks(
+    strategy: Strategy, move: Move, before: object, after: object, context: Context
+) -> None:
+    try:
+        for leaving, entering in move.exchanges:
+            for hook in list(context.hooks):
+                hook(Pivot(leaving, entering, before, after, context))
+    except Exception as error:
+        _blame(strategy, error)
 
 
 def ask_permitted(

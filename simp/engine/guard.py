@@ -78,11 +78,13 @@ class Guard:
             try:
                 self.in_step = True
                 if self.reason is Stop.INTERRUPTED:
-                    raise Abandon
+                    raise Abandon(self)
                 return work()
             finally:
                 self.in_step = outside and self.reason is None
-        except Abandon:
+        except Abandon as abandon:
+            if abandon.args[0] is not self:  # An outer limit has run out.
+                raise
             raise Stopped(self.reason or Stop.INTERRUPTED) from None
 
     def within(self, work: Callable[[], T]) -> T:
@@ -145,4 +147,4 @@ class Guard:
             self.reason = self.reason or stop
             # Python drops what is raised in a finaliser, so a later signal tries again.
             if self.in_step and not isinstance(sys.exception(), Abandon):
-                raise Abandon
+                raise Abandon(self)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Generic, NamedTuple, TypeVar
 
-from simp.engine.asking import ask
+from simp.engine.asking import ask, tell_hooks
 from simp.engine.calculus import Calculus
 from simp.engine.guard import Guard, Stop, Stopped
 from simp.engine.repeats import Repeat, RepeatWatch
@@ -180,6 +180,8 @@ class Run(Generic[StateT]):
     def _record(self, step: Step[StateT]) -> None:
         self._count(step)
         self.history.record(step.move)
+        if self.context.hooks:
+            tell_hooks(self.strategy, step.move, step.before, step.after, self.context)
         repeat = self._watch.observe(step.after, step.number, self.context.consultations)
         if repeat is not None:
             self.repeat = repeat

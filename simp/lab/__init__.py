@@ -1,8 +1,56 @@
-"""The strategy lab: exploring, racing and stepping, and problems to do it on."""
+"""The strategy lab: exploring, racing, searching and stepping, and problems to do it on."""
 
-from simp.lab.comparing import Comparison, compare
-from simp.lab.exploring import Exploration, explore
-from simp.lab.families import FAMILIES, generate
-from simp.lab.stepping import Stepper
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-__all__ = ["FAMILIES", "Comparison", "Exploration", "Stepper", "compare", "explore", "generate"]
+if TYPE_CHECKING:
+    from simp.lab.comparing import Comparison, compare
+    from simp.lab.environment import PivotEnv
+    from simp.lab.exploring import Exploration, explore
+    from simp.lab.families import FAMILIES, generate
+    from simp.lab.shortening import Shortest, shortest
+    from simp.lab.stepping import Stepper
+    from simp.lab.tuning import Tuning, tune
+    from simp.lab.worsening import Worst, worst
+
+__all__ = [
+    "FAMILIES",
+    "Comparison",
+    "Exploration",
+    "PivotEnv",
+    "Shortest",
+    "Stepper",
+    "Tuning",
+    "Worst",
+    "compare",
+    "explore",
+    "generate",
+    "shortest",
+    "tune",
+    "worst",
+]
+
+# Each is imported on first use, since some bring large libraries.
+_HOMES = {
+    "comparing": ("Comparison", "compare"),
+    "environment": ("PivotEnv",),
+    "exploring": ("Exploration", "explore"),
+    "families": ("FAMILIES", "generate"),
+    "shortening": ("Shortest", "shortest"),
+    "stepping": ("Stepper",),
+    "tuning": ("Tuning", "tune"),
+    "worsening": ("Worst", "worst"),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name):
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"simp.lab.{module}"), name)
+        if name in (*_HOMES, "rows", "summary"):
+            return import_module(f"simp.lab.{name}")
+        raise AttributeError(f"module 'simp.lab' has no attribute {name!r}")
+
+    def __dir__():
+        return __all__

@@ -52,12 +52,34 @@ def _chain(random: Random, size: int, unsat: bool) -> _Parts:
     return [*links, xs[-1] - xs[0] <= sum(gaps) - unsat]
 
 
+def _avis_chvatal(random: Random, size: int, unsat: bool) -> _Parts:
+    xs, epsilon = _unknowns(size), rational("1/3")
+    goal = total(x * epsilon ** (size - 1 - j) for j, x in enumerate(xs))
+    rows = [
+        total([*(xs[j] * 2 * epsilon ** (i - j) for j in range(i)), xs[i]]) <= 1
+        for i in range(size)
+    ]
+    return [maximize(goal), *rows, *(x >= 0 for x in xs), *([goal >= 2] if unsat else [])]
+
+
+def _goldfarb_sit(random: Random, size: int, unsat: bool) -> _Parts:
+    """With β = 2 and θ = 3."""
+    xs, rows = _unknowns(size), []
+    for i in range(1, size):
+        rows += [2 * xs[i - 1] - xs[i] <= 0, 2 * xs[i - 1] + xs[i] <= 6**i]
+    beyond_the_top = [xs[-1] >= 6 ** (size - 1) + 1] if unsat else []
+    goal = total(2**i * x for i, x in enumerate(xs))
+    return [maximize(goal), xs[0].between(0, 1), *rows, *beyond_the_top]
+
+
 FAMILIES: dict[str, Callable[[Random, int, bool], _Parts]] = {
     "sparse": lambda random, size, unsat: _planted(random, size, unsat, per_row=3, room=9),
     "dense": lambda random, size, unsat: _planted(random, size, unsat, per_row=size, room=9),
     "degenerate": lambda random, size, unsat: _planted(random, size, unsat, per_row=5, room=0),
     "klee-minty": _klee_minty,
     "chain": _chain,
+    "avis-chvatal": _avis_chvatal,
+    "goldfarb-sit": _goldfarb_sit,
 }
 
 

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
+from typing import NamedTuple, NoReturn
 
 from attrs import asdict
 
@@ -17,7 +18,7 @@ from simp.formats.json.values import Document, loads, member
 from simp.lab.jobs import Settings
 from simp.version import __version__
 
-#: An experiment has the lowest version that can hold it. Version 2 adds options and own code.
+#: Version 2 adds options, own code, and columns.
 FORMAT, VERSION = "simp-experiment", 2
 #: What version 1 means by leaving them out.
 _LATER_OPTIONS: Document = {"sense": None, "rules": [], "invariants": []}
@@ -36,48 +37,70 @@ def read_manifest(path: Path) -> Document:
     return manifest
 
 
+class Code(NamedTuple):
+    """How a strategy, or other code of the user's, is recognised."""
+
+    #: The SHA-256 of its file, if it was named by one.
+    file: str | None
+    #: Digests of all that it reaches, and of the files of that; None for what is shipped.
+    fingerprint: tuple[str, str] | None
+
+
 def update_manifest(
     path: Path,
     settings: Settings,
     problems: Mapping[str, str],
-    strategies: Mapping[str, str | None],
-    code: Mapping[str, str],
+    strategies: Mapping[str, Code],
+    code: Mapping[str, Code],
+    families: Mapping[str, tuple[str, int]],
 ) -> Document:
     """Add to the manifest. Refuses whatever would make old and new rows incomparable.
 
-    `problems` and `strategies` give the SHA-256 of each file, by its name in the rows. `code`
-    does so for the user's own method, rules and invariants.
+    `problems` gives the SHA-256 of each by its name in the rows. `code` has the user's own method,
+    rules, invariants and measures.
     """
-    fresh: Document = {"options": {}, "problems": {}, "strategies": {}, "environments": []}
-    options = json.loads(json.dumps(asdict(settings)))
-    needed = 2 if code or any(options[key] for key in _LATER_OPTIONS) else 1
+    manifest: Document = {"format": FORMAT, "version": VERSION, "options": {}, "environments": []}
     if path.exists():
-        manifest = read_manifest(path)
+        manifest = read_manifest(path) | {"version": VERSION}
         manifest["options"] = _LATER_OPTIONS | manifest["options"]
-    else:
-        manifest = {"format": FORMAT, "version": needed} | fresh
-    manifest.setdefault("code", {})
-    for key, given in (
-        ("options", options),
-        ("problems", problems),
-        ("strategies", strategies),
-        ("code", code),
-    ):
-        for name, value in given.items():
-            before = manifest[key].setdefault(name, value)
-            if before != value:
-                change = f"was {before} and is now {value}" if key == "options" else "has changed"
-                cause = f"{name} {change}, so these results cannot be continued; use another folder"
-                raise InputError(cause, Place(str(path)))
-    if needed == 1:
-        del manifest["code"]
-        manifest["options"] = {
-            k: v for k, v in manifest["options"].items() if k not in _LATER_OPTIONS
-        }
+    for key in ("problems", "strategies", "code", "fingerprints", "families"):
+        manifest.setdefault(key, {})
+
+    def refuse(name: str, change: str = "has changed") -> NoReturn:
+        cause = f"{name} {change}, so these results cannot be continued; use another folder"
+        raise InputError(cause, Place(str(path)))
+
+    for name, value in json.loads(json.dumps(asdict(settings))).items():
+        if (before := manifest["options"].setdefault(name, value)) != value:
+            refuse(name, f"was {before} and is now {value}")
+    for name, digest in problems.items():
+        if manifest["problems"].setdefault(name, digest) != digest:
+            refuse(name)
+    for key, given in (("strategies", strategies), ("code", code)):
+        for name, now in given.items():
+            then = Code(manifest[key].get(name), manifest["fingerprints"].get(f"{key}: {name}"))
+            if name in manifest[key] and not _is_the_same(then, now):
+                refuse(name)
+            manifest[key][name] = now.file
+            if now.fingerprint is not None:
+                manifest["fingerprints"][f"{key}: {name}"] = now.fingerprint
+    manifest["families"] |= families
     if (environment := _environment()) not in manifest["environments"]:
         manifest["environments"].append(environment)
     write_text(path, json.dumps(manifest, indent=2, ensure_ascii=False) + "\n")
     return manifest
+
+
+def _is_the_same(then: Code, now: Code) -> bool:
+    if then.fingerprint is None or now.fingerprint is None:  # as in version 1
+        is_object = now.file is None and now.fingerprint is not None
+        return then.file == now.file and then.fingerprint is None and not is_object
+    # Equal files may load as other objects: under another Python, or if they read the clock.
+    same_files = now.file is not None and (then.file, then.fingerprint[1]) == (
+        now.file,
+        now.fingerprint[1],
+    )
+    return same_files or then.fingerprint[0] == now.fingerprint[0]
 
 
 def _environment() -> Document:

@@ -2,18 +2,26 @@
 
 import json
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations
-
-from attrs import astuple
+from collections.abc import Iterable, Iterator
+from importlib import import_module
+from typing import Any
 
 from simp.errors import MissingExtra
-from simp.formats.json.values import Document
-from simp.lab.rows import COLUMNS, Row
-from simp.lab.summary import HEADINGS, LEGEND, by_strategy, disagreements, standings
+from simp.lab.results import Results
+from simp.lab.rows import COLUMNS
+from simp.lab.summary import UNPROVED, headings, label_of, legend, metrics_in
 from simp.markup import element, table
 
-_ALL_PAIRS_UP_TO = 5
+_CAPTIONS = {
+    "growth": ("Growth", "The mean at each size, and the power or the exponential that fits best."),
+    "cactus": ("Cactus plot", "Further right and lower is better."),
+    "profile": ("Performance profile", "Higher is better. A count of 0 is taken for 1."),
+    "scatter": (
+        "Against the baseline",
+        "Below the diagonal, the strategy does better than the baseline. "
+        "Crosses are runs that one of the two did not solve, and sit at the edge.",
+    ),
+}
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2330; background: #fff;
        max-width: 62rem; margin: 2rem auto; padding: 0 1rem; }
@@ -26,64 +34,80 @@ th, td { padding: .25rem .8rem; text-align: right; border-bottom: 1px solid #dfe
 th:first-child, td:first-child { text-align: left; }
 svg { max-width: 100%; height: auto; }
 .alarm { background: #b3261e; color: #fff; padding: .2rem 1.2rem; border-radius: .4rem; }
+input[name=metric] { position: absolute; opacity: 0; }
+label { display: inline-block; padding: .25rem .8rem; margin: 0 .3rem .3rem 0; cursor: pointer;
+        border: 1px solid #b9c0cc; border-radius: 1rem; }
+input:checked + label { background: #1c2330; color: #fff; }
+input:focus-visible + label { outline: 2px solid #3b6fd4; }
+section { display: none; margin-top: 1rem; }
 summary { cursor: pointer; font-weight: 600; margin-top: 1rem; }
 """
 
 
-def report_html(rows: Sequence[Row], manifest: Document) -> str:
+def plotting() -> Any:
+    try:
+        return import_module("simp.lab.plots")
+    except ImportError:
+        raise MissingExtra.of("plotting", "lab") from None
+
+
+def report_html(results: Results) -> str:
+    measured = [m for m in metrics_in(results.rows) if any(row.value(m) for row in results.rows)]
+    metrics = list(dict.fromkeys([results.metric, *measured]))
+    # Radio buttons switch between the measures, so the page needs no script.
+    switches = ", ".join(f"#m{n}:checked ~ #s{n}" for n in range(len(metrics)))
     head = (
         '<!doctype html>\n<html lang="en"><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f'<link rel="icon" href="data:,"><title>Strategy comparison</title><style>{_STYLE}</style>'
+        '<link rel="icon" href="data:,"><title>Strategy comparison</title>'
+        f"<style>{_STYLE}{switches} {{ display: block; }}</style>"
     )
-    return "\n".join([head, *_body(rows, manifest), "</html>\n"])
+    return "\n".join([head, *_body(results, metrics), "</html>\n"])
 
 
-def _body(rows: Sequence[Row], manifest: Document) -> Iterator[str]:
-    options = manifest["options"]
-    ranking = standings(rows, options["timeout"])
+def _body(results: Results, metrics: list[str]) -> Iterator[str]:
+    rows, options = results.rows, results.manifest["options"]
     yield "<h1>Strategy comparison</h1>"
-    if conflicts := disagreements(rows):
+    if conflicts := results.disagreements:
         items = "".join(element("li", conflict) for conflict in conflicts)
         yield f'<div class="alarm" role="alert"><h2>Answers disagree</h2><ul>{items}</ul></div>'
-    problems = len({row.problem for row in rows})
+    problems, strategies = ({getattr(row, key) for row in rows} for key in ("problem", "strategy"))
     yield _note(
-        f"{len(rows)} runs of {len(ranking)} strategies on {problems} problems, "
-        f"with method {options['method']} and a limit of {options['timeout']:g} s."
+        f"Runs: {len(rows)}. Strategies: {len(strategies)}. Problems: {len(problems)}. "
+        f"Method: {options['method']}. Limit: {options['timeout']:g} s."
     )
-    yield _table(HEADINGS, (standing.cells() for standing in ranking))
-    yield _note(LEGEND)
-    yield from _plots(rows, [standing.strategy for standing in ranking], options["timeout"])
+    if unproved := sum(row.detail == UNPROVED for row in rows):
+        yield _note(f"In {unproved} of its runs, shortest is only the best that was found in time.")
+    for number, metric in enumerate(metrics):
+        yield f'<input type="radio" name="metric" id="m{number}"{"" if number else " checked"}>'
+        yield element("label", label_of(metric)).replace(">", f' for="m{number}">', 1)
+    try:
+        plots = plotting()
+    except MissingExtra as missing:
+        warnings.warn(str(missing), stacklevel=1)
+        plots = None
+        yield _note(str(missing))
+    for number, metric in enumerate(metrics):
+        yield from (f'<section id="s{number}">', *_section(results, metric, plots), "</section>")
+    columns = list(dict.fromkeys([*COLUMNS, *metrics]))
     yield "<details><summary>Every run</summary>"
-    yield _table(COLUMNS, ([_cell(value) for value in astuple(row)] for row in rows))
-    settings = {key: manifest[key] for key in ("options", "environments")}
+    yield _table(columns, ([_cell(row.value(column)) for column in columns] for row in rows))
+    settings = {key: results.manifest[key] for key in ("options", "environments")}
     yield "</details><details><summary>Options and versions</summary>"
     yield element("pre", json.dumps(settings, indent=2)) + "</details>"
 
 
-def _plots(rows: Sequence[Row], ranking: list[str], timeout: float) -> Iterator[str]:
-    try:
-        from simp.lab import plots
-    except ImportError:
-        missing = str(MissingExtra.of("plotting", "lab"))
-        warnings.warn(missing, stacklevel=1)
-        yield _note(missing)
-        return
-    grouped = by_strategy(rows)
-    runs = {name: grouped[name] for name in ranking}
-    yield "<h2>Cactus plot</h2>" + _note("Further right and lower is better.")
-    yield plots.cactus(runs, timeout)
-    yield "<h2>Performance profile</h2>" + _note("Higher is better.")
-    yield plots.performance_profile(runs)
-    pairs = list(combinations(ranking, 2))
-    if len(ranking) > _ALL_PAIRS_UP_TO:
-        pairs = [(ranking[0], other) for other in ranking[1:]]
-    if pairs:
-        yield "<h2>Pairwise</h2>" + _note(
-            "Seconds per run. Above the diagonal, the strategy on the horizontal axis is faster. "
-            "Triangles are unsatisfiable problems, and unsolved runs sit at the limit."
-        )
-        yield from (plots.scatter(runs, first, second, timeout) for first, second in pairs)
+def _section(results: Results, metric: str, plots: Any) -> Iterator[str]:
+    ranking = results.ranking(metric)
+    yield _table(headings(metric), (standing.cells() for standing in ranking))
+    yield _note(legend(ranking))
+    kinds = [] if plots is None else plots.kinds_for(results, metric)
+    # Drawing takes time, so the lesser measures get the first plots only.
+    shown = list(_CAPTIONS)[: None if metric in (results.metric, "pivots", "seconds") else 2]
+    for kind in shown:
+        if kind in kinds:
+            title, note = _CAPTIONS[kind]
+            yield element("h2", title) + _note(note) + plots.svg(results, kind, metric)
 
 
 def _cell(value: object) -> str:

@@ -3,21 +3,22 @@
 import csv
 import io
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from attrs import astuple, fields, frozen
+from attrs import field, fields, frozen
 
 from simp.errors import InputError, Place
 from simp.files import write_text
 
-Key = tuple[str, str, int]
+#: A problem, a strategy, a seed and an order.
+Key = tuple[str, str, int, int]
 
 
 @frozen
 class Row:
-    """One run. The fields are the columns of results.csv."""
+    """One run. The fields are the columns of results.csv, and each own measure is one more."""
 
     problem: str
     strategy: str
@@ -32,25 +33,33 @@ class Row:
     fill_in: float | None = None
     objective: str = ""
     detail: str = ""
+    degenerate_pivots: int | None = None
+    longest_stall: int | None = None
+    peak_bits: int | None = None
+    #: The number of the permutation of ≺; 0 is the order as written.
+    order: int = 0
+    measures: Mapping[str, float] = field(factory=dict, hash=False)
 
     @property
-    def key(self) -> Key:
+    def key(self) -> tuple[str, str, int]:
         return self.problem, self.strategy, self.seed
+
+    @property
+    def run(self) -> Key:
+        return (*self.key, self.order)
 
     @property
     def solved(self) -> bool:
         return self.status not in ("unknown", "error")
 
+    def value(self, column: str) -> Any:
+        return getattr(self, column) if column in COLUMNS else self.measures.get(column)
 
-COLUMNS = [column.name for column in fields(Row)]
-_NUMERIC = {
-    "seed": int,
-    "steps": int,
-    "pivots": int,
-    "seconds": float,
-    "max_bits": int,
-    "fill_in": float,
-}
+
+COLUMNS = [column.name for column in fields(Row)][:-1]
+_OF_VERSION_1 = COLUMNS[: COLUMNS.index("detail") + 1]
+_TEXT = ("problem", "strategy", "status", "reason", "objective", "detail")
+_REAL = ("seconds", "fill_in")
 _USERS_TEXT = ("problem", "strategy", "detail")
 # A spreadsheet would take these for the start of a formula. The quote marks a cell as text.
 _RISKY_STARTS = tuple("=+-@\t\r\n'")
@@ -62,21 +71,24 @@ def _line(cells: Iterable[object]) -> str:
     return buffer.getvalue().removesuffix("\r\n") + "\n"
 
 
-def _spell(row: Row) -> str:
+def _spell(row: Row, measures: Sequence[str]) -> str:
+    cells = {column: row.value(column) for column in (*COLUMNS, *measures)}
     return _line(
         f"'{cell}" if column in _USERS_TEXT and cell.startswith(_RISKY_STARTS) else cell
-        for column, cell in zip(COLUMNS, astuple(row), strict=True)
+        for column, cell in cells.items()
     )
 
 
-def _parse(cells: list[str]) -> Row:
-    values: list[Any] = []
-    for column, cell in zip(COLUMNS, cells, strict=True):
-        if column in _NUMERIC:
-            values.append(_NUMERIC[column](cell) if cell else None)
-        else:
-            values.append(cell.removeprefix("'") if column in _USERS_TEXT else cell)
-    return Row(*values)
+def _parse(columns: list[str], cells: list[str]) -> Row:
+    values: dict[str, Any] = {"measures": {}}
+    for column, cell in zip(columns, cells, strict=True):
+        if column in _TEXT:
+            values[column] = cell.removeprefix("'") if column in _USERS_TEXT else cell
+        elif column in COLUMNS:
+            values[column] = (float if column in _REAL else int)(cell) if cell else None
+        elif cell:
+            values["measures"][column] = float(cell)
+    return Row(**values)
 
 
 def read_rows(path: Path) -> dict[Key, Row]:
@@ -87,9 +99,11 @@ def read_rows(path: Path) -> dict[Key, Row]:
     reader = csv.reader(io.StringIO(text, newline=""), strict=True)
     rows: dict[Key, Row] = {}
     try:
-        if next(reader, COLUMNS) != COLUMNS:
+        columns = next(reader, COLUMNS)
+        if columns != _OF_VERSION_1 and columns[: len(COLUMNS)] != COLUMNS:
             raise ValueError(f"its columns are not {','.join(COLUMNS)}")
-        rows.update((row.key, row) for row in map(_parse, filter(None, reader)))
+        parsed = (_parse(columns, cells) for cells in reader if cells)
+        rows.update((row.run, row) for row in parsed)
     except (ValueError, csv.Error) as error:
         ends_in_quotes = text.count('"') % 2 and reader.line_num >= text.count("\n")
         if not (isinstance(error, csv.Error) and ends_in_quotes):
@@ -98,12 +112,13 @@ def read_rows(path: Path) -> dict[Key, Row]:
     return rows
 
 
-def write_rows(path: Path, rows: Iterable[Row]) -> None:
-    write_text(path, _line(COLUMNS) + "".join(map(_spell, sorted(rows, key=lambda row: row.key))))
+def write_rows(path: Path, rows: Iterable[Row], measures: Sequence[str] = ()) -> None:
+    lines = (_spell(row, measures) for row in sorted(rows, key=lambda row: row.run))
+    write_text(path, _line([*COLUMNS, *measures]) + "".join(lines))
 
 
-def append_row(path: Path, row: Row) -> None:
+def append_row(path: Path, row: Row, measures: Sequence[str] = ()) -> None:
     with path.open("ab") as table:
-        table.write(_spell(row).encode())
+        table.write(_spell(row, measures).encode())
         table.flush()
         os.fsync(table.fileno())

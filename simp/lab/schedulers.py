@@ -81,5 +81,5 @@ def _as_finished(
             try:
                 row = future.result()
             except lost_worker:
-                row = Row(*job.key, "error", "crashed", detail="it took its Dask workers down")
+                row = job.row("error", "crashed", detail="it took its Dask workers down")
             yield row

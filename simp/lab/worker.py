@@ -1,4 +1,4 @@
-"""The process behind `run_job`: a job on standard input, a row on standard output."""
+"""The process behind `run_job`: a job on standard input, rows on standard output."""
 
 import faulthandler
 import gc
@@ -8,57 +8,93 @@ import sys
 import threading
 import time
 import warnings
+from collections.abc import Iterator
+from random import Random
+from typing import Any
 
 from attrs import asdict, evolve
 
-from simp.engine.run import Step
-from simp.engine.view import equations_of
 from simp.errors import CheckFailed, InputError, InputWarning, SimpError
-from simp.formats.reading import read_bytes
-from simp.lab.jobs import GRACE_SECONDS, Job
+from simp.lab.jobs import GRACE_SECONDS, Job, problem_in
+from simp.lab.measures import Replayer, course, growth, own_measures
 from simp.lab.rows import Row
+from simp.lab.summary import SHORTEST, UNASKED, UNPROVED
 from simp.own_code import Files
-from simp.plan import never_fired
+from simp.plan import Plan, UnaskedWarning, never_fired
+from simp.problems.problem import Problem
 from simp.solving import solve_by
-from simp.state.equations import Equations
 
 
-def measure(job: Job) -> Row:
-    settings = job.settings
+def rows_of(job: Job) -> Iterator[Row]:
+    """The run's row, and then the same with its measures."""
+    settings, objects, files = job.settings, {}, Files(job.sources)
     deadline = time.monotonic() + settings.timeout
-    plan = settings.plan(job.strategy, Files(job.sources), job.seed)
-    problem = read_bytes(job.content, job.file_name, relax=settings.relax, sense=settings.sense)
-    first: list[object] = []
+    if job.parcel:
+        from simp.lab.parcels import unpack
 
-    def note_first_pivot(step: Step) -> None:
-        if not first and step.move.pivots:
-            first.append(step.before)
-
-    result = solve_by(
-        plan,
-        problem,
-        max_steps=settings.max_steps,
-        timeout=max(deadline - time.monotonic(), 0),
-        on_step=note_first_pivot,
-    )
+        objects = unpack(job.parcel)
+    plan = settings.plan(job.strategy, files, job.seed, objects)
+    problem = problem_in(job.content, job.file_name, settings)
+    plan = evolve(plan, order=permutation(plan, problem, job.order))
+    timeout, replayer = max(deadline - time.monotonic(), 0), Replayer()
+    if job.strategy == SHORTEST:
+        yield _shortest(job, plan, problem, timeout)
+        return
+    with warnings.catch_warnings(record=True) as heard:
+        warnings.simplefilter("always", UnaskedWarning)
+        result = solve_by(
+            plan, problem, max_steps=settings.max_steps, timeout=timeout, on_step=replayer
+        )
     stats, optimum = result.stats, result.certificate and result.certificate.objective
-    row = Row(
-        *job.key, result.status, result.reason or "", stats.steps, stats.pivots, stats.seconds
+    notes = [never_fired(idle)] if (idle := plan.idle_rules(stats.rules)) else []
+    notes += [UNASKED] * any(warning.category is UnaskedWarning for warning in heard)
+    row = job.row(
+        result.status,
+        result.reason or "",
+        steps=stats.steps,
+        pivots=stats.pivots,
+        seconds=stats.seconds,
+        objective="" if optimum is None else str(optimum),
+        detail="; ".join(notes),
     )
-    row = evolve(row, objective="" if optimum is None else str(optimum))
-    if idle := plan.idle_rules(stats.rules):
-        row = evolve(row, detail=never_fired(idle))
-    start, end = equations_of(first[0] if first else result.state), equations_of(result.state)
-    return row if start is None or end is None else _with_growth(row, start, end)
+    row = evolve(row, **growth(replayer.first_equations, result.state))
+    yield row
+    if result.reason == "time-limit":  # Replaying would take as long again, and tell little.
+        return
+    if row.max_bits is not None:
+        yield (row := evolve(row, **course(replayer.steps(), row.max_bits)))
+    measures: dict[str, Any] = {
+        column: objects.get(f"measure: {column}") or files.find(address)
+        for column, address in job.measures.items()
+    }
+    yield evolve(row, measures=own_measures(measures, replayer))
 
 
-def _with_growth(row: Row, start: Equations, end: Equations) -> Row:
-    bits = [
-        max(a.numerator.bit_length(), a.denominator.bit_length()) for a in end.stored_coefficients()
-    ]
-    at_start = sum(1 for _ in start.stored_coefficients())
-    fill_in = round(len(bits) / at_start, 3) if at_start else 1.0
-    return evolve(row, max_bits=max(bits, default=0), fill_in=fill_in)
+def permutation(plan: Plan, problem: Problem, number: int) -> tuple[str, ...]:
+    """The same for every strategy."""
+    if not number:
+        return ()
+    own = plan.instance(problem).variables if plan.posed(problem).is_conjunction else ()
+    names = list(own or problem.variables)
+    Random(number).shuffle(names)
+    return tuple(names)
+
+
+def _shortest(job: Job, plan: Plan, problem: Problem, timeout: float) -> Row:
+    from simp.lab.shortening import shortest_by
+
+    started, found = time.monotonic(), shortest_by(plan, problem, timeout)
+    if found.certificate is None:
+        return job.row("unknown", "time-limit", seconds=job.settings.timeout)
+    optimum = found.certificate.objective
+    return job.row(
+        found.certificate.status,
+        steps=len(found.moves),
+        pivots=found.pivots,
+        seconds=round(time.monotonic() - started, 6),
+        objective="" if optimum is None else str(optimum),
+        detail="" if found.proved else UNPROVED,
+    )
 
 
 def _die_with_parent(pipe: int) -> None:
@@ -75,14 +111,18 @@ def main() -> None:
     # This timer needs no interpreter lock, so it also ends an orphan that hangs in C.
     faulthandler.dump_traceback_later(job.settings.timeout + 2 * GRACE_SECONDS, exit=True)
     warnings.simplefilter("ignore", InputWarning)
+
+    def send(row: Row) -> None:
+        print(json.dumps(asdict(row)), file=report, flush=True)
+
     try:
-        row = measure(job)
+        for row in rows_of(job):
+            send(row)
+            faulthandler.dump_traceback_later(job.measuring_seconds + GRACE_SECONDS, exit=True)
     except SimpError as error:
         reason = "bad-input" if isinstance(error, InputError) else "raised"
         reason = "unsound" if isinstance(error, CheckFailed) else reason
-        row = Row(*job.key, "error", reason, detail=" ".join(str(error).split())[:500])
-    json.dump(asdict(row), report)
-    report.flush()
+        send(job.row("error", reason, detail=" ".join(str(error).split())[:500]))
     os._exit(0)  # without waiting for threads that the strategy started
 
 

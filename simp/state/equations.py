@@ -65,6 +65,10 @@ class Equations(ABC):
         """The dependent variables whose equation mentions y."""
         return self.column(y).keys()
 
+    def rows_changed_since(self, earlier: Equations) -> Iterable[int]:
+        """The variables whose row may differ. Both have the same variables."""
+        return () if self is earlier else self.variables
+
     def stored_coefficients(self) -> Iterator[mpq]:
         """What the representation holds in memory."""
         return (a for x in self.dependents() for a in self.row(x).values())

@@ -259,7 +259,7 @@ class State:
         if because is None:
             return self.with_status(BOTTOM)
         conflict = in_given_bounds(self._as_held(weighted(because)))
-        return Refuted(*self.with_status(BOTTOM).components(), conflict=conflict)
+        return evolve(Refuted(*self.with_status(BOTTOM).components()), conflict=conflict)
 
     def _as_held(self, reasons: Weighted) -> Weighted:
         return tuple([(self.member(bound), weight) for bound, weight in reasons])

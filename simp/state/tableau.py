@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
 from typing import TypeAlias
@@ -64,6 +64,11 @@ class Tableau(Equations):
 
     def occurrences(self, y: Variable) -> frozenset[Variable]:
         return self._columns[y]
+
+    def rows_changed_since(self, earlier: Equations) -> Iterable[int]:
+        if not isinstance(earlier, Tableau):
+            return self.variables
+        return self._rows.differences(earlier._rows)
 
     def pivot(self, x: Variable, y: Variable) -> Tableau:
         rows, columns = self._rows, self._columns

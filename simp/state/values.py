@@ -100,3 +100,11 @@ def magnitude(value: Value) -> float:
     """About log₂ of the absolute value, however large that is. For advice only."""
     c = parts(value)[0]
     return math.log2(abs(int(c.numerator))) - math.log2(int(c.denominator)) if c else -math.inf
+
+
+def as_float(value: Value | float, largest: float = 1e300) -> float:
+    """For advice and for drawing. What is too large becomes `largest`."""
+    try:
+        return max(min(float(value), largest), -largest)
+    except OverflowError:
+        return largest if value > 0 else -largest

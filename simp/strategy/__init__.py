@@ -2,9 +2,10 @@
 
 from simp.strategy.candidate import Candidate
 from simp.strategy.catalogue import CATALOGUE
-from simp.strategy.combinators import at_random, break_ties, fallback, prefer
-from simp.strategy.context import Context
+from simp.strategy.combinators import at_random, break_ties, fallback, log, prefer
+from simp.strategy.context import Context, Pivot
 from simp.strategy.guided.advice import Advice, advised
+from simp.strategy.literature import lexicographic
 from simp.strategy.loading import load_strategy
 from simp.strategy.protocol import Strategy
 from simp.strategy.reasonable import reasonable
@@ -14,12 +15,15 @@ __all__ = [
     "Advice",
     "Candidate",
     "Context",
+    "Pivot",
     "Strategy",
     "advised",
     "at_random",
     "break_ties",
     "fallback",
+    "lexicographic",
     "load_strategy",
+    "log",
     "prefer",
     "reasonable",
 ]

@@ -1,5 +1,6 @@
 """What a key function sees of one option."""
 
+from collections.abc import Hashable
 from typing import Any
 
 from gmpy2 import mpq
@@ -8,9 +9,11 @@ from simp.errors import StrategyError
 from simp.problems.numbers import ONE, ZERO
 from simp.state.bounds import Bound
 from simp.state.equations import Row
+from simp.state.quintuple import State
 from simp.state.values import Value
 from simp.state.variables import Variable
 from simp.strategy.context import Context, History
+from simp.strategy.outlook import Prospect
 
 
 class Candidate:
@@ -58,14 +61,17 @@ class Candidate:
     @property
     def row(self) -> Row:
         """Empty for an independent variable."""
-        row: Row = self.state.E.row(self.variable)
-        return row
+        return self._without_bookkeeping(self.state.E.row(self.variable))
 
     @property
     def column(self) -> Row:
         """Empty for a dependent variable."""
-        column: Row = self.state.E.column(self.variable)
-        return column
+        return self._without_bookkeeping(self.state.E.column(self.variable))
+
+    def _without_bookkeeping(self, line: Row) -> Row:
+        """A dictionary also holds constants, and the goals of other phases."""
+        extras = getattr(self.state, "bookkeeping", None)
+        return {x: a for x, a in line.items() if x not in extras} if extras else line
 
     @property
     def row_length(self) -> int:
@@ -73,12 +79,47 @@ class Candidate:
 
     @property
     def column_length(self) -> int:
-        return len(self.state.E.occurrences(self.variable))
+        is_plain = not hasattr(self.state, "bookkeeping")
+        return len(self.state.E.occurrences(self.variable) if is_plain else self.column)
+
+    @property
+    def is_fixed(self) -> bool:
+        """Its bounds meet, as those of an equation's slack do."""
+        if isinstance(self.state, State):
+            return self.state.S.intervals[self.variable].is_point
+        return self.variable in getattr(self.state, "fixed", ())
 
     @property
     def bounded_dependents(self) -> int:
         """How many variables with a bound would move with this one."""
         return sum(map(self.state.is_bounded, self.state.E.occurrences(self.variable)))
+
+    @property
+    def distance(self) -> float:
+        """The violation per length of the suitable part of its row; ∞ if no part is."""
+        if self.variable not in getattr(self.state, "violated", ()):
+            return 0.0
+        return self._context.outlook.distance(self.state, self.variable)
+
+    @property
+    def _prospect(self) -> Prospect:
+        if self.partner is None or self.partner not in getattr(self.state, "violated", ()):
+            return Prospect()
+        return self._context.outlook.prospect(self.state, self.partner, self.variable)
+
+    @property
+    def breaks(self) -> int:
+        """How many dependent variables the pivot would make violate a bound."""
+        return self._prospect.breaks
+
+    @property
+    def mends(self) -> int:
+        return self._prospect.mends
+
+    @property
+    def distance_change(self) -> float:
+        """What the pivot would add to all violations, as distances. −1 is the partner's alone."""
+        return self._prospect.change
 
     @property
     def coefficient(self) -> mpq:
@@ -110,6 +151,10 @@ class Candidate:
     @property
     def history(self) -> History:
         return self._context.history
+
+    @property
+    def memory(self) -> dict[Hashable, Any]:
+        return self._context.memory
 
     @property
     def times_left(self) -> int:

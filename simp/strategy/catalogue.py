@@ -5,6 +5,7 @@ from typing import Any
 
 from attrs import evolve
 
+import simp.strategy.literature as literature
 from simp.state.values import parts
 from simp.strategy.candidate import Candidate
 from simp.strategy.combinators import at_random, fallback, prefer
@@ -16,6 +17,7 @@ from simp.strategy.protocol import Strategy
 from simp.strategy.reasonable import reasonable
 from simp.strategy.sparse import sparse
 from simp.strategy.summing import sum_of_infeasibilities
+from simp.strategy.tuned import tuned
 
 
 def _listed(name: str, description: str, strategy: Strategy, **facts: Any) -> Strategy:
@@ -93,6 +95,33 @@ _STRATEGIES = [
             improving=lambda y: -(y.cost**2) / y.squared_norm,
         ),
     ),
+    _listed("devex", "Harris's Devex: steepest edge by estimated lengths.", literature.devex),
+    _listed(
+        "least-entered",
+        "Zadeh: the variable that has entered least often enters.",
+        literature.least_entered,
+    ),
+    _listed(
+        "round-robin",
+        "Cunningham: the next variable in ≺ after the last one enters, going round.",
+        literature.round_robin,
+    ),
+    _listed(
+        "shadow-vertex",
+        "Pricing along the optima of an objective that turns from the first vertex's to the goal.",
+        literature.shadow_vertex,
+    ),
+    _listed(
+        "random-facet",
+        "Kalai, and Matoušek, Sharir and Welzl: optimise on a random facet first.",
+        literature.random_facet,
+    ),
+    _listed(
+        "lexicographic",
+        "As dantzig, with the lexicographic ratio test.",
+        prefer(improving=lambda y: -abs(y.cost), blocking=literature.lexicographic),
+        termination="it does in standard form; fixed and free variables escape the perturbation",
+    ),
     _listed(
         "yices",
         "Yices: the variable that moves the fewest bounded ones enters; random ties.",
@@ -117,6 +146,12 @@ _STRATEGIES = [
         "cvc5: an unbounded variable enters if there is one, then the shortest column.",
         prefer(entering=_cvc5_entering),
         **_sure("for each variable once it has left twice"),
+    ),
+    _listed(
+        "tuned",
+        "Found by `simp tune`: the furthest violation leaves, and one pivot is looked ahead.",
+        tuned,
+        **_sure("after 10,000 pivots"),
     ),
     sum_of_infeasibilities,
     sparse,

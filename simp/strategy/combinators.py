@@ -1,5 +1,6 @@
 """Building a strategy from the one choice that you care about."""
 
+import math
 from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
@@ -8,9 +9,10 @@ from attrs import define, evolve
 from simp.errors import StrategyError
 from simp.rules.rule import Move
 from simp.state.bounds import Bound
+from simp.state.values import Value, as_float
 from simp.state.variables import Variable
 from simp.strategy.candidate import Candidate
-from simp.strategy.context import BLAND, BoundSelector, Choices, Context, History, Selector
+from simp.strategy.context import BLAND, BoundSelector, Choices, Context, History, Pivot, Selector
 from simp.strategy.protocol import Chooser, Strategy, as_strategy
 from simp.strategy.purity import is_evidently_pure
 from simp.strategy.reasonable import reasonable
@@ -26,6 +28,7 @@ def prefer(
     entering: Key | None = None,
     improving: Key | None = None,
     blocking: Key | None = None,
+    after_pivot: Callable[[Pivot], object] | None = None,
     name: str = "custom",
     pure: bool | None = None,
 ) -> Strategy:
@@ -37,32 +40,37 @@ def prefer(
     Fraction(1, 1)
     """
     keys = {"leaving": leaving, "entering": entering, "improving": improving, "blocking": blocking}
-    selectors: dict[str, Any] = {role: _by_key(key) for role, key in keys.items() if key}
+    selectors: dict[str, Any] = {role: _by_key(key, role) for role, key in keys.items() if key}
     if establish is not None:
         selectors["establish"] = _bound_by_key(establish)
     keeps_blands_rule = not any(keys.values())
     return evolve(
-        choosing(evolve(BLAND, **selectors), name),
-        pure=is_evidently_pure((establish, *keys.values())) if pure is None else pure,
+        choosing(evolve(BLAND, **selectors), name, after_pivot),
+        chooses=tuple(selectors),
+        pure=is_evidently_pure((establish, after_pivot, *keys.values())) if pure is None else pure,
         terminates=keeps_blands_rule,
         termination="its pivots follow Bland's rule" if keeps_blands_rule else "it may cycle",
     )
 
 
-def choosing(choices: Choices, name: str) -> Strategy:
+def choosing(
+    choices: Choices, name: str, after_pivot: Callable[[Pivot], object] | None = None
+) -> Strategy:
     """A strategy from selectors, which see all candidates at once."""
-    return Strategy(
-        lambda state, context: context.policy(state, context, choices),
-        name=name,
-        pure=True,
-        follows_policy=True,
-    )
+
+    def choose(state: Any, context: Context) -> Move | None:
+        if after_pivot is not None:
+            context.after_each_pivot(after_pivot)
+        return context.policy(state, context, choices)
+
+    return Strategy(choose, name=name, pure=True, follows_policy=True)
 
 
-def _by_key(key: Key) -> Selector:
+def _by_key(key: Key, role: str) -> Selector:
     def select(
         state: Any, context: Context, variables: Iterable[Variable], partner: Variable | None
     ) -> Variable:
+        context.asked.add(role)
         ordered = sorted(variables)
         if len(ordered) == 1:
             return ordered[0]
@@ -73,6 +81,7 @@ def _by_key(key: Key) -> Selector:
 
 def _bound_by_key(key: Key) -> BoundSelector:
     def select(state: Any, context: Context, bounds: Iterable[Bound]) -> Bound:
+        context.asked.add("establish")
         return min(bounds, key=lambda b: key(Candidate(state, context, b.variable, bound=b)))
 
     return select
@@ -142,7 +151,14 @@ def fallback(
         name=f"{first.name}-then-{second.name}",
         pure=first.pure and second.pure and is_evidently_pure(when),
         follows_policy=first.follows_policy and second.follows_policy,
+        chooses=first.chooses,
         extensions=(*first.extensions, *second.extensions),
         terminates=sure,
         termination=f"it falls back to {second.name}" if sure else "its trigger may never fire",
     )
+
+
+def log(number: Value | float | None) -> float:
+    """The natural logarithm of a number's size, for keys. It is ±700 for 0, None and ∞."""
+    size = math.inf if number is None else abs(as_float(number))
+    return min(math.log(size), 700.0) if size > 1e-304 else -700.0

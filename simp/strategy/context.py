@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
+from functools import cached_property
 from random import Random
-from typing import Any, Generic, TypeAlias
+from typing import Any, Generic, NamedTuple, TypeAlias
 
 from attrs import define, field, frozen
 
@@ -12,6 +13,7 @@ from simp.rules.rule import Move, Rule
 from simp.state.bounds import Bound
 from simp.state.invariant import StateT
 from simp.state.variables import Variable
+from simp.strategy.outlook import Outlook
 
 #: Picks one of several variables. The last argument is the other variable of the pivot, if known.
 Selector: TypeAlias = Callable[[Any, "Context", Iterable[Variable], Variable | None], Variable]
@@ -78,6 +80,20 @@ class History:
                 self.times_entered[entering] += 1
 
 
+class Pivot(NamedTuple):
+    """What a hook is told."""
+
+    leaving: Variable
+    entering: Variable
+    before: Any
+    after: Any
+    context: Context
+
+    @property
+    def memory(self) -> dict[Hashable, Any]:
+        return self.context.memory
+
+
 class Context(Generic[StateT]):
     """What a strategy may know beyond the state. Each run has its own.
 
@@ -91,6 +107,9 @@ class Context(Generic[StateT]):
         self.rules = tuple(rules)
         self.policy = policy
         self.consultations = 0
+        #: The choices for which the policy has turned to the strategy's own selectors.
+        self.asked: set[str] = set()
+        self.hooks: dict[Callable[[Pivot], object], None] = {}
         self._history = history
         self._random = Random(seed)
         self._memory: dict[Hashable, Any] = {}
@@ -101,6 +120,14 @@ class Context(Generic[StateT]):
             self._history = History()
         self._memory = {}
         return self._history
+
+    def after_each_pivot(self, hook: Callable[[Pivot], object]) -> None:
+        """From now on, call this after each pivot of the run. Asking again changes nothing."""
+        self.hooks[hook] = None
+
+    @cached_property
+    def outlook(self) -> Outlook:
+        return Outlook()
 
     def moves(self, state: StateT) -> Iterator[Move[StateT]]:
         """Every move that applies, lazily, rule by rule."""

@@ -12,6 +12,7 @@ from simp.strategy.protocol import Strategy
 def _shortest_row(
     state: Any, context: Context, violated: Iterable[Variable], _: object
 ) -> Variable:
+    context.asked.add("leaving")
     row = state.E.row
     return min([(len(row(x)), x) for x in violated])[1]
 
@@ -37,6 +38,7 @@ opensmt = Strategy(
     description="OpenSMT: the shortest row leaves, and the shortest column enters.",
     pure=True,
     follows_policy=True,
+    chooses=("leaving", "entering"),
     terminates=True,
     termination="Bland's rule takes over after as many pivots as there are variables",
 )

@@ -41,6 +41,8 @@ class Strategy(Generic[StateT]):
     termination: str = field(default="not known", kw_only=True)
     #: It only makes the choices that the calculus's policy offers, so it never gets stuck.
     follows_policy: bool = field(default=False, kw_only=True)
+    #: The choices of the policy that it makes in its own way, where that is known.
+    chooses: tuple[str, ...] = field(default=(), kw_only=True)
     #: The rules that it needs beyond those of the method. A shipped one may go by its name.
     extensions: tuple[Rule | str, ...] = field(default=(), kw_only=True, converter=_extensions)
     #: All the moves that it might make, if `explore` is to take more than its one choice.

@@ -51,7 +51,7 @@ def _reached_by(function: FunctionType) -> Iterator[object]:
     yield from function.__dict__.values()
     yield from (cell.cell_contents for cell in function.__closure__ or ())
     outside = vars(builtins) | function.__globals__
-    for instruction in _instructions(function.__code__):
+    for instruction in instructions(function.__code__):
         writes_outside = instruction.opname in _SIDE_EFFECTS or (
             instruction.opname == "STORE_DEREF"
             and instruction.argval in function.__code__.co_freevars
@@ -62,8 +62,8 @@ def _reached_by(function: FunctionType) -> Iterator[object]:
             yield outside[instruction.argval]
 
 
-def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
+def instructions(code: CodeType) -> Iterator[dis.Instruction]:
     yield from dis.get_instructions(code)
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _instructions(constant)
+            yield from instructions(constant)

@@ -13,6 +13,7 @@ import pytest
 
 import simp
 from simp.certificates.verify import verify
+from simp.engine.guard import Guard, Stopped
 from simp.strategy import reasonable
 from tests.oracle import z3_status
 from tests.places import EXAMPLES
@@ -171,3 +172,8 @@ def test_a_state_that_cannot_be_pickled_is_left_out_with_a_warning():
     result = simp.Result(certificate=None, reason="stuck", stats=None, state=lambda: 0)
     with pytest.warns(UserWarning, match="has no state"):
         assert pickle.loads(pickle.dumps(result)).reason == "stuck"
+
+
+def test_an_outer_limit_is_not_taken_for_the_end_of_an_inner_run():
+    with pytest.raises(Stopped):
+        Guard(0.1).within(lambda: list(simp.run(CHAIN, strategy=endless)))

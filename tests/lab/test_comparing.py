@@ -2,7 +2,6 @@ import csv
 import os
 import shutil
 import signal
-import socket
 import subprocess
 import sys
 import time
@@ -103,7 +102,7 @@ def test_rows_match_solve_and_the_report_is_self_contained(cli, tmp_path):
         assert row.max_bits > 1
         assert row.fill_in > 0
     report = (tmp_path / "out" / "report.html").read_text()
-    assert report.count("<svg") == 3
+    assert report.index(">pivots</label>") < report.index(">seconds</label>") < report.index("<svg")
     assert "src=" not in report
 
 
@@ -148,7 +147,7 @@ def test_results_are_not_mixed_or_overwritten(tmp_path):
         compare([WEDGE], ["strategy.py:mine"], out="out", timeout=5)
     with sole_use_of(tmp_path / "out"), pytest.raises(simp.InputError, match="another experiment"):
         compare([WEDGE], ["strategy.py:mine"], out="out")
-    (tmp_path / "strategy.py").write_text(STRATEGIES + "# edited\n")
+    (tmp_path / "strategy.py").write_text(STRATEGIES.replace("-x.violation", "x.violation"))
     with pytest.raises(simp.InputError, match=r"strategy\.py:mine has changed"):
         compare([WEDGE], ["strategy.py:mine"], out="out")
     (tmp_path / "out" / "experiment.json").unlink()
@@ -200,12 +199,12 @@ def test_own_rules_and_invariants_are_part_of_an_experiment(tmp_path):
     problems, own = [EXAMPLES / "corner_cut_off.simp"], {"rules": [f"{mine}:Propagate"]}
     [row] = compare(problems, ["reasonable"], out="own", **own).rows
     assert (row.status, row.steps, Comparison.load("own").manifest["version"]) == ("unsat", 7, 2)
-    assert compare(problems, ["reasonable"], out="plain").manifest["version"] == 1
+    compare(problems, ["reasonable"], out="plain")
     for folder, options in (("own", {}), ("plain", own)):
         with pytest.raises(simp.InputError, match="rules was"):
             compare(problems, ["z3"], out=folder, **options)
     with open(mine, "a") as file:
-        file.write("# changed")
+        file.write("import attrs\nPropagate = attrs.evolve(Propagate, premise='')")
     with pytest.raises(simp.InputError, match=r"mine\.py:Propagate has changed"):
         compare(problems, ["z3"], out="own", **own)
     with pytest.warns(simp.NoEffectWarning, match="Propagate never fired under bland"):
@@ -216,58 +215,6 @@ def test_own_rules_and_invariants_are_part_of_an_experiment(tmp_path):
         "unsound",
         "at_the_start is broken",
     )
-    with pytest.raises(simp.InputError, match=r"as file\.py:object"):
-        compare(problems, ["bland"], out="none", invariants=[lambda state: True])
-
-
-@pytest.mark.skipif(os.name == "nt", reason="needs SIGKILL")
-def test_a_dask_cluster_gives_the_same_rows_though_a_worker_is_killed(cli, tmp_path, monkeypatch):
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    address, local = (
-        f"tcp://127.0.0.1:{port}",
-        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
-    )
-    (tmp_path / "elsewhere").mkdir()
-    monkeypatch.chdir("elsewhere")  # The workers cannot see the strategy or the problems.
-    cluster = [start("dask", "scheduler", "--port", str(port), *local)]
-    cluster += [
-        start("dask", "worker", address, "--nthreads", "1", "--no-nanny", *local) for _ in range(2)
-    ]
-    monkeypatch.chdir(tmp_path)
-    try:
-        from distributed import Client
-
-        with Client(address, timeout=60) as client:
-            client.wait_for_workers(2, timeout=60)
-        arguments = [
-            "compare",
-            "problems",
-            "--strategy",
-            "strategy.py:slow",
-            "--seeds",
-            "3",
-            "--out",
-        ]
-        cluster.append(start("simp", *arguments, "remote", "--scheduler", address))
-        wait_for_rows("remote", 2)
-        cluster[1].send_signal(signal.SIGKILL)
-        assert len(table("remote")) < 12
-        assert cluster[-1].wait(120) == 0
-        for name in ("propagation.py", "fourier_motzkin.py"):
-            shutil.copy(EXAMPLES / name, name)
-        corner = [EXAMPLES / "corner_cut_off.simp"]
-        own = ({"rules": "propagation.py:Propagate"}, {"method": "fourier_motzkin.py:calculus"})
-        rows = [compare(corner, "bland", out=min(o), scheduler=address, **o).rows[0] for o in own]
-        assert [(row.status, row.steps) for row in rows] == [("unsat", 7), ("unsat", 3)]
-    finally:
-        for process in cluster:
-            process.kill()
-            process.wait()
-    cli(*arguments, "local")
-    assert table("remote") == table("local")
-    assert {row["status"] for row in table("remote")} == {"sat", "unsat"}
 
 
 def test_waiting_for_workers_is_said(tmp_path):

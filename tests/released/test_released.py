@@ -97,7 +97,7 @@ def test_each_catalogue_has_the_names_that_it_had(name, then):
 def test_each_command_takes_what_it_took(name, then):
     now = flags_of(name)
     for spelling, (shape, choices) in then.items():
-        assert describe_flag(now[spelling]) == shape, spelling
+        assert describe_flag(now[spelling]) in (shape, shape | {"required": False}), spelling
         assert [now[spelling].type.convert(choice, None, None) for choice in choices] == choices
     assert [flag.name for key, flag in now.items() if flag.required and key not in then] == []
 

@@ -74,6 +74,11 @@ class Dictionary:
         """The basic solution."""
         return Vector.of(map(self.value, self.E.variables))
 
+    @cached_property
+    def bookkeeping(self) -> frozenset[Variable]:
+        """What E holds beyond the variables of the problem and the present goal."""
+        return self.roles.goals - {self.goal} | {self.roles.one}
+
     def basics(self) -> Iterator[Variable]:
         return (x for x in self.E.dependents() if x not in self.roles.goals)
 

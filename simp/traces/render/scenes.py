@@ -9,6 +9,7 @@ from gmpy2 import mpq
 from simp.engine.view import View, equations_of
 from simp.formats.json.values import Document
 from simp.problems.numbers import ZERO, rounded
+from simp.state import values
 from simp.state.derived import exact_value
 from simp.state.values import Delta, Value, parts
 from simp.state.variables import Variable
@@ -20,8 +21,7 @@ _LONGEST_IN_EXCERPT, _LONGEST_TEXT = 14, 400
 
 
 def as_float(value: Value) -> float:
-    c = parts(exact_value(value))[0]
-    return float(c) if abs(c) < 10**150 else 1e150 if c > 0 else -1e150
+    return values.as_float(exact_value(value), largest=1e150)
 
 
 def _short(cell: object) -> str:

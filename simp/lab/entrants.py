@@ -1,0 +1,84 @@
+"""The user's code in an experiment: its names in the rows, its identity, and its way to a run."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from simp.engine.calculus import Calculus
+from simp.errors import InputError, OwnCodeError
+from simp.lab.fingerprints import Fingerprint
+from simp.lab.inputs import unused
+from simp.lab.manifest import Code
+from simp.lab.rows import COLUMNS
+from simp.lab.summary import SHORTEST
+from simp.methods import shipped_base
+from simp.own_code import Files, file_of
+from simp.plan import listed
+from simp.rules.extensions import SHIPPED
+from simp.rules.rule import Rule
+from simp.strategy.catalogue import CATALOGUE
+
+
+class Entrants:
+    def __init__(self) -> None:
+        self.files = Files()
+        #: Those given as objects, by "kind: name".
+        self.objects: dict[str, Any] = {}
+        self.code: dict[str, dict[str, Code]] = {}
+
+    def enter(self, kind: str, things: Any) -> list[str]:
+        """Their names. A mapping gives its own."""
+        entered = self.code.setdefault(kind, {})
+        named: Iterable[tuple[Any, Any]] = (
+            things.items() if isinstance(things, Mapping) else ((None, t) for t in listed(things))
+        )
+        for given, thing in named:
+            thing = _shipped_name(thing) or thing
+            if isinstance(thing, str) and given in (None, thing):
+                entered[thing] = self._of_address(thing)
+                continue
+            own = getattr(thing, "name", None) or getattr(thing, "__name__", type(thing).__name__)
+            name = unused(str(own), entered) if given is None else str(given)
+            entered[name] = self._of_address(thing) if file_of(thing) else _of_object(thing)
+            self.objects[f"{kind}: {name}"] = thing
+        if kind == "strategy" and SHORTEST in entered:
+            raise InputError(f"{SHORTEST!r} is no strategy; --shortest adds it to a comparison")
+        return list(entered)
+
+    def measures(self, things: Any) -> dict[str, str]:
+        """The address or the name of each, by its column."""
+        columns: dict[str, str] = {}
+        for name in self.enter("measure", things):
+            column = name.removeprefix(f"{file_of(name)}:")
+            measure = self.objects.get(f"measure: {name}", name)
+            if file_of(measure):
+                measure = self.files.find(measure)
+            if not callable(measure):
+                raise OwnCodeError(f"a measure is a function of the steps, and {name} is none")
+            if column in (*COLUMNS, *columns) or not column[:1].isalpha():
+                raise InputError(f"{column!r} cannot name a column; give the measure another name")
+            if f"measure: {name}" in self.objects:
+                self.objects[f"measure: {name}"] = measure
+            columns[column] = name
+        return columns
+
+    def _of_address(self, address: str) -> Code:
+        if (file := file_of(address)) is None:
+            return Code(None, None)
+        fingerprint = _of_object(self.files.find(address)).fingerprint
+        return Code(hashlib.sha256(self.files.sources[file]).hexdigest(), fingerprint)
+
+
+def _of_object(thing: object) -> Code:
+    fingerprint = Fingerprint(thing)
+    return Code(None, (fingerprint.digest, fingerprint.of_files()))
+
+
+def _shipped_name(thing: Any) -> str | None:
+    name = getattr(thing, "name", None)
+    is_shipped = isinstance(name, str) and (
+        (isinstance(thing, Rule) and SHIPPED.get(name) is thing)
+        or (isinstance(thing, Calculus) and shipped_base(thing) is thing)
+        or CATALOGUE.get(name) is thing
+    )
+    return name if is_shipped else None

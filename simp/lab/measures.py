@@ -1,0 +1,92 @@
+"""What is measured of a run beyond its counts. The run is replayed, so none of it is timed."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, TypeAlias
+
+from gmpy2 import mpq
+
+from simp.engine.run import Step
+from simp.engine.view import equations_of
+from simp.errors import OwnCodeError
+from simp.own_code import blaming
+from simp.rules.rule import Move
+from simp.state.equations import Equations
+from simp.state.tableau import Tableau
+
+#: A number from the steps of a run.
+Measure: TypeAlias = Callable[[Iterator[Step]], Any]
+
+
+class Replayer:
+    """An observer that keeps the moves, and no state but the first."""
+
+    def __init__(self) -> None:
+        self._start: object = None
+        self._moves: list[Move] = []
+        #: As they were before the first pivot.
+        self.first_equations: Equations | None = None
+
+    def __call__(self, step: Step) -> None:
+        self._start = self._start if self._moves else step.before
+        self._moves.append(step.move)
+        if self.first_equations is None and step.move.pivots:
+            self.first_equations = equations_of(step.before)
+
+    def steps(self) -> Iterator[Step]:
+        state = self._start
+        for number, move in enumerate(self._moves, 1):
+            before, state = state, move.apply(state)
+            yield Step(number, move, before, state)
+
+
+def growth(start: Equations | None, last: object) -> dict[str, Any]:
+    """The columns that compare the last equations with the first; none if there are none."""
+    if (end := equations_of(last)) is None:
+        return {}
+    entries, at_start = (sum(1 for _ in E.stored_coefficients()) for E in (end, start or end))
+    fill_in = round(entries / at_start, 3) if at_start else 1.0
+    return {"max_bits": _bits(end.stored_coefficients()), "fill_in": fill_in}
+
+
+def course(steps: Iterable[Step], last_bits: int) -> dict[str, Any]:
+    """The columns that need every state."""
+    degenerate = stall = longest = 0
+    peak, seen = last_bits, None
+    for step in steps:
+        if step.move.pivots or stall:
+            stall = stall + step.move.pivots if _stays(step) else 0
+            degenerate += step.move.pivots if stall else 0
+            longest = max(longest, stall)
+        for E in filter(None, map(equations_of, (step.before, step.after))):
+            if E is not seen:
+                peak, seen = max(peak, _bits(_new_coefficients(E, seen))), E
+    return {"degenerate_pivots": degenerate, "longest_stall": longest, "peak_bits": peak}
+
+
+def _stays(step: Step) -> bool:
+    """The point is the same afterwards."""
+    return hasattr(step.before, "beta") and step.before.beta == step.after.beta
+
+
+def _new_coefficients(E: Equations, earlier: Equations | None) -> Iterable[mpq]:
+    if earlier is None or len(E.variables) != len(earlier.variables):
+        return E.stored_coefficients()
+    if not isinstance(E, Tableau):  # It stores the first equations and no others.
+        return ()
+    return (a for x in E.rows_changed_since(earlier) for a in E.row(E.variables[x]).values())
+
+
+def _bits(numbers: Iterable[mpq]) -> int:
+    return max([(abs(a.numerator) | a.denominator).bit_length() for a in numbers], default=0)
+
+
+def own_measures(measures: Mapping[str, Measure], replayer: Replayer) -> dict[str, float]:
+    values = {}
+    for name, measure in measures.items():
+        with blaming(f"the measure {name}"):
+            value = measure(replayer.steps())
+        if not hasattr(value, "__float__") or not math.isfinite(value):
+            raise OwnCodeError(f"the measure {name} gave {value!r}, which is no finite number")
+        values[name] = float(value)
+    return values

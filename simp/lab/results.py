@@ -1,0 +1,112 @@
+"""The results of an experiment, and what can be read off them."""
+
+from collections import defaultdict
+from pathlib import Path
+from statistics import fmean
+from typing import Any, Self
+
+from attrs import frozen
+
+from simp.files import FilePath
+from simp.formats.json.values import Document
+from simp.lab import summary
+from simp.lab.estimates import Growth, growth, shifted_mean
+from simp.lab.manifest import read_manifest
+from simp.lab.rows import COLUMNS, Row, read_rows
+from simp.lab.summary import Standing
+from simp.traces.render import tex
+
+TABLE, MANIFEST = "results.csv", "experiment.json"
+
+
+@frozen(repr=False)
+class Results:
+    rows: tuple[Row, ...]
+    manifest: Document
+    #: What `standings` ranks by, and what its ratios are to.
+    metric: str = "pivots"
+    baseline: str | None = None
+
+    @classmethod
+    def load(cls, folder: FilePath, *, metric: str = "pivots", baseline: str | None = None) -> Self:
+        manifest, rows = read_manifest(Path(folder, MANIFEST)), read_rows(Path(folder, TABLE))
+        return cls(tuple(rows[key] for key in sorted(rows)), manifest, metric, baseline)
+
+    @property
+    def timeout(self) -> float:
+        return float(self.manifest["options"]["timeout"])
+
+    @property
+    def standings(self) -> list[Standing]:
+        return self.ranking()
+
+    def ranking(self, metric: str | None = None, baseline: str | None = None) -> list[Standing]:
+        entered = {name: position for position, name in enumerate(self.manifest["strategies"])}
+        rows = sorted(self.rows, key=lambda row: entered.get(row.strategy, len(entered)))
+        return summary.standings(
+            rows, self.timeout, metric or self.metric, baseline or self.baseline
+        )
+
+    @property
+    def disagreements(self) -> list[str]:
+        return summary.disagreements(self.rows)
+
+    def records(self) -> list[dict[str, Any]]:
+        """A dictionary for each run, with the `family` and the `size` of a generated problem."""
+        columns = dict.fromkeys([*COLUMNS, *summary.metrics_in(self.rows)])
+        families = self.manifest.get("families", {})
+        return [
+            {column: row.value(column) for column in columns}
+            | dict(zip(("family", "size"), families.get(row.problem, (None, None)), strict=True))
+            for row in self.rows
+        ]
+
+    def by_size(self, metric: str | None = None) -> dict[str, dict[str, list[tuple[int, float]]]]:
+        """For each family and strategy, the mean at each size at which all its runs were solved."""
+        metric, families = metric or self.metric, self.manifest.get("families", {})
+        curves: dict[str, dict[str, list[tuple[int, float]]]] = defaultdict(dict)
+        for strategy, own in summary.by_strategy(self.rows, metric).items():
+            values, groups = summary.measured(own, metric), defaultdict[Any, list[Any]](list)
+            for task in own:
+                if task[0] in families:
+                    groups[tuple(families[task[0]])].append(values.get(task))
+            for (family, size), group in sorted(groups.items()):
+                if None not in group:
+                    mean = (
+                        fmean(group)
+                        if min(group) < 0 or metric == "seconds"
+                        else shifted_mean(group)
+                    )
+                    curves[family].setdefault(strategy, []).append((size, mean))
+        return dict(curves)
+
+    def growth(self, metric: str | None = None) -> dict[str, dict[str, Growth | None]]:
+        """For each family and strategy, the fitted `exponent` or `base`."""
+        return {
+            family: {strategy: growth(points) for strategy, points in curves.items()}
+            for family, curves in self.by_size(metric).items()
+        }
+
+    def to_latex(self, metric: str | None = None, baseline: str | None = None) -> str:
+        """A table that needs no package."""
+        ranking = self.ranking(metric, baseline)
+        headings = summary.headings(metric or self.metric)
+
+        def line(cells: list[str]) -> str:
+            return " & ".join("--" if cell == "–" else tex.text(cell) for cell in cells) + r" \\"
+
+        return "\n".join(
+            [
+                r"\providecommand{\simpchar}[1]{\texttt{[U+#1]}}",
+                r"\begin{table}\centering\small\setlength{\tabcolsep}{3.5pt}",
+                rf"\begin{{tabular}}{{l{'r' * (len(headings) - 1)}}}\hline",
+                line(headings) + r" \hline",
+                *(line(standing.cells()) for standing in ranking),
+                r"\hline\end{tabular}",
+                rf"\caption{{{tex.text(summary.legend(ranking))}}}",
+                "\\end{table}\n",
+            ]
+        )
+
+    def __repr__(self) -> str:
+        return f"<Comparison of {len(self.rows)} runs>"

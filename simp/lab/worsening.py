@@ -1,0 +1,180 @@
+"""Searching for a problem on which a strategy needs many pivots.
+
+Simulated annealing changes one number at a time in max c·x subject to Ax ≤ b and x ≥ 0.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from random import Random
+from typing import TypeAlias
+
+from attrs import frozen
+from gmpy2 import mpq
+
+from simp.engine.guard import Guard, Stop, Stopped
+from simp.errors import InputError
+from simp.formats.json.values import Document
+from simp.formats.writing import unparse
+from simp.methods import MethodLike
+from simp.plan import Plan, Rules
+from simp.problems.constraints import Constraint, Limit, Objective
+from simp.problems.numbers import ONE, ZERO
+from simp.problems.problem import Problem
+from simp.solving import solve_by
+from simp.strategy.loading import StrategyLike
+
+#: The rows (A | b), and then (c | 0).
+Numbers: TypeAlias = list[list[int]]
+
+_LARGEST = 10**5
+_HOT, _COLD, _TRIES_PER_NUMBER = 0.4, 0.15, 150
+_SHARE_OF_SEARCH = 0.9
+
+
+@frozen(repr=False)
+class Worst:
+    problem: Problem
+    #: For a cycle or a stuck run, those until that was noticed.
+    pivots: int
+    #: The answer, or "cycle", "stuck" or "step-limit".
+    outcome: str
+    tried: int
+
+    def to_json(self) -> Document:
+        facts = {"pivots": self.pivots, "outcome": self.outcome, "tried": self.tried}
+        return facts | {"problem": unparse(self.problem)}
+
+    def __repr__(self) -> str:
+        return f"<Worst: {self.pivots}, {self.outcome}>"
+
+
+def worst(
+    strategy: StrategyLike,
+    size: int,
+    *,
+    rows: int | None = None,
+    method: MethodLike = "simp",
+    rules: Rules = (),
+    feasibility: bool = False,
+    seed: int = 0,
+    timeout: float | None = 50,
+    max_problems: int | None = None,
+) -> Worst:
+    """A problem with `size` variables, and by default as many `rows`. It starts at random."""
+    if size < 1 or (rows is not None and rows < 1):
+        raise InputError("the size and the number of rows must be at least 1")
+    if timeout is None and max_problems is None:
+        raise InputError("the search needs a timeout or max_problems")
+    plan = Plan.of(
+        strategy=strategy, method=method, rules=rules, feasibility=feasibility, seed=seed
+    )
+    search, clock = _Search(plan, size, rows or size, Random(seed)), Guard(timeout)
+    with suppress(Stopped):
+        Guard(timeout and timeout * _SHARE_OF_SEARCH).within(lambda: search.anneal(max_problems))
+    with suppress(Stopped):
+        clock.within(search.simplify)
+    problem = search.problem(search.best)
+    result = solve_by(plan, problem, max_steps=search.max_steps)
+    return Worst(problem, result.stats.pivots, result.reason or result.status, search.tried)
+
+
+class _Search:
+    def __init__(self, plan: Plan, width: int, height: int, random: Random) -> None:
+        self._plan, self._random, self._shape = plan, random, (width, height)
+        self._names = tuple(f"x{j + 1}" for j in range(width))
+        self._optimises = plan.method.optimises and not plan.feasibility
+        self.max_steps, self.tried = 100 * (width + height) * min(2**width, 100), 0
+        self.best, self._record = self._drawn(), -math.inf
+
+    def problem(self, numbers: Numbers) -> Problem:
+        names, (*rows, costs) = self._names, numbers
+
+        def terms(row: list[int]) -> tuple[tuple[str, mpq], ...]:
+            # Zeros keep the variables in their order when the problem is read back.
+            return tuple([(x, mpq(a)) for x, a in zip(names, row, strict=False)])
+
+        constraints = [
+            *(
+                Constraint(terms(r), None, Limit(mpq(r[-1])), f"r{i}")
+                for i, r in enumerate(rows, 1)
+            ),
+            *(Constraint(((x, ONE),), Limit(ZERO), None, f"sign_{x}") for x in names),
+        ]
+        goal = Objective("maximize", terms(costs))
+        return Problem(names, tuple(constraints), (), goal if self._optimises else None)
+
+    def _pivots(self, numbers: Numbers) -> float:
+        """Infinite if there is no answer."""
+        self.tried += 1
+        run = self._plan.run(self._plan.instance(self.problem(numbers)), self.max_steps)
+        for _ in run:
+            pass
+        return run.pivots if run.stop is Stop.ANSWER else math.inf
+
+    def _number(self) -> int:
+        return round(self._random.choice((-1, 1, 1)) * 10 ** self._random.uniform(0, 3))
+
+    def _drawn(self) -> Numbers:
+        width, height = self._shape
+        return [[self._number() for _ in range(width + 1)] for _ in range(height + 1)]
+
+    def _changed(self, numbers: Numbers) -> Numbers:
+        random, changed = self._random, [list(row) for row in numbers]
+        i, j = random.randrange(len(numbers)), random.randrange(len(numbers[0]))
+        kind, factor = random.random(), math.exp(random.gauss(0, random.choice((0.1, 0.4, 1.2))))
+        if kind < 0.1:
+            changed[i][j] = self._number()
+        elif kind < 0.2:
+            changed[i] = [round(a * factor) for a in changed[i]]
+        elif kind < 0.3:
+            for row in changed:
+                row[j] = round(row[j] * factor)
+        else:
+            changed[i][j] = round(changed[i][j] * factor) + random.choice((-1, 1))
+        is_sane = all(abs(a) <= _LARGEST and any(row[:-1]) for row in changed for a in row)
+        return changed if is_sane else self._changed(numbers)
+
+    def anneal(self, max_problems: int | None) -> None:
+        current, value = self.best, -math.inf
+        period = _TRIES_PER_NUMBER * len(current) * len(current[0])
+        while self._record < math.inf and self.tried < (max_problems or math.inf):
+            heat = _HOT + (_COLD - _HOT) * (self.tried % period) / period
+            rival = self._changed(current)
+            if (pivots := self._pivots(rival)) - value >= heat * math.log(
+                1 - self._random.random()
+            ):
+                current, value = rival, pivots
+            if value >= self._record:
+                self.best, self._record = current, value
+
+    def simplify(self) -> None:
+        """Make each number plainer for as long as no pivot is lost."""
+        earlier = None
+        while earlier != self.best:
+            earlier = self.best
+            for rival in _plainer(self):
+                if (
+                    all(any(r[:-1]) for r in rival)
+                    and (pivots := self._pivots(rival)) >= self._record
+                ):
+                    self.best, self._record = rival, pivots
+
+
+def _plainer(search: _Search) -> Iterator[Numbers]:
+    """Each is made from the best at that moment."""
+    height, width = len(search.best), len(search.best[0])
+    every = [(i, j) for i in range(height) for j in range(width)]
+    groups = [
+        every,
+        *([(i, j) for j in range(width)] for i in range(height)),
+        *([(i, j) for i in range(height)] for j in range(width)),
+        *([place] for place in every),
+    ]
+    for group in groups:
+        for factor in (0.1, 0.5, 0.8) if len(group) > 1 else (0, 0.1, 0.5, 0.8, 0.95):
+            rival = [list(row) for row in search.best]
+            for i, j in group:
+                rival[i][j] = round(rival[i][j] * factor)
+            if rival != search.best:
+                yield rival
