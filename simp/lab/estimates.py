@@ -77,4 +77,4 @@ def growth(points: Sequence[tuple[int, float]]) -> Growth | None:
     def error(law: Growth) -> float:
         return round(sum((math.log1p(law.at(n)) - math.log1p(y)) ** 2 for n, y in positive), 12)
 
-    return min(laws, key=error)
+    return min(laws if rate > 0 else laws[:1], key=error)

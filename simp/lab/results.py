@@ -90,7 +90,10 @@ class Results:
     def to_latex(self, metric: str | None = None, baseline: str | None = None) -> str:
         """A table that needs no package."""
         ranking = self.ranking(metric, baseline)
-        headings = summary.headings(metric or self.metric)
+        rows = [summary.headings(metric or self.metric), *(s.cells() for s in ranking)]
+        # Kinds of failure that never came up would only widen the table.
+        columns = [column for column in zip(*rows, strict=True) if set(column[1:]) != {"0"}]
+        headings, *body = map(list, zip(*columns, strict=True))
 
         def line(cells: list[str]) -> str:
             return " & ".join("--" if cell == "–" else tex.text(cell) for cell in cells) + r" \\"
@@ -101,7 +104,7 @@ class Results:
                 r"\begin{table}\centering\small\setlength{\tabcolsep}{3.5pt}",
                 rf"\begin{{tabular}}{{l{'r' * (len(headings) - 1)}}}\hline",
                 line(headings) + r" \hline",
-                *(line(standing.cells()) for standing in ranking),
+                *map(line, body),
                 r"\hline\end{tabular}",
                 rf"\caption{{{tex.text(summary.legend(ranking))}}}",
                 "\\end{table}\n",
