@@ -119,9 +119,9 @@ class Plan:
     def idle_rules(self, fired: Mapping[str, int]) -> list[str]:
         return [rule.name for rule in self.brought if not fired.get(rule.name)]
 
-    def warn_of_idleness(self, run: Run) -> None:
+    def warn_of_idleness(self, run: Run, of_choices: bool = True) -> None:
         self.warn_of_idle_rules(run.counts)
-        if run.pivots and self.strategy.chooses and not run.context.asked:
+        if of_choices and run.pivots and self.strategy.chooses and not run.context.asked:
             warnings.warn(self.never_asked(self.strategy.name), UnaskedWarning, stacklevel=3)
 
     def never_asked(self, name: str) -> str:

@@ -6,12 +6,13 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, suppress
 from fractions import Fraction
-from itertools import count
+from itertools import count, filterfalse
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from attrs import evolve
 
 from simp.certificates.certificate import Certificate
+from simp.certificates.circuit import assertions_of
 from simp.certificates.ledger import Ledger
 from simp.engine.guard import Stopped
 from simp.engine.run import Step
@@ -30,12 +31,14 @@ from simp.problems.formula import And, Logical, logical
 from simp.problems.problem import Problem
 from simp.result import Result, Stats
 from simp.strategy.loading import StrategyLike
+from simp.strategy.opensmt import opensmt
 
 if TYPE_CHECKING:
     from simp.analysis.core import Core
 
 Assertion: TypeAlias = Logical | bool | str | Problem | Iterable[Logical]
 _NOTHING = Problem((), ())
+_SPARE_SIZE = 50
 
 
 class Solver:
@@ -77,7 +80,9 @@ class Solver:
         self._names = set(_names_in(problem))
         self._numbers = count(1)
         self._latest: Result | None = None
-        self._is_unsettled = False
+        self._is_unsettled = self._has_waste = self._is_cleared = False
+        #: The size after the first check since the last fresh start.
+        self._lean_size = 0
         self._files, self._recorder = ExitStack(), None
         if trace is not None:
             from simp.traces.record import recording
@@ -106,12 +111,13 @@ class Solver:
             for piece in self._ledger.levels.pop():
                 self._names.difference_update(_names_in(piece))
                 self._as_formulas.pop(id(piece), None)
+            self._has_waste = True
             self._record("pop")
 
     def clear(self) -> None:
-        """Forget all assertions. The tableau and β stay."""
+        """Forget all assertions. The next check starts afresh."""
         self._ledger, self._names, self._as_formulas = Ledger(_NOTHING), set(), {}
-        self._decider = Decider(self._theory, self._search, self._proves)
+        self._is_cleared = True
         self._record("clear")
 
     def check(
@@ -163,14 +169,30 @@ class Solver:
         return extra, problem
 
     def _decide(self, problem: Problem, extra: Problem) -> Certificate:
-        self._theory.run.abandonable(lambda: [*map(self._theory.variable, problem.variables)])
+        theory = self._theory
+        self._shed_if_due()
+        self._has_waste |= bool(assertions_of(extra) or extra.objective)
+        unknown = filterfalse(theory.variables.__contains__, problem.variables)
+        theory.run.abandonable(lambda: [*map(theory.variable, unknown)])
         if problem.is_conjunction:
             return self._decider.conjunction(problem)
+        if problem.objective is None and (answer := self._decider.witness.extended_to(problem)):
+            theory.settle(of_atoms=True)
+            return answer
         first, *others = ([*map(self._as_formula, level)] for level in self._ledger.levels)
         assumed = [formula for level in others for formula in level]
         assumed += [*extra.bounds, *extra.constraints, *extra.formulas]
         answer = self._decider.formula(problem, first, assumed)
         return answer if answer.is_proof else evolve(answer, prover=with_proof)
+
+    def _shed_if_due(self) -> None:
+        """What was popped stays in E and in the search. So start afresh once those have doubled."""
+        size = self._decider.size
+        self._lean_size = self._lean_size or size
+        if self._is_cleared or (self._has_waste and size > 2 * self._lean_size + _SPARE_SIZE):
+            self._theory.clear()
+            self._decider = Decider(self._theory, self._search, self._proves)
+            self._lean_size, self._has_waste, self._is_cleared = 0, False, False
 
     def _recover(self) -> None:
         """States are immutable, so E and β survive. What the search has learnt does not."""
@@ -211,7 +233,7 @@ class Solver:
             self._recorder = None
         self._files.close()
         if self._latest is not None:
-            self._plan.warn_of_idleness(self._theory.run)
+            self._plan.warn_of_idleness(self._theory.run, self._plan.strategy is not opensmt)
 
     def __enter__(self) -> Solver:
         return self

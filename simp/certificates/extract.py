@@ -1,6 +1,6 @@
 """Reading the evidence off a final state of ⇒SIMP."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from gmpy2 import mpq
 
@@ -15,7 +15,7 @@ from simp.rules.printed import FAIL_DEP_VAR, FailBounds
 from simp.rules.rule import Move
 from simp.state.bounds import Bound
 from simp.state.derived import Weighted, in_given_bounds
-from simp.state.equations import Row
+from simp.state.equations import Assignment, Row
 from simp.state.invariants import row_refutes
 from simp.state.quintuple import BOTTOM, TOP, Refuted, State, Status
 from simp.state.separation import Origin, Separation
@@ -110,9 +110,14 @@ def rational_values(state: State) -> list[mpq]:
     """β with a rational δ, small enough for every bound in S that β satisfies."""
     if not any(isinstance(value, Delta) for value in state.beta):
         return [parts(value)[0] for value in state.beta]
-    delta = ONE
-    for bound in state.S:
-        c, k = parts((bound.limit - state.beta[bound.variable]) * bound.side)
-        if k < 0 < c:
-            delta = min(delta, c / -k)
+    delta = small_enough(state.S, state.beta, ONE)
     return [c + k * delta for c, k in map(parts, state.beta)]
+
+
+def small_enough(bounds: Iterable[Bound], beta: Assignment, delta: mpq) -> mpq:
+    for x, side, limit in bounds:
+        if type(limit) is Delta or type(beta[x]) is Delta:
+            c, k = parts((limit - beta[x]) * side)
+            if k < 0 < c:
+                delta = min(delta, c / -k)
+    return delta

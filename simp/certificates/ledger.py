@@ -1,6 +1,9 @@
 """The stack of assertions of an incremental run, and the events that a trace records of it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from operator import attrgetter, is_
+from typing import Any
 
 from simp.certificates.certificate import Certificate
 from simp.errors import CheckFailed
@@ -15,12 +18,16 @@ class Ledger:
         self.levels: list[list[Problem]] = [[start]]
         #: The problem of the latest check that was replayed.
         self.checked = start
+        self._total = [start], start
 
     def pieces(self) -> list[Problem]:
-        return [piece for level in self.levels for piece in level]
+        return list(chain.from_iterable(self.levels))
 
     def together_with(self, extra: Problem) -> Problem:
-        return conjunction([*self.pieces(), extra])
+        (known, total), pieces = self._total, self.pieces()
+        is_extended = len(known) <= len(pieces) and all(map(is_, known, pieces))
+        self._total = pieces, conjunction([total, *pieces[len(known) :]] if is_extended else pieces)
+        return conjunction([self._total[1], extra])
 
     def replay(self, event: Document) -> Certificate | None:
         """Take in an event of a trace. A check with an answer gives that answer, unverified."""
@@ -48,13 +55,17 @@ class Ledger:
 def conjunction(pieces: Iterable[Problem]) -> Problem:
     """All of the pieces at once, with the last objective among them."""
     listed = list(pieces)
+
+    def joined(part: str) -> Iterator[Any]:
+        return chain.from_iterable(map(attrgetter(part), listed))
+
     return Problem(
-        tuple(dict.fromkeys(x for piece in listed for x in piece.variables)),
-        tuple(constraint for piece in listed for constraint in piece.constraints),
-        tuple(bound for piece in listed for bound in piece.bounds),
-        next((piece.objective for piece in reversed(listed) if piece.objective), None),
+        tuple(dict.fromkeys(joined("variables"))),
+        tuple(joined("constraints")),
+        tuple(joined("bounds")),
+        next(filter(None, map(attrgetter("objective"), reversed(listed))), None),
         listed[0].name,
-        tuple(formula for piece in listed for formula in piece.formulas),
-        tuple(dict.fromkeys(p for piece in listed for p in piece.booleans)),
-        any(piece.relaxed for piece in listed),
+        tuple(joined("formulas")),
+        tuple(dict.fromkeys(joined("booleans"))),
+        any(map(attrgetter("relaxed"), listed)),
     )

@@ -4,18 +4,13 @@ A bound is tied to its literal only in the signs in which it occurs. The theory 
 an assignment that the formula does not care about.
 """
 
-from bisect import bisect_right
-from collections import defaultdict
 from collections.abc import Callable, Iterator
-from itertools import pairwise
 
 from simp.formulas.atoms import Atom, Atoms
 from simp.formulas.theory import Lemma
-from simp.problems.constraints import LOWER, UPPER, Constraint, Side
+from simp.problems.constraints import Constraint
 from simp.problems.formula import Formula, Logical
-from simp.problems.numbers import ONE
 from simp.state.bounds import Bound
-from simp.state.values import Value
 from simp.state.variables import Variable
 
 
@@ -30,14 +25,13 @@ class Clauses:
         self.bounds: dict[int, Bound] = {}
         #: The literal of each bound and of its complement.
         self.literals: dict[Bound, int] = {}
-        #: The bounds that have been told, by variable and side, from the loosest to the tightest.
-        self.ladders: defaultdict[tuple[Variable, Side], list[Bound]] = defaultdict(list)
+        self.meanings: dict[int, Bound] = {}
+        #: By variable, the literals that have been told since someone last emptied this.
+        self.touched: dict[Variable, list[int]] = {}
         self.nodes: dict[int, tuple[int, Logical]] = {}
         self._encoded: set[int] = set()
         self._todo: list[tuple[int, Formula, bool]] = []
         self._asserted: dict[tuple[int, bool], Logical] = {}
-        self._touched: dict[Variable, None] = {}
-        self._linked: set[tuple[int, int]] = set()
         self._defined = 0
 
     def fresh(self) -> int:
@@ -58,30 +52,31 @@ class Clauses:
         """A literal that implies the formula, or with `sign` false its negation."""
         node, sign = self._plain(given, sign)
         if isinstance(node, Atom):
-            return self.bound_literal(node.bound if sign else node.bound.complement())
+            return self.bound_literal(node.bound, sign)
         if node.symbol:
             variable = self.booleans.get(node.symbol) or self.booleans.setdefault(
                 node.symbol, self.fresh()
             )
             return variable if sign else -variable
-        variable, _ = self.nodes.get(id(node)) or self.nodes.setdefault(
-            id(node), (self.fresh(), node)
+        # A new variable is true where it says something, so that the search can start from false.
+        own, _ = self.nodes.get(id(node)) or self.nodes.setdefault(
+            id(node), (self.fresh() * (1 if sign else -1), node)
         )
-        literal = variable if sign else -variable
+        literal = own if sign else -own
         if literal not in self._encoded:
             self._encoded.add(literal)
             self._todo.append((literal, node, sign))
         return literal
 
-    def bound_literal(self, bound: Bound) -> int:
-        if bound not in self.literals:
-            self.literals[bound] = self.fresh()
-            self.literals[bound.complement()] = -self.count
-        literal = self.literals[bound]
+    def bound_literal(self, bound: Bound, sign: bool = True) -> int:
+        if (literal := self.literals.get(bound)) is None:
+            literal = self.fresh() * (1 if sign else -1)
+            self.meanings[literal], self.meanings[-literal] = bound, bound.complement()
+            self.literals[bound], self.literals[self.meanings[-literal]] = literal, -literal
+        literal = literal if sign else -literal
         if literal not in self.bounds:
-            self.bounds[literal] = bound
-            self.ladders[bound.variable, bound.side].append(bound)
-            self._touched[bound.variable] = None
+            self.bounds[literal] = self.meanings[literal]
+            self.touched.setdefault(bound.variable, []).append(literal)
         return literal
 
     def require(self, formula: Logical) -> None:
@@ -129,35 +124,5 @@ class Clauses:
                 self._defined += 1
                 self.require(definitions[self._defined - 1])
 
-    def links(self) -> Iterator[Lemma]:
-        """Lemmas that tie the new bounds to the others on their variables."""
-        for x in self._touched:
-            for first, second in self._exclusions_on(x):
-                pair = self.literals[first], self.literals[second]
-                if pair[0] != -pair[1] and pair not in self._linked:
-                    self._linked.add(pair)
-                    yield [(first, ONE), (second, ONE)]
-        self._touched.clear()
-
     def denial(self, lemma: Lemma) -> list[int]:
         return [-self.literals[bound] for bound, _ in lemma]
-
-    def _exclusions_on(self, x: Variable) -> Iterator[tuple[Bound, Bound]]:
-        """Bound propagation on one variable: a bound implies looser ones, and rules others out."""
-        for side in Side:
-            self.ladders[x, side].sort(key=tightness)
-            for loose, tight in pairwise(self.ladders[x, side]):
-                yield tight, loose.complement()
-        for upper in self.ladders[x, UPPER]:
-            if (lower := self.loosest_refuted(x, LOWER, upper.limit)) is not None:
-                yield upper, lower
-
-    def loosest_refuted(self, x: Variable, side: Side, reach: Value) -> Bound | None:
-        """The loosest known bound on that side that x misses if it only gets to `reach`."""
-        ladder = self.ladders.get((x, side), ())
-        position = bisect_right(ladder, reach * -side, key=tightness)
-        return ladder[position] if position < len(ladder) else None
-
-
-def tightness(bound: Bound) -> Value:
-    return bound.limit if bound.side is LOWER else -bound.limit

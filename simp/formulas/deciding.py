@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,7 @@ from simp.errors import InputError
 from simp.formulas.atoms import Atoms
 from simp.formulas.dnf import Dnf
 from simp.formulas.theory import Lemma, Theory
+from simp.formulas.witness import Witness, added_to
 from simp.problems.constraints import Constraint, Objective
 from simp.problems.formula import Logical
 from simp.problems.numbers import ONE
@@ -39,6 +41,9 @@ class Decider:
         self._search_name = search or ("dnf" if find_spec("pysat") is None else "dpll")
         self._lemmas: list[Lemma] | None = [] if proves else None
         theory.on_lemma = None if self._lemmas is None else self._lemmas.append
+        self.witness = Witness()
+        #: The last conjunction that was satisfied, where its bounds come from, and S as it was.
+        self._latest: tuple[Problem | None, dict[Bound, Origin], object] = None, {}, None
         self._search: Dnf | Dpll | None = None
         self._bounds: dict[int, tuple[Constraint, list[tuple[Bound, Origin]]]] = {}
 
@@ -51,11 +56,32 @@ class Decider:
         self._search = self._search or Dnf(self.theory, self._atoms)
         return self._search
 
+    @property
+    def size(self) -> int:
+        """How much it has come to hold, in variables of the theory and of the search."""
+        return len(self.theory.satisfied.variables) + (self._search.size if self._search else 0)
+
     def conjunction(self, problem: Problem) -> Certificate:
-        origins = self.theory.run.abandonable(lambda: self._origins(problem))
-        if self.theory.keep_only(origins) is None and problem.objective is not None:
-            self.theory.maximise(self._goal(problem.objective))
-        return self.theory.run.abandonable(lambda: self._certify(problem, origins))
+        theory, (earlier, origins, left) = self.theory, self._latest
+        news = added_to(earlier, problem) if theory.satisfied.S is left else None
+        self._latest = None, {}, None
+        found = theory.run.abandonable(lambda: self._origins(news or problem))
+        if news is None:
+            origins, lemma = found, theory.keep_only(found)
+        else:
+            found = {bound: origin for bound, origin in found.items() if bound not in origins}
+            origins.update(found)
+            lemma = theory.add(list(found))
+        if lemma is None:
+            self._latest = problem, origins, theory.satisfied.S
+            if problem.objective is None:
+                return theory.run.abandonable(lambda: self._satisfied(problem, {}))
+            theory.maximise(self._goal(problem.objective))
+        return theory.run.abandonable(lambda: self._certify(problem, origins))
+
+    def _satisfied(self, problem: Problem, truths: dict[str, bool]) -> Certificate:
+        model = self.theory.point(self.theory.satisfied, problem.variables)
+        return self.witness.certified(problem, model, truths)
 
     def _origins(self, problem: Problem) -> dict[Bound, Origin]:
         origins: dict[Bound, Origin] = {}
@@ -90,9 +116,8 @@ class Decider:
         while (truths := self.search.solve(permanent, [*assumed, *better])) is not None:
             truths = {name: truths.get(name, False) for name in problem.booleans}
             if objective is None or goal is None:
-                model = self.theory.point(self.theory.settle(), problem.variables)
-                answer = Certificate(problem, "sat", model=model, truths=truths)
-                break
+                self.theory.settle()
+                return self.theory.run.abandonable(partial(self._satisfied, problem, truths))
             answer = self._best_of_this_case(problem, objective, self.theory.maximise(goal), truths)
             if answer.objective is None:
                 break

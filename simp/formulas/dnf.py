@@ -31,6 +31,9 @@ class _Branch(NamedTuple):
 
 
 class Dnf:
+    #: It keeps nothing from one search to the next.
+    size = 0
+
     def __init__(self, theory: Theory, atoms: Atoms) -> None:
         self._theory, self._atoms = theory, atoms
         #: What the current partial disjunct says, by node, Boolean variable or bound.

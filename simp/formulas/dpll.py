@@ -1,6 +1,7 @@
 """DPLL(T): CaDiCaL searches, and ⇒SIMP is its theory solver."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from simp.errors import MissingExtra
 from simp.formulas.atoms import Atoms
@@ -8,6 +9,7 @@ from simp.formulas.clauses import Clauses
 from simp.formulas.propagator import Propagator
 from simp.formulas.theory import Theory
 from simp.problems.formula import Logical
+from simp.problems.numbers import ONE
 
 try:
     import pysolvers
@@ -16,8 +18,9 @@ except ImportError:
     raise MissingExtra.of("DPLL(T)", "smt") from None
 
 # A restart makes the theory take back and assert many bounds, so have fewer of them.
+# A fresh name starts false, where it asks for nothing.
 # Each search starts from level 0, as the propagator assumes.
-_OPTIONS = {"stabilize": 0, "restartint": 50, "ilb": 0, "ilbassumptions": 0}
+_OPTIONS = {"stabilize": 0, "restartint": 50, "ilb": 0, "ilbassumptions": 0, "phase": 0}
 
 
 class Dpll:
@@ -26,7 +29,8 @@ class Dpll:
         self._sat.configure(_OPTIONS)
         handle, add = self._sat.cadical, pysolvers.cadical195_add_cl
         self._clauses = Clauses(atoms, lambda clause, _: add(handle, clause))
-        self._propagator = Propagator(theory, self._clauses)
+        prefer = partial(pysolvers.cadical195_setphases, handle)
+        self._propagator = Propagator(theory, self._clauses, prefer)
         self._sat.connect_propagator(self._propagator)
         self._observed: set[int] = set()
 
@@ -47,8 +51,12 @@ class Dpll:
             raise failure
         if not sat.status:
             return None
-        true = set(sat.get_model())
+        true = set(sat.get_model()) if clauses.booleans else ()
         return {name: variable in true for name, variable in clauses.booleans.items()}
+
+    @property
+    def size(self) -> int:
+        return self._clauses.count
 
     def _load(self, permanent: Sequence[Logical], assumed: Sequence[Logical]) -> list[int]:
         """Hand CaDiCaL the clauses that it lacks. Returns the literals to assume."""
@@ -57,9 +65,11 @@ class Dpll:
             clauses.require(formula)
         assumptions = [brake, *map(clauses.literal, assumed)]
         clauses.complete()
-        for lemma in clauses.links():
-            self._sat.add_clause(clauses.denial(self._theory.checked(lemma)))
-        for variable in sorted({brake, *map(abs, clauses.bounds)} - self._observed):
+        fresh = {brake, *(abs(literal) for own in clauses.touched.values() for literal in own)}
+        for pair in self._propagator.ladders.renew():
+            self._theory.checked([(clauses.meanings[literal], ONE) for literal in pair])
+            self._sat.add_clause([-pair[0], -pair[1]])
+        for variable in sorted(fresh - self._observed):
             self._observed.add(variable)
             self._sat.observe(variable)
         return assumptions

@@ -5,71 +5,108 @@ search can lose time but cannot conclude anything false.
 """
 
 from collections.abc import Callable, Iterator
+from itertools import count
 
 from simp.formulas.clauses import Clauses
+from simp.formulas.ladders import Ladders
 from simp.formulas.theory import Lemma, NoAnswer, Theory
-from simp.problems.constraints import LOWER, UPPER, Side
+from simp.problems.constraints import LOWER, UPPER
 from simp.problems.numbers import ONE, ZERO
-from simp.state.bounds import Bound
 from simp.state.quintuple import State
 from simp.state.variables import Variable
 
-_LONGEST_PROPAGATING_ROW = 8
 # After a repair that found nothing to learn, this many decisions pass before the next one.
-_RESPITE = 4
+_RESPITE = 30
+_CALLS_BETWEEN_CLOCKS = 64
 
 
 class Propagator:
     is_lazy = False
+    # CaDiCaL calls these very often, so they are built-ins: 0 and [] mean "nothing".
+    decide, propagate = int, list
 
-    def __init__(self, theory: Theory, clauses: Clauses) -> None:
+    def __init__(
+        self, theory: Theory, clauses: Clauses, prefer: Callable[[list[int]], object]
+    ) -> None:
         self._theory, self._clauses, self._bounds = theory, clauses, clauses.bounds
+        self.ladders, self._prefer = Ladders(clauses), prefer
         #: Assumed true in each search. The clause that denies it ends the search.
         self.brake = clauses.fresh()
         self.failure: BaseException | None = None
+        #: The literals that have been assigned since the trail was last read, and whether for good.
+        self._arrived: dict[int, bool] = {}
+        self.on_assignment = self._arrived.__setitem__
         self._trail: list[int] = []
         self._levels: list[int] = []
         self._fixed: list[int] = []
         self._late_fixed: list[tuple[int, int]] = []
-        #: The bounds in force, each with its position on the trail. They imply this much of it.
-        self._in_force: list[tuple[int, Bound]] = []
-        self._implied = 0
-        self._stale: list[Bound] = []
+        #: For each variable and side, the tightest literal in this much of the trail.
+        self._tightest: dict[int, int] = {}
+        self._ranked = 0
+        #: Each change of that: its position on the trail, the key, and the literal before.
+        self._changes: list[tuple[int, int, int | None]] = []
+        #: The literals whose bounds are in S, and that set as it was left.
+        self._in_force: set[int] = set()
+        self._left: object = None
         #: β is known to satisfy this much of the trail.
         self._satisfied = 0
         self._lemmas: list[list[int]] = []
         self._propagated: set[tuple[int, ...]] = set()
         self._refuted = False
-        self._waiting = 0
+        self._waiting, self._calls = 0, count()
 
     def start(self) -> None:
         self.on_backtrack(0)
-        self._trail = [literal for literal in self._fixed if literal in self._bounds]
-        self._late_fixed, self._in_force, self._lemmas = [], [], []
-        self._stale, self._satisfied, self._implied = list(self._theory.settle().S), 0, 0
+        self._late_fixed, self._lemmas = [], []
+        self._set_trail(list(filter(self._bounds.__contains__, self._fixed)))
+        if (S := self._theory.settle(of_atoms=True).S) is not self._left:
+            literals = self._clauses.literals
+            self._theory.exchange([bound for bound in S if bound not in literals])
+            self._in_force = {literals[bound] for bound in S if bound in literals}
+        self._follow()
 
-    def on_assignment(self, literal: int, fixed: bool = False) -> None:
-        if fixed:
-            self._fixed.append(literal)
-        if literal in self._bounds:
-            if fixed and self._levels:
-                self._late_fixed.append((len(self._trail), literal))
-            self._trail.append(literal)
+    def _set_trail(self, trail: list[int]) -> None:
+        self._trail, self._tightest, self._changes = trail, {}, []
+        self._satisfied = self._ranked = 0
+
+    def _follow(self) -> None:
+        """Atoms are decided the way β has them, which costs the theory nothing."""
+        self._left = self._theory.satisfied.S
+        if risen := self.ladders.follow(self._theory.satisfied.beta):
+            self._prefer(risen)
+
+    def _take_in(self) -> None:
+        arrived, bounds = self._arrived, self._bounds
+        if not any(arrived.values()):
+            self._trail += filter(bounds.__contains__, arrived)
+        else:
+            self._fixed += filter(arrived.__getitem__, arrived)
+            for literal in filter(bounds.__contains__, arrived):
+                if arrived[literal] and self._levels:
+                    self._late_fixed.append((len(self._trail), literal))
+                self._trail.append(literal)
+        arrived.clear()
 
     def on_new_level(self) -> None:
+        if self._arrived:
+            self._take_in()
         self._levels.append(len(self._trail))
         self._waiting -= 1
 
     def on_backtrack(self, to: int) -> None:
         self._refuted = False
+        self._take_in()
         if to >= len(self._levels):
             return
-        length = self._levels[to]
+        length, changes, tightest = self._levels[to], self._changes, self._tightest
         del self._trail[length:], self._levels[to:]
-        self._satisfied = min(self._satisfied, length)
-        self._implied = min(self._implied, length)
-        while self._in_force and self._in_force[-1][0] >= length:
-            self._stale.append(self._in_force.pop()[1])
+        self._satisfied, self._ranked = min(self._satisfied, length), min(self._ranked, length)
+        while changes and changes[-1][0] >= length:
+            _, key, before = changes.pop()
+            if before is None:
+                del tightest[key]
+            else:
+                tightest[key] = before
         # A literal that was fixed on a higher level outlives that level.
         survivors = [literal for position, literal in self._late_fixed if position >= length]
         if survivors:
@@ -77,18 +114,22 @@ class Propagator:
             self._late_fixed += enumerate(survivors, length) if to else ()
             self._trail += survivors
 
-    def decide(self) -> int:
-        return 0
-
-    def propagate(self) -> list[int]:
-        return []
-
     def provide_reason(self, literal: int) -> list[int]:
         raise AssertionError("no literal is propagated except by a clause")
 
     def add_clause(self) -> list[int]:
-        if not self._lemmas and self.failure is None:
-            self._safely(self._look_at_trail)
+        if self._lemmas:
+            return self._lemmas.pop()
+        if self._waiting > 0 or self._refuted or self.failure is not None:
+            return []
+        self._take_in()
+        # Bounds that β satisfies anyway can wait. Many are taken back before they matter.
+        if not self.ladders.false.isdisjoint(self._trail[self._satisfied :]):
+            self._safely(self._repair)
+        else:
+            self._satisfied = len(self._trail)
+            if not next(self._calls) % _CALLS_BETWEEN_CLOCKS:
+                self._safely(self._mind_the_clock)
         return self._lemmas.pop() if self._lemmas else []
 
     def check_model(self, model: list[int]) -> bool:
@@ -104,88 +145,85 @@ class Propagator:
         try:
             work()
         except BaseException as error:
-            self.failure, self._lemmas = error, [[-self.brake]]
+            self.failure, self._lemmas, self._left = error, [[-self.brake]], None
 
-    def _look_at_trail(self) -> None:
+    def _mind_the_clock(self) -> None:
         if self._theory.run.must_stop():
             raise NoAnswer
-        if self._refuted or self._waiting > 0:
-            return
-        beta, bounds, trail = self._theory.satisfied.beta, self._bounds, self._trail
-        # Bounds that β satisfies anyway can wait. Many are taken back before they matter.
-        for position in range(self._satisfied, len(trail)):
-            x, side, limit = bounds[trail[position]]
-            if beta[x] > limit if side is UPPER else beta[x] < limit:
-                # The lower levels go first and alone, so that a conflict does not take them back.
-                self._put_in_force(min(position, self._levels[-1] if self._levels else 0))
-                self._propagate(self._put_in_force(len(trail)))
-                self._waiting = 0 if self._lemmas else _RESPITE
-                return
-        self._satisfied = len(trail)
+
+    def _repair(self) -> None:
+        self._mind_the_clock()
+        self._propagate(self._put_in_force())
+        self._waiting = 0 if self._lemmas else _RESPITE
 
     def _check_in_full(self, model: list[int]) -> None:
-        told = [literal for literal in model if literal in self._bounds]
+        self._take_in()
+        told = list(filter(self._bounds.__contains__, model))
         if set(told) != set(self._trail):  # Out of step. The model is what counts.
-            self._stale += [bound for _, bound in self._in_force]
-            self._trail, self._levels, self._in_force = told, [0] * len(self._levels), []
-            self._late_fixed, self._satisfied, self._implied = [], 0, 0
-        self._put_in_force(len(self._trail))
+            self._levels, self._late_fixed = [0] * len(self._levels), []
+            self._set_trail(told)
+        self._put_in_force()
 
-    def _put_in_force(self, length: int) -> list[Bound]:
-        """Assert this much of the trail, and return the new bounds; or else queue the conflict."""
-        theory, trail, bounds = self._theory, self._trail, self._bounds
-        theory.retract(self._stale)
-        self._stale = []
-        intervals, tightest, batch = (
-            theory.satisfied.S.intervals,
-            dict[tuple[Variable, Side], Bound](),
-            [],
+    def _wanted(self) -> set[int]:
+        tightest, places, changes = self._tightest, self.ladders.places, self._changes
+        for position, literal in enumerate(self._trail[self._ranked :], self._ranked):
+            key, tightness = places[literal]
+            if (rival := tightest.get(key)) is None or tightness > places[rival][1]:
+                tightest[key] = literal
+                changes.append((position, key, rival))
+        self._ranked = len(self._trail)
+        return set(tightest.values())
+
+    def _put_in_force(self) -> set[int]:
+        """Make S what the trail says, and return the new literals; or else queue the conflict."""
+        theory, meanings, wanted = self._theory, self._clauses.meanings, self._wanted()
+        new = wanted - self._in_force
+        violated = new & self.ladders.false
+        # What β satisfies goes first and alone, so that a conflict does not take it back.
+        dropped, added, to_repair = (
+            [meanings[literal] for literal in sorted(group)]
+            for group in (self._in_force - wanted, new - violated, violated)
         )
-        for position in range(self._implied, length):
-            x, side, limit = bound = bounds[trail[position]]
-            rival = tightest.get((x, side)) or intervals[x].tightest(side)
-            if rival is None or (limit < rival.limit if side is UPPER else limit > rival.limit):
-                tightest[x, side] = bound
-                batch.append((position, bound))
-        new = [bound for _, bound in batch]
-        if (lemma := theory.add(new)) is not None:
-            self._refuted = True
+        theory.exchange(dropped, added)
+        if (lemma := theory.add(to_repair)) is not None:
+            self._in_force, self._left, self._refuted = wanted - violated, theory.satisfied.S, True
             self._lemmas.append(self._clauses.denial(lemma))
-            return []
-        self._in_force += batch
-        self._implied = self._satisfied = max(self._implied, length)
+            return set()
+        self._in_force, self._satisfied = wanted, len(self._trail)
+        self._follow()
         return new
 
-    def _propagate(self, batch: list[Bound]) -> None:
-        """Bound propagation: rule out each bound that a short row now makes unreachable."""
-        state = self._theory.satisfied
-        E = state.E
-        touched = {x for bound in batch for x in E.occurrences(bound.variable) or (bound.variable,)}
-        for x in sorted(touched):
-            if 0 < len(E.row(x)) <= _LONGEST_PROPAGATING_ROW:
+    def _propagate(self, literals: set[int]) -> None:
+        """Bound propagation: rule out each bound that a short definition now makes unreachable."""
+        state, meanings, theory = self._theory.satisfied, self._clauses.meanings, self._theory
+        bounded = theory.short_rows.keys() & {meanings[literal].variable for literal in literals}
+        for x in sorted(set[Variable]().union(*map(theory.short_rows.__getitem__, bounded))):
+            if x in self.ladders:
                 for lemma in self._unreachable(state, x):
                     clause = self._clauses.denial(lemma)
                     if tuple(clause) not in self._propagated:
                         self._propagated.add(tuple(clause))
-                        self._lemmas.append(self._clauses.denial(self._theory.checked(lemma)))
+                        self._theory.checked(lemma)
+                        self._lemmas.append(clause)
 
     def _unreachable(self, state: State, x: Variable) -> Iterator[Lemma]:
-        row, intervals = state.E.row(x), state.S.intervals
+        row, intervals = dict(self._theory.definitions[x]), state.S.intervals
+        places = list(zip(row.values(), intervals.pick(row), strict=True))
         for side in (LOWER, UPPER):
-            if not self._clauses.ladders.get((x, side)):
-                continue
-            reasons, opposite = [], side.opposite
-            for y, a in row.items():
-                end = intervals[y].tightest(opposite if a > 0 else side)
-                if end is None:
+            reasons = []
+            for a, interval in places:
+                if (
+                    end := interval.upper if (a > 0) == (side is LOWER) else interval.lower
+                ) is None:
                     break
-                reasons.append((end, abs(a)))
+                reasons.append((end, a))
             else:
-                ends = zip(reasons, row.values(), strict=True)
-                reach = sum([end.limit * a for (end, _), a in ends], ZERO)
-                refuted, own = (
-                    self._clauses.loosest_refuted(x, side, reach),
-                    intervals[x].tightest(opposite),
-                )
-                if refuted is not None and (own is None or refuted.admits(own.limit)):
-                    yield [(refuted, ONE), *reasons]
+                reach = sum([end.limit * a for end, a in reasons], ZERO)
+                literal = self.ladders.loosest_refuted(x, side, reach)
+                if literal is not None:
+                    refuted, own = (
+                        self._clauses.meanings[literal],
+                        intervals[x].tightest(side.opposite),
+                    )
+                    if own is None or refuted.admits(own.limit):
+                        yield [(refuted, ONE), *((end, abs(a)) for end, a in reasons)]

@@ -44,7 +44,7 @@ class _Writer:
         self._terms = {name: term for term, name in atoms.stand_ins.items()}
         self._meanings: dict[int, Logical | Bound] = {
             **{variable: boolean(name) for name, variable in clauses.booleans.items()},
-            **{literal: bound for bound, literal in clauses.literals.items() if literal > 0},
+            **clauses.meanings,
             **dict(clauses.nodes.values()),
         }
         self._names: dict[int, int] = {}
@@ -60,10 +60,12 @@ class _Writer:
 
     def clause(self, literals: list[int]) -> list[int]:
         names = self._names
-        for variable in map(abs, literals):
-            if variable not in names:
-                names[variable] = 1 + self.nodes.add(self._spelled(self._meanings[variable]))
-        return [names[literal] if literal > 0 else -names[-literal] for literal in literals]
+        for literal in literals:
+            if literal not in names:
+                own = literal if literal in self._meanings else -literal
+                names[own] = 1 + self.nodes.add(self._spelled(self._meanings[own]))
+                names[-own] = -names[own]
+        return [names[literal] for literal in literals]
 
     def _spelled(self, node: Logical | Bound) -> Logical:
         if isinstance(node, Atom | Bound):

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from gmpy2 import mpq
 
-from simp.certificates.extract import conflict, rational_values
+from simp.certificates.extract import conflict, small_enough
 from simp.engine.guard import Stop
 from simp.engine.instance import Instance
 from simp.engine.run import Run, Step
@@ -18,24 +18,30 @@ from simp.problems.numbers import ONE, ZERO
 from simp.rules.incremental import (
     AddBounds,
     Bounds,
+    Clear,
     Declaration,
     Declarations,
     Declare,
-    Resume,
-    Retract,
+    Exchange,
+    OfAtoms,
     SetGoal,
+    Withdraw,
 )
 from simp.rules.rule import Move
 from simp.state.bounds import Bound
 from simp.state.derived import Derived
 from simp.state.quintuple import BOTTOM, State
 from simp.state.separation import Carrier, Slacks
-from simp.state.values import Value, parts
+from simp.state.values import Delta, Value, parts
 from simp.state.variables import Variable
+from simp.strategy.opensmt import opensmt
 from simp.strategy.protocol import Strategy
+from simp.strategy.reasonable import reasonable
 
 #: Bounds with positive weights that add up to a false inequality.
 Lemma: TypeAlias = Sequence[tuple[Bound, mpq]]
+
+_LONGEST_PROPAGATING_ROW = 4
 
 
 class NoAnswer(Exception):
@@ -58,9 +64,18 @@ class Theory:
         self.satisfied: State = instance.start
         self.observers: list[Callable[[Step], object]] = []
         self.on_lemma: Callable[[Lemma], object] | None = None
+        #: Its strategy asks for about one row and one column a pivot.
+        self._reads_little = strategy.choose in (opensmt.choose, reasonable.choose)
+        self._begin()
+
+    def _begin(self) -> None:
         #: The problem's own variables, by name.
         self.variables: dict[str, Variable] = {}
         self.definitions: dict[Variable, tuple[tuple[Variable, mpq], ...]] = {}
+        #: For a variable, the slacks with a short definition that mentions it.
+        self.short_rows: dict[Variable, list[Variable]] = {}
+        #: The last state whose point was asked for, and a δ that is small enough there.
+        self._pointed: tuple[State, mpq] | None = None
         self._names: dict[Variable, str] = {}
         self._labels: set[str] = set()
         self._prefix = "s"
@@ -85,6 +100,8 @@ class Theory:
         row = tuple([(self.variable(x), a) for x, a in terms if a])
         slack = self._new(label or f"{self._prefix}{len(self.definitions) + 1}")
         self.definitions[slack] = row
+        for x, _ in row if len(row) <= _LONGEST_PROPAGATING_ROW else ():
+            self.short_rows.setdefault(x, []).append(slack)
         self._undeclared.append(Declaration(slack, row))
         return slack
 
@@ -114,12 +131,16 @@ class Theory:
         for observe in self.observers:
             observe(step)
 
-    def settle(self) -> State:
+    def settle(self, of_atoms: bool = False) -> State:
         """Go back to the satisfied state, and declare the variables that are new."""
         if self.run.state is not self.satisfied:
-            self._fire(Resume())
+            self._fire(Withdraw())
         if self._undeclared:
-            self._fire(Declare(Declarations(self._undeclared)))
+            self._fire(
+                Declare(
+                    (OfAtoms if of_atoms and self._reads_little else Declarations)(self._undeclared)
+                )
+            )
             self._undeclared = []
         state: State = self.run.state
         self.satisfied = state
@@ -132,12 +153,23 @@ class Theory:
         self.variables = {name: x for name, x in self.variables.items() if x < declared}
         self.definitions = {x: row for x, row in self.definitions.items() if x < declared}
         self._labels, self._undeclared = {x.name for x in state.variables}, []
+        self.short_rows = {
+            x: [s for s in own if s < declared] for x, own in self.short_rows.items()
+        }
         self._slacks.forget(lambda slack: slack >= declared)
 
-    def retract(self, bounds: Sequence[Bound]) -> None:
+    def clear(self) -> None:
+        """Start again without variables."""
+        if self.run.state.variables:
+            self._fire(Clear())
+        self.satisfied = self.run.state
+        self._begin()
+
+    def exchange(self, dropped: Sequence[Bound], added: Sequence[Bound] = ()) -> None:
+        """β satisfies the added ones."""
         self.settle()
-        if bounds:
-            self._fire(Retract(Bounds(bounds)))
+        if dropped or added:
+            self._fire(Exchange(Bounds(dropped), Bounds(added)))
             self.satisfied = self.run.state
 
     def add(self, bounds: Sequence[Bound]) -> Lemma | None:
@@ -151,12 +183,12 @@ class Theory:
             return self.checked(conflict(final, self.run.history.last_move))
         self.satisfied = final
         if self.run.calculus.own:  # A derived bound must not outlive its reasons.
-            self.retract([bound for bound in final.S if type(bound) is Derived])
+            self.exchange([bound for bound in final.S if type(bound) is Derived])
         return None
 
     def keep_only(self, wanted: Mapping[Bound, object]) -> Lemma | None:
         S = self.settle().S
-        self.retract([bound for bound in S if bound not in wanted])
+        self.exchange([bound for bound in S if bound not in wanted])
         return self.add([bound for bound in wanted if bound not in S])
 
     def maximise(self, goal: Variable) -> State:
@@ -194,9 +226,15 @@ class Theory:
         return lemma
 
     def point(self, state: State, names: Iterable[str]) -> dict[str, mpq]:
-        """A variable that no bound has mentioned is 0."""
-        values, known = rational_values(state), self.variables
-        return {
-            name: values[known[name]] if known.get(name, len(values)) < len(values) else ZERO
-            for name in names
-        }
+        """With a rational δ. Only what has changed since the last point is looked at for that."""
+        changed: Iterable[int] = state.variables
+        delta, S, beta = ONE, state.S.intervals, state.beta
+        if self._pointed is not None:
+            earlier, delta = self._pointed
+            changed = {*beta.replaced(earlier.beta), *S.replaced(earlier.S.intervals)}
+            changed.update(range(len(earlier.beta), len(beta)))
+        delta = small_enough((b for own in S.pick(changed) for b in own.bounds), beta, delta)
+        self._pointed, listed = (state, delta), list(names)
+        values = beta.pick(map(self.variables.__getitem__, listed))
+        numbers = [v.c + v.k * delta if type(v) is Delta else v for v in values]
+        return dict(zip(listed, numbers, strict=True))

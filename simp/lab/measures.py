@@ -12,7 +12,7 @@ from simp.errors import OwnCodeError
 from simp.own_code import blaming
 from simp.rules.rule import Move
 from simp.state.equations import Equations
-from simp.state.tableau import Tableau
+from simp.state.factored import Factored
 
 #: A number from the steps of a run.
 Measure: TypeAlias = Callable[[Iterator[Step]], Any]
@@ -72,7 +72,7 @@ def _stays(step: Step) -> bool:
 def _new_coefficients(E: Equations, earlier: Equations | None) -> Iterable[mpq]:
     if earlier is None or len(E.variables) != len(earlier.variables):
         return E.stored_coefficients()
-    if not isinstance(E, Tableau):  # It stores the first equations and no others.
+    if isinstance(E, Factored):  # It stores the first equations and no others.
         return ()
     return (a for x in E.rows_changed_since(earlier) for a in E.row(E.variables[x]).values())
 

@@ -1,7 +1,8 @@
 """Extensions that change the problem of a satisfied state, so that a run can go on from there.
 
-Declare keeps the solutions on the old variables. The others change B ∪ S as they say. Retract keeps
-β, so an independent variable need no longer be 0 or at a bound: Lemma 6.2.7 (iv) does not survive.
+Declare keeps the solutions on the old variables. The others change B ∪ S as they say. Withdraw is
+sound because pivots keep the solutions of E. Retract keeps β, so an independent variable need no
+longer be 0 or at a bound: Lemma 6.2.7 (iv) does not survive.
 """
 
 from typing import NamedTuple
@@ -9,12 +10,16 @@ from typing import NamedTuple
 from attrs import evolve
 from gmpy2 import mpq
 
-from simp.problems.constraints import show_sum
+from simp.problems.constraints import UPPER, show_sum
 from simp.problems.numbers import ZERO
+from simp.problems.problem import Problem
 from simp.rules.printed import status_is
 from simp.rules.rule import Condition, Rule
 from simp.state.bounds import Bound, Pending, clashing_variables, show_set
 from simp.state.quintuple import TOP, State
+from simp.state.separation import separate
+from simp.state.substituted import Substituted
+from simp.state.values import Value
 from simp.state.variables import Variable
 
 
@@ -36,6 +41,10 @@ class Declarations(tuple[Declaration, ...]):
         return show_set(self) if len(self) <= 8 else f"{len(self)} variables"
 
 
+class OfAtoms(Declarations):
+    """The same, with the hint that few of these slacks will have a bound at a time."""
+
+
 class Bounds(tuple[Bound, ...]):
     def __repr__(self) -> str:
         return show_set(self) if len(self) <= 8 else f"{len(self)} bounds"
@@ -55,15 +64,17 @@ def _are_fresh(state: State, declarations: Declarations) -> bool:
 
 
 def _declare(state: State, declarations: Declarations) -> State:
-    values = list(state.beta)
-    for _, terms in declarations:
-        values.append(sum((values[y] * a for y, a in terms or ()), ZERO))
+    values: dict[Variable, Value] = {}
+    for x, terms in declarations:
+        summands = ((values[y] if y in values else state.beta[y], a) for y, a in terms or ())
+        values[x] = sum([value * a for value, a in summands if value], ZERO)
+    is_hinted = isinstance(declarations, OfAtoms) and not state.variables
     return evolve(
         state,
-        E=state.E.extended(
+        E=(Substituted.empty() if is_hinted else state.E).extended(
             {x: None if terms is None else dict(terms) for x, terms in declarations}
         ),
-        beta=state.beta.extended(values[len(state.variables) :]),
+        beta=state.beta.extended(values.values()),
         S=state.S.extended(len(declarations)),
         resumption=None,
     )
@@ -113,9 +124,7 @@ AddBounds: Rule[State] = Rule(
     conclusion="(E; N; β; S; ⊤), which remembers the state before",
     parameters={"bounds": Bounds},
     matches=_SATISFIED,
-    side_conditions=(
-        Condition("N ∩ S = ∅", lambda state, new: not any(map(state.S.__contains__, new))),
-    ),
+    side_conditions=(Condition("N ∩ S = ∅", lambda state, new: not state.S.count_of(new)),),
     search=_never,
     effect=_add_bounds,
 )
@@ -126,7 +135,7 @@ Retract: Rule[State] = Rule(
     conclusion="(E; ∅; β; S ∖ N; ⊤)",
     parameters={"bounds": Bounds},
     matches=_SATISFIED,
-    side_conditions=(Condition("N ⊆ S", lambda state, old: all(map(state.S.__contains__, old))),),
+    side_conditions=(Condition("N ⊆ S", lambda state, old: state.S.count_of(old) == len(old)),),
     search=_never,
     effect=_retract,
 )
@@ -159,4 +168,55 @@ Resume: Rule[State] = Rule(
     effect=lambda state: state.resumption,
 )
 
-INCREMENTAL_RULES = (Declare, AddBounds, Retract, SetGoal, Resume)
+
+def _withdraw(state: State) -> State:
+    old = state.resumption
+    assert old is not None
+    return State(state.E, old.B, old.beta, old.S, TOP, old.violated, old.clashing)
+
+
+Withdraw: Rule[State] = evolve(
+    Resume,
+    name="Withdraw",
+    conclusion="the state before the latest AddBounds or SetGoal, with E in place of its equations",
+    effect=_withdraw,
+)
+
+
+def _are_satisfied(state: State, dropped: Bounds, added: Bounds) -> bool:
+    values = state.beta.pick([bound.variable for bound in added])
+    for (_, side, limit), value in zip(added, values, strict=True):
+        if value > limit if side is UPPER else value < limit:
+            return False
+    return True
+
+
+def _exchange(state: State, dropped: Bounds, added: Bounds) -> State:
+    S = state.S.exchanged(dropped, added)
+    return State(state.E, state.B, state.beta, S, TOP, state.violated, state.clashing)
+
+
+Exchange: Rule[State] = Rule(
+    name="Exchange",
+    premise="(E; ∅; β; S; ⊤)",
+    conclusion="(E; ∅; β; (S ∖ M) ∪ N; ⊤)",
+    parameters={"dropped": Bounds, "added": Bounds},
+    matches=_SATISFIED,
+    side_conditions=(
+        Condition("M ⊆ S", lambda state, old, new: state.S.count_of(old) == len(old)),
+        Condition("N ∩ S = ∅", lambda state, old, new: not state.S.count_of(new)),
+        Condition("LRA(β) ⊨ N", _are_satisfied),
+    ),
+    search=_never,
+    effect=_exchange,
+)
+
+Clear: Rule[State] = Rule(
+    name="Clear",
+    premise="(E; B; β; S; s)",
+    conclusion="(∅; ∅; ∅; ∅; ⊤), without variables",
+    search=_never,
+    effect=lambda state: separate(Problem((), ())).start,
+)
+
+INCREMENTAL_RULES = (Declare, AddBounds, Retract, SetGoal, Resume, Withdraw, Exchange, Clear)

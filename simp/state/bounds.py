@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from functools import reduce
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -54,13 +53,7 @@ class Interval:
     upper: Bound | None = None
 
     def including(self, bound: Bound) -> Interval:
-        lower, upper = self.lower, self.upper
-        if bound.side is UPPER:
-            if upper is None or bound.limit < upper.limit:
-                upper = bound
-        elif lower is None or bound.limit > lower.limit:
-            lower = bound
-        return Interval((*self.bounds, bound), lower, upper)
+        return _interval([*self.bounds, bound])
 
     def tightest(self, side: Side) -> Bound | None:
         return self.upper if side is UPPER else self.lower
@@ -93,6 +86,17 @@ class Interval:
 UNBOUNDED = Interval()
 
 
+def _interval(bounds: list[Bound]) -> Interval:
+    lower = upper = None
+    for bound in bounds:
+        if bound.side is UPPER:
+            if upper is None or bound.limit < upper.limit:
+                upper = bound
+        elif lower is None or bound.limit > lower.limit:
+            lower = bound
+    return Interval(tuple(bounds), lower, upper) if bounds else UNBOUNDED
+
+
 @frozen(repr=False)
 class Established:
     """The set S, indexed by variable."""
@@ -108,19 +112,30 @@ class Established:
         return Established(self.intervals.set(x, self.intervals[x].including(bound)))
 
     def union(self, bounds: Iterable[Bound]) -> Established:
-        changed: dict[Variable, Interval] = {}
-        for bound in bounds:
-            x = bound.variable
-            changed[x] = (changed.get(x) or self.intervals[x]).including(bound)
-        return Established(self.intervals.update(changed.items()))
+        return self.exchanged((), bounds)
 
     def without(self, bounds: Iterable[Bound]) -> Established:
-        gone = set(bounds)
-        changed = {}
-        for x in {bound.variable for bound in gone}:
-            kept = [bound for bound in self.intervals[x].bounds if bound not in gone]
-            changed[x] = reduce(Interval.including, kept, UNBOUNDED)
-        return Established(self.intervals.update(changed.items()))
+        return self.exchanged(bounds, ())
+
+    def exchanged(self, dropped: Iterable[Bound], added: Iterable[Bound]) -> Established:
+        intervals = self.intervals
+        changed: dict[Variable, list[Bound]] = {}
+        for bound in dropped:
+            if (own := changed.get(x := bound.variable)) is None:
+                own = changed[x] = list(intervals[x].bounds)
+            if bound in own:
+                own.remove(bound)
+        for bound in added:
+            if (own := changed.get(x := bound.variable)) is None:
+                changed[x] = [*intervals[x].bounds, bound]
+            else:
+                own.append(bound)
+        return Established(intervals.update([(x, _interval(own)) for x, own in changed.items()]))
+
+    def count_of(self, bounds: Sequence[Bound]) -> int:
+        """How many of these are in S."""
+        intervals = self.intervals.pick([bound.variable for bound in bounds])
+        return sum([bound in own.bounds for bound, own in zip(bounds, intervals, strict=True)])
 
     def extended(self, count: int) -> Established:
         return Established(self.intervals.extended([UNBOUNDED] * count))

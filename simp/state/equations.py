@@ -15,7 +15,7 @@ from simp.problems.numbers import over_one_denominator
 from simp.state.bounds import show_set
 from simp.state.linear_systems import IntegerSystem
 from simp.state.linear_systems.lifting import Integers
-from simp.state.values import Value
+from simp.state.values import Delta, Value
 from simp.state.variables import Variable
 from simp.state.vector import Vector
 
@@ -64,6 +64,13 @@ class Equations(ABC):
     def occurrences(self, y: Variable) -> Collection[Variable]:
         """The dependent variables whose equation mentions y."""
         return self.column(y).keys()
+
+    def row_effort(self, x: Variable) -> int:
+        """The length of its row, or an estimate where that would have to be computed."""
+        return len(self.row(x))
+
+    def column_effort(self, y: Variable) -> int:
+        return len(self.occurrences(y))
 
     def rows_changed_since(self, earlier: Equations) -> Iterable[int]:
         """The variables whose row may differ. Both have the same variables."""
@@ -118,7 +125,18 @@ def moved_values(
     shift = c - beta[y]
     if not shift:
         return []
-    moved = [(x, beta[x] + shift * a) for x, a in E.column(y).items()]
+    column = E.column(y)
+    pairs = zip(column, column.values(), beta.pick(column), strict=True)
+    if type(shift) is not Delta:
+        moved = [(x, value + shift * a) for x, a, value in pairs]
+    else:
+        moved, rational, deltas = [], shift.c, shift.k
+        for x, a, value in pairs:
+            if type(value) is not Delta:
+                moved.append((x, Delta(value + rational * a if rational else value, deltas * a)))
+                continue
+            main, k = value.c + rational * a if rational else value.c, value.k + deltas * a
+            moved.append((x, Delta(main, k) if k else main))
     moved.append((y, c))
     return moved
 

@@ -213,10 +213,12 @@ class State:
     def update(self, y: Variable, c: Value) -> State:
         """Replace β by upd(β, y, c, E)."""
         moved = moved_values(self.beta, y, c, self.E)
-        intervals = self.S.intervals
-        violated = self.violated.difference([x for x, _ in moved]).union(
-            [x for x, value in moved if intervals[x].violated_by(value)]
-        )
+        variables, beyond = [x for x, _ in moved], []
+        for (x, value), interval in zip(moved, self.S.intervals.pick(variables), strict=True):
+            lower, upper = interval.lower, interval.upper
+            if (lower and value < lower.limit) or (upper and value > upper.limit):
+                beyond.append(x)
+        violated = self.violated.difference(variables).union(beyond)
         beta = self.beta.update(moved)
         return State(
             self.E,

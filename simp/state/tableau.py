@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from operator import itemgetter
 from types import MappingProxyType
 from typing import TypeAlias
 
@@ -21,6 +22,7 @@ _Entries: TypeAlias = dict[Variable, mpq]
 # The row of every independent variable. A dependent one may have an empty row of its own.
 _NO_ROW: _Entries = {}
 _NOWHERE: frozenset[Variable] = frozenset()
+_SHORT_BITS = 16
 
 
 @frozen(eq=False, repr=False)
@@ -58,9 +60,24 @@ class Tableau(Equations):
     def row(self, x: Variable) -> Row:
         return MappingProxyType(self._rows[x])
 
+    def sum_of(self, terms: Row) -> dict[Variable, mpq]:
+        """A sum of any variables, in the independent ones."""
+        total: _Entries = {}
+        for (v, factor), row in zip(terms.items(), self._rows.pick(terms), strict=True):
+            if row is _NO_ROW:
+                row = {v: factor}
+            elif factor != 1:
+                row = {y: factor * a for y, a in row.items()}
+            add_to(total, row)
+        return total
+
+    def size_of(self, terms: Row) -> int:
+        """At least the length of that sum."""
+        return sum([len(row) or 1 for row in self._rows.pick(terms)])
+
     def column(self, y: Variable) -> Row:
-        rows = self._rows
-        return {x: rows[x][y] for x in self._columns[y]}
+        holders = self._columns[y]
+        return dict(zip(holders, map(itemgetter(y), self._rows.pick(holders)), strict=True))
 
     def occurrences(self, y: Variable) -> frozenset[Variable]:
         return self._columns[y]
@@ -71,29 +88,38 @@ class Tableau(Equations):
         return self._rows.differences(earlier._rows)
 
     def pivot(self, x: Variable, y: Variable) -> Tableau:
+        return self.replacing(x, y, self._rows[x], keeps_row=True)
+
+    def replacing(self, x: Variable, y: Variable, row: Row, keeps_row: bool) -> Tableau:
+        """Solve x ≈ row for y, and put that in y's place everywhere. x need have no row here."""
         rows, columns = self._rows, self._columns
-        solved = _solved_for(y, x, rows[x])
+        solved = _solved_for(y, x, row)
         others = columns[y] - {x}
 
         cancelled: defaultdict[Variable, list[Variable]] = defaultdict(list)
-        new_rows = [(x, _NO_ROW), (y, solved)]
-        for z in others:
-            row = rows[z].copy()
-            factor = row.pop(y)
-            for v, a in solved.items():
-                if v not in row:
-                    row[v] = factor * a
-                elif entry := row[v] + factor * a:
-                    row[v] = entry
-                else:
-                    del row[v]
-                    cancelled[v].append(z)
-            new_rows.append((z, row))
+        new_rows, multiples = [(x, _NO_ROW), (y, solved if keeps_row else _NO_ROW)], {ONE: solved}
+        for z, old in zip(others, rows.pick(others), strict=True):
+            # Most factors are ±1, and most entries are new to the row. Both save the arithmetic.
+            factor = old[y]
+            if factor.denominator.bit_length() > _SHORT_BITS:  # Hashing it would not pay.
+                multiple = {v: factor * a for v, a in solved.items()}
+            elif not (multiple := multiples.get(factor, _NO_ROW)):
+                multiple = multiples[factor] = {v: factor * a for v, a in solved.items()}
+            new = old | multiple
+            if len(new) < len(old) + len(solved):
+                for v in old.keys() & solved.keys():
+                    if entry := old[v] + multiple[v]:
+                        new[v] = entry
+                    else:
+                        del new[v]
+                        cancelled[v].append(z)
+            del new[y]
+            new_rows.append((z, new))
 
-        rewritten = others | {y}
+        rewritten = others | {y} if keeps_row else others
         new_columns = [(y, _NOWHERE)]
-        for v in solved:
-            new_columns.append((v, (columns[v] | rewritten).difference(cancelled.get(v, ()), (x,))))
+        for v, holders in zip(solved, columns.pick(solved), strict=True):
+            new_columns.append((v, (holders | rewritten).difference(cancelled.get(v, ()), (x,))))
 
         return Tableau(
             self.variables,
@@ -129,7 +155,17 @@ class Tableau(Equations):
         return Tableau.of, (self.variables, {x: self._rows[x] for x in self.dependents()})
 
 
-def _solved_for(y: Variable, x: Variable, row: _Entries) -> _Entries:
+def add_to(total: _Entries, summand: _Entries) -> None:
+    sums = [(v, total[v] + summand[v]) for v in total.keys() & summand.keys()]
+    total |= summand
+    for v, entry in sums:
+        if entry:
+            total[v] = entry
+        else:
+            del total[v]
+
+
+def _solved_for(y: Variable, x: Variable, row: Row) -> _Entries:
     """From x ≈ a·y + t, the right side of y ≈ (1/a)·x + (1/−a)·t."""
     factor = -1 / row[y]
     solved = {v: a * factor for v, a in row.items()}

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import math
-from typing import TypeAlias
+from typing import TypeAlias, final
 
-from attrs import frozen
 from gmpy2 import mpq
 
 from simp.problems.numbers import ZERO
 
 
-@frozen(order=False, repr=False, cache_hash=True)
+@final
 class Delta:
-    """The value c + kδ with k ≠ 0, for an arbitrarily small δ > 0.
+    """The value c + kδ with k ≠ 0, for an arbitrarily small δ > 0. It is never changed.
 
     Where k = 0 a value is a plain rational, so problems without strict bounds pay nothing.
 
@@ -22,12 +21,21 @@ class Delta:
     (2 - δ, True)
     """
 
-    c: mpq
-    k: mpq
+    # All is spelled out, without attrs, because half of the bounds in an SMT problem are strict.
+    __slots__ = __match_args__ = ("c", "k")
 
-    # These are spelled out, because half of the bounds in an SMT problem are strict.
+    def __init__(self, c: mpq, k: mpq) -> None:
+        self.c = c
+        self.k = k
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is Delta and self.c == other.c and self.k == other.k
+
+    def __hash__(self) -> int:
+        return hash(self.c) + 1
+
     def __add__(self, other: Value) -> Value:
-        if isinstance(other, Delta):
+        if type(other) is Delta:
             return with_delta(self.c + other.c, self.k + other.k)
         return Delta(self.c + other, self.k)
 
@@ -40,7 +48,7 @@ class Delta:
         return self if self > 0 else -self
 
     def __sub__(self, other: Value) -> Value:
-        if isinstance(other, Delta):
+        if type(other) is Delta:
             return with_delta(self.c - other.c, self.k - other.k)
         return Delta(self.c - other, self.k)
 
@@ -56,20 +64,24 @@ class Delta:
         return Delta(self.c / divisor, self.k / divisor)
 
     def __lt__(self, other: Value | int) -> bool:
-        if isinstance(other, Delta):
+        if type(other) is Delta:
             return self.k < other.k if self.c == other.c else self.c < other.c
         return self.k < 0 if self.c == other else self.c < other
 
     def __gt__(self, other: Value | int) -> bool:
-        if isinstance(other, Delta):
+        if type(other) is Delta:
             return self.k > other.k if self.c == other.c else self.c > other.c
         return self.k > 0 if self.c == other else self.c > other
 
     def __le__(self, other: Value | int) -> bool:
-        return not self.__gt__(other)
+        if type(other) is Delta:
+            return self.k <= other.k if self.c == other.c else self.c < other.c
+        return self.k < 0 if self.c == other else self.c < other
 
     def __ge__(self, other: Value | int) -> bool:
-        return not self.__lt__(other)
+        if type(other) is Delta:
+            return self.k >= other.k if self.c == other.c else self.c > other.c
+        return self.k > 0 if self.c == other else self.c > other
 
     def __float__(self) -> float:
         return float(self.c)

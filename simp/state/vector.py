@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, compress, count
+from operator import is_not
 from typing import Generic, TypeVar
 
 T = TypeVar("T")
@@ -29,6 +30,11 @@ class Vector(Generic[T]):
 
     def __getitem__(self, index: int) -> T:
         return self._chunks[index >> 6][index & 63]
+
+    def pick(self, indices: Iterable[int]) -> list[T]:
+        """Several items, without a call for each."""
+        chunks = self._chunks
+        return [chunks[index >> 6][index & 63] for index in indices]
 
     def set(self, index: int, item: T) -> Vector[T]:
         chunks = self._chunks.copy()
@@ -57,6 +63,14 @@ class Vector(Generic[T]):
             if mine is not theirs:
                 pairs = enumerate(zip(mine, theirs, strict=True), position << 6)
                 yield from (index for index, (a, b) in pairs if a is not b and a != b)
+
+    def replaced(self, other: Vector[T]) -> list[int]:
+        """Where it holds another object, equal or not. The other vector may be shorter."""
+        found: list[int] = []
+        for position, (mine, theirs) in enumerate(zip(self._chunks, other._chunks, strict=False)):
+            if mine is not theirs:
+                found += compress(count(position << 6), map(is_not, mine, theirs))
+        return found
 
     def __iter__(self) -> Iterator[T]:
         return chain.from_iterable(self._chunks)

@@ -13,15 +13,15 @@ def _shortest_row(
     state: Any, context: Context, violated: Iterable[Variable], _: object
 ) -> Variable:
     context.asked.add("leaving")
-    row = state.E.row
-    return min([(len(row(x)), x) for x in violated])[1]
+    effort = state.E.row_effort
+    return min([(effort(x), x) for x in violated])[1]
 
 
 def _shortest_column(
     state: Any, context: Context, suitable: Iterable[Variable], _: object
 ) -> Variable:
-    occurrences = state.E.occurrences
-    return min([(len(occurrences(y)), y) for y in suitable])[1]
+    effort = state.E.column_effort
+    return min([(effort(y), y) for y in suitable])[1]
 
 
 SHORTEST = Choices(leaving=_shortest_row, entering=_shortest_column)

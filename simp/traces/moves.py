@@ -10,7 +10,7 @@ from simp.errors import CheckFailed
 from simp.formats.json.values import Document, dumps, member, names, number, numbers, typed
 from simp.problems.constraints import LOWER, UPPER
 from simp.rules.extensions.rebase import Basis
-from simp.rules.incremental import Bounds, Declaration, Declarations
+from simp.rules.incremental import Bounds, Clear, Declaration, Declarations
 from simp.rules.rule import Move, Rule
 from simp.state.bounds import Bound
 from simp.state.values import parts, with_delta
@@ -113,5 +113,7 @@ def read_move(record: Document, rules: Iterable[Rule], variables: _Variables) ->
     for rule in rules:
         if rule.name == record["rule"]:
             kinds = rule.parameters.items()
+            if rule is Clear:
+                variables.clear()
             return rule(*(_READ[kind](record.get(key), variables) for key, kind in kinds))
     raise CheckFailed(f"{record['rule']!r} is not a rule of this trace")

@@ -192,7 +192,7 @@ def test_a_solver_survives_limits_ctrl_c_and_a_failing_strategy(search, tmp_path
 @given(st.lists(formulas(max_leaves=3), min_size=2, max_size=5))
 def test_a_propagator_that_is_out_of_step_loses_no_answer(parts):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("simp.formulas.propagator.Propagator.on_assignment", lambda *_: None)
+        patch.setattr("simp.formulas.propagator.Propagator._take_in", lambda *_: None)
         assert simp.solve(parts).status == z3_status(simp.Problem.of(parts))
 
 
@@ -208,9 +208,9 @@ def test_a_false_lemma_or_model_is_caught(monkeypatch):
 
 def test_bound_propagation_spares_conflicts(monkeypatch):
     text = "x >= 1; y >= 1;" + ";".join(f"x + {n} y <= {n} or z{n} >= 1" for n in range(1, 9))
-    with_it = simp.solve(text).stats.rules["Resume"]
-    monkeypatch.setattr("simp.formulas.propagator._LONGEST_PROPAGATING_ROW", 0)
-    assert with_it < simp.solve(text).stats.rules["Resume"]
+    with_it = simp.solve(text).stats.rules["Withdraw"]
+    monkeypatch.setattr("simp.formulas.theory._LONGEST_PROPAGATING_ROW", 0)
+    assert with_it < simp.solve(text).stats.rules["Withdraw"]
 
 
 def test_a_model_of_a_formula_is_a_certificate(tmp_path):
@@ -233,8 +233,8 @@ def test_a_model_of_a_formula_is_a_certificate(tmp_path):
         ('"farkas"', edit("farkas", 0, "multiplier", to="5"), "does not cancel"),
         ('"Declare"', edit("declarations", 1, "variable", to="x"), "x is fresh"),
         ('"AddBounds"', edit("bounds", 0, "variable", to="w"), "on known variables"),
-        ('"Retract"', edit("bounds", 0, "limit", to="7"), "the bounds are in S"),
-        ('"Resume"', edit("rule", to="AckBounds"), "AckBounds needs"),
+        ('"dropped"', edit("dropped", 0, "limit", to="7"), "the bounds are in S"),
+        ('"Withdraw"', edit("rule", to="AckBounds"), "AckBounds needs"),
         ('"steps"', edit("status", to="unsat"), "it repeats the last check"),
     ],
 )
@@ -263,3 +263,30 @@ def test_formulas_need_no_extra():
             [*command, "--search", "dpll"], capture_output=True, text=True, cwd=ROOT
         ).stderr
     )
+
+
+@pytest.mark.parametrize("shape", ["{}", "{} or p"])
+def test_what_was_popped_is_shed_and_the_trace_stays_valid(shape, tmp_path):
+    sizes = []
+    with simp.Solver(simp.parse("x >= 0; y >= 0"), trace=tmp_path / "t") as solver:
+        for n in range(1, 200):
+            solver.push()
+            solver.add(shape.format(f"x + {n} y < {n % 3}"), *["not p"] * ("p" in shape))
+            result = solver.check()
+            assert result.status == ("sat" if n % 3 else "unsat")
+            sizes.append(len(result.state.variables))
+            solver.pop()
+        solver.clear()
+        assert len(solver.check("z > 0").state.variables) == 1
+    assert max(sizes) < 70
+    assert simp.check(tmp_path / "t")
+    assert len(list(simp.read_trace(tmp_path / "t").states())) > 600
+
+
+def test_a_moved_variable_is_checked_against_its_old_assertions(monkeypatch):
+    solver = simp.Solver(simp.parse("old: x <= 1"))
+    solver.check()
+    solver.add("y >= 0")
+    monkeypatch.setattr(Theory, "point", lambda *_: {"x": 2, "y": 0})
+    with pytest.raises(simp.CheckFailed, match="violates 'old'"):
+        solver.check()

@@ -16,12 +16,15 @@ from simp.rules.incremental import (
     INCREMENTAL_RULES,
     AddBounds,
     Bounds,
+    Clear,
     Declaration,
     Declarations,
     Declare,
+    Exchange,
     Resume,
     Retract,
     SetGoal,
+    Withdraw,
 )
 from simp.state import Bound, Side, Trail, Variable
 from simp.testing import problems, state_machine
@@ -108,11 +111,14 @@ class ChangingProblem(state_machine("general")):
 
     def moves(self, data):
         state, found = self.state, super().moves(data)
-        proposals = {Declare: declarations(state), Resume: st.just(())}
+        proposals = {Declare: declarations(state), Resume: st.just(()), Withdraw: st.just(())}
+        if data.draw(st.integers(0, 9)) == 9:
+            proposals[Clear] = st.just(())
         if state.variables:
             proposals |= {
                 AddBounds: new_bounds(state),
                 Retract: some_of(state.S).map(lambda old: (Bounds(old),)),
+                Exchange: st.tuples(some_of(state.S).map(Bounds), new_bounds(state).map(min)),
                 SetGoal: st.tuples(st.sampled_from(state.variables)),
             }
         for changing, arguments in proposals.items():

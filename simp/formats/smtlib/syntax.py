@@ -30,7 +30,7 @@ EMPTY_SYMBOL = "||"
 _TOKEN = re.compile(r'[()]|[^\s()|";]+|;[^\n]*|\|[^|]*\|?|"[^"]*(?:""[^"]*)*"?')
 _NO_PARENTHESES = bytes(set(range(256)) - set(b"()"))
 _STEPS = bytes.maketrans(b"()", b"\x01\xff")
-_REMEMBERED_CHARACTERS = 2**24
+_REMEMBERED_CHARACTERS = 2**22
 
 
 class Reader:

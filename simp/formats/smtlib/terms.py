@@ -95,6 +95,8 @@ class Terms:
         self.symbols[name] = len(self.symbols), meaning
 
     def forget_since(self, count: int) -> None:
+        self._nodes.clear()
+        self._numerals.clear()
         while len(self.symbols) > count:
             self.labelled.pop(self.symbols.popitem()[0], None)
 

@@ -24,6 +24,9 @@ class Incremental(Extended):
             "Retract": (self.retract, "bounds"),
             "SetGoal": (self.set_goal, "goal"),
             "Resume": (self.resume,),
+            "Withdraw": (self.withdraw,),
+            "Exchange": (self.exchange, "dropped", "added"),
+            "Clear": (self.clear,),
         }
 
     def need_satisfied(self) -> None:
@@ -67,6 +70,21 @@ class Incremental(Extended):
         for bound in bounds:
             self.S[bound.x].remove(bound)
         self.remembered = None
+
+    def exchange(self, dropped: set[Bound], added: set[Bound]) -> None:
+        need(all(b.x in self.beta and b not in self.S[b.x] for b in added), "the added are new")
+        need(all(bound.holds(self.beta[bound.x]) for bound in added), "β satisfies the added")
+        self.retract(dropped)
+        for bound in added:
+            self.S[bound.x].add(bound)
+
+    def clear(self) -> None:
+        Incremental.__init__(self, self.adviser)
+
+    def withdraw(self) -> None:
+        E = self.E
+        self.resume()
+        self.E = E
 
     def set_goal(self, z: str) -> None:
         self.need_satisfied()

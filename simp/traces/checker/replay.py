@@ -26,7 +26,10 @@ _ARGUMENTS: dict[str, Callable[[object], object]] = {
         ("entering", "leaving", "row", "other", "goal"), lambda name: typed(name, str, "a variable")
     ),
     "factor": number,
-    "bounds": lambda bounds: set(map(bound_from_json, typed(bounds, list, "'bounds'"))),
+    **dict.fromkeys(
+        ("bounds", "dropped", "added"),
+        lambda bounds: set(map(bound_from_json, typed(bounds, list, "a set of bounds"))),
+    ),
     "declarations": lambda entries: list(map(_declaration, typed(entries, list, "'declarations'"))),
     "basis": lambda basis: tuple(set(names(basis, key)) for key in ("dependent", "lower", "upper")),
 }
