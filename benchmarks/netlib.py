@@ -14,7 +14,7 @@ OURS = [
     ours("guided", "--strategy", "guided"),
     ours("guided-optimum", "--strategy", "guided", optimises=True),
 ]
-PAIRS = [("sparse", "z3"), ("sparse", "cvc5"), ("guided", "yices"), ("guided-optimum", "qsopt-ex")]
+PAIRS = [("sparse", "yices"), ("guided", "yices"), ("guided-optimum", "qsopt-ex")]
 
 
 def best_of_three(work: Callable[[], object]) -> tuple[float, str]:
@@ -55,7 +55,7 @@ def against_sympy(file: Path, optimum: str) -> None:
 
 if __name__ == "__main__":
     given = race.options(__doc__, limit=10)
-    outcomes = race.race(given, ("netlib", "infeasible"), [*OURS, *lp_peers()])
+    outcomes = race.race(given, ("netlib", "infeasible", "lp"), [*OURS, *lp_peers()])
     if "sympy" in (given.solvers or ["sympy"]):
         for file, _, optimum in race.answers_in(given.corpus, ("netlib",)):
             if file.name.split(".")[0] in ("afiro", "sc50b", "share2b"):

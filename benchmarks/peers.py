@@ -53,17 +53,19 @@ def _with_a_plain_check(script: str) -> str:
     )
 
 
-def prepare(file: Path, status: str, optimum: str, folder: Path) -> Task:
-    if file.suffix == ".smt2":
-        (smtlib := folder / file.name).write_text(_with_a_plain_check(file.read_text()))
+def prepare(file: Path, status: str, optimum: str, folder: Path, for_smt: bool) -> Task:
+    if ".smt2" in file.suffixes:
+        content = gzip.decompress(file.read_bytes()) if file.suffix == ".gz" else file.read_bytes()
+        smtlib = folder / file.name.removesuffix(".gz")
+        smtlib.write_text(_with_a_plain_check(content.decode()))
         return Task(file, smtlib, None, mpq(0), status, optimum)
     problem, smtlib, mps = (
         simp.read(file),
         folder / f"{file.name}.smt2",
         folder / f"{file.name}.mps",
     )
-    # Plain assertions, since naming them could slow a solver down.
-    smtlib.write_text("\n".join(write_smtlib(problem.without_objective(), named=False)))
+    if for_smt:  # Plain assertions, since naming them could slow a solver down.
+        smtlib.write_text("\n".join(write_smtlib(problem.without_objective(), named=False)))
     # QSopt_ex reads neither names with spaces nor the objective's constant.
     constant = problem.objective.constant if problem.objective else mpq(0)
     if constant or any(" " in x for x in problem.variables):

@@ -78,7 +78,7 @@ def race(
     chosen = [solver for solver in solvers if solver.name in (given.solvers or [solver.name])]
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(given.jobs) as pool:
         tasks = [
-            prepare(file, status, optimum, Path(folder))
+            prepare(file, status, optimum, Path(folder), not all(s.optimises for s in chosen))
             for file, status, optimum in answers_in(given.corpus, folders)
             if not given.problems or file.name.split(".")[0] in given.problems
         ]

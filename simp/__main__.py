@@ -2,22 +2,46 @@
 
 import gc
 import os
+import sys
+from importlib.util import find_spec
+from types import SimpleNamespace
 
 
 def main() -> None:
     # States hold many small containers and no cycles, so frequent collections only cost time.
-    gc.set_threshold(1_000_000, 10, 10)
+    gc.set_threshold(5_000_000, 10, 10)
     # NumPy comes in with HiGHS, and would start a thread for each core that nothing uses.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _import_gmpy2()
     from simp import cli
-    from simp.cli.process import guard_memory, guard_streams
+    from simp.cli import process
 
-    guard_streams()
-    guard_memory()
+    process.guard_streams()
+    process.guard_memory()
     try:
         cli.main(prog_name="simp")
+    except SystemExit as ending:
+        process.leave_at_once_if_safe(ending.code)
+        raise
     finally:
         gc.freeze()  # Nothing needs collecting on the way out.
+
+
+def _import_gmpy2() -> None:
+    """It imports importlib.metadata just for its own version, which is a fifth of our start-up."""
+    found, name = find_spec("gmpy2"), "importlib.metadata"
+    site = os.path.dirname(os.path.dirname(found.origin or "")) if found else ""
+    folders = [n for n in os.listdir(site or ".") if n.startswith("gmpy2-") and ".dist-info" in n]
+    if len(folders) != 1 or name in sys.modules:
+        return
+    version = folders[0].removeprefix("gmpy2-").removesuffix(".dist-info")
+    sys.modules[name] = SimpleNamespace(version=lambda _: version)  # type: ignore[assignment]
+    try:
+        import gmpy2  # noqa: F401
+    except (ImportError, AttributeError):
+        pass  # It wants more than that, and will be imported in the usual way.
+    finally:
+        del sys.modules[name]
 
 
 if __name__ == "__main__":

@@ -1,4 +1,5 @@
 import os
+from importlib import import_module
 
 import pytest
 from click.testing import CliRunner
@@ -19,3 +20,11 @@ def cli():
         return CliRunner().invoke(main, words, input=stdin, catch_exceptions=False)
 
     return invoke
+
+
+@pytest.fixture(scope="module")
+def advice_at_once():
+    """`guided` would solve the small problems of tests without asking HiGHS."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(import_module("simp.strategy.guided.advice"), "_UNADVISED", 0)
+        yield

@@ -63,7 +63,9 @@ class Multiplier:
 
 
 def _exact(values: Mapping[str, Number] | None) -> Mapping[str, mpq] | None:
-    return None if values is None else {name: rational(value) for name, value in values.items()}
+    if values is None or set(map(type, values.values())) <= {mpq}:
+        return None if values is None else cast(Mapping[str, mpq], dict(values))
+    return {name: rational(value) for name, value in values.items()}
 
 
 def _number(value: Number | None) -> mpq | None:

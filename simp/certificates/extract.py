@@ -1,6 +1,7 @@
 """Reading the evidence off a final state of ⇒SIMP."""
 
 from collections.abc import Callable, Iterable
+from typing import cast
 
 from gmpy2 import mpq
 
@@ -65,8 +66,8 @@ def _ray(state: State, last_move: Move | None) -> dict[Variable, mpq]:
 def _holding_back(state: State, row: Row, towards: Side) -> list[tuple[Bound, mpq]]:
     """The bounds that keep a row from moving that way, weighted by its coefficients."""
     weighted = []
-    for y, a in row.items():
-        blocking = state.S.tightest(y, towards if a > 0 else towards.opposite)
+    for (y, a), interval in zip(row.items(), state.S.intervals.pick(row), strict=True):
+        blocking = interval.upper if (a > 0) == (towards is UPPER) else interval.lower
         if blocking is None:
             raise CheckFailed(f"the status is {state.s}, but {y} can still help")
         weighted.append((blocking, abs(a)))
@@ -108,8 +109,8 @@ def _some_failure(state: State) -> Move:
 
 def rational_values(state: State) -> list[mpq]:
     """β with a rational δ, small enough for every bound in S that β satisfies."""
-    if not any(isinstance(value, Delta) for value in state.beta):
-        return [parts(value)[0] for value in state.beta]
+    if Delta not in map(type, state.beta):
+        return cast(list[mpq], list(state.beta))
     delta = small_enough(state.S, state.beta, ONE)
     return [c + k * delta for c, k in map(parts, state.beta)]
 

@@ -10,7 +10,7 @@ from simp.certificates.certificate import Certificate, Multiplier
 from simp.certificates.circuit import assertions_of
 from simp.certificates.refutation import Refutation
 from simp.errors import CheckFailed
-from simp.problems.constraints import Constraint, Limit, Objective, Side, evaluate
+from simp.problems.constraints import LOWER, UPPER, Constraint, Limit, Objective, Side, evaluate
 from simp.problems.formula import Logical
 from simp.problems.numbers import ZERO, over_one_denominator, rational
 from simp.problems.problem import Problem
@@ -135,12 +135,18 @@ def _verify_point(problem: Problem, point: Point, what: str, closure: bool) -> N
     _require_names(point, problem.variables, what)
     numerators, unit = over_one_denominator(point)
     for constraint in chain(problem.bounds, problem.constraints):
-        value = evaluate(constraint.terms, numerators)
-        for side, (limit, strict) in constraint.limits():
-            limit *= unit
-            beyond = value > limit if side is Side.UPPER else value < limit
-            if beyond or (strict and not closure and value == limit):
-                raise CheckFailed(f"{what} violates the {side.word} side of {constraint.name!r}")
+        terms, lower, upper = constraint.terms, constraint.lower, constraint.upper
+        if len(terms) == 1:
+            value, scale = terms[0][1] * point[terms[0][0]], 1
+        else:
+            value, scale = evaluate(terms, numerators), unit
+        for side, limit in ((LOWER, lower), (UPPER, upper)):
+            if limit is not None:
+                gap = (limit.value * scale - value) if side > 0 else (value - limit.value * scale)
+                if gap < 0 or (limit.strict and not closure and not gap):
+                    raise CheckFailed(
+                        f"{what} violates the {side.word} side of {constraint.name!r}"
+                    )
 
 
 def _verify_ray(problem: Problem, ray: Point) -> None:
@@ -181,10 +187,10 @@ def dual_summands(
     weighted = [(c, mpq(weights[c.name or ""])) for c in problem.constraints]
     for x, cost in reduced.items():
         weighted.append((bounds[x] if x in bounds else Constraint((), name=x), cost))
-    summands = []
+    summands, is_maximum = [], objective.sign > 0
     for constraint, weight in weighted:
         if weight:
-            side = Side.UPPER if weight * objective.sign > 0 else Side.LOWER
+            side = UPPER if (weight > 0) == is_maximum else LOWER
             if (limit := constraint.limit(side)) is None:
                 raise CheckFailed(f"the duals need a {side.word} limit on {constraint.name!r}")
             summands.append((constraint, side, limit, weight))
@@ -194,7 +200,7 @@ def dual_summands(
 def _dual_bound(problem: Problem, objective: Objective, duals: Point) -> tuple[mpq, bool]:
     """The value that no solution can beat, and whether none can even reach it."""
     summands, unit = dual_summands(problem, objective, duals)
-    total = sum([weight * limit.value for _, _, limit, weight in summands], ZERO)
+    total = sum([weight * limit.value for _, _, limit, weight in summands if limit.value], ZERO)
     return objective.constant + total / unit, any(limit.strict for _, _, limit, _ in summands)
 
 

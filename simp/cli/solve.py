@@ -9,6 +9,7 @@ import click
 from simp import solving
 from simp.cli import options
 from simp.cli.exits import NO_ANSWER
+from simp.cli.process import keep
 from simp.cli.progress import progress_line
 from simp.engine.guard import Guard, Stopped
 from simp.files import require_distinct, require_writable
@@ -78,6 +79,7 @@ def solve(
             )
         if format == "text":
             _warn_of_free_variables(result)
+    keep(result)
     _warn_of_unproved_cycle(result)
     if settings["core"] and result.status == "unsat" and result.core is None:
         click.echo("warning: the search for a core was cut short", err=True)

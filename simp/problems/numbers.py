@@ -7,6 +7,7 @@ import re
 from collections.abc import Mapping
 from decimal import Context, Decimal
 from fractions import Fraction
+from operator import attrgetter, mul
 from typing import NamedTuple, TypeAlias, TypeVar, cast
 
 from gmpy2 import lcm, mpq, mpz
@@ -22,6 +23,8 @@ Key = TypeVar("Key")
 Number: TypeAlias = int | float | str | Fraction | Decimal | mpq
 
 _DECIMAL = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([+-]?)0*([0-9]+))?")
+_PLAIN = re.compile(r"-?(?:[0-9]+\.?|\.[0-9])[0-9]*")
+_NUMERATOR, _DENOMINATOR = attrgetter("numerator"), attrgetter("denominator")
 _RATIO = re.compile(r"(-?[0-9]+)(?:/(0*[1-9][0-9]*))?")
 
 
@@ -34,20 +37,23 @@ def rounded(value: mpq, digits: int) -> Decimal:
 
 def over_one_denominator(values: Mapping[Key, mpq]) -> tuple[dict[Key, mpz], mpz]:
     """Numerators and their common denominator. Sums of these need no gcd of long numbers."""
-    denominators = {value.denominator for value in values.values()}
-    unit = mpz(1)
+    below = list(map(_DENOMINATOR, values.values()))
+    numerators = map(_NUMERATOR, values.values())
+    if below.count(1) == len(below):
+        return dict(zip(values, numerators, strict=True)), mpz(1)
+    denominators, unit = set(below), mpz(1)
     for denominator in denominators:
         unit = lcm(unit, denominator) if unit % denominator else unit
-    if unit == 1:
-        return {key: value.numerator for key, value in values.items()}, unit
     factors = {denominator: unit // denominator for denominator in denominators}
-    return {
-        key: value.numerator * factors[value.denominator] for key, value in values.items()
-    }, unit
+    scaled = map(mul, numerators, map(factors.__getitem__, below))
+    return dict(zip(values, scaled, strict=True)), unit
 
 
 def parse_decimal(text: str) -> mpq:
     """Read `-1.5`, `2e3` or `1.5D+1` exactly."""
+    if len(text) < 30 and _PLAIN.fullmatch(text):
+        whole, _, fraction = text.partition(".")
+        return mpq(int(whole + fraction), 10 ** len(fraction))
     if len(text) > MAX_DIGITS:
         raise InputError(f"{excerpt(text)} is longer than the limit of {MAX_DIGITS:,} digits")
     match = _DECIMAL.fullmatch(text)

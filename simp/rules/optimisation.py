@@ -25,7 +25,7 @@ _SATISFIED = (
 
 
 def improving_variables(state: State) -> list[Variable]:
-    return [y for y, d in state.costs.items() if state.can_move(y, UPPER if d > 0 else LOWER)]
+    return state.movable(state.costs, UPPER)
 
 
 def _improves(state: State, y: Variable) -> bool:

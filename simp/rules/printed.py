@@ -29,15 +29,7 @@ def is_suitable(state: State, bound: Bound, y: Variable) -> bool:
 
 def suitable_variables(state: State, bound: Bound) -> list[Variable]:
     """Every y that FixDepVar may pivot on for this bound, in no particular order."""
-    row, is_upper, suitable = state.E.row(bound.variable), bound.side is UPPER, []
-    places = zip(row.items(), state.S.intervals.pick(row), state.beta.pick(row), strict=True)
-    for (y, a), interval, value in places:  # `can_move`, without a call for each
-        if (a < 0) == is_upper:
-            if interval.upper is None or value < interval.upper.limit:
-                suitable.append(y)
-        elif interval.lower is None or value > interval.lower.limit:
-            suitable.append(y)
-    return suitable
+    return state.movable(state.E.row(bound.variable), bound.side.opposite)
 
 
 def move_to_bound(state: State, bound: Bound) -> State:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import count, islice
 from typing import NamedTuple
 
 from attrs import field, frozen
@@ -164,6 +164,7 @@ class Pending:
     """The set B, in the order in which the bounds were written."""
 
     _bounds: tuple[Bound, ...]
+    #: Filled when first needed, as `_by_variable` is.
     _positions: dict[Bound, int]
     _present: Vector[bool]
     _first: int
@@ -173,18 +174,22 @@ class Pending:
 
     @classmethod
     def of(cls, bounds: Iterable[Bound]) -> Pending:
-        distinct = tuple(dict.fromkeys(bounds))
-        positions = {bound: position for position, bound in enumerate(distinct)}
-        return cls(distinct, positions, Vector.of([True] * len(distinct)), 0, len(distinct))
+        distinct = tuple(bounds if isinstance(bounds, dict) else dict.fromkeys(bounds))
+        return cls(distinct, {}, Vector.of([True] * len(distinct)), 0, len(distinct))
 
     def without(self, bound: Bound) -> Pending:
-        present = self._present.set(self._positions[bound], False)
+        present = self._present.set(self._numbered()[bound], False)
         first = self._first
         while first < len(self._bounds) and not present[first]:
             first += 1
         return Pending(
             self._bounds, self._positions, present, first, self._size - 1, self._by_variable
         )
+
+    def _numbered(self) -> dict[Bound, int]:
+        if not self._positions:
+            self._positions.update(dict(zip(self._bounds, count())))
+        return self._positions
 
     def on(self, x: Variable) -> tuple[Bound, ...]:
         if not self._by_variable:
@@ -195,13 +200,14 @@ class Pending:
         return tuple(filter(self.__contains__, self._by_variable.get(x, ())))
 
     def __contains__(self, bound: Bound) -> bool:
-        position = self._positions.get(bound)
+        position = self._numbered().get(bound)
         return position is not None and self._present[position]
 
     def __iter__(self) -> Iterator[Bound]:
-        for position in range(self._first, len(self._bounds)):
-            if self._present[position]:
-                yield self._bounds[position]
+        if self._size == len(self._bounds):
+            return iter(self._bounds)
+        rest = range(self._first, len(self._bounds))
+        return (self._bounds[position] for position in rest if self._present[position])
 
     def __len__(self) -> int:
         return self._size

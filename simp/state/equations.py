@@ -158,7 +158,7 @@ class Original:
 
     def _kernel(self, dependents: frozenset[Variable]) -> IntegerSystem:
         kernel = {
-            slack: {x: a for x, a in row.items() if x in dependents}
+            slack: {x: row[x] for x in filter(dependents.__contains__, row)}
             for slack, row in self.rows.items()
             if slack not in dependents
         }

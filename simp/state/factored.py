@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
+from itertools import repeat
 from types import MappingProxyType
 from typing import cast
 
@@ -81,13 +82,12 @@ class Factored(Equations):
         weights, denominator = self._system.solve(
             {j: a for j, a in terms.items() if j in basis}, transposed=True
         )
-        totals = {j: a * denominator for j, a in terms.items() if j not in basis}
+        totals = {j: a * denominator for j, a in terms.items()}
         for slack, weight in weights.items():
             if weight:
                 totals[slack] = weight * scales[slack]
                 for j, a in rows[slack].items():
-                    if j not in basis:
-                        totals[j] = totals.get(j, 0) - weight * a
+                    totals[j] = totals[j] - weight * a if j in totals else -weight * a
         denominator *= scale
         return {self.variables[j]: mpq(total, denominator) for j, total in totals.items() if total}
 
@@ -101,7 +101,8 @@ class Factored(Equations):
             if slack not in basis
         }
         solved, denominator = self._system.solve(right)
-        point = {j: value * denominator for j, value in given.items()} | solved
+        point = {j: value * denominator for j, value in given.items()}
+        point |= {j: value for j, value in solved.items() if value}
         denominator *= unit
         values = {
             self.variables[j]: mpq(value, denominator) for j, value in solved.items() if value
@@ -113,12 +114,13 @@ class Factored(Equations):
 
     def assignment(self, independent: Mapping[Variable, Value]) -> Assignment:
         """The solution of E in which the independent variables have these values, or else 0."""
-        c, k = (
-            {y: v for y, value in independent.items() if (v := parts(value)[i])} for i in (0, 1)
-        )
+        pairs = [(y, parts(value)) for y, value in independent.items() if value]
+        c, k = ({y: pair[i] for y, pair in pairs if pair[i]} for i in (0, 1))
         c |= self._dependent_values(c)
-        k |= self._dependent_values(k) if k else {}
-        return Vector.of(with_delta(c.get(x, ZERO), k.get(x, ZERO)) for x in self.variables)
+        values: list[Value] = list(map(c.get, self.variables, repeat(ZERO)))
+        for x, deltas in (k | self._dependent_values(k)).items() if k else ():
+            values[x] = with_delta(c.get(x, ZERO), deltas)
+        return Vector.of(values)
 
     def stored_coefficients(self) -> Iterator[mpq]:
         return self.original.E.stored_coefficients()
@@ -136,4 +138,4 @@ class Factored(Equations):
 
 
 def _dot(row: Integers, point: Integers) -> mpz:
-    return sum([a * point[j] for j, a in row.items() if j in point], mpz(0))
+    return sum([row[j] * point[j] for j in row.keys() & point.keys()], mpz(0))

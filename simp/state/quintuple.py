@@ -129,6 +129,18 @@ class State:
             return interval.upper is None or self.beta[y] < interval.upper.limit
         return interval.lower is None or self.beta[y] > interval.lower.limit
 
+    def movable(self, row: Row, towards: Side) -> list[Variable]:
+        """The variables that have room to move this sum of them that way."""
+        is_rising, found = towards is UPPER, []
+        places = zip(row.items(), self.S.intervals.pick(row), self.beta.pick(row), strict=True)
+        for (y, a), interval, value in places:  # `can_move`, without a call for each
+            if (a > 0) == is_rising:
+                if interval.upper is None or value < interval.upper.limit:
+                    found.append(y)
+            elif interval.lower is None or value > interval.lower.limit:
+                found.append(y)
+        return found
+
     def tightest(self, x: Variable, side: Side) -> Bound | None:
         """The tightest bound in B ∪ S on that side of x."""
         return self._known(x).tightest(side)
@@ -322,4 +334,10 @@ def violated_variables(
     variables: Iterable[Variable], beta: Assignment, S: Established
 ) -> frozenset[Variable]:
     entries = zip(variables, beta, S.intervals, strict=True)
-    return frozenset([x for x, value, interval in entries if interval.violated_by(value)])
+    return frozenset(
+        [
+            x
+            for x, value, own in entries
+            if (own.lower and value < own.lower.limit) or (own.upper and value > own.upper.limit)
+        ]
+    )

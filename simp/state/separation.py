@@ -8,7 +8,7 @@ from typing import Generic, NamedTuple, TypeAlias, TypeVar
 from attrs import frozen
 from gmpy2 import gcd, lcm, mpq
 
-from simp.problems.constraints import Constraint, Side
+from simp.problems.constraints import LOWER, UPPER, Constraint, Side
 from simp.problems.names import fresh_name, fresh_prefix
 from simp.problems.numbers import ONE, ZERO
 from simp.problems.problem import Problem
@@ -20,6 +20,8 @@ from simp.state.vector import Vector
 
 Slack = TypeVar("Slack")
 _Sum: TypeAlias = list[tuple[str, mpq]]
+#: Makes a named tuple in a third of the time that its class takes.
+_new = tuple.__new__
 
 
 class Origin(NamedTuple):
@@ -41,9 +43,15 @@ class Carrier(NamedTuple):
 
     def bounds(self) -> Iterator[tuple[Bound, Origin]]:
         constraint, in_section, x, scale = self
-        for side, (value, strict) in constraint.limits():
-            bound = Bound.of(x, side if scale > 0 else side.opposite, value / scale, strict)
-            yield bound, Origin(constraint, in_section, side, scale)
+        for side, limit in ((LOWER, constraint.lower), (UPPER, constraint.upper)):
+            if limit is None:
+                continue
+            if scale is ONE and not limit.strict:  # Most are, and a problem has very many.
+                bound = _new(Bound, (x, side, limit.value))
+            else:
+                turned = side if scale > 0 else side.opposite
+                bound = Bound.of(x, turned, limit.value / scale, limit.strict)
+            yield bound, _new(Origin, (constraint, in_section, side, scale))
 
 
 @frozen(eq=False)
@@ -63,24 +71,31 @@ class Slacks(Generic[Slack]):
 
     def __init__(self, define: Callable[[_Sum], Slack]) -> None:
         self._define = define
-        self._by_direction: dict[tuple[tuple[str, mpq], ...], tuple[Slack, int]] = {}
+        #: By their variables: the coprime terms of each slack.
+        self._known: dict[frozenset[str], list[tuple[Slack, _Sum]]] = {}
+        #: Where several have the same variables: each by its terms, in both signs.
+        self._by_terms: dict[frozenset[tuple[str, mpq]], tuple[Slack, int]] = {}
 
     def forget(self, is_gone: Callable[[Slack], bool]) -> None:
-        known = self._by_direction.items()
-        self._by_direction = {key: entry for key, entry in known if not is_gone(entry[0])}
+        self._known = {k: [e for e in own if not is_gone(e[0])] for k, own in self._known.items()}
+        self._by_terms = {k: entry for k, entry in self._by_terms.items() if not is_gone(entry[0])}
 
     def carrier(self, terms: _Sum) -> tuple[Slack, mpq]:
         """A slack and a scale such that terms = scale · slack."""
         scale = _content([a for _, a in terms])
-        coprime = terms if scale == 1 else [(x, a / scale) for x, a in terms]
-        ordered = sorted(coprime)
-        sign = -1 if ordered and ordered[0][1] < 0 else 1
-        direction = tuple(ordered if sign > 0 else [(x, -a) for x, a in ordered])
-        known = self._by_direction.get(direction)
-        if known is None:
-            known = self._by_direction[direction] = self._define(coprime), sign
-        slack, first_sign = known
-        return slack, scale * (sign * first_sign)
+        coprime = terms if scale is ONE else [(x, a / scale) for x, a in terms]
+        names = frozenset([x for x, _ in terms])
+        if names not in self._known:  # Then no numbers need hashing.
+            self._known[names] = [(slack := self._define(coprime), coprime)]
+            return slack, scale
+        while self._known[names]:
+            slack, own = self._known[names].pop()
+            self._by_terms[frozenset([(x, -a) for x, a in own])] = slack, -1
+            self._by_terms[frozenset(own)] = slack, 1
+        if (found := self._by_terms.get(frozenset(coprime))) is None:
+            self._known[names].append((slack := self._define(coprime), coprime))
+            return slack, scale
+        return found[0], scale if found[1] > 0 else -scale
 
 
 def separate(
@@ -118,7 +133,8 @@ def separate(
 
     variables = ranked([*problem.variables, *definitions], order)
     carriers = [
-        Carrier(c, section, variables[x], scale) for c, section, x, scale in refuting + carried
+        _new(Carrier, (c, section, variables[x], scale))
+        for c, section, x, scale in refuting + carried
     ]
     origins: dict[Bound, Origin] = {}
     for carrier in carriers:
@@ -143,5 +159,6 @@ def _content(coefficients: list[mpq]) -> mpq:
     """The positive factor whose removal leaves coprime integers."""
     if not coefficients:
         return ONE
-    numerators = [a.numerator for a in coefficients]
-    return mpq(gcd(*numerators), lcm(*[a.denominator for a in coefficients]))
+    distinct = dict(zip(map(id, coefficients), coefficients, strict=True)).values()
+    content = mpq(gcd(*[a.numerator for a in distinct]), lcm(*[a.denominator for a in distinct]))
+    return ONE if content == 1 else content

@@ -25,27 +25,34 @@ _NOWHERE: frozenset[Variable] = frozenset()
 _SHORT_BITS = 16
 
 
-@frozen(eq=False, repr=False)
+@frozen(eq=False, repr=False, slots=False)
 class Tableau(Equations):
     """A pivot rebuilds the rows that mention the entering variable, and shares the others."""
 
     variables: tuple[Variable, ...]
     fingerprint: int
     _rows: Vector[_Entries]
-    _columns: Vector[frozenset[Variable]]
+    _index: Vector[frozenset[Variable]] | None
 
     @classmethod
     def of(cls, variables: Sequence[Variable], rows: Mapping[Variable, Row]) -> Tableau:
-        columns: list[list[Variable]] = [[] for _ in variables]
-        for x, row in rows.items():
-            for y in row:
-                columns[y].append(x)
         return cls(
             tuple(variables),
             fingerprint_of(rows),
             Vector.of([dict(rows[x]) if x in rows else _NO_ROW for x in variables]),
-            Vector.of(map(frozenset, columns)),
+            None,
         )
+
+    @cached_property
+    def _columns(self) -> Vector[frozenset[Variable]]:
+        """A run that starts with Rebase never needs these."""
+        if self._index is not None:
+            return self._index
+        columns: list[list[Variable]] = [[] for _ in self.variables]
+        for x, row in zip(self.variables, self._rows, strict=True):
+            for y in row:
+                columns[y].append(x)
+        return Vector.of(map(frozenset, columns))
 
     @cached_property
     def original(self) -> Original:

@@ -1,9 +1,8 @@
 """Finding a strategy by its name, in a user's file, or in an installed plugin."""
 
 from collections.abc import Callable
-from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from attrs import evolve
 
@@ -11,6 +10,9 @@ from simp.errors import StrategyError
 from simp.own_code import Files, describe_failure, file_of
 from simp.strategy.catalogue import CATALOGUE
 from simp.strategy.protocol import Chooser, Strategy, as_strategy
+
+if TYPE_CHECKING:
+    from importlib.metadata import EntryPoint
 
 StrategyLike: TypeAlias = str | Chooser
 
@@ -38,7 +40,9 @@ def strategy_in(files: Files, strategy: StrategyLike) -> Strategy:
     )
 
 
-def installed_plugins() -> dict[str, EntryPoint]:
+def installed_plugins() -> dict[str, "EntryPoint"]:
+    from importlib.metadata import entry_points
+
     found = entry_points(group="simp.strategies")
     return {plugin.name: plugin for plugin in found if plugin.name not in CATALOGUE}
 

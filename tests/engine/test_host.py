@@ -18,6 +18,7 @@ from simp.strategy import reasonable
 from tests.oracle import z3_status
 from tests.places import EXAMPLES
 
+pytestmark = pytest.mark.usefixtures("advice_at_once")
 CHAIN = "; ".join(f"x{i + 1} - x{i} >= 1" for i in range(30))
 
 

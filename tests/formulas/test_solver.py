@@ -290,3 +290,8 @@ def test_a_moved_variable_is_checked_against_its_old_assertions(monkeypatch):
     monkeypatch.setattr(Theory, "point", lambda *_: {"x": 2, "y": 0})
     with pytest.raises(simp.CheckFailed, match="violates 'old'"):
         solver.check()
+
+
+def test_guided_imports_highs_only_for_what_the_rules_do_not_finish_at_once():
+    small, larger = (simp.solve(generate("sparse", n), strategy="guided") for n in (5, 100))
+    assert (small.stats.rules["Rebase"], larger.stats.rules["Rebase"]) == (0, 1)

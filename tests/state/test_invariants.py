@@ -53,7 +53,7 @@ BROKEN = {
     invariants.bounds_kept: (evolve(START, B=Pending.of([Bound(x, UPPER, ONE)])), FROM_START),
     invariants.indexes_agree: (evolve(Y_VIOLATED, violated=frozenset()), FROM_START),
     invariants.columns_agree: (
-        evolve(START, E=evolve(START.E, columns=START.E._columns.set(x, frozenset()))),
+        evolve(START, E=evolve(START.E, index=START.E._columns.set(x, frozenset()))),
         FROM_START,
     ),
 }

@@ -23,6 +23,7 @@ from tests.driving import state_after
 from tests.oracle import z3_confirms
 from tests.places import EXAMPLES, ROOT, corpus_answers, corpus_file, needs_corpus
 
+pytestmark = pytest.mark.usefixtures("advice_at_once")
 ANY_PROBLEM = problems(objective=True, max_constraints=9) | problems(max_constraints=9)
 
 

@@ -14,6 +14,8 @@ from simp.traces import checking
 from tests.places import EXAMPLES, ROOT
 from tests.traces.test_checker import rechecked
 
+pytestmark = pytest.mark.usefixtures("advice_at_once")
+
 
 def as_version_1(text, path, **outcome):
     """A trace without proofs, as releases have written them, and perhaps with another outcome."""

@@ -1,7 +1,8 @@
 """What the data lines of an MPS file mean."""
 
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
+from contextlib import suppress
 from typing import NoReturn
 
 from gmpy2 import mpq
@@ -40,6 +41,8 @@ _BOUNDS_WITHOUT_VALUE: dict[str, dict[Side, mpq | None]] = {
     "PL": {UPPER: None},
     "BV": {LOWER: ZERO, UPPER: ONE},
 }
+
+_NOT_NEGATIVE = Limit(ZERO)
 
 
 class FieldError(Exception):
@@ -126,6 +129,40 @@ class MpsModel:
                 except InputError as error:
                     _refuse_number(error, spelling, index + 1)
             row[column] = self._coefficients[spelling]
+
+    def plain_entries(self, lines: Iterable[tuple[int, str]]) -> tuple[int, str]:
+        """Take in lines of COLUMNS for as long as they are ordinary. Returns the first other one.
+
+        This is most of a file, so it skips the calls that `entries` makes for its errors.
+        """
+        rows, columns, known = self._rows, self._columns, self._coefficients
+        number, line, latest = self.line, "", self._column or ""
+        with suppress(KeyError, InputError):
+            for number, line in lines:
+                fields = line.split()
+                if len(fields) not in (3, 5) or line[0] != " " or not line.isascii():
+                    break
+                column, row, spelling = fields[0], rows[fields[1]], fields[2]
+                if spelling not in known:
+                    known[spelling] = parse_quotient(spelling)
+                if column != latest:
+                    if self._in_markers and column not in columns:
+                        self._marked[column] = number
+                    columns.setdefault(latest := column, {})
+                if column in row:
+                    break
+                if len(fields) == 5:
+                    if (other := rows[fields[3]]) is row or column in other:
+                        break
+                    if fields[4] not in known:
+                        known[fields[4]] = parse_quotient(fields[4])
+                    other[latest] = known[fields[4]]
+                row[latest] = known[spelling]
+                self.line = number
+            else:
+                line = ""
+        self._column = latest or None
+        return number, line
 
     def latest_column(self) -> str:
         if self._column is None:
@@ -244,7 +281,9 @@ class MpsModel:
 
     def _bound_of(self, column: str) -> Constraint:
         limits = self._columns[column]
-        if not limits and column in self._marked:
+        if not limits and column not in self._marked:
+            return Constraint(((column, ONE),), _NOT_NEGATIVE, None, column)
+        if not limits:
             message = "a marked integer column without bounds is taken to be in [0, 1]"
             self.warn_once(message, self._marked[column])
             return variable_bound(column, ZERO, ONE)

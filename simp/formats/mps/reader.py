@@ -1,6 +1,7 @@
 """The MPS format, fixed and free."""
 
 from collections.abc import Callable
+from itertools import chain
 from typing import NoReturn
 
 from simp.errors import InputError, Place
@@ -56,7 +57,10 @@ class _MpsReader:
 
     def read(self, lines: list[str]) -> Problem:
         model = self.model
-        for number, line in enumerate(lines, 1):
+        numbered, is_plain = enumerate(lines, 1), self.split is free_fields
+        for number, line in numbered:
+            if self.section == "COLUMNS" and is_plain:
+                number, line = model.plain_entries(chain([(number, line)], numbered))
             if not line or line.isspace():
                 continue
             model.line = number

@@ -10,13 +10,16 @@ from simp.state.quintuple import IV, TOP, State
 
 
 def _establish_all(state: State) -> State:
-    bounds, beta = list(state.B), state.beta
-    violated = state.violated.union([b.variable for b in bounds if not b.admits(beta[b.variable])])
+    bounds = list(state.B)
+    values = zip(bounds, state.beta.pick([bound.variable for bound in bounds]), strict=True)
+    violated = state.violated.union(
+        [x for (x, side, limit), value in values if (value > limit if side > 0 else value < limit)]
+    )
     S = state.S.union(bounds)
     return State(
         state.E,
         NOTHING_PENDING,
-        beta,
+        state.beta,
         S,
         IV,
         violated,

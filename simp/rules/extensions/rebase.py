@@ -7,7 +7,6 @@ from collections.abc import Iterable
 
 from attrs import field, frozen
 
-from simp.problems.constraints import LOWER, UPPER
 from simp.rules.printed import status_is
 from simp.rules.rule import Condition, Rule
 from simp.state.bounds import Bound, show_set
@@ -34,8 +33,8 @@ class Basis:
 
 
 def _resting_bounds(state: State, basis: Basis) -> list[Bound | None]:
-    sides = ((LOWER, basis.lower), (UPPER, basis.upper))
-    return [state.S.tightest(y, side) for side, group in sides for y in group]
+    pick = state.S.intervals.pick
+    return [own.lower for own in pick(basis.lower)] + [own.upper for own in pick(basis.upper)]
 
 
 def _is_basis(state: State, basis: Basis) -> bool:

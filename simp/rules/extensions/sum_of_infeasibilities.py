@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from gmpy2 import mpq
 
-from simp.problems.constraints import LOWER, UPPER, Side
+from simp.problems.constraints import LOWER, Side
 from simp.problems.numbers import ONE, ZERO
 from simp.rules.printed import move_to_bound, pivot_to_bound, status_is
 from simp.rules.rule import Condition, Rule
@@ -34,7 +34,7 @@ _REPAIRING = (
 def descents(state: State) -> dict[Variable, mpq]:
     """The independent variables that have room to lower the sum, each with its slope there."""
     slopes = state.violation_row()
-    return {y: a for y, a in slopes.items() if state.can_move(y, LOWER if a > 0 else UPPER)}
+    return {y: slopes[y] for y in state.movable(slopes, LOWER)}
 
 
 def _growth(state: State, y: Variable, shift: Value) -> Value:

@@ -9,6 +9,10 @@ from simp.strategy.guided.advice import Advice, advised
 __getattr__ = forwarding(__name__)
 
 
+#: On so few coefficients, the rules are done before HiGHS would be imported.
+SMALL = 400
+
+
 def _ask_highs(state: State) -> Advice | None:
     from simp.strategy.guided.highs import advise
 
@@ -16,6 +20,6 @@ def _ask_highs(state: State) -> Advice | None:
 
 
 guided = evolve(
-    advised(_ask_highs, "guided"),
+    advised(_ask_highs, "guided", small=SMALL),
     description="HiGHS proposes a basis in floats, Rebase goes there exactly, the rules finish.",
 )

@@ -1,6 +1,7 @@
 """Following advice: jump to the proposed basis, and let the ordinary rules repair and conclude."""
 
 from collections.abc import Callable, Iterable
+from itertools import islice
 from typing import NamedTuple, TypeAlias
 
 from attrs import evolve
@@ -10,7 +11,7 @@ from simp.rules.optimisation import improving_variables
 from simp.rules.printed import suitable_variables
 from simp.rules.rule import Move
 from simp.state.factored import Factored
-from simp.state.quintuple import IV, TOP, State
+from simp.state.quintuple import DV, IV, TOP, State
 from simp.state.values import magnitude
 from simp.state.variables import Variable
 from simp.strategy.context import BLAND, Choices, Context
@@ -29,15 +30,20 @@ class Advice(NamedTuple):
 Adviser: TypeAlias = Callable[[State], Advice | None]
 
 _ROUNDS = 6
-_PATIENCE = 200
+_PATIENCE, _UNADVISED = 200, 150
 
 
-def advised(adviser: Adviser, name: str = "advised") -> Strategy:
-    """A strategy that starts from an adviser's basis. Bad advice costs time, never an answer."""
+def advised(adviser: Adviser, name: str = "advised", *, small: int = 0) -> Strategy:
+    """A strategy that starts from an adviser's basis. Bad advice costs time, never an answer.
+
+    With at most `small` coefficients, the rules first try for a while without advice.
+    """
 
     def choose(state: State, context: Context) -> Move | None:
-        notes = context.memory.setdefault(choose, _Notes())
-        if notes.wants_advice(state):
+        if (notes := context.memory.get(choose)) is None:
+            entries = sum(1 for _ in islice(state.E.stored_coefficients(), small + 1))
+            notes = context.memory[choose] = _Notes(_UNADVISED if small and entries <= small else 0)
+        if context.history.pivots >= notes.unadvised and notes.wants_advice(state):
             notes.rounds -= 1
             advice = _usable(adviser, state)
             if advice is not None and advice.basis not in notes.tried:
@@ -62,16 +68,20 @@ def advised(adviser: Adviser, name: str = "advised") -> Strategy:
 
 
 class _Notes:
-    def __init__(self) -> None:
+    def __init__(self, unadvised: int) -> None:
+        #: The pivots that come before the first advice.
+        self.unadvised = unadvised
         self.rounds = _ROUNDS
         self.tried: set[Basis] = set()
         self.suspect: Variable | None = None
 
     def wants_advice(self, state: State) -> bool:
-        if not self.rounds or state.B or state.clashing or state.s not in (IV, TOP):
+        if not self.rounds or state.B or state.clashing:
             return False
         if not self.tried:
-            return True
+            return state.s is not DV or bool(self.unadvised)
+        if state.s not in (IV, TOP):
+            return False
         if state.violated:
             return not _fails_on(state, self.suspect)
         return state.s is TOP and self.suspect is None and bool(improving_variables(state))
@@ -92,8 +102,8 @@ def _usable(adviser: Adviser, state: State) -> Advice | None:
     goal = [] if state.goal is None else [state.goal]
     dependent = state.E.original.nearest_basis((known & advice.basis.dependent).union(goal))
     lower, upper = set(), set()
-    for y in known - dependent:
-        interval = intervals[y]
+    independent = known - dependent
+    for y, interval in zip(independent, intervals.pick(independent), strict=True):
         if interval.upper is not None and (interval.lower is None or y in advice.basis.upper):
             upper.add(y)
         elif interval.lower is not None:

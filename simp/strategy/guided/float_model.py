@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from itertools import pairwise
+from contextlib import suppress
+from itertools import pairwise, repeat
+from operator import mul
 
 from attrs import define, field
 from gmpy2 import mpq
@@ -58,24 +60,35 @@ def _scaled(numbers: Sequence[mpq]) -> tuple[mpq, list[float]]:
     """A power of 2 that brings the numbers near 1, and the floats that they then are."""
     if not numbers:
         return ONE, []
+    with suppress(OverflowError):
+        floats = list(map(float, numbers))
+        most, least = max(map(abs, floats)), min(map(abs, floats))
+        if 1e-150 < least <= most < 1e150:  # the usual case, and much faster
+            if not (power := _power(math.log2(most), math.log2(least))):
+                return ONE, floats
+            return mpq(2) ** power, list(map(mul, floats, repeat(2.0**power)))
     sizes = list(map(abs, numbers))
-    most, least = magnitude(max(sizes)), magnitude(min(sizes))
-    scale = mpq(2) ** -round(max((most + least) / 2, most - 20))
-    if -500 < least < most < 500:  # the usual case, and much faster
-        return scale, [number * float(scale) for number in map(float, numbers)]
+    scale = mpq(2) ** _power(magnitude(max(sizes)), magnitude(min(sizes)))
     return scale, [float(number * scale) for number in numbers]
 
 
+def _power(most: float, least: float) -> int:
+    return -round(max((most + least) / 2, most - 20))
+
+
 def _clamped(value: mpq, largest: int) -> float:
-    return float(value if abs(value) < largest else largest if value > 0 else -largest)
+    return (
+        0.0
+        if not value
+        else float(value if abs(value) < largest else largest if value > 0 else -largest)
+    )
 
 
 def _limits(
     state: State, variables: list[Variable], view: Callable[[Variable, Value], mpq]
 ) -> _Limits:
     lower, upper = [], []
-    for x in variables:
-        interval = state.S.intervals[x]
+    for x, interval in zip(variables, state.S.intervals.pick(variables), strict=True):
         low, high = interval.lower, interval.upper
         lower.append(-math.inf if low is None else _clamped(view(x, low.limit), _LARGEST_LIMIT))
         upper.append(math.inf if high is None else _clamped(view(x, high.limit), _LARGEST_LIMIT))

@@ -1,5 +1,6 @@
 """Advice from HiGHS. Nothing here is exact, and nothing here is trusted."""
 
+import math
 import threading
 from typing import Any
 
@@ -17,7 +18,7 @@ except ImportError:
     raise MissingExtra.of("the strategy guided", "fast") from None
 
 _Status, _Model = highspy.HighsBasisStatus, highspy.HighsModelStatus
-_INTERIOR_POINT_FROM = 10_000
+_INTERIOR_POINT_FROM, _SHARE_OF_UNITS = 10_000, 0.12
 _OPTIONS: dict[str, str | int | float] = {
     "threads": 1,
     "small_matrix_value": 1e-12,
@@ -32,9 +33,10 @@ def advise(state: State) -> Advice | None:
     highs = _loaded(model)
     if again:
         highs.setBasis(_current_basis(state, model))
-    elif len(model.values) >= _INTERIOR_POINT_FROM:
-        highs.setOptionValue("solver", "ipm")
-    _run(highs)
+    if again or len(model.values) < _INTERIOR_POINT_FROM:
+        _run(highs)
+    else:
+        _run_large(highs, model)
     if highs.getModelStatus() != _Model.kOptimal:
         # Only the simplex on the whole problem stops at a basis that shows why there is no optimum.
         highs.setOptionValue("solver", "simplex")
@@ -46,14 +48,32 @@ def advise(state: State) -> Advice | None:
     found = highs.getBasis()
     if not found.valid:
         return None
-    statuses = [
-        *zip(model.columns, found.col_status, strict=True),
-        *zip(model.rows, found.row_status, strict=True),
-    ]
-    dependent = frozenset(x for x, status in statuses if status == _Status.kBasic)
+    statuses = list(
+        zip(
+            [*model.columns, *model.rows],
+            map(int, [*found.col_status, *found.row_status]),
+            strict=True,
+        )
+    )
+    basic, at_upper = int(_Status.kBasic), int(_Status.kUpper)
+    dependent = frozenset([x for x, status in statuses if status == basic])
     with_bounds = statuses[: len(model.columns)] if again else statuses
-    upper = frozenset(x for x, status in with_bounds if status == _Status.kUpper)
+    upper = frozenset([x for x, status in with_bounds if status == at_upper])
     return Advice(Basis(dependent, upper=upper), _suspect(highs, model, dependent))
+
+
+def _run_large(highs: highspy.Highs, model: FloatModel) -> None:
+    """Where many coefficients are ±1, the simplex is mostly done in about one pivot a row."""
+    units = sum(abs(math.frexp(value)[0]) == 0.5 for value in model.values[::16])
+    if units * 16 > _SHARE_OF_UNITS * len(model.values):
+        highs.setOptionValue("simplex_iteration_limit", 3 * len(model.rows) // 2 + 1000)
+        _run(highs)
+        highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
+        if highs.getModelStatus() != _Model.kIterationLimit:
+            return
+        highs.clearSolver()
+    highs.setOptionValue("solver", "ipm")
+    _run(highs)
 
 
 def _loaded(model: FloatModel) -> highspy.Highs:
