@@ -136,10 +136,12 @@ def without_highs(*arguments):
 
 
 def test_traces_replay_without_highs_and_guided_says_what_to_install(tmp_path):
-    simp.solve(EXAMPLES / "transport.lp", strategy="guided", trace=tmp_path / "t")
+    simp.write(generate("sparse", 150), large := tmp_path / "large.simp")
+    simp.solve(large, strategy="guided", trace=tmp_path / "t")
     assert without_highs("check", tmp_path / "t").returncode == 0
     assert "Rebase" in without_highs("show", tmp_path / "t").stdout
-    refused = without_highs("solve", EXAMPLES / "transport.lp", "--strategy", "guided")
+    assert without_highs("solve", EXAMPLES / "transport.lp", "--strategy", "guided").returncode == 0
+    refused = without_highs("solve", large, "--strategy", "guided")
     assert (refused.returncode, refused.stderr.count("\n")) == (2, 1)
     assert "pip install '.[fast]'" in refused.stderr
 

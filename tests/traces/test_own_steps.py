@@ -179,5 +179,5 @@ def test_a_trace_has_the_lowest_version_that_holds_it(tmp_path):
 
 
 def test_a_shipped_rule_that_claims_a_second_reading_has_one():
-    known = Extended((), {}, set(), None).rules()
+    known = Extended((), {}, set(), None, None).rules()
     assert {rule.name for rule in READ_TWICE} == known.keys() & SHIPPED.keys()
