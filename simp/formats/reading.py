@@ -15,9 +15,18 @@ from simp.problems.names import lookalikes
 from simp.problems.problem import Problem
 
 FORMATS = ("text", "mps", "lp", "smtlib")
-_SUFFIXES = {".simp": "text", ".txt": "text", ".mps": "mps", ".lp": "lp", ".smt2": "smtlib"}
+_SUFFIXES = {
+    ".simp": "text",
+    ".txt": "text",
+    ".tex": "text",
+    ".mps": "mps",
+    ".lp": "lp",
+    ".smt2": "smtlib",
+}
 # LP and plain text look alike but differ in their default bounds, so only these marks make it LP.
-_LP_MARKS = re.compile(r"^[ \t]*(?:\\|(?:end|bounds)[ \t]*$)", re.MULTILINE | re.IGNORECASE)
+_LP_SECTION = re.compile(r"^[ \t]*(?:end|bounds)[ \t]*$", re.MULTILINE | re.IGNORECASE)
+_LP_COMMENT = re.compile(r"^[ \t]*\\", re.MULTILINE)
+_LATEX = re.compile(r"\\(?:[lg]eq?|in)\b|\\(?:begin|[dt]?frac|text)\{|\\\[|\\\\$", re.MULTILINE)
 _SMTLIB_COMMAND = re.compile(
     r"^[ \t]*\(\s*(?:set-logic|set-info|set-option|declare-fun|declare-const|assert)\s",
     re.MULTILINE,
@@ -129,4 +138,7 @@ def format_of(name: str) -> str | None:
 def _sniff(text: str) -> str:
     if _SMTLIB_COMMAND.search(text):
         return "smtlib"
-    return "mps" if _MPS_ROWS.search(text) else "lp" if _LP_MARKS.search(text) else "text"
+    if _MPS_ROWS.search(text):
+        return "mps"
+    is_lp = _LP_SECTION.search(text) or (_LP_COMMENT.search(text) and not _LATEX.search(text))
+    return "lp" if is_lp else "text"

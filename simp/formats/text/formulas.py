@@ -8,14 +8,14 @@ from typing import TypeVar
 
 from attrs import evolve
 
-from simp.formats.text.terms import NAMES, TermParser, key_of, name_of
-from simp.formats.text.tokens import Token
+from simp.formats.text.terms import INFINITIES, TermParser, key_of, name_of
+from simp.formats.text.tokens import NAMES, RELATIONS, Token
+from simp.problems.constraints import Constraint
 from simp.problems.formula import FALSE, TRUE, And, Formula, Iff, Logical, Not, Or, Xor, boolean
 from simp.problems.terms import Linear, compare, ite
 
 T = TypeVar("T")
 
-RELATIONS = ("<=", "<", "=", ">", ">=", "!=")
 STATEMENT_ENDS = ("newline", ";", "end", "subject")
 #: From the loosest to the tightest.
 _CONNECTIVES: dict[str, Callable[[list[Logical]], Logical]] = {
@@ -132,6 +132,8 @@ class FormulaParser(TermParser):
 
     def _chain_of_lists(self) -> tuple[list[list[Linear]], list[Token]]:
         groups, relations = [self._term_list(leading=True)], []
+        if self.accept("in"):
+            return self._interval(groups[0])
         while relation := self.accept(*RELATIONS):
             self.skip_newlines()
             relations.append(relation)
@@ -141,6 +143,29 @@ class FormulaParser(TermParser):
         if not relations:
             self.expected("a relation such as <=, = or >=")
         return groups, relations
+
+    def _interval(self, members: list[Linear]) -> tuple[list[list[Linear]], list[Token]]:
+        """`x ∈ [a, b)` is the chain `a <= x < b`."""
+        opening = self.accept("[") or self.expected("an interval such as [0, 1]")
+        low = self._end_of_interval("-")
+        _ = self.accept("to") or self.expected("',' between the ends of the interval")
+        high = self._end_of_interval("+")
+        closing = self.accept("]") or self.expected("']' or ')' to close the interval")
+        relations = [
+            bracket._replace(kind="<=" if bracket.text in "[]" else "<")
+            for bracket, end in ((opening, low), (closing, high))
+            if end
+        ]
+        return [group for group in (low, members, high) if group], relations
+
+    def _end_of_interval(self, sign: str) -> list[Linear]:
+        """Nothing for the infinity of that sign."""
+        signed = self.token.kind == sign
+        end = self.ahead(signed)
+        if (signed or sign == "+") and (end.kind == "∞" or end.text.lower() in INFINITIES):
+            self.position += 1 + signed
+            return []
+        return [self.sum()]
 
     def _term_list(self, leading: bool) -> list[Linear]:
         terms = [self.sum()]
@@ -176,6 +201,8 @@ class FormulaParser(TermParser):
 
 def _chain(terms: list[Linear], relations: list[str]) -> list[Logical]:
     """One constraint per relation, except that `0 <= x <= 60` is one constraint."""
+    if not relations:  # x ∈ (-∞, ∞)
+        return [Constraint(terms[0].terms)]
     if "!=" in relations:
         return [
             a != b if r == "!=" else compare(a, r, b)

@@ -3,9 +3,9 @@
 from collections import Counter
 
 from simp.formats.decoding import warn_of_lookalikes
-from simp.formats.text.formulas import RELATIONS, STATEMENT_ENDS, FormulaParser
-from simp.formats.text.terms import NAMES, key_of, name_of
-from simp.formats.text.tokens import Token
+from simp.formats.text.formulas import STATEMENT_ENDS, FormulaParser
+from simp.formats.text.terms import key_of, name_of
+from simp.formats.text.tokens import NAMES, RELATIONS, Token
 from simp.problems.constraints import Constraint, Objective, Sense
 from simp.problems.formula import Formula, Logical
 from simp.problems.names import lookalikes
@@ -42,7 +42,7 @@ class TextParser(FormulaParser):
                 self.take()
                 self.accept(":")
                 continue
-            if self._at_objective():
+            if self._at_objective() or self._skip_title():
                 self._objective()
             elif self.token.text.lower() == "bool" and self.ahead(1).kind in NAMES:
                 self._declare_booleans()
@@ -64,14 +64,30 @@ class TextParser(FormulaParser):
         return [*([self.objective] if self.objective else []), *self.statements.values()]
 
     def _at_lone_st(self) -> bool:
-        return self.token.text.lower() == "st" and self.ahead(1).kind in ("newline", ":")
+        return self.token.text.lower() == "st" and self.ahead(1).kind in (
+            "newline",
+            ":",
+            *NAMES,
+            "number",
+        )
+
+    def _skip_title(self) -> bool:
+        """In `M : max …`, the label is that of the whole problem."""
+        if self.token.kind not in NAMES or self.ahead(1).kind != ":":
+            return False
+        start = self.position
+        self.position += 2
+        self.skip_newlines()
+        if not self._at_objective():
+            self.position = start
+        return self.position != start
 
     def _at_objective(self) -> bool:
         if self.token.text.lower() not in SENSES:
             return False
         # `max <= 3` bounds a variable, and `max: x <= 3` labels a constraint.
         distance = 1
-        while self.ahead(distance).kind not in (*STATEMENT_ENDS, *RELATIONS):
+        while self.ahead(distance).kind not in (*STATEMENT_ENDS, *RELATIONS, "in"):
             # The relations inside parentheses belong to an `ite`.
             distance = (
                 self._closers.get(self.position + distance, self.position + distance)

@@ -12,12 +12,14 @@ from gmpy2 import mpq
 from simp.errors import ExpressionError, InputError, Place
 from simp.formats import limits
 from simp.formats.decoding import place_at, warn
-from simp.formats.text.tokens import Token, tokens
+from simp.formats.text.tokens import NAMES, Token
+from simp.formats.text.typesetting import settled_tokens
 from simp.problems.numbers import excerpt, parse_decimal, parse_ratio
 from simp.problems.terms import Linear, total, variable
 
 MAX_NESTING = 64
-NAMES = ("name", "quoted")
+INFINITIES = ("inf", "infinity")
+_NO_INFINITY = "there is no infinite number: leave the bound out"
 _EXPONENT = re.compile(r"[eE].*")
 
 
@@ -25,7 +27,7 @@ class TermParser(ABC):
     def __init__(self, text: str, source: str) -> None:
         self.text = text
         self.source = source
-        self.tokens = list(tokens(text, source))
+        self.tokens = settled_tokens(text, source)
         self.position = 0
         self.depth = 0
         #: By canonical spelling, in the order of first appearance.
@@ -115,6 +117,8 @@ class TermParser(ABC):
             return self.ite_term()
         if self.token.kind in NAMES:
             return self._variable(self.take())
+        if self.token.kind == "∞":
+            self.fail(_NO_INFINITY)
         if self.token.kind != "(":
             self.expected("a number or a variable")
         with self.parenthesised():
@@ -149,8 +153,8 @@ class TermParser(ABC):
 
     def _variable(self, token: Token) -> Linear:
         name, key = name_of(token), key_of(token)
-        if token.kind == "name" and key.lower() in ("inf", "infinity"):
-            self.fail("there is no infinite number: leave the bound out", token)
+        if token.kind == "name" and key.lower() in INFINITIES:
+            self.fail(_NO_INFINITY, token)
         if key not in self.variables:
             self.variables[key] = variable(name)
             if token.kind == "name":

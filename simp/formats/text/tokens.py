@@ -38,8 +38,14 @@ _SPELLINGS = {
     "=>": "=> ⇒ → ->",
     "<=>": "<=> ⇔ ↔",
     "xor": "⊕ ⊻",
+    "in": "∈ ∊",
+    "∞": "∞",
+    "|": "|",
+    **{bracket: bracket for bracket in "[]{}"},
 }
 _SYMBOLS = {symbol: kind for kind, symbols in _SPELLINGS.items() for symbol in symbols.split()}
+RELATIONS = ("<=", "<", "=", ">", ">=", "!=")
+NAMES = ("name", "quoted")
 KEYWORDS = frozenset({"and", "or", "not", "xor"})
 
 _RAISED = "²³¹⁰⁴-⁹"
@@ -52,10 +58,11 @@ NAME = rf"{_LETTER}(?:{_NAME_PART})*"
 
 _TOKEN = re.compile(
     rf"""
-      (?P<skip>[^\S\n]+|\#[^\n]*|\.(?=[^\S\n]*(?:\n|\Z)))
+      (?P<skip>[^\S\n]+|[⎧⎨⎩⎪]|\#[^\n]*|\.(?=[^\S\n]*(?:\n|\Z)))
     | (?P<newline>\n)
     | (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?|[{_FRACTIONS}])
-    | (?P<subject>(?i:subject[^\S\n]+to\b|such[^\S\n]+that\b|s\.[^\S\n]?t\b\.?))
+    | (?P<subject>(?i:subject[^\S\n]+to\b|such[^\S\n]+that\b|s\.[^\S\n]?t\b\.?
+        |st\.(?=[^\S\n]+\w|[^\S\n]*[^\w\s])))
     | (?P<name>{NAME})
     | (?P<quoted>"(?:[^"\n{UNDECODABLE}]|"")+")
     | (?P<symbol>{"|".join(map(re.escape, sorted(_SYMBOLS, key=len, reverse=True)))})
@@ -66,7 +73,12 @@ _TOKEN = re.compile(
 
 
 def tokens(text: str, source: str) -> Iterator[Token]:
-    for match in _TOKEN.finditer(text):
+    yield from tokens_between(text, source, 0, len(text))
+    yield Token("end", "", len(text))
+
+
+def tokens_between(text: str, source: str, start: int, end: int) -> Iterator[Token]:
+    for match in _TOKEN.finditer(text, start, end):
         kind, word = match.lastgroup or "", match[0]
         if kind == "skip":
             continue
@@ -77,7 +89,6 @@ def tokens(text: str, source: str) -> Iterator[Token]:
         elif kind == "name" and word.lower() in KEYWORDS:
             kind = word.lower()
         yield Token(kind, word, match.start())
-    yield Token("end", "", len(text))
 
 
 def _unexpected(character: str) -> str:
@@ -85,8 +96,6 @@ def _unexpected(character: str) -> str:
         return UNDECODABLE_CAUSE
     if character == "^" or re.match(f"[{_RAISED}]", character):
         return "a power is not linear"
-    if character == "|":
-        return "an absolute value is not linear"
     if character == '"':
         return "this quoted name is empty or not closed"
     return f"unexpected character {character!r} ({unicodedata.name(character, 'unnamed').lower()})"

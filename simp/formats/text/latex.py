@@ -1,0 +1,147 @@
+"""Simple LaTeX, as the words of the plain-text format."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from typing import NoReturn
+
+from simp.errors import InputError
+from simp.formats.decoding import place_at
+from simp.formats.text.tokens import NAME, Token, tokens_between
+
+#: Blank space that may part two constraints, or only align one.
+GAP = "gap"
+
+_COMMANDS = {
+    "<=": "le leq leqslant",
+    ">=": "ge geq geqslant",
+    "<": "lt",
+    ">": "gt",
+    "=": "approx",
+    "!=": "ne neq",
+    "*": "cdot times",
+    "and": "wedge land",
+    "or": "vee lor",
+    "not": "neg lnot",
+    "xor": "oplus",
+    "=>": "Rightarrow rightarrow implies to",
+    "<=>": "Leftrightarrow leftrightarrow iff",
+    "in": "in",
+    "∞": "infty",
+    "|": "mid",
+    "{": "{ lbrace",
+    "}": "} rbrace",
+    GAP: "quad qquad",
+    "newline": "[ ]",
+    "": ", ; : ! ( ) left right big Big bigl bigr displaystyle hline nonumber notag",
+}
+_KINDS = {command: kind for kind, listed in _COMMANDS.items() for command in listed.split()}
+_GREEK_WORDS = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi "
+    "pi rho sigma tau phi chi psi omega"
+)
+_GREEK = dict(zip(_GREEK_WORDS.split(), "αβγδεζηθικλμνξπρστφχψω", strict=True))
+_LINE_END = r"\s*(?:\\\\|\\end|\\\]|\$|\Z)|[^\S\n]*\n"
+
+_MARKUP = re.compile(
+    rf"""
+      (?P<plain>"[^"\n]*"|\#[^\n]*|(?<=_)\{{[\w,]+\}})
+    | (?P<remark>(?:&|\\q?quad)\s{{0,80}}\\text\{{(?!\s*(?:for|if|where|or|unless)\b)
+        (?=[^{{}}]{{0,200}}\w[ (])[^{{}}<>=]*\}}(?={_LINE_END}))
+    | (?P<blank>%[^\n]*|~|\\\s|\\(?:left|right)\.|\\(?:tag|label)\{{[^{{}}]*\}}
+        |\.(?={_LINE_END}))
+    | (?P<line>\\\\(?:\[[^\]\n]*\])?\s*|\$\$
+        |\\begin\{{(?:array|alignat\*?|alignedat)\}}\{{[^{{}}]*\}}|\\(?:begin|end)\{{\w+\*?\}})
+    | (?P<column>[&$])
+    | \\(?:text(?:rm|bf|it)?|math(?:rm|bf|it|sf)|operatorname|mbox)\{{(?P<words>[^{{}}\\]*)\}}
+    | \\[dt]?frac\s*(?P<digits>[0-9]{{2}})
+    | (?P<fraction>\\[dt]?frac\s*\{{)
+    | \\(?P<greek>{"|".join(_GREEK)})(?![A-Za-z])(?P<index>(?=[_']){NAME}|'*)
+    | \\(?P<command>[A-Za-z]+|.|\Z)
+    | (?P<brace>\}}\s*\{{|[{{}}])
+    """,
+    re.VERBOSE,
+)
+_SIGN_OF_LATEX = re.compile(r'"[^"\n]*"|#[^\n]*|([\\$])')
+
+
+def is_latex(text: str) -> bool:
+    return ("\\" in text or "$" in text) and any(_SIGN_OF_LATEX.findall(text))
+
+
+def latex_tokens(text: str, source: str) -> Iterator[Token]:
+    spellings: dict[str, str] = {}
+    for token in _Scanner(text, source).tokens():
+        if token.kind == "name":  # x_1 and x_{1} are one.
+            key = unicodedata.normalize("NFKC", re.sub("[{}]", "", token.text))
+            token = token._replace(text=spellings.setdefault(key, token.text))
+        yield token
+
+
+class _Scanner:
+    def __init__(self, text: str, source: str) -> None:
+        self._text, self._source = text, source
+        #: What each open brace has begun: a numerator, a denominator or a group.
+        self._open: list[str] = []
+
+    def tokens(self) -> Iterator[Token]:
+        done = 0
+        for match in _MARKUP.finditer(self._text):
+            if match.lastgroup != "plain":
+                yield from tokens_between(self._text, self._source, done, match.start())
+                yield from self._meaning(match)
+                done = match.end()
+        yield from tokens_between(self._text, self._source, done, len(self._text))
+        yield Token("end", "", len(self._text))
+
+    def _fail(self, cause: str, match: re.Match[str]) -> NoReturn:
+        raise InputError(cause, place_at(self._text, match.start(), self._source))
+
+    def _meaning(self, match: re.Match[str]) -> Iterator[Token]:
+        def made(*kinds: str) -> list[Token]:
+            return [Token(kind, match[0], match.start()) for kind in kinds if kind]
+
+        match match.lastgroup:
+            case "line":
+                yield from made("newline")
+            case "column":
+                yield from made(GAP)
+            case "words" if match["words"].strip().lower() in ("st", "st."):
+                yield from made("subject")
+            case "words":
+                yield from tokens_between(self._text, self._source, *match.span("words"))
+            case "digits":
+                self._refuse_a_mixed_number(match)
+                above, below = (Token("number", d, match.start()) for d in match["digits"])
+                yield from (*made("("), above, *made("/"), below, *made(")"))
+            case "fraction":
+                self._refuse_a_mixed_number(match)
+                self._open.append("numerator")
+                yield from made("(", "(")
+            case "index":
+                yield Token("name", _GREEK[match["greek"]] + match["index"], match.start())
+            case "command" if match["command"] in ("max", "min"):
+                yield Token("name", match["command"], match.start())
+            case "command" if match["command"] in _KINDS:
+                yield from made(_KINDS[match["command"]])
+            case "command":
+                self._fail(f"the LaTeX command {match[0]} is not read here", match)
+            case "brace":
+                yield from made(*self._braces(match))
+
+    def _refuse_a_mixed_number(self, match: re.Match[str]) -> None:
+        if re.search(
+            r"(?<![\w.])[0-9]+ *\Z", self._text[max(match.start() - 40, 0) : match.start()]
+        ):
+            self._fail("a number before a fraction is unclear: write + or \\cdot between", match)
+
+    def _braces(self, match: re.Match[str]) -> tuple[str, ...]:
+        closes, opens = match[0].startswith("}"), match[0].endswith("{")
+        ended = self._open.pop() if closes and self._open else None
+        if ended == "numerator":
+            if not opens:
+                self._fail("this fraction has no denominator in braces", match)
+            self._open.append("denominator")
+            return ")", "/", "("
+        self._open += ["group"] * opens
+        return ((")", ")") if ended == "denominator" else ("}",) * closes) + ("{",) * opens
