@@ -43,6 +43,8 @@ class Plan:
     check_invariants: bool
     feasibility: bool
     order: tuple[str, ...]
+    dependent: tuple[str, ...]
+    slacks: tuple[str, ...]
     seed: int
     files: Files
 
@@ -57,6 +59,8 @@ class Plan:
         check_invariants: bool | Invariants = False,
         feasibility: bool = False,
         order: Iterable[str] = (),
+        dependent: Iterable[str] = (),
+        slacks: Iterable[str] = (),
         seed: int = 0,
         files: Files | None = None,
     ) -> Plan:
@@ -72,7 +76,9 @@ class Plan:
             invariants=as_invariants(_found(files, [*listed(invariants), *extra])),
             check_invariants=bool(check_invariants),
             feasibility=feasibility,
-            order=tuple(order.replace(",", " ").split() if isinstance(order, str) else order),
+            order=_names(order),
+            dependent=_names(dependent),
+            slacks=_names(slacks),
             seed=seed,
             files=files,
         )
@@ -95,13 +101,20 @@ class Plan:
         return problem.without_objective() if self.feasibility and problem.objective else problem
 
     def instance(self, problem: Problem) -> Instance:
-        return prepare(
+        instance = prepare(
             self.posed(problem),
             self.method,
             order=self.order,
+            dependent=self.dependent,
+            slacks=self.slacks,
             extensions=self.strategy.extensions,
             invariants=self.invariants,
         )
+        gone = [x for x in instance.dependent if x not in instance.variables]
+        if gone and instance.variables:
+            cause = f"{gone[0]} gets no row, as the method needs `{gone[0]} >= 0` for that"
+            warnings.warn(f"{cause}; its definition takes its place", NoEffectWarning, stacklevel=4)
+        return instance
 
     def run(
         self, instance: Instance, max_steps: int | None = None, timeout: float | None = None
@@ -142,6 +155,10 @@ def never_fired(names: Iterable[str]) -> str:
 def listed(given: Any) -> list[Any]:
     """One thing stands for a list of it."""
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+def _names(given: Iterable[str]) -> tuple[str, ...]:
+    return tuple(given.replace(",", " ").split() if isinstance(given, str) else given)
 
 
 def _found(files: Files, given: Any) -> list[Any]:

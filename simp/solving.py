@@ -61,6 +61,8 @@ def run(
     invariants: Invariants = (),
     feasibility: bool = False,
     order: Iterable[str] = (),
+    dependent: Iterable[str] = (),
+    slacks: Iterable[str] = (),
     seed: int = 0,
     max_steps: int | None = None,
     timeout: float | None = None,
@@ -79,6 +81,8 @@ def run(
         check_invariants=check_invariants,
         feasibility=feasibility,
         order=order,
+        dependent=dependent,
+        slacks=slacks,
         seed=seed,
     )
     steps = plan.run(plan.instance(as_problem(problem)), max_steps, timeout)
@@ -96,6 +100,8 @@ def solve(
     invariants: Invariants = (),
     feasibility: bool = False,
     order: Iterable[str] = (),
+    dependent: Iterable[str] = (),
+    slacks: Iterable[str] = (),
     seed: int = 0,
     max_steps: int | None = None,
     timeout: float | None = None,
@@ -119,6 +125,8 @@ def solve(
         check_invariants=check_invariants,
         feasibility=feasibility,
         order=order,
+        dependent=dependent,
+        slacks=slacks,
         seed=seed,
     )
     return solve_by(
@@ -206,6 +214,8 @@ def _solver_for(
 
     if plan.has_own_method or plan.method.name not in ("simp", "general"):
         raise InputError(f"formulas need the method simp or general, not {plan.method.name}")
+    if plan.dependent or plan.slacks:
+        raise InputError("--dependent and --slacks are for conjunctions, and this is a formula")
     return Solver(
         evolve(problem, variables=tuple(ranked(problem.variables, plan.order))),
         strategy=plan.strategy,

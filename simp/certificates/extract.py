@@ -6,9 +6,9 @@ from typing import cast
 from gmpy2 import mpq
 
 from simp.certificates.certificate import Certificate
-from simp.certificates.weights import farkas_of, optimum
+from simp.certificates.weights import farkas_of, optimum, with_equations
 from simp.errors import CheckFailed
-from simp.problems.constraints import LOWER, UPPER, Side
+from simp.problems.constraints import LOWER, UPPER, Objective, Side
 from simp.problems.numbers import ONE, ZERO
 from simp.rules.extensions.sum_of_infeasibilities import FailSum
 from simp.rules.optimisation import Unbounded
@@ -27,13 +27,14 @@ from simp.state.variables import Variable
 def certify(separation: Separation, state: State, last_move: Move | None) -> Certificate:
     problem = separation.problem
 
-    def at_origins(bounds: Weighted) -> list[tuple[Origin, mpq]]:
+    def at_origins(bounds: Weighted, objective: Objective | None) -> list[tuple[Origin, mpq]]:
         if unknown := [bound for bound, _ in bounds if bound not in separation.origins]:
             raise CheckFailed(f"the answer rests on {unknown[0]}, which has no reason")
-        return [(separation.origins[bound], weight) for bound, weight in bounds]
+        weights = [(separation.origins[bound], weight) for bound, weight in bounds]
+        return with_equations(separation.definitions, weights, objective)
 
     if state.s is BOTTOM:
-        weights = at_origins(conflict(state, last_move))
+        weights = at_origins(conflict(state, last_move), None)
         return Certificate(problem, "unsat", farkas=farkas_of(problem, weights))
 
     def by_name(value_of: Callable[[Variable], mpq]) -> dict[str, mpq]:
@@ -47,7 +48,9 @@ def certify(separation: Separation, state: State, last_move: Move | None) -> Cer
         return Certificate(
             problem, "unbounded", model=model, ray=by_name(lambda x: ray.get(x, ZERO))
         )
-    weights = at_origins(in_given_bounds(_holding_back(state, state.costs, UPPER)))
+    weights = at_origins(
+        in_given_bounds(_holding_back(state, state.costs, UPPER)), problem.objective
+    )
     unattained = isinstance(state.beta[state.goal], Delta)
     limit_point = by_name(lambda x: parts(state.beta[x])[0]) if unattained else None
     return optimum(problem, model, weights, limit_point)

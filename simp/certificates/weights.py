@@ -5,10 +5,28 @@ from collections.abc import Iterable
 from gmpy2 import mpq
 
 from simp.certificates.certificate import Certificate, Multiplier
-from simp.problems.constraints import UPPER, Side, evaluate
-from simp.problems.numbers import ZERO, to_fraction
+from simp.problems.constraints import LOWER, UPPER, Objective, Side, evaluate
+from simp.problems.definitions import Definitions
+from simp.problems.numbers import ONE, ZERO, to_fraction
 from simp.problems.problem import Problem
 from simp.state.separation import Origin
+
+
+def with_equations(
+    definitions: Definitions, weights: Iterable[tuple[Origin, mpq]], objective: Objective | None
+) -> list[tuple[Origin, mpq]]:
+    """Equations that went into E have no bound to weigh, so their weights are what is missing."""
+    listed = list(weights)
+    if not definitions.sums:
+        return listed
+    excess = {} if objective is None else {x: -a * objective.sign for x, a in objective.terms}
+    for origin, weight in listed:
+        for x, a in origin.constraint.terms:
+            excess[x] = excess.get(x, ZERO) + a * origin.side * weight / abs(origin.scale)
+    return listed + [
+        (Origin(equation, False, UPPER if factor > 0 else LOWER, ONE), abs(factor))
+        for equation, factor in definitions.cancelling(excess)
+    ]
 
 
 def farkas_of(problem: Problem, weights: Iterable[tuple[Origin, mpq]]) -> tuple[Multiplier, ...]:

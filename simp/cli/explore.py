@@ -21,7 +21,7 @@ from simp.lab.exploring import Exploration, Flaw
 @options.rules
 @options.invariants
 @options.feasibility
-@options.order
+@options.start
 @options.seed
 @click.option(
     "--max-states",

@@ -51,13 +51,23 @@ invariants = click.option(
 )
 own_method = method_with(None, "The trace's own calculus, as file.py:object.")
 feasibility = click.option("--feasibility", is_flag=True, help="Ignore the objective.")
-order = click.option(
-    "--order",
-    default="",
-    metavar="X,Y,…",
-    callback=split_names,
-    help="The least variables in ≺; the others follow as usual.",
-)
+
+
+def names_option(flag: str, help: str) -> Callable[[Command], Command]:
+    return click.option(flag, default="", metavar="X,Y,…", callback=split_names, help=help)
+
+
+def start(command: Command) -> Command:
+    """What shapes the start state."""
+    for flag, help in (
+        ("--slacks", "The names of the slacks."),
+        ("--dependent", "These start dependent, defined by the problem's equations."),
+        ("--order", "The least variables in ≺; the others follow as usual."),
+    ):
+        command = names_option(flag, help)(command)
+    return command
+
+
 seed = click.option("--seed", default=0, show_default=True, help="For strategies that draw lots.")
 max_steps = click.option(
     "--max-steps", type=click.IntRange(min=0), metavar="N", help="Stop after N steps."

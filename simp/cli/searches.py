@@ -29,7 +29,7 @@ def _timeout(default: float, help: str) -> Callable[[options.Command], options.C
 @options.method
 @options.rules
 @options.feasibility
-@options.order
+@options.start
 @_timeout(60, "Then the best run so far is given.")
 @click.option("--trace", type=options.output_file, help="Write the run.")
 @options.relax

@@ -35,7 +35,7 @@ _FASTER = "Faster on large problems: --strategy guided, or --method general --st
 @click.option("--trace", type=options.output_file, help="Write every step; gzipped if named *.gz.")
 @options.certificate
 @options.search
-@options.order
+@options.start
 @options.seed
 @options.max_steps
 @options.timeout

@@ -29,7 +29,7 @@ _HELP = """\
 @options.rules
 @options.invariants
 @options.feasibility
-@options.order
+@options.start
 @options.seed
 @click.option("--trace", type=options.output_file, help="Write the trace on leaving.")
 @options.relax

@@ -44,13 +44,7 @@ def _window(
     type=click.Choice(["tableau", "dictionary"]),
     help="Default: as the method's text has it.",
 )
-@click.option(
-    "--axes",
-    default="",
-    metavar="X,Y",
-    callback=options.split_names,
-    help="The variables that HTML plots.",
-)
+@options.names_option("--axes", "The variables that HTML plots.")
 @options.own_method
 @options.rules
 def show(

@@ -1,6 +1,6 @@
 """A calculus: rules, invariants, final states, and the way from a problem to a start state."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, Generic, NamedTuple
 
 from attrs import field, frozen
@@ -8,7 +8,6 @@ from attrs import field, frozen
 from simp.certificates.certificate import Certificate
 from simp.engine.view import View
 from simp.errors import OwnCodeError, SimpError
-from simp.problems.problem import Problem
 from simp.rules.rule import Move, Rule
 from simp.state.invariant import Invariant, StateT, Trail, as_invariants, names_of
 from simp.state.separation import Separation
@@ -54,8 +53,9 @@ def _rules(given: Iterable[Rule]) -> tuple[Rule, ...]:
 @frozen(eq=False, repr=False, kw_only=True)
 class Calculus(Generic[StateT]):
     name: str = "custom"
-    #: From a conjunction, and the names that are to be least in ≺.
-    prepare: Callable[[Problem, Sequence[str]], Setup[StateT]] | None = None
+    #: From a conjunction, and the names that are to be least in ≺. If the user gives
+    #: `dependent` or `slacks`, those come as keywords.
+    prepare: Callable[..., Setup[StateT]] | None = None
     rules: tuple[Rule[StateT], ...] = field(converter=_rules)
     invariants: tuple[Invariant[Any], ...] = field(default=(), converter=as_invariants)
     is_final: Callable[[StateT], bool]

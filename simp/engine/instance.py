@@ -18,6 +18,9 @@ class Instance(Setup[StateT]):
     calculus: Calculus[StateT]
     #: The names that the user has put first in ≺.
     order: tuple[str, ...] = ()
+    #: The problem's variables that the user has asked to start dependent.
+    dependent: tuple[str, ...] = ()
+    slacks: tuple[str, ...] = ()
 
     def claim(self, final: StateT, last_move: Move[StateT] | None) -> Certificate:
         """The answer that the calculus reads off a final state, unverified."""

@@ -126,6 +126,8 @@ def explore(
     invariants: Invariants = (),
     feasibility: bool = False,
     order: Iterable[str] = (),
+    dependent: Iterable[str] = (),
+    slacks: Iterable[str] = (),
     seed: int = 0,
     max_states: int = MAX_STATES,
     timeout: float | None = None,
@@ -143,6 +145,8 @@ def explore(
         invariants=invariants,
         feasibility=feasibility,
         order=order,
+        dependent=dependent,
+        slacks=slacks,
         seed=seed,
     )
     clock = Guard(timeout)

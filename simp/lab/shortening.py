@@ -60,6 +60,8 @@ def shortest(
     rules: Rules = (),
     feasibility: bool = False,
     order: Iterable[str] = (),
+    dependent: Iterable[str] = (),
+    slacks: Iterable[str] = (),
     timeout: float | None = 60,
     max_states: int = MAX_STATES,
 ) -> Shortest:
@@ -68,7 +70,14 @@ def shortest(
     >>> shortest("max x + y; x + 2y <= 4; 2x + y <= 4; x, y >= 0", method="two-phase")
     <Shortest: 2>
     """
-    plan = Plan.of(method=method, rules=rules, feasibility=feasibility, order=order)
+    plan = Plan.of(
+        method=method,
+        rules=rules,
+        feasibility=feasibility,
+        order=order,
+        dependent=dependent,
+        slacks=slacks,
+    )
     return shortest_by(plan, problem, timeout, max_states)
 
 

@@ -39,6 +39,8 @@ class Stepper:
         invariants: Invariants = (),
         feasibility: bool = False,
         order: Iterable[str] = (),
+        dependent: Iterable[str] = (),
+        slacks: Iterable[str] = (),
         seed: int = 0,
     ) -> None:
         self._plan = Plan.of(
@@ -48,6 +50,8 @@ class Stepper:
             invariants=invariants,
             feasibility=feasibility,
             order=order,
+            dependent=dependent,
+            slacks=slacks,
             seed=seed,
         )
         self.instance = self._plan.instance(as_problem(problem))

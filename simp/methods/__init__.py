@@ -1,8 +1,10 @@
 """The methods: each is a calculus that turns a problem into a start state, and back."""
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from importlib import import_module
+from inspect import signature
 from typing import Any, TypeAlias
 
 from attrs import asdict, evolve
@@ -12,6 +14,7 @@ from simp.engine.instance import Instance
 from simp.errors import InputError, NoEffectWarning, OwnCodeError
 from simp.methods.assembly import assemble, blamed
 from simp.own_code import Files, file_of
+from simp.problems.names import meant_by
 from simp.problems.problem import Problem
 from simp.rules.rule import Rule
 from simp.state.invariant import Invariant
@@ -67,6 +70,8 @@ def prepare(
     method: MethodLike,
     *,
     order: Iterable[str] = (),
+    dependent: Sequence[str] = (),
+    slacks: Sequence[str] = (),
     extensions: Iterable[Rule | str] = (),
     invariants: tuple[Invariant[Any], ...] = (),
 ) -> Instance:
@@ -80,26 +85,40 @@ def prepare(
         raise InputError(
             f"the method {calculus.name} does not optimise; --feasibility ignores the objective"
         )
-    assert calculus.prepare is not None
-    shipped = shipped_base(calculus)
-    setup = calculus.prepare(problem, least) if shipped else _own_setup(calculus, problem, least)
+    dependent = tuple([meant_by(x, problem.variables) or x for x in dependent])
+    shipped, set_up = shipped_base(calculus), _with_options(calculus, dependent, slacks)
+    setup = set_up(problem, least) if shipped else _own_setup(calculus, set_up, problem, least)
     return Instance(
         problem=problem,
         method=calculus.name,
         order=least,
+        dependent=dependent,
+        slacks=tuple(slacks),
         calculus=assemble(calculus, shipped, extensions, invariants, bool(problem.objective)),
         **asdict(setup, recurse=False),
     )
 
 
-def _own_setup(calculus: Calculus, problem: Problem, order: Sequence[str]) -> Setup:
+def _with_options(
+    calculus: Calculus, dependent: Sequence[str], slacks: Sequence[str]
+) -> Callable[..., Setup]:
     assert calculus.prepare is not None
-    setup = blamed(calculus, calculus.prepare)(problem, order)
+    given = {key: names for key, names in (("dependent", dependent), ("slacks", slacks)) if names}
+    for key in given:
+        if key not in signature(calculus.prepare).parameters:
+            raise InputError(f"the method {calculus.name} has no use for --{key}")
+    return partial(calculus.prepare, **given)
+
+
+def _own_setup(
+    calculus: Calculus, set_up: Callable[..., Setup], problem: Problem, order: Sequence[str]
+) -> Setup:
+    setup = blamed(calculus, set_up)(problem, order)
     if not isinstance(setup, Setup):
         raise OwnCodeError(f"`prepare` of {calculus.name} returned {setup!r}, which is no Setup")
     if order and not setup.variables:
         ranked(problem.variables, order)  # refuses a name that the problem lacks
-        if setup.start == blamed(calculus, calculus.prepare)(problem, ()).start:
+        if setup.start == blamed(calculus, set_up)(problem, ()).start:
             warnings.warn(
                 f"the order has no effect on {calculus.name}", NoEffectWarning, stacklevel=2
             )

@@ -1,6 +1,6 @@
 """The two-phase simplex: slack form, the auxiliary problem in x₀, and phase two."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from attrs import evolve
 
@@ -19,13 +19,18 @@ from simp.strategy.context import Choices, Context
 _PIVOT = {"entering": Variable, "leaving": Variable}
 
 
-def slack_form(problem: Problem, order: Iterable[str]) -> tuple[Draft, Dictionary]:
+def slack_form(
+    problem: Problem,
+    order: Iterable[str],
+    dependent: Sequence[str] = (),
+    slacks: Sequence[str] = (),
+) -> tuple[Draft, Dictionary]:
     """If some b is negative, every row gets x₀, and phase one maximises w = −x₀."""
-    draft = Draft(problem, margin_name="y")
+    draft = Draft(problem, "y", dependent, slacks)
     x0 = [draft.new("x₀")] if any(row.right < 0 for row in draft.inequalities) else []
-    for left, right, origin in draft.inequalities:
-        draft.define_slack(left | dict.fromkeys(x0, -ONE), right, origin)
-    auxiliary = draft.define("w", {x0[0]: -ONE}) if x0 else None
+    for row in draft.inequalities:
+        draft.define_slack(row._replace(left=row.left | dict.fromkeys(x0, -ONE)))
+    auxiliary = draft.define(draft.new("w"), {x0[0]: -ONE}) if x0 else None
     start = draft.dictionary(order, "z", auxiliary, artificials=x0, least=x0)
     return draft, evolve(start, s=Phase.START) if x0 else start
 
@@ -145,8 +150,13 @@ def policy(state: Dictionary, context: Context, choices: Choices) -> Move | None
     )
 
 
-def _set_up(problem: Problem, order: Iterable[str]) -> Setup[Dictionary]:
-    draft, start = slack_form(problem, order)
+def _set_up(
+    problem: Problem,
+    order: Iterable[str],
+    dependent: Sequence[str] = (),
+    slacks: Sequence[str] = (),
+) -> Setup[Dictionary]:
+    draft, start = slack_form(problem, order, dependent, slacks)
     return dictionary_setup(draft, start, _facts, "dictionary", drops_artificials=True)
 
 

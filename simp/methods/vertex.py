@@ -5,7 +5,7 @@ of the vertex are then the non-basic variables of a dictionary, ū is minus the 
 column of constraint k is the direction ȳ, a column of −Aᵢ⁻¹.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from gmpy2 import mpq
 
@@ -13,7 +13,7 @@ from simp.engine.calculus import Calculus, Setup
 from simp.methods.dictionary import phases
 from simp.methods.dictionary.answers import dictionary_setup
 from simp.methods.dictionary.invariants import DICTIONARY_INVARIANTS, multipliers_give_objective
-from simp.methods.dictionary.standard_form import Draft, Sum
+from simp.methods.dictionary.standard_form import Draft, Inequality, Sum
 from simp.methods.dictionary.state import Dictionary
 from simp.problems.numbers import ONE, ZERO
 from simp.problems.problem import Problem
@@ -22,28 +22,33 @@ from simp.state.variables import Variable
 from simp.strategy.context import Choices, Context
 
 
-def problem_m0(problem: Problem, order: Iterable[str]) -> tuple[Draft, Dictionary]:
+def problem_m0(
+    problem: Problem,
+    order: Iterable[str],
+    dependent: Sequence[str] = (),
+    slacks: Sequence[str] = (),
+) -> tuple[Draft, Dictionary]:
     """M₀: max 1ᵀ(D₂x − z) subject to D₁x ≤ g₁, D₂x − z ≤ g₂ and x, z ≥ 0.
 
     D₂x ≥ g₂ are the rows with a negative right side. The origin is a vertex of M₀, and the problem
     is satisfiable if M₀ reaches 1ᵀg₂.
     """
-    draft = Draft(problem, margin_name="z")
-    for left, right, origin in draft.inequalities:
-        if right >= 0:
-            draft.define_slack(left, right, origin)
+    draft = Draft(problem, "z", dependent, slacks)
+    for inequality in draft.inequalities:
+        if inequality.right >= 0:
+            draft.define_slack(inequality)
     total: Sum = {}
     target, gaps = ZERO, list[str]()
-    for left, right, origin in draft.inequalities:
+    for left, right, origin, slack in draft.inequalities:
         if right < 0 and origin is not None:
-            z = draft.new(f"z{len(gaps) + 1}")
+            z = slack or draft.new(f"z{len(gaps) + 1}")
             draft.coordinates.append(z)
             draft.origins[z] = origin
             row = {x: -a for x, a in left.items()} | {z: -ONE}
-            gaps.append(draft.define_slack(row, -right))
+            gaps.append(draft.define_slack(Inequality(row, -right, None)))
             total |= {x: total.get(x, ZERO) + a for x, a in row.items()}
             target -= right
-    auxiliary = draft.define("M₀", total) if gaps else None
+    auxiliary = draft.define(draft.new("M₀"), total) if gaps else None
     return draft, draft.dictionary(order, "cᵀx", auxiliary, artificials=gaps, target=target)
 
 
@@ -98,8 +103,13 @@ def policy(state: Dictionary, context: Context, choices: Choices) -> Move | None
     return phases.climb(state, context, choices, (Feasible,), lambda degenerate: Traverse)
 
 
-def _set_up(problem: Problem, order: Iterable[str]) -> Setup[Dictionary]:
-    draft, start = problem_m0(problem, order)
+def _set_up(
+    problem: Problem,
+    order: Iterable[str],
+    dependent: Sequence[str] = (),
+    slacks: Sequence[str] = (),
+) -> Setup[Dictionary]:
+    draft, start = problem_m0(problem, order, dependent, slacks)
     return dictionary_setup(draft, start, describe_vertex, "tableau")
 
 

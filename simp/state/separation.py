@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
 from attrs import frozen
 from gmpy2 import gcd, lcm, mpq
 
-from simp.problems.constraints import LOWER, UPPER, Constraint, Side
-from simp.problems.names import fresh_name, fresh_prefix
+from simp.problems.constraints import LOWER, UPPER, Constraint, Side, variable_bound
+from simp.problems.definitions import NO_DEFINITIONS, Definitions
+from simp.problems.names import SlackNames, fresh_name
 from simp.problems.numbers import ONE, ZERO
 from simp.problems.problem import Problem
 from simp.state.bounds import Bound, Established, Pending
@@ -59,11 +60,12 @@ class Separation:
     problem: Problem
     start: State
     variables: dict[str, Variable]
-    #: The slacks, and then the goal if there is one.
+    #: The variable that stands for 1, the slacks, and the goal, as far as they are needed.
     fresh: tuple[Variable, ...]
     carriers: list[Carrier]
     #: For each bound, the first constraint that gives it.
     origins: dict[Bound, Origin]
+    definitions: Definitions = NO_DEFINITIONS
 
 
 class Slacks(Generic[Slack]):
@@ -99,7 +101,12 @@ class Slacks(Generic[Slack]):
 
 
 def separate(
-    problem: Problem, *, order: Iterable[str] = (), as_written: bool = False
+    problem: Problem,
+    *,
+    order: Iterable[str] = (),
+    as_written: bool = False,
+    dependent: Sequence[str] = (),
+    slacks: Sequence[str] = (),
 ) -> Separation:
     """Build the start state (E; B; β₀; ∅; ⊤).
 
@@ -107,31 +114,43 @@ def separate(
     B starts with those, then has the bounds section, then the constraints as written.
     With `as_written`, rows are neither scaled nor shared.
     """
+    given, names = Definitions(problem, dependent), SlackNames(problem.variables, slacks)
     definitions: dict[str, _Sum] = {}
-    prefix = fresh_prefix("s", problem.variables)
+    taken = {*problem.variables, *slacks}
 
     def define(terms: _Sum) -> str:
-        name = f"{prefix}{len(definitions) + 1}"
-        definitions[name] = terms
+        definitions[name := names.take()] = terms
         return name
 
-    slacks = Slacks(define)
+    shared = Slacks(define)
     refuting: list[tuple[Constraint, bool, str, mpq]] = []
     carried = [(bound, True, bound.terms[0][0], ONE) for bound in problem.bounds]
-    for constraint in problem.constraints:
+    # E has no constants, so those of the user's equations are multiples of a fixed variable.
+    one = [fresh_name("one", taken)] if any(s.constant for s in given.sums.values()) else []
+    carried += [(variable_bound(x, ONE, ONE), True, x, ONE) for x in one]
+    for constraint in given.others:
         terms = [term for term in constraint.terms if term[1]]
         if len(terms) == 1:
             carried.append((constraint, False, *terms[0]))
         elif terms or not constraint.admits(ZERO):
-            name, scale = (define(terms), ONE) if as_written else slacks.carrier(terms)
+            name, scale = (define(terms), ONE) if as_written else shared.carrier(terms)
             (carried if terms else refuting).append((constraint, False, name, scale))
+    names.require_a_name_for_each()
 
     goal = None
     if (objective := problem.objective) is not None:
-        goal = fresh_name("z", set(problem.variables))
+        goal = fresh_name("z", taken)
         definitions[goal] = [(x, a * objective.sign) for x, a in objective.terms if a]
 
-    variables = ranked([*problem.variables, *definitions], order)
+    fresh = [*one, *definitions]
+    independent = [x for x in problem.variables if x not in given.sums]
+    variables = ranked([*independent, *given.sums, *fresh], order)
+    if given.sums:
+        sums = given.sums | {x: given.expanded(terms) for x, terms in definitions.items()}
+        definitions = {
+            x: [*terms.items(), *((y, constant) for y in one if constant)]
+            for x, (terms, constant) in sums.items()
+        }
     carriers = [
         _new(Carrier, (c, section, variables[x], scale))
         for c, section, x, scale in refuting + carried
@@ -152,7 +171,8 @@ def separate(
         TOP,
         None if goal is None else variables[goal],
     )
-    return Separation(problem, start, variables, tuple(rows), carriers, origins)
+    introduced = tuple([variables[x] for x in fresh])
+    return Separation(problem, start, variables, introduced, carriers, origins, given)
 
 
 def _content(coefficients: list[mpq]) -> mpq:

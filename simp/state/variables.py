@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from simp.errors import InputError
 from simp.moved import forwarding
+from simp.problems.names import meant_by
 
 __getattr__ = forwarding(__name__)
 
@@ -40,6 +41,7 @@ def ranked(names: Sequence[str], order: Iterable[str] = ()) -> dict[str, Variabl
     known = set(names)
     for given in order:
         name = given if given in known else _renamed(given, names)
+        name = meant_by(name, known) or name
         if name not in known:
             raise InputError(f"the order names {name!r}, which is not a variable or a slack")
         if name in first:

@@ -56,6 +56,7 @@ def own_header(instance: Instance) -> Document:
         header["calculus"] = calculus.name
     if calculus.reading is None:
         header |= {"order": list(instance.order), "start": picture_of(instance, instance.start)}
+        header |= {"slacks": list(instance.slacks)} if instance.slacks else {}
     return header
 
 

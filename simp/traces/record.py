@@ -85,6 +85,7 @@ class Recorder:
 
 def header_of(instance: Instance, strategy: str, seed: int) -> Document:
     own = own_header(instance)
+    own |= {"dependent": list(instance.dependent)} if instance.dependent else {}
     return {
         "format": TRACE_FORMAT,
         "version": 2 if own else 1,

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from attrs import evolve
@@ -58,18 +59,20 @@ def instance_of(header: Document, method: MethodLike, rules: list[Rule]) -> Inst
     if method == "incremental":
         return incremental.prepare(problem, order, extensions)
     fresh = names(header, "fresh")
+    dependent, slacks = (names(header, k) if k in header else () for k in ("dependent", "slacks"))
+    prepared = partial(
+        prepare, problem, method, dependent=dependent, slacks=slacks, extensions=extensions
+    )
     with suppress(InputError):
-        instance = prepare(problem, method, order=order, extensions=extensions)
+        instance = prepared(order=order)
         if tuple(x.name for x in instance.fresh) == fresh:
             return instance
-    # An earlier release gave its fresh variables other names.
-    now = [x.name for x in prepare(problem, method, extensions=extensions).fresh]
+    # The user or an earlier release gave its fresh variables other names.
+    now = [x.name for x in prepared().fresh]
     if len(now) != len(fresh) or not set(problem.variables).isdisjoint(fresh):
         raise CheckFailed("its fresh variables are not those of the method")
     renamed = dict(zip(fresh, now, strict=True))
-    instance = prepare(
-        problem, method, order=[renamed.get(x, x) for x in order], extensions=extensions
-    )
+    instance = prepared(order=[renamed.get(x, x) for x in order])
     for x, name in zip(instance.fresh, fresh, strict=True):
         x.name = name
     return evolve(instance, variables={x.name: x for x in instance.variables.values()})

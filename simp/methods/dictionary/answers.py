@@ -1,16 +1,17 @@
 """What the two-phase and the vertex method share: building dictionaries, and reading answers."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
 from gmpy2 import mpq
 
 from simp.certificates.certificate import Certificate
-from simp.certificates.weights import farkas_of, optimum
+from simp.certificates.weights import farkas_of, optimum, with_equations
 from simp.engine.calculus import Setup
 from simp.engine.view import Layout, View
 from simp.methods.dictionary.standard_form import Draft
 from simp.methods.dictionary.state import Dictionary, Phase
+from simp.problems.constraints import Objective
 from simp.problems.numbers import ONE, ZERO
 from simp.problems.problem import Problem
 from simp.rules.rule import Move
@@ -66,24 +67,29 @@ def _hidden(drops_artificials: bool, state: Dictionary) -> set[Variable]:
 
 class _Reader:
     def __init__(self, draft: Draft, variables: Mapping[str, Variable]) -> None:
-        self._problem = draft.problem
+        self._problem, self._definitions = draft.problem, draft.definitions
+        self._one = variables[draft.one]
         self._parts = {
             x: [(variables[name], sign) for name, sign in split] for x, split in draft.parts.items()
         }
         self._origins = {variables[name]: origin for name, origin in draft.origins.items()}
 
     def value(self, name: str, value_of: Callable[[Variable], mpq]) -> mpq:
+        if (defined := self._definitions.sums.get(name)) is not None:
+            summands = (a * self.value(x, value_of) for x, a in defined.terms.items())
+            return sum(summands, defined.constant * value_of(self._one))
         return sum((value_of(part) * sign for part, sign in self._parts[name]), ZERO)
 
     def _in_users_terms(self, value_of: Callable[[Variable], mpq]) -> dict[str, mpq]:
-        return {name: self.value(name, value_of) for name in self._parts}
+        return {name: self.value(name, value_of) for name in self._problem.variables}
 
     def point(self, beta: Assignment) -> dict[str, mpq]:
         return self._in_users_terms(lambda x: parts(beta[x])[0])
 
-    def _weights(self, costs: Row) -> Iterator[tuple[Origin, mpq]]:
+    def _weights(self, costs: Row, objective: Objective | None) -> list[tuple[Origin, mpq]]:
         """At an optimum, minus the cost of a slack is the multiplier of its constraint."""
-        return ((self._origins[x], -cost) for x, cost in costs.items() if x in self._origins)
+        weights = ((self._origins[x], -cost) for x, cost in costs.items() if x in self._origins)
+        return with_equations(self._definitions, weights, objective)
 
     def evidence(self, state: Dictionary, last_move: Move | None) -> Certificate:
         problem, here = self._problem, self.point(state.beta)
@@ -91,12 +97,13 @@ class _Reader:
         match state.s:
             case Phase.INFEASIBLE:
                 return Certificate(
-                    problem, "unsat", farkas=farkas_of(problem, self._weights(state.costs))
+                    problem, "unsat", farkas=farkas_of(problem, self._weights(state.costs, None))
                 )
             case Phase.OPTIMAL:
-                return optimum(problem, here, self._weights(state.costs), None)
+                return optimum(problem, here, self._weights(state.costs, problem.objective), None)
             case Phase.UNATTAINED:
-                return optimum(problem, inside, self._weights(_costs_with_margin(state)), here)
+                weights = self._weights(_costs_with_margin(state), problem.objective)
+                return optimum(problem, inside, weights, here)
             case Phase.UNBOUNDED if last_move is not None:
                 [y] = last_move.arguments
                 direction = {y: ONE, **state.E.column(y)}

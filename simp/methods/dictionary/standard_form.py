@@ -1,13 +1,14 @@
 """Standard form: max cᵀx subject to Ax ≤ b and x ≥ 0."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from gmpy2 import mpq
 
 from simp.methods.dictionary.state import Dictionary, Phase, Roles
-from simp.problems.constraints import Terms
-from simp.problems.names import appearance, fresh_prefix
+from simp.problems.constraints import Objective, Terms
+from simp.problems.definitions import Definitions
+from simp.problems.names import SlackNames, appearance
 from simp.problems.numbers import ONE, ZERO
 from simp.problems.problem import Problem
 from simp.state.separation import Origin
@@ -23,6 +24,8 @@ class Inequality(NamedTuple):
     left: Sum
     right: mpq
     origin: Origin | None
+    #: The user's dependent variable that is its slack, if one is.
+    slack: str | None = None
 
 
 class Draft:
@@ -30,33 +33,42 @@ class Draft:
 
     A variable without the constraint x ≥ 0 is split into x⁺ − x⁻. An equation is two inequalities.
     Strict ones share a margin, `left + margin ≤ right`, which is capped at 1 and must get positive.
+    A dependent variable is replaced by its definition everywhere, so its x ≥ 0 becomes a row.
     """
 
-    def __init__(self, problem: Problem, margin_name: str) -> None:
+    def __init__(
+        self, problem: Problem, margin_name: str, dependent: Sequence[str], slacks: Sequence[str]
+    ) -> None:
         self.problem = problem
+        self.definitions = Definitions(problem, dependent)
         self.fresh: list[str] = []
         self.equations: dict[str, Sum] = {}
         #: For a variable that is the slack of one of the user's limits: that limit.
         self.origins: dict[str, Origin] = {}
-        self._taken = set(problem.variables)
-        self._looks = set(map(appearance, problem.variables))
-        self._prefix = fresh_prefix("s", problem.variables)
+        self._taken = {*problem.variables, *slacks}
+        self._looks = set(map(appearance, self._taken))
+        self._slacks = SlackNames(problem.variables, slacks)
         self.one = self.new("1")
 
         limits = self._absorb_signs()
         self.parts = {
             x: [(x, 1)] if x in self.origins else [(self.new(f"{x}⁺"), 1), (self.new(f"{x}⁻"), -1)]
             for x in problem.variables
+            if x not in self.definitions.sums
         }
         self.coordinates = [name for split in self.parts.values() for name, _ in split]
-        self.inequalities: list[Inequality] = []
+        self.inequalities = [
+            self._inequality(((x, -ONE),), 1, ZERO, self.origins[x])._replace(slack=x)
+            for x in self.definitions.sums
+            if x in self.origins
+        ]
         self.margin: str | None = None
         for origin, value, strict in limits:
-            left = self.expanded(origin.constraint.terms, origin.side)
+            row = self._inequality(origin.constraint.terms, origin.side, value, origin)
             if strict:
                 self.margin = self.margin or self.new(margin_name)
-                left[self.margin] = ONE
-            self.inequalities.append(Inequality(left, value * origin.side, origin))
+                row.left[self.margin] = ONE
+            self.inequalities.append(row)
         if self.margin is not None:
             self.coordinates.append(self.margin)
             self.inequalities.append(Inequality({self.margin: ONE}, ONE, None))
@@ -64,7 +76,7 @@ class Draft:
     def _absorb_signs(self) -> list[tuple[Origin, mpq, bool]]:
         """Note each variable's x ≥ 0, and return the other limits."""
         others = []
-        for in_section, group in ((False, self.problem.constraints), (True, self.problem.bounds)):
+        for in_section, group in ((False, self.definitions.others), (True, self.problem.bounds)):
             for constraint in group:
                 terms = [term for term in constraint.terms if term[1]]
                 for side, (value, strict) in constraint.limits():
@@ -83,20 +95,36 @@ class Draft:
         self.fresh.append(name)
         return name
 
-    def expanded(self, terms: Terms, factor: int) -> Sum:
-        return {part: a * factor * sign for x, a in terms if a for part, sign in self.parts[x]}
+    def expanded(self, terms: Terms, factor: int, constant: mpq) -> Sum:
+        """factor · (terms + constant), in the coordinates and `one`."""
+        own, more = self.definitions.expanded(terms)
+        split = {part: a * factor * sign for x, a in own.items() for part, sign in self.parts[x]}
+        return split | {self.one: (constant + more) * factor}
+
+    def _inequality(self, terms: Terms, side: int, limit: mpq, origin: Origin) -> Inequality:
+        left = self.expanded(terms, side, -limit)
+        return Inequality(left, -left.pop(self.one), origin)
 
     def define(self, name: str, terms: Mapping[str, mpq]) -> str:
-        name = self.new(name)
         self.equations[name] = {x: a for x, a in terms.items() if a}
         return name
 
-    def define_slack(self, left: Sum, right: mpq, origin: Origin | None = None) -> str:
-        terms = {self.one: right} | {x: -a for x, a in left.items()}
-        slack = self.define(f"{self._prefix}{len(self.equations) + 1}", terms)
+    def define_slack(self, row: Inequality) -> str:
+        left, right, origin, slack = row
+        if slack is None:
+            self.fresh.append(slack := self._slacks.take())
+        self.define(slack, {self.one: right} | {x: -a for x, a in left.items()})
         if origin is not None:
             self.origins[slack] = origin
         return slack
+
+    def _own_goal(self, objective: Objective) -> str | None:
+        """In `max z` with a dependent z that has no sign, the row of z is the goal."""
+        if len(objective.terms) != 1 or objective.constant:
+            return None
+        [(z, a)] = objective.terms
+        is_goal = a * objective.sign == 1 and z in self.definitions.sums and z not in self.origins
+        return z if is_goal else None
 
     def dictionary(
         self,
@@ -108,11 +136,12 @@ class Draft:
         least: Iterable[str] = (),
     ) -> Dictionary:
         """The first dictionary, after the rows of the remaining goals have been added."""
-        margin = self.margin and self.define(f"max {self.margin}", {self.margin: ONE})
+        self._slacks.require_a_name_for_each()
+        margin = self.margin and self.define(self.new(f"max {self.margin}"), {self.margin: ONE})
         objective = None
         if (given := self.problem.objective) is not None:
-            terms = self.expanded(given.terms, given.sign) | {self.one: given.constant * given.sign}
-            objective = self.define(objective_name, terms)
+            terms = self.expanded(given.terms, given.sign, given.constant)
+            objective = self.define(self._own_goal(given) or self.new(objective_name), terms)
         variables = ranked([*least, *self.coordinates, *self.equations, self.one], order)
 
         def named(name: str | None) -> Variable | None:

@@ -35,8 +35,16 @@ def _measures(objective: Objective | None, state: State) -> dict[str, Value]:
     )
 
 
-def set_up(problem: Problem, order: Sequence[str], as_written: bool = False) -> Setup[State]:
-    separation = separate(problem, order=order, as_written=as_written)
+def set_up(
+    problem: Problem,
+    order: Sequence[str],
+    as_written: bool = False,
+    dependent: Sequence[str] = (),
+    slacks: Sequence[str] = (),
+) -> Setup[State]:
+    separation = separate(
+        problem, order=order, as_written=as_written, dependent=dependent, slacks=slacks
+    )
     variables = separation.variables
     return Setup(
         start=separation.start,

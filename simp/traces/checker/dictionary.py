@@ -1,6 +1,6 @@
 """The two-phase and the vertex method, read a second time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from gmpy2 import mpq
@@ -18,7 +18,10 @@ from simp.traces.checker.linear import (
     sum_of,
 )
 from simp.traces.checker.reading import Reading, Rules
-from simp.traces.checker.separation import take_name
+from simp.traces.checker.separation import CONSTANT, solve_for, take_name
+
+#: t ≤ b, and the dependent variable that is its slack, if one is.
+_Row = tuple[Sum, mpq, str | None]
 
 _ANSWERS = {
     "sat": "sat",
@@ -38,68 +41,83 @@ class Dictionary(Reading):
         "After each pivot, the basic solution is feasible",
     )
 
-    def __init__(self, problem: Problem, fresh: Iterator[str], method: str) -> None:
+    def __init__(
+        self, problem: Problem, fresh: Iterator[str], method: str, dependent: Sequence[str] = ()
+    ) -> None:
         self.method, self.new = method, partial(take_name, fresh)
         self.one = self.new()
         self.E: System = {}
         self.artificials: set[str] = set()
         self.fixed: set[str] = set()
         self.target = mpq(0)
-        rows, split, margin = self.standard_form(problem)
+        rows, split, margin = self.standard_form(problem, dependent)
         self.auxiliary = (self.with_x0 if method == "two-phase" else self.with_m0)(rows)
         self.margin = margin and self.define({margin: mpq(1)})
         self.objective = None
         if (given := problem.objective) is not None:
-            terms = substitute(sum_of(given.terms), split) | {self.one: given.constant}
-            self.objective = self.define(scaled(terms, given.sign))
-        self.start, self.split_variables = self.E, set(split)
+            t = scaled(dict(given.terms) | {self.one: given.constant}, given.sign)
+            unsigned = set(dependent).difference(x for _, _, x in rows)
+            own = next((z for z in unsigned if t == {z: 1, self.one: 0}), None)
+            self.objective = self.define(substitute(t, split), own)
+        self.start = self.E
+        #: The problem's variables that the dictionary does not have.
+        self.replaced = split.keys() - {x for _, _, x in rows} - {self.objective}
         self.goals = {self.auxiliary, self.margin, self.objective}
         self.s, self.goal = "start" if method == "two-phase" else "one", self.auxiliary
         if self.auxiliary is None:
             self.next_phase(strictness_done=False)
 
-    def standard_form(self, problem: Problem) -> tuple[list[tuple[Sum, mpq]], System, str | None]:
-        """Rows t ≤ b, the split variables, and the margin of strict rows."""
+    def standard_form(
+        self, problem: Problem, dependent: Sequence[str]
+    ) -> tuple[list[_Row], System, str | None]:
+        """The rows, what replaces split and dependent variables, and the margin of strict rows."""
+        given, constraints = solve_for(problem, dependent)
         signed, limits = set[str](), []
-        for constraint in (*problem.constraints, *problem.bounds):
+        for constraint in (*constraints, *problem.bounds):
             for side, (value, strict) in constraint.limits():
                 t = scaled(sum_of(constraint.terms), int(side))
                 if len(t) == 1 and min(t.values()) < 0 and value == 0 and not strict:
                     signed.update(t)
                 else:
-                    limits.append((t, value * int(side), strict))
+                    limits.append((t, value * int(side), strict, None))
         split = {
             x: {self.new(): mpq(1), self.new(): mpq(-1)}
             for x in problem.variables
-            if x not in signed
+            if x not in signed and x not in given
         }
-        margin = self.new() if any(strict for _, _, strict in limits) else None
+        plain = split | {CONSTANT: {self.one: mpq(1)}}
+        split |= {x: substitute(t, plain) for x, t in given.items()}
+        margin = self.new() if any(strict for _, _, strict, _ in limits) else None
         unit = {margin: mpq(1)} if margin else {}
-        rows = [(substitute(t, split) | (unit if strict else {}), b) for t, b, strict in limits]
-        return rows + ([(unit, mpq(1))] if margin else []), split, margin
+        signs = [({x: mpq(-1)}, mpq(0), False, x) for x in dependent if x in signed]
+        rows: list[_Row] = []
+        for t, b, strict, slack in (*signs, *limits):
+            left = substitute(t, split) | (unit if strict else {})
+            rows.append((left, b - left.pop(self.one, mpq(0)), slack))
+        return rows + ([(unit, mpq(1), None)] if margin else []), split, margin
 
-    def define(self, t: Sum) -> str:
-        name = self.new()
+    def define(self, t: Sum, name: str | None = None) -> str:
+        name = name or self.new()
         self.E[name] = {x: a for x, a in t.items() if a}
         return name
 
-    def slack(self, t: Sum, b: mpq) -> str:
-        return self.define(scaled(t, -1) | {self.one: b})
+    def slack(self, t: Sum, b: mpq, name: str | None = None) -> str:
+        return self.define(scaled(t, -1) | {self.one: b}, name)
 
-    def with_x0(self, rows: list[tuple[Sum, mpq]]) -> str | None:
-        minus_x0 = {self.new(): mpq(-1)} if any(b < 0 for _, b in rows) else {}
+    def with_x0(self, rows: list[_Row]) -> str | None:
+        minus_x0 = {self.new(): mpq(-1)} if any(b < 0 for _, b, _ in rows) else {}
         self.artificials = set(minus_x0)
-        for t, b in rows:
-            self.slack(t | minus_x0, b)
+        for t, b, name in rows:
+            self.slack(t | minus_x0, b, name)
         return self.define(minus_x0) if minus_x0 else None
 
-    def with_m0(self, rows: list[tuple[Sum, mpq]]) -> str | None:
-        for t, b in rows:
+    def with_m0(self, rows: list[_Row]) -> str | None:
+        for t, b, name in rows:
             if b >= 0:
-                self.slack(t, b)
-        for t, b in rows:
+                self.slack(t, b, name)
+        for t, b, name in rows:
             if b < 0:
-                self.artificials.add(self.slack(scaled(t, -1) | {self.new(): mpq(-1)}, -b))
+                self.artificials.add(self.slack(scaled(t, -1) | {name or self.new(): mpq(-1)}, -b))
                 self.target -= b
         gaps = dict.fromkeys(self.artificials, mpq(-1)) | {self.one: self.target}
         return self.define(substitute(gaps, self.E)) if self.artificials else None

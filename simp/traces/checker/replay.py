@@ -92,6 +92,7 @@ class Replay:
         need(len(set(variables)) == len(variables), "fresh variables differ from the problem's")
         order, fresh = names(self.header, "order"), iter(names(self.header, "fresh"))
         ranked = set(variables)
+        dependent = names(self.header, "dependent") if "dependent" in self.header else ()
         state: Reading
         need(
             self.problem.is_conjunction or self.header.get("method") == "incremental",
@@ -103,15 +104,19 @@ class Replay:
             case "incremental":
                 state, ranked = Incremental(self._helpers.adviser), set()
             case "simp" | "general" as method:
-                separated = separate(self.problem, fresh, method == "general")
+                separated = separate(self.problem, fresh, method == "general", dependent)
                 state = Extended(variables, *separated, self._helpers.adviser)
             case "two-phase" | "vertex" as method:
-                state = Dictionary(self.problem, fresh, method)
-                ranked -= state.split_variables
+                state = Dictionary(self.problem, fresh, method, dependent)
+                ranked -= state.replaced
             case "gauss":
                 state = Elimination(self.problem, fresh, order)
             case method:
                 raise CheckFailed(f"there is no method {method!r}")
+        need(
+            not dependent or not isinstance(state, Incremental | Elimination),
+            "no variable starts dependent in this method",
+        )
         need(set(order) == ranked, "the order ranks every variable")
         need(next(fresh, None) is None, "each fresh variable has a use")
         return state

@@ -1,6 +1,6 @@
 """N → (E, B), read a second time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import gcd, lcm
 from typing import NamedTuple, TypeAlias
 
@@ -9,11 +9,12 @@ from gmpy2 import mpq
 from simp.formats.json.values import member, number, typed
 from simp.problems.constraints import Constraint
 from simp.problems.problem import Problem
-from simp.traces.checker.linear import Sum, System, need, scaled, sum_of
+from simp.traces.checker.linear import Sum, System, need, scaled, substitute, sum_of
 
 #: (c, k) stands for c + kδ. Python compares pairs in the right order.
 Value: TypeAlias = tuple[mpq, mpq]
 LEQ, GEQ = 1, -1
+CONSTANT = "\0"
 _RELATIONS = {"<=": (LEQ, 0), "<": (LEQ, -1), ">=": (GEQ, 0), ">": (GEQ, 1)}
 
 
@@ -50,14 +51,39 @@ def take_name(fresh: Iterator[str]) -> str:
     return name or ""
 
 
+def solve_for(problem: Problem, dependent: Sequence[str]) -> tuple[System, list[Constraint]]:
+    """Their definitions, with constants under `CONSTANT`, and the constraints that are left."""
+
+    def lateness(equation: Constraint) -> tuple[bool, int]:
+        t = sum_of(equation.terms)
+        return len(t) == 1, len(t.keys() & set(dependent))
+
+    E: System = {}
+    used = set()
+    for equation in sorted((c for c in problem.constraints if c.is_equation), key=lateness):
+        right = next(equation.limits())[1].value
+        zero = substitute(sum_of((*equation.terms, (CONSTANT, -right))), E)
+        for x in [x for x in dependent if x in zero][:1]:
+            solved = {x: {y: -a / zero[x] for y, a in zero.items() if y != x}}
+            E = {z: substitute(t, solved) for z, t in E.items()} | solved
+            used.add(id(equation))
+    need(sorted(E) == sorted(dependent), "an equation defines each dependent variable")
+    return E, [c for c in problem.constraints if id(c) not in used]
+
+
 def separate(
-    problem: Problem, fresh: Iterator[str], as_written: bool
+    problem: Problem, fresh: Iterator[str], as_written: bool, dependent: Sequence[str] = ()
 ) -> tuple[System, set[Bound], str | None]:
     """E, B and the goal."""
+    given, constraints = solve_for(problem, dependent) if dependent else ({}, problem.constraints)
     E: System = {}
     B: set[Bound] = set()
     slacks: dict[frozenset[tuple[str, mpq]], str] = {}
-    for constraint in (*problem.bounds, *problem.constraints):
+    if any(CONSTANT in t for t in given.values()):
+        one = take_name(fresh)
+        given = {x: substitute(t, {CONSTANT: {one: mpq(1)}}) for x, t in given.items()}
+        B.update(Bound(one, direction, (mpq(1), mpq(0))) for direction in (LEQ, GEQ))
+    for constraint in (*problem.bounds, *constraints):
         t = sum_of(constraint.terms)
         if len(t) == 1:
             [(x, scale)] = t.items()
@@ -74,10 +100,10 @@ def separate(
             x = slacks[up_to_a_factor]
             scale = t[min(t)] / E[x][min(t)] if t else mpq(1)
         B.update(bounds_of(constraint, x, scale))
-    if problem.objective is None:
-        return E, B, None
-    goal = take_name(fresh)
-    return E | {goal: scaled(sum_of(problem.objective.terms), problem.objective.sign)}, B, goal
+    goal = None
+    if (objective := problem.objective) is not None:
+        E[goal := take_name(fresh)] = scaled(sum_of(objective.terms), objective.sign)
+    return given | {x: substitute(t, given) for x, t in E.items()}, B, goal
 
 
 def _coprime(t: Sum) -> Sum:
