@@ -105,7 +105,7 @@ _HOMES = {
     "traces.render": ("render",),
     "version": ("__version__",),
 }
-_PACKAGES = "certificates engine lab methods networks rules smtlib state strategy testing"
+_PACKAGES = "adapters certificates engine lab methods networks rules smtlib state strategy testing"
 
 sys.meta_path.append(Finder())
 

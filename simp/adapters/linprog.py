@@ -35,7 +35,7 @@ from simp.state.values import parts
 from simp.strategy.catalogue import fastest
 from simp.strategy.loading import StrategyLike
 
-_SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "simplex", "revised simplex", "interior-point")
+SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "simplex", "revised simplex", "interior-point")
 _STATUSES = {
     "optimal": (0, "The optimum was found and certified."),
     "step-limit": (1, "The step limit was reached."),
@@ -82,51 +82,75 @@ def linprog(
     >>> answer.fun, answer.x
     (Fraction(-3, 8), [Fraction(5, 16), Fraction(1, 16)])
     """
-    if integrality is not None and any(flat(integrality)):
-        raise InputError("integrality is not supported")
-    if isinstance(method, str) and method.lower() in _SCIPY_METHODS:
+    if isinstance(method, str) and method.lower() in SCIPY_METHODS:
         method = "general"
-    calculus = load_method(method)
     if strategy is None:
         strategy = fastest() if isinstance(method, str) and method in METHODS else "reasonable"
-    arrays, clock = Arrays(), Guard((options or {}).get("time_limit"))
-    costs = arrays.vector(c)
-    names = [f"x{j}" for j in range(len(costs))]
-    upper = [
-        Constraint(t, None, Limit(b), f"ub{i}")
-        for i, (t, b) in enumerate(_rows(arrays, A_ub, b_ub, names, "ub"))
-    ]
-    equal = [
-        Constraint(t, Limit(b), Limit(b), f"eq{i}")
-        for i, (t, b) in enumerate(_rows(arrays, A_eq, b_eq, names, "eq"))
-    ]
-    ends = _bounds(arrays, bounds, len(names))
-    objective = Objective("minimize", tuple(zip(names, costs, strict=True)))
-    problem = Problem.of(
-        [objective, *upper, *equal],
-        bounds=(
-            variable_bound(x, *pair)
-            for x, pair in zip(names, ends, strict=True)
-            if pair != (None, None)
-        ),
-    )
-    reporter = None if callback is None else _Reporter(callback, objective, calculus.name)
-    result = solve(
-        problem,
+    clock = Guard((options or {}).get("time_limit"))
+    return MatrixForm(c, A_ub, b_ub, A_eq, b_eq, bounds, integrality).solve(
         method=method,
         strategy=strategy,
         rules=rules,
         invariants=invariants,
+        callback=callback,
         max_steps=(options or {}).get("maxiter"),
         timeout=clock.remaining(),
-        on_step=reporter,
     )
-    if reporter is not None and not reporter.has_called and result.certificate is not None:
-        reporter.report(result.state)
-    answer = _as_scipy(result, objective, upper, equal, ends)
-    if _is_feasible_but_for_rounding(result, arrays.rounding, clock.remaining()):
-        answer["message"] += _ROUNDING_NOTE
-    return answer
+
+
+class MatrixForm:
+    """A problem in the arrays of `linprog`."""
+
+    def __init__(
+        self, c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any, integrality: Any
+    ) -> None:
+        if integrality is not None and any(flat(integrality)):
+            raise InputError("integrality is not supported")
+        arrays = Arrays()
+        costs = arrays.vector(c)
+        names = [f"x{j}" for j in range(len(costs))]
+        self._upper = [
+            Constraint(t, None, Limit(b), f"ub{i}")
+            for i, (t, b) in enumerate(_rows(arrays, A_ub, b_ub, names, "ub"))
+        ]
+        self._equal = [
+            Constraint(t, Limit(b), Limit(b), f"eq{i}")
+            for i, (t, b) in enumerate(_rows(arrays, A_eq, b_eq, names, "eq"))
+        ]
+        self._ends, self._rounding = _bounds(arrays, bounds, len(names)), arrays.rounding
+        self._objective = Objective("minimize", tuple(zip(names, costs, strict=True)))
+        self._problem = Problem.of(
+            [self._objective, *self._upper, *self._equal],
+            bounds=(
+                variable_bound(x, *pair)
+                for x, pair in zip(names, self._ends, strict=True)
+                if pair != (None, None)
+            ),
+        )
+
+    def solve(
+        self,
+        method: MethodLike,
+        callback: Callable[[OptimizeResult], object] | None,
+        timeout: float | None,
+        on_step: Callable[[Step], object] | None = None,
+        **options: Any,
+    ) -> OptimizeResult:
+        clock, name = Guard(timeout), load_method(method).name
+        reporter = None if callback is None else _Reporter(callback, self._objective, name)
+
+        def observe(step: Step) -> None:
+            for observer in (on_step, reporter):
+                if observer is not None:
+                    observer(step)
+
+        result = solve(self._problem, method=method, timeout=timeout, on_step=observe, **options)
+        if reporter is not None and not reporter.has_called and result.certificate is not None:
+            reporter.report(result.state)
+        answer = _as_scipy(result, self._objective, self._upper, self._equal, self._ends)
+        if _is_feasible_but_for_rounding(result, self._rounding, clock.remaining()):
+            answer["message"] += _ROUNDING_NOTE
+        return answer
 
 
 def _as_scipy(

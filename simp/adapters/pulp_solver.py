@@ -1,0 +1,146 @@
+"""From a model of PuLP 3 or 4 to a `Problem`, and from the answer back into the model."""
+
+import math
+import time
+from typing import Any
+
+from attrs import evolve
+from gmpy2 import mpq
+
+from simp.adapters import library
+from simp.adapters.arrays import Arrays
+from simp.certificates.certificate import Certificate
+from simp.certificates.verify import reduced_costs
+from simp.errors import InputError
+from simp.problems.constraints import Constraint, Limit, Objective, Terms, evaluate, variable_bound
+from simp.problems.problem import Problem
+from simp.result import Result
+from simp.solving import solve
+from simp.strategy.catalogue import fastest
+from simp.strategy.loading import StrategyLike
+
+pulp: Any = library("pulp")
+
+#: The codes of PuLP 4. PuLP 3 has the first three, and 0 for all others.
+_STATUSES = {"optimal": 1, "unsat": -1, "unbounded": -2}
+_REASONS = {"time-limit": -4, "step-limit": -8, "interrupted": -10}
+_number = Arrays().number
+
+
+class Unsupported(InputError, pulp.PulpSolverError):  # type: ignore[misc]
+    """The model is no linear program."""
+
+
+class Simp(pulp.LpSolver):  # type: ignore[misc]
+    """`mip=False`, or `relax=True`, drops integrality. Further keywords go to `simp.solve`."""
+
+    name = "Simp"
+
+    def __init__(
+        self,
+        mip: bool = True,
+        msg: bool = False,
+        timeLimit: float | None = None,
+        *,
+        relax: bool = False,
+        strategy: StrategyLike | None = None,
+        **settings: Any,
+    ) -> None:
+        super().__init__(mip=mip and not relax, msg=msg, timeLimit=timeLimit)
+        self._settings = {"method": "general", "core": True, **settings}
+        self._settings["strategy"] = strategy or fastest()
+        #: The exact answer of the latest solve.
+        self.result: Result | None = None
+
+    @property
+    def core(self) -> tuple[str, ...] | None:
+        """Of an infeasible model: constraints that admit no solution within the bounds."""
+        core = None if self.result is None else self.result.core
+        return None if core is None else core.constraints
+
+    def available(self) -> bool:
+        return True
+
+    def copy(self) -> "Simp":
+        return Simp(self.mip, self.msg, self.timeLimit, **self._settings)
+
+    def actualSolve(self, lp: Any, **_: Any) -> Any:
+        start, self.result = _clocks(), None
+        rows = _named_constraints(lp)
+        problem = _problem(lp, rows, relax=not self.mip)
+        self.result = result = solve(problem, **{"timeout": self.timeLimit} | self._settings)
+        if self.msg:
+            print(result)
+        if result.reason == "interrupted":
+            raise KeyboardInterrupt
+        _assign(lp, rows, result.certificate if result.status == "optimal" else None)
+        status = _STATUSES.get(result.status, 0)
+        if hasattr(self, "buildStats"):
+            status = _REASONS.get(result.reason or "", status)
+            return self.buildStats(lp, status, status == 1, start=start)
+        lp.assignStatus(status)
+        return status
+
+
+def _clocks() -> Any:
+    return getattr(pulp.apis.core, "clocks", time.monotonic)()
+
+
+def _named_constraints(lp: Any) -> dict[str, Any]:
+    held = lp._constraints if hasattr(lp, "_constraints") else lp.constraints
+    return {c.name: c for c in held()} if callable(held) else dict(held)
+
+
+def _problem(lp: Any, rows: dict[str, Any], relax: bool) -> Problem:
+    if lp.has_sos() if hasattr(lp, "has_sos") else lp.sos1 or lp.sos2:
+        raise Unsupported("special ordered sets are not supported")
+    integers = [x.name for x in lp.variables() if x.cat != pulp.LpContinuous]
+    if integers and not relax:
+        raise Unsupported(f"{integers[0]} is an integer; Simp(mip=False) drops integrality")
+    lp.checkDuplicateVars()
+
+    def terms(expression: Any) -> Terms:
+        return tuple([(x.name, _number(a)) for x, a in expression.items()])
+
+    def end(value: Any, absent: float) -> mpq | None:
+        return None if value is None or value == absent else _number(value)
+
+    def ends(holder: Any) -> tuple[mpq | None, mpq | None]:
+        return end(holder.getLb(), -math.inf), end(holder.getUb(), math.inf)
+
+    constraints = []
+    for name, row in rows.items():
+        lower, upper = (None if value is None else Limit(value) for value in ends(row))
+        constraints.append(Constraint(terms(row), lower, upper, name))
+    goal = lp.objective
+    objective = Objective(
+        "maximize" if lp.sense == pulp.LpMaximize else "minimize",
+        () if goal is None else terms(goal),
+        _number(0 if goal is None else goal.constant),
+    )
+    bounds = [variable_bound(x.name, *ends(x)) for x in lp.variables()]
+    problem = Problem.of(
+        [objective, *constraints],
+        variables=[x.name for x in lp.variables()],
+        bounds=[bound for bound in bounds if bound.lower or bound.upper],
+        name=lp.name,
+    )
+    return evolve(problem, relaxed=bool(integers))
+
+
+def _assign(lp: Any, rows: dict[str, Any], optimum: Certificate | None) -> None:
+    """Without an optimum, the values of an earlier solve must not stay."""
+    if optimum is None:
+        for x in lp.variables():
+            x.varValue = x.dj = None
+        for row in rows.values():
+            row.pi = row.slack = None
+        return
+    problem, model, duals = optimum.problem, optimum.model or {}, optimum.duals or {}
+    assert problem.objective is not None
+    numerators, _, unit = reduced_costs(problem, problem.objective, duals)
+    for x in lp.variables():
+        x.varValue, x.dj = float(model[x.name]), float(numerators[x.name] / unit)
+    for constraint, row in zip(problem.constraints, rows.values(), strict=True):
+        row.pi = float(duals[constraint.name or ""])
+        row.slack = float(-_number(row.constant) - evaluate(constraint.terms, model))
