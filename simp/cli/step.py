@@ -1,6 +1,7 @@
 """simp step"""
 
 import sys
+from functools import reduce
 from typing import Any
 
 import click
@@ -112,7 +113,7 @@ def _count(argument: str) -> int:
 
 
 def _show(stepper: Stepper) -> None:
-    frame = Frame(*stepper.steps[-1]) if stepper.steps else Frame(0, None, None, stepper.state)
+    frame = reduce(Frame.then, stepper.steps, Frame(0, None, None, stepper.instance.start))
     click.echo(f"\nAfter {len(stepper.steps)} steps:")
     for line in state_lines(stepper.instance.view, frame, Style()):
         click.echo(f"  {line}")

@@ -41,8 +41,8 @@ def _window(
 @click.option("--full", is_flag=True, help="Show all of a large state, not only what changed.")
 @click.option(
     "--layout",
-    type=click.Choice(["tableau", "dictionary"]),
-    help="Default: as the method's text has it.",
+    metavar="NAME",
+    help="tableau, dictionary, in-place, full-tableau or matrix. Default: as in the method's text.",
 )
 @options.names_option("--axes", "The variables that HTML plots.")
 @options.own_method

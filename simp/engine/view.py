@@ -1,15 +1,34 @@
 """What a renderer needs to know about the states of a method."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
-from typing import Any, Literal
+from types import MappingProxyType
+from typing import Any, NamedTuple, TypeAlias
 
-from attrs import frozen
+from attrs import field, frozen
 
+from simp.problems.constraints import Constraint
 from simp.state.equations import Equations
 from simp.state.values import Value
 from simp.state.variables import Variable
 
-Layout = Literal["tableau", "dictionary"]
+Layout: TypeAlias = str
+#: Those that any state with equations has.
+LAYOUTS = ("tableau", "dictionary", "in-place")
+
+
+class Table(NamedTuple):
+    """The first row holds the headings, and the first column the labels."""
+
+    cells: list[list[object]]
+    #: The positions of the further rows and columns that a line sets apart from those before.
+    row_lines: tuple[int, ...] = ()
+    column_lines: tuple[int, ...] = ()
+    #: These join the view's facts, or replace them.
+    facts: Mapping[str, str | Iterable[object]] = MappingProxyType({})
+
+
+#: Gets a state, and its dependent and independent variables in the places that pivots gave them.
+Tabulator: TypeAlias = Callable[[Any, list[Variable], list[Variable]], Table]
 
 
 @frozen(eq=False, kw_only=True)
@@ -27,14 +46,20 @@ class View:
     #: The variable that stands for 1, if the equations have constants.
     one: Variable | None = None
     shows_beta: bool = False
+    #: Further layouts, by name.
+    tables: Mapping[str, Tabulator] = field(factory=dict)
     layout: Layout = "tableau"
+    #: What a derivation may state of a state, if its rows are constraints and not definitions.
+    constraints: Callable[[Any], Iterable[Constraint]] = lambda state: ()
 
-    def all_facts(self, state: object) -> dict[str, str | Iterable[object]]:
+    def all_facts(
+        self, state: object, more: Mapping[str, str | Iterable[object]] = MappingProxyType({})
+    ) -> dict[str, str | Iterable[object]]:
         """With the status `s`, if the state has one."""
         status = {"s": str(state.s)} if hasattr(state, "s") else {}
         return {
             str(label): fact if isinstance(fact, Iterable) else str(fact)
-            for label, fact in {**self.facts(state), **status}.items()
+            for label, fact in {**self.facts(state), **more, **status}.items()
         }
 
 

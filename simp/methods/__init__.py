@@ -122,6 +122,7 @@ def _own_setup(
             warnings.warn(
                 f"the order has no effect on {calculus.name}", NoEffectWarning, stacklevel=2
             )
-    parts = ("facts", "lines", "point", "measures", "hidden")
+    parts = ("facts", "lines", "point", "measures", "hidden", "constraints")
     view: dict[str, Any] = {part: blamed(calculus, getattr(setup.view, part)) for part in parts}
+    view["tables"] = {name: blamed(calculus, table) for name, table in setup.view.tables.items()}
     return evolve(setup, evidence=blamed(calculus, setup.evidence), view=evolve(setup.view, **view))

@@ -6,10 +6,12 @@ column of constraint k is the direction ȳ, a column of −Aᵢ⁻¹.
 """
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 from gmpy2 import mpq
 
 from simp.engine.calculus import Calculus, Setup
+from simp.engine.view import Table
 from simp.methods.dictionary import phases
 from simp.methods.dictionary.answers import dictionary_setup
 from simp.methods.dictionary.invariants import DICTIONARY_INVARIANTS, multipliers_give_objective
@@ -52,7 +54,7 @@ def problem_m0(
     return draft, draft.dictionary(order, "cᵀx", auxiliary, artificials=gaps, target=target)
 
 
-def _vector(entries: Iterable[mpq]) -> str:
+def _vector(entries: Iterable[object]) -> str:
     return f"[{' '.join(map(str, entries))}]"
 
 
@@ -70,6 +72,35 @@ def describe_vertex(state: Dictionary) -> dict[str, str | Iterable[object]]:
         "defining constraints": defining,
         "u": _vector(-state.cost(k) for k in defining),
     }
+
+
+def _matrix(
+    start: Dictionary,
+    slacks: list[Variable],
+    state: Dictionary,
+    rows: list[Variable],
+    columns: list[Variable],
+) -> Table:
+    """Ax ≤ b with the rows of Aᵢ on top. They are numbered as in the text: first −x ≤ 0."""
+    coordinates = state.roles.coordinates
+    numbers = {k: number for number, k in enumerate([*coordinates, *slacks], 1)}
+    defining = [k for k in columns if k in numbers]
+    cells: list[list[object]] = [["", *coordinates, "b", "u", "slack"]]
+    for k in dict.fromkeys([*defining, *numbers]):
+        slack = start.E.row(k) if start.E.is_dependent(k) else {k: ONE}
+        a = [-slack.get(x, ZERO) for x in coordinates]
+        cells.append([numbers[k], *a, start.value(k), -state.cost(k), k])
+    facts: dict[str, str | Iterable[object]] = {
+        "defining constraints": defining,
+        "u": _vector(-state.cost(k) for k in defining),
+        "R": _vector(numbers[k] for k in defining),
+        "ū": _vector(-state.cost(k) for k in numbers),
+    }
+    if state.goal is not None:
+        facts["cᵀv"] = str(state.value(state.goal))
+    width = len(coordinates)
+    below = (len(defining) + 1,) if len(defining) < len(numbers) else ()
+    return Table(cells, below, (width + 1, width + 2, width + 3), facts)
 
 
 Traverse: Rule[Dictionary] = Rule(
@@ -110,7 +141,11 @@ def _set_up(
     slacks: Sequence[str] = (),
 ) -> Setup[Dictionary]:
     draft, start = problem_m0(problem, order, dependent, slacks)
-    return dictionary_setup(draft, start, describe_vertex, "tableau")
+    named = {x.name: x for x in start.E.variables}
+    rows = [named[x] for x in draft.equations if named[x] not in start.roles.goals]
+    return dictionary_setup(
+        draft, start, describe_vertex, "matrix", matrix=partial(_matrix, start, rows)
+    )
 
 
 CALCULUS: Calculus[Dictionary] = Calculus(

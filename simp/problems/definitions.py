@@ -37,6 +37,7 @@ class Definitions:
         self._rows, used = _solved(problem.constraints, names)
         #: In the order in which they were named.
         self.sums = {x: self._sum(x) for x in names}
+        self.have_constants = any(own.constant for own in self.sums.values())
         #: The constraints that define nothing.
         self.others = tuple([c for n, c in enumerate(problem.constraints) if n not in used])
 

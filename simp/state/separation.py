@@ -67,6 +67,10 @@ class Separation:
     origins: dict[Bound, Origin]
     definitions: Definitions = NO_DEFINITIONS
 
+    @property
+    def one(self) -> Variable | None:
+        return self.fresh[0] if self.definitions.have_constants else None
+
 
 class Slacks(Generic[Slack]):
     """One slack for all left sides that are equal up to a factor. `define` makes a new one."""
@@ -126,7 +130,7 @@ def separate(
     refuting: list[tuple[Constraint, bool, str, mpq]] = []
     carried = [(bound, True, bound.terms[0][0], ONE) for bound in problem.bounds]
     # E has no constants, so those of the user's equations are multiples of a fixed variable.
-    one = [fresh_name("one", taken)] if any(s.constant for s in given.sums.values()) else []
+    one = [fresh_name("one", taken)] if given.have_constants else []
     carried += [(variable_bound(x, ONE, ONE), True, x, ONE) for x in one]
     for constraint in given.others:
         terms = [term for term in constraint.terms if term[1]]

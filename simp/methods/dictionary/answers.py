@@ -8,9 +8,10 @@ from gmpy2 import mpq
 from simp.certificates.certificate import Certificate
 from simp.certificates.weights import farkas_of, optimum, with_equations
 from simp.engine.calculus import Setup
-from simp.engine.view import Layout, View
+from simp.engine.view import Layout, Tabulator, View
 from simp.methods.dictionary.standard_form import Draft
 from simp.methods.dictionary.state import Dictionary, Phase
+from simp.methods.full_tableau import of_dictionary
 from simp.problems.constraints import Objective
 from simp.problems.numbers import ONE, ZERO
 from simp.problems.problem import Problem
@@ -27,6 +28,7 @@ def dictionary_setup(
     facts: Callable[[Dictionary], Mapping[str, str | Iterable[object]]],
     layout: Layout,
     drops_artificials: bool = False,
+    **tables: Tabulator,
 ) -> Setup[Dictionary]:
     variables = {x.name: x for x in start.E.variables}
     reader = _Reader(draft, variables)
@@ -41,6 +43,7 @@ def dictionary_setup(
             measures=partial(_measures, draft.problem),
             hidden=partial(_hidden, drops_artificials),
             one=start.roles.one,
+            tables={"full-tableau": of_dictionary, **tables},
             layout=layout,
         ),
     )

@@ -1,6 +1,6 @@
 """Gaussian elimination as a method, for problems that are systems of equations."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import partial
 
 from gmpy2 import mpq
@@ -12,7 +12,7 @@ from simp.engine.view import View
 from simp.errors import InputError
 from simp.methods.gauss.matrix import ELIMINATING, Matrix, augmented_matrix
 from simp.methods.gauss.rules import INVARIANTS, RULES, policy
-from simp.problems.constraints import LOWER, UPPER
+from simp.problems.constraints import LOWER, UPPER, Constraint, Limit
 from simp.problems.numbers import ONE, ZERO
 from simp.problems.problem import Problem
 from simp.rules.rule import Move
@@ -30,13 +30,21 @@ def _set_up(problem: Problem, order: Iterable[str]) -> Setup[Matrix]:
         variables={x.name: x for x in start.E.variables},
         fresh=(start.right, *start.units, *start.rows),
         evidence=partial(_evidence, problem),
-        view=View(point=_point, measures=_measures),
+        view=View(point=_point, measures=_measures, constraints=_equations),
     )
 
 
 def _point(matrix: Matrix, names: Iterable[str]) -> dict[str, mpq]:
     values = {x.name: value for x, value in matrix.basic_solution().items()}
     return {name: values[name] for name in names}
+
+
+def _equations(matrix: Matrix) -> Iterator[Constraint]:
+    for label in matrix.rows:
+        row = matrix.E.row(label)
+        terms = tuple([(x.name, row.get(x, ZERO)) for x in matrix.unknowns])
+        right = Limit(row.get(matrix.right, ZERO))
+        yield Constraint(terms, right, right, label.name)
 
 
 def _measures(matrix: Matrix) -> dict[str, mpq]:

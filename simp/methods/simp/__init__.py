@@ -8,6 +8,7 @@ from attrs import evolve
 from simp.certificates.extract import certify
 from simp.engine.calculus import Calculus, Setup
 from simp.engine.view import View
+from simp.methods.full_tableau import of_quintuple
 from simp.problems.constraints import Objective
 from simp.problems.numbers import ZERO
 from simp.problems.problem import Problem
@@ -56,6 +57,8 @@ def set_up(
             point=lambda state, names: {name: state.beta[variables[name]] for name in names},
             measures=partial(_measures, problem.objective),
             shows_beta=True,
+            tables={"full-tableau": of_quintuple},
+            layout="in-place" if as_written else "tableau",
         ),
         separation=separation,
     )

@@ -13,7 +13,7 @@ from simp.traces.checker.answers import Answers
 from simp.traces.checker.report import check_answer
 from simp.traces.checking import SEARCH_SECONDS, helpers_for
 from simp.traces.recorded import Recorded, load
-from simp.traces.render.tables import Style
+from simp.traces.render.tables import Style, layout_of
 from simp.traces.rerun import named_code
 
 RENDERINGS = ("text", "markdown", "latex", "html")
@@ -54,5 +54,6 @@ def rendered_lines(trace: Recorded | Certificate, format: str, style: Style) -> 
         <= min(len(trace.moves), len(trace.moves) if style.last is None else style.last)
     ):
         raise InputError(f"these are not steps of the trace, which has 0 to {len(trace.moves)}")
+    layout_of(trace.instance.view, style)
     lines: Iterator[str] = writer.lines(trace, style)
     return lines

@@ -20,7 +20,6 @@ from simp.traces.render.tables import (
     excerpt_of,
     facts_of,
     frames,
-    grid,
     lines_of,
     outcome_lines,
 )
@@ -106,13 +105,15 @@ def _problem(problem: Problem) -> Iterator[str]:
 
 
 def _state(view: View, frame: Frame, style: Style) -> Iterator[str]:
-    state, (columns, rows, valued) = frame.state, excerpt_of(view, frame, style)
+    state, (table, rows, valued) = frame.state, excerpt_of(view, frame, style)
     yield from (f"\\quad {tex.text(line)}\\par" for line in lines_of(view, state, style))
-    if columns is not None:
-        cells = [" & ".join(map(tex.math, row)) for row in grid(view, state, rows, columns)]
-        for position in {1, len(cells) - 1 if view.shows_beta else 1} & set(range(len(cells))):
+    if table is not None:
+        cells = [" & ".join(map(tex.math, row)) for row in table.cells]
+        values = [len(cells) - 1] if view.shows_beta else []
+        for position in {1, *values, *table.row_lines} & set(range(len(cells))):
             cells[position] = f"\\hline {cells[position]}"
-        shape = f"r|{'r' * len(columns)}{'|r' if view.shows_beta else ''}"
+        columns = range(len(table.cells[0]))
+        shape = "".join("|r" if j in (1, *table.column_lines) else "r" for j in columns)
         yield f"\\[ \\renewcommand{{\\arraystretch}}{{1.3}} \\begin{{array}}{{{shape}}}"
         yield from (" \\\\\n".join(cells), r"\end{array} \]")
     else:
@@ -127,7 +128,7 @@ def _state(view: View, frame: Frame, style: Style) -> Iterator[str]:
     facts = [
         f"${tex.name(label) if len(label) == 1 else tex.math(label)} = "
         f"{tex.math(fact) if isinstance(fact, str) else tex.as_set(fact)}$"
-        for label, fact in facts_of(view, state, style).items()
+        for label, fact in facts_of(view, state, style, table).items()
     ]
     yield ";\\quad ".join(facts) + "\\par"
 

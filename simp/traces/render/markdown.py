@@ -14,7 +14,6 @@ from simp.traces.render.tables import (
     excerpt_of,
     facts_of,
     frames,
-    grid,
     lines_of,
     outcome_lines,
     plain_fact,
@@ -64,10 +63,10 @@ def certificate_lines(answer: Certificate, verdict: str, style: Style) -> Iterat
 
 
 def _state(view: View, frame: Frame, style: Style) -> Iterator[str]:
-    state, (columns, rows, valued) = frame.state, excerpt_of(view, frame, style)
+    state, (table, rows, valued) = frame.state, excerpt_of(view, frame, style)
     yield from _items(lines_of(view, state, style))
-    if columns is not None:
-        headings, *body = grid(view, state, rows, columns)
+    if table is not None:
+        headings, *body = table.cells
         for cells in (
             map(_text, headings),
             ["---:"] * len(headings),
@@ -80,5 +79,6 @@ def _state(view: View, frame: Frame, style: Style) -> Iterator[str]:
     if valued:
         yield from _items([f"β: {', '.join(f'{x} ↦ {state.beta[x]}' for x in valued)}"])
     yield from _items(
-        f"{label} = {plain_fact(fact)}" for label, fact in facts_of(view, state, style).items()
+        f"{label} = {plain_fact(fact)}"
+        for label, fact in facts_of(view, state, style, table).items()
     )

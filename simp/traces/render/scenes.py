@@ -1,19 +1,31 @@
 """The steps of a run as data for the viewer. Each stands alone, and equal parts are stored once."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterable
+from functools import partial
+from itertools import product
 from typing import Any
 
 from gmpy2 import mpq
 
-from simp.engine.view import View, equations_of
+from simp.engine.view import Table, View, equations_of
 from simp.formats.json.values import Document
 from simp.problems.numbers import ZERO, rounded
 from simp.state import values
 from simp.state.derived import exact_value
 from simp.state.values import Delta, Value, parts
 from simp.state.variables import Variable
-from simp.traces.render.tables import Frame, Style, facts_of, grid, lines_of, plain_fact, visible
+from simp.traces.render.tables import (
+    Frame,
+    Style,
+    facts_of,
+    grid,
+    layout_of,
+    lines_of,
+    plain_fact,
+    visible,
+)
 
 # Up to this many variables the whole tableau is shown. Beyond, the part around the step.
 _WHOLE_UP_TO, _EXCERPT = 80, 7
@@ -50,13 +62,14 @@ class Scenes:
 
     def add(self, frame: Frame, events: list[str]) -> None:
         view, state, move = self._view, frame.state, frame.move
-        facts, point = facts_of(view, state, self._style), view.point(state, self._plotted)
+        table, shown = self._table(frame)
+        facts, point = facts_of(view, state, self._style, table), view.point(state, self._plotted)
         step: Document = {
             "n": frame.number,
             "rule": move and move.rule.name,
             "move": self._share("Start" if move is None else str(move)),
             "why": self._share(self._clipped(frame.reason)),
-            "table": self._share(self._table(frame)),
+            "table": self._share(shown),
             "facts": [
                 self._share([label, self._clipped(plain_fact(fact))])
                 for label, fact in facts.items()
@@ -77,36 +90,52 @@ class Scenes:
             text if self._style.full or len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}…"
         )
 
-    def _table(self, frame: Frame) -> Document:
+    def _table(self, frame: Frame) -> tuple[Table | None, Document]:
         view, state, before = self._view, frame.state, frame.before
         if equations_of(state) is None:
             lines = enumerate(lines_of(view, state, self._style), 1)
             listed = [[], *([str(n), self._clipped(line)] for n, line in lines)]
-            return {"cells": listed, "marks": {}, "beta": False, "whole": True, "plain": True}
+            return None, {"cells": listed, "marks": {}, "beta": False, "whole": True, "plain": True}
         whole = self._style.full or len(state.E.variables) <= _WHOLE_UP_TO
-        rows, columns = visible(view, state) if whole else _around(frame, view)
-        cells = grid(view, state, rows, columns)
-        marks = {}
+        layout = layout_of(view, self._style)
+        rows, columns = visible(view, frame, layout) if whole else _around(frame, view)
+        is_grid = not whole or layout not in view.tables
+        tabulate = partial(grid, view) if is_grid else view.tables[layout]
+        table, marks = tabulate(state, rows, columns), defaultdict[str, list[str]](list)
+        cells, has_beta = table.cells, is_grid and view.shows_beta
+        places = list(product(range(len(cells)), range(len(cells[0]))))
         if before is not None and len(before.E.variables) == len(state.E.variables):
             # A pivot swaps two labels. Each cell is compared with the one that stood in its place.
             x, y = (frame.move.leaving, frame.move.entering) if frame.move else (None, None)
             swap = {} if x is None or y is None else {x: y, y: x}
-            earlier = grid(
-                view, before, *([swap.get(v, v) for v in line] for line in (rows, columns))
-            )
-            for i, j in ((i, j) for i in range(1, len(cells)) for j in range(1, len(cells[0]))):
-                if view.shows_beta and (i > len(rows) or j > len(columns)):
+            earlier = tabulate(
+                before, *([swap.get(v, v) for v in line] for line in (rows, columns))
+            ).cells
+            for i, j in places if list(map(len, earlier)) == list(map(len, cells)) else ():
+                if has_beta and (i > len(rows) or j > len(columns)):
                     owner = cells[i][0] if i <= len(rows) else cells[0][j]
                     earlier[i][j] = before.beta[owner] if isinstance(owner, Variable) else ""
-                if cells[i][j] != earlier[i][j]:
-                    marks[f"{i},{j}"] = "changed"
+                if i and j and cells[i][j] != earlier[i][j]:
+                    marks[f"{i},{j}"] = ["changed"]
             if y in rows and x in columns:
-                marks[f"{rows.index(y) + 1},{columns.index(x) + 1}"] = "pivot"
+                marks[_pivot_place(cells, x if is_grid else y, x, y)] = ["pivot"]
         violated = getattr(state, "violated", ())
-        marks |= {f"{i},0": "violated" for i, v in enumerate(rows, 1) if v in violated}
-        marks |= {f"0,{j}": "violated" for j, v in enumerate(columns, 1) if v in violated}
+        for i, j in places:
+            if not (i and j) and isinstance(cells[i][j], Variable) and cells[i][j] in violated:
+                marks[f"{i},{j}"].append("violated")
+            if not is_grid and (i in table.row_lines or j in table.column_lines):
+                marks[f"{i},{j}"] += ["below"] * (i in table.row_lines)
+                marks[f"{i},{j}"] += ["beside"] * (j in table.column_lines)
         texts = [list(map(str if whole else _short, line)) for line in cells]
-        return {"cells": texts, "marks": marks, "beta": view.shows_beta, "whole": whole}
+        classes = {place: " ".join(names) for place, names in marks.items()}
+        return table, {"cells": texts, "marks": classes, "beta": has_beta, "whole": whole}
+
+
+def _pivot_place(cells: list[list[object]], heading: object, *pair: object) -> str:
+    """The first row that names a variable of the pivot, in the column with that heading or else 0."""
+    named = [[cell if isinstance(cell, Variable) else "" for cell in row] for row in cells]
+    i = next((i for i, row in enumerate(named) if i and any(v in row for v in pair)), 0)
+    return f"{i},{named[0].index(heading) if named[i][0] and heading in named[0] else 0}"
 
 
 def _around(frame: Frame, view: View) -> tuple[list[Variable], list[Variable]]:

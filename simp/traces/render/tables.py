@@ -1,13 +1,17 @@
 """What to show of a run, before any markup."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from attrs import frozen
 
 from simp.certificates.certificate import Certificate
 from simp.certificates.describe import describe_answer, describe_proof
-from simp.engine.view import Layout, View, equations_of
+from simp.engine.run import Step
+from simp.engine.view import LAYOUTS, Layout, Table, View, equations_of
+from simp.errors import InputError
 from simp.own_code import blaming
 from simp.problems.constraints import show_sum
 from simp.problems.numbers import ONE, ZERO
@@ -37,6 +41,14 @@ class Frame(NamedTuple):
     move: Move | None
     before: Any
     state: Any
+    #: For each variable that a pivot has moved: the one whose place in the tableau it now has.
+    places: Mapping[Variable, Variable] = MappingProxyType({})
+
+    def then(self, step: Step) -> "Frame":
+        places = self.places
+        for x, y in step.move.exchanges:
+            places = {**places, x: places.get(y, y), y: places.get(x, x)}
+        return Frame(*step, places)
 
     @property
     def reason(self) -> str:
@@ -45,40 +57,54 @@ class Frame(NamedTuple):
 
 
 def frames(trace: Recorded, style: Style) -> Iterator[Frame]:
+    frame = Frame(0, None, None, trace.instance.start)
     if style.first == 0:
-        yield Frame(0, None, None, trace.instance.start)
+        yield frame
     for step in trace.steps():
         if style.last is not None and step.number > style.last:
             return
+        frame = frame.then(step)
         if step.number >= style.first:
-            yield Frame(*step)
+            yield frame
+
+
+def layout_of(view: View, style: Style) -> Layout:
+    layout, known = style.layout or view.layout, (*LAYOUTS, *view.tables)
+    if layout not in known:
+        raise InputError(f"this method has no layout {layout!r}; use {', '.join(known)}")
+    return layout
 
 
 class Excerpt(NamedTuple):
     """The part of a state that a document prints."""
 
-    #: For a grid, its columns. Otherwise the rows are written as equations.
-    columns: list[Variable] | None
+    table: Table | None
+    #: Those that are written as equations, if there is no table.
     rows: list[Variable]
     #: The variables whose values are listed beside the equations.
     valued: list[Variable]
 
 
-def visible(view: View, state: Any) -> tuple[list[Variable], list[Variable]]:
-    hidden = view.hidden(state)
-    rows = [x for x in state.E.dependents() if x not in hidden]
-    return rows, [y for y in state.E.independents() if y not in hidden]
+def visible(view: View, frame: Frame, layout: Layout) -> tuple[list[Variable], list[Variable]]:
+    """The dependent and the independent variables."""
+    E, hidden = frame.state.E, view.hidden(frame.state)
+    places = {} if layout in ("tableau", "dictionary") else frame.places
+    rows, columns = (
+        sorted((x for x in line if x not in hidden), key=lambda x: places.get(x, x))
+        for line in (E.dependents(), E.independents())
+    )
+    return rows, columns
 
 
 def excerpt_of(view: View, frame: Frame, style: Style) -> Excerpt:
     """All of a small state; of a large one, what differs from the state before."""
-    state, before = frame.state, frame.before
+    state, before, layout = frame.state, frame.before, layout_of(view, style)
     if equations_of(state) is None:
         return Excerpt(None, [], [])
-    rows, columns = visible(view, state)
+    rows, columns = visible(view, frame, layout)
     small = len(rows) <= _GRID_ROWS and len(columns) <= _GRID_COLUMNS
-    if small and (style.layout or view.layout) == "tableau":
-        return Excerpt(columns, rows, [])
+    if small and (view.layout if layout == "in-place" else layout) != "dictionary":
+        return Excerpt(view.tables.get(layout, partial(grid, view))(state, rows, columns), [], [])
     valued = list(state.E.variables) if view.shows_beta else []
     comparable = frame.number > style.first and len(before.E.variables) == len(state.E.variables)
     if small or style.full or not comparable:
@@ -88,9 +114,7 @@ def excerpt_of(view: View, frame: Frame, style: Style) -> Excerpt:
     return Excerpt(None, rows, moved)
 
 
-def grid(
-    view: View, state: Any, rows: list[Variable], columns: list[Variable]
-) -> list[list[object]]:
+def grid(view: View, state: Any, rows: list[Variable], columns: list[Variable]) -> Table:
     """The tableau under its headings, and for a quintuple with a row and a column for β."""
     cells: list[list[object]] = [["", *columns]]
     for x in rows:
@@ -100,7 +124,7 @@ def grid(
         for line, value in zip(cells, ["β", *(state.beta[x] for x in rows)], strict=True):
             line.append(value)
         cells.append(["β", *(state.beta[y] for y in columns), ""])
-    return cells
+    return Table(cells, column_lines=(len(columns) + 1,) * view.shows_beta)
 
 
 def equation(view: View, state: Any, x: Variable, spell: Any = str, show: Any = show_sum) -> str:
@@ -118,10 +142,13 @@ def lines_of(view: View, state: Any, style: Style) -> list[str]:
     return list(map(str, lines if style.full else abridged(lines, _GRID_ROWS)))
 
 
-def facts_of(view: View, state: Any, style: Style) -> dict[str, str | list[object]]:
+def facts_of(
+    view: View, state: Any, style: Style, table: Table | None
+) -> dict[str, str | list[object]]:
+    facts = view.all_facts(state, {} if table is None else table.facts)
     return {
         label: fact if isinstance(fact, str) else list(fact) if style.full else abridged(fact)
-        for label, fact in view.all_facts(state).items()
+        for label, fact in facts.items()
     }
 
 

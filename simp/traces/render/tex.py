@@ -22,6 +22,7 @@ _MATH = (
         "⁺": "^+",
         "⁻": "^-",
         "ᵀ": r"^\top",
+        "ū": r"\bar{u}",
         "′": "'",
         "…": r"\ldots",
         "−": "-",
@@ -29,6 +30,9 @@ _MATH = (
         ">": ">",
         "|": "|",
     }
+)
+_INDEXED = re.compile(
+    r"(?P<letter>[A-Za-zα-ξ])(?P<index>[0-9]*|[₀-₉]+|_[0-9]+|_\{[0-9a-z]+\})(?P<raised>[⁺⁻]?)"
 )
 _TEXT = {character: f"\\{character}" for character in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
@@ -66,8 +70,10 @@ def _character(character: str) -> str:
 
 def name(spelling: str) -> str:
     """In mathematics, x1 is x₁."""
-    if match := re.fullmatch(r"([A-Za-z])([0-9]*)", spelling):
-        return f"{match[1]}_{{{match[2]}}}" if match[2] else match[1]
+    if match := _INDEXED.fullmatch(spelling):
+        index = unicodedata.normalize("NFKC", match["index"]).strip("_{}")
+        raised = _MATH.get(match["raised"], "")
+        return _MATH.get(match["letter"], match["letter"]) + raised + f"_{{{index}}}" * bool(index)
     return spelling if spelling == "1" else f"\\text{{\\textit{{{text(spelling)}}}}}"
 
 
@@ -99,6 +105,8 @@ def math(thing: object) -> str:
         return linear_sum([*([(number(thing.c), mpq(1))] if thing.c else []), (r"\delta", thing.k)])
     if isinstance(thing, mpq):
         return number(thing)
+    if isinstance(thing, str) and re.fullmatch("[a-z]", thing):
+        return thing
     return _MATH.get(str(thing)) or (f"\\text{{{text(thing)}}}" if str(thing) else "")
 
 

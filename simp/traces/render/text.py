@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from simp.certificates.certificate import Certificate
-from simp.engine.view import View
+from simp.engine.view import Table, View
 from simp.traces.recorded import Recorded, problem_lines
 from simp.traces.render.tables import (
     Frame,
@@ -13,7 +13,6 @@ from simp.traces.render.tables import (
     excerpt_of,
     facts_of,
     frames,
-    grid,
     lines_of,
     outcome_lines,
     plain_fact,
@@ -43,23 +42,27 @@ def certificate_lines(answer: Certificate, verdict: str, style: Style) -> Iterat
 
 
 def state_lines(view: View, frame: Frame, style: Style) -> Iterator[str]:
-    state, (columns, rows, valued) = frame.state, excerpt_of(view, frame, style)
+    state, (table, rows, valued) = frame.state, excerpt_of(view, frame, style)
     yield from lines_of(view, state, style)
-    if columns is not None:
-        yield from _aligned(grid(view, state, rows, columns), view.shows_beta)
+    if table is not None:
+        yield from _aligned(table)
     else:
         yield from (equation(view, state, x) for x in rows)
     if valued:
         yield f"β: {', '.join(f'{x} ↦ {state.beta[x]}' for x in valued)}"
     yield from (
-        f"{label} = {plain_fact(fact)}" for label, fact in facts_of(view, state, style).items()
+        f"{label} = {plain_fact(fact)}"
+        for label, fact in facts_of(view, state, style, table).items()
     )
 
 
-def _aligned(cells: list[list[object]], with_beta: bool) -> Iterator[str]:
-    texts = [list(map(str, row)) for row in cells]
+def _aligned(table: Table) -> Iterator[str]:
+    texts = [list(map(str, row)) for row in table.cells]
     widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
-    for row in texts:
-        label, *rest = (cell.rjust(width) for cell, width in zip(row, widths, strict=True))
-        value = f" │ {rest.pop()}" if with_beta else ""
-        yield f"{label} │ {'  '.join(rest)}{value}".rstrip()
+    gaps = ["", *(" │ " if j in (1, *table.column_lines) else "  " for j in range(1, len(widths)))]
+    for i, row in enumerate(texts):
+        parts = zip(gaps, row, widths, strict=True)
+        line = "".join(gap + cell.rjust(width) for gap, cell, width in parts)
+        if i in table.row_lines:
+            yield "".join("┼" if character == "│" else "─" for character in line)
+        yield line.rstrip()
