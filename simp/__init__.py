@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from simp.problems.terms import ite, maximize, minimize, total, variable, variables
     from simp.result import Result
     from simp.solver import Solver
-    from simp.solving import gauss, run, solve
+    from simp.solving import gauss, locate, run, solve
     from simp.traces.checking import check
     from simp.traces.read import read_trace
     from simp.traces.render import render
@@ -61,6 +61,7 @@ __all__ = [
     "gauss",
     "ite",
     "linprog",
+    "locate",
     "maximize",
     "minimize",
     "parse",
@@ -96,7 +97,7 @@ _HOMES = {
     "formats.writing": ("unparse", "write"),
     "adapters.linprog": ("linprog",),
     "result": ("Result",),
-    "solving": ("gauss", "run", "solve"),
+    "solving": ("gauss", "locate", "run", "solve"),
     "problems.constraints": ("Constraint",),
     "problems.problem": ("Problem",),
     "problems.terms": ("ite", "maximize", "minimize", "total", "variable", "variables"),

@@ -76,9 +76,9 @@ class Plan:
             invariants=as_invariants(_found(files, [*listed(invariants), *extra])),
             check_invariants=bool(check_invariants),
             feasibility=feasibility,
-            order=_names(order),
-            dependent=_names(dependent),
-            slacks=_names(slacks),
+            order=names_in(order),
+            dependent=names_in(dependent),
+            slacks=names_in(slacks),
             seed=seed,
             files=files,
         )
@@ -157,7 +157,7 @@ def listed(given: Any) -> list[Any]:
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
-def _names(given: Iterable[str]) -> tuple[str, ...]:
+def names_in(given: Iterable[str]) -> tuple[str, ...]:
     return tuple(given.replace(",", " ").split() if isinstance(given, str) else given)
 
 

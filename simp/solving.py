@@ -3,7 +3,7 @@
 import os
 import time
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from fractions import Fraction
 from functools import partial
@@ -19,7 +19,7 @@ from simp.files import FilePath, require_distinct
 from simp.formats.reading import parse, read
 from simp.methods import MethodLike
 from simp.methods.assembly import is_unread
-from simp.plan import Invariants, Plan, Rules
+from simp.plan import Invariants, Plan, Rules, names_in
 from simp.problems.constraints import Objective
 from simp.problems.formula import Logical
 from simp.problems.numbers import Number
@@ -29,6 +29,7 @@ from simp.state.variables import ranked
 from simp.strategy.loading import StrategyLike
 
 if TYPE_CHECKING:
+    from simp.analysis.points import Location
     from simp.methods.gauss.elimination import Elimination
     from simp.solver import Solver
 
@@ -241,6 +242,21 @@ def conclude(instance: Instance, steps: Run, started: float) -> Result:
         state=steps.state,
         separation=instance.separation,
     )
+
+
+def locate(
+    problem: ProblemLike, point: str | Mapping[str, Number | bool], *, dependent: Iterable[str] = ()
+) -> "Location":
+    """Which constraints a point violates or makes tight. It may leave out dependent variables.
+
+    >>> locate("x + y <= 3; x >= 1", "x = 1, y = 2").vertex
+    True
+    """
+    from simp.analysis.points import location_of
+    from simp.formats.text.points import parse_point
+
+    values = parse_point(point) if isinstance(point, str) else point
+    return location_of(as_problem(problem), values, names_in(dependent))
 
 
 def gauss(
