@@ -55,13 +55,15 @@ class MissingExtra(SimpError, ImportError):
 class IllegalMove(SimpError):
     """A rule was applied where its premise or a side condition fails."""
 
-    def __init__(self, move: str, condition: str) -> None:
-        super().__init__(move, condition)
+    def __init__(self, move: str, condition: str, objection: str = "") -> None:
+        super().__init__(move, condition, objection)
+        self.objection = objection
         self.move = move
         self.condition = condition
 
     def __str__(self) -> str:
-        return f"{self.move} does not apply; this condition fails: {self.condition}"
+        here = f". Here, {self.objection}" if self.objection else ""
+        return f"{self.move} does not apply; this condition fails: {self.condition}{here}"
 
 
 class OwnCodeError(SimpError):

@@ -22,6 +22,7 @@ from simp.problems.numbers import to_fraction
 from simp.problems.semantics import values_of
 from simp.problems.terms import Operand, linear
 from simp.state.separation import Separation
+from simp.wording import counted
 
 if TYPE_CHECKING:
     from simp.analysis.core import Core
@@ -35,6 +36,10 @@ class Stats:
     seconds: float
     #: How often each rule fired, by its ASCII name.
     rules: Mapping[str, int]
+
+    @property
+    def summary(self) -> str:
+        return f"{counted(self.steps, 'step')}, {counted(self.pivots, 'pivot')}"
 
 
 @frozen(eq=False, repr=False, slots=False, kw_only=True)
@@ -172,7 +177,7 @@ class Result:
         heading = self.status if self.reason is None else f"unknown: {self.reason}"
         pieces = [
             element("strong", heading),
-            element("span", f" after {stats.steps} steps and {stats.pivots} pivots"),
+            element("span", f" after {stats.summary.replace(',', ' and')}"),
         ]
         if found is None:
             return in_notebook(*pieces)
@@ -193,9 +198,7 @@ class Result:
 
     def __repr__(self) -> str:
         reason = f" ({self.reason})" if self.reason else ""
-        return (
-            f"<Result {self.status}{reason}: {self.stats.steps} steps, {self.stats.pivots} pivots>"
-        )
+        return f"<Result {self.status}{reason}: {self.stats.summary}>"
 
 
 def _fractions(values: Mapping[str, mpq] | None) -> dict[str, Fraction] | None:

@@ -19,6 +19,7 @@ _MODULES = {
     "show": "traces",
     "export": "evidence",
     "step": "step",
+    "grade": "grade",
     "explore": "explore",
     "falsify": "falsify",
     "compare": "compare",

@@ -1,10 +1,13 @@
 """simp rules, simp strategies"""
 
+from itertools import groupby
+
 import click
 
 from simp.cli import options
 from simp.methods.catalogue import RULE_SETS
 from simp.plan import Plan
+from simp.rules.rule import Rule
 from simp.strategy import CATALOGUE
 from simp.strategy.loading import installed_plugins, load_strategy
 from simp.traces.own_lines import rule_to_json
@@ -35,8 +38,12 @@ def rules(sets: tuple[str, ...], method: str | None, rules: tuple[str, ...], as_
         options.print_json({"rules": listed})
         return
     blocks: list[object] = []
+    homes: dict[Rule, str] = {}
     for name, own in chosen.items():
-        blocks += [f"== {name} ==", *own] if len(chosen) > 1 else own
+        blocks += [f"== {name} =="] * (len(chosen) > 1)
+        blocks += [rule for rule in own if homes.setdefault(rule, name) == name]
+        for home, shared in groupby((r for r in own if homes[r] != name), homes.get):
+            blocks.append(f"As in {home}: {', '.join(rule.title for rule in shared)}")
     click.echo("\n\n".join(map(str, blocks)))
 
 

@@ -12,6 +12,7 @@ from simp.files import require_distinct, require_writable, write_text
 from simp.formats.reading import read
 from simp.lab import exploring
 from simp.lab.exploring import Exploration, Flaw
+from simp.wording import counted
 
 
 @click.command()
@@ -87,17 +88,17 @@ def explore(
 
 def _describe(seen: Exploration) -> Iterator[str]:
     extent = "all that are reachable" if seen.exhausted else "CUT SHORT, so there may be more"
-    counts = {"states": seen.states, "bases": seen.bases, "assignments": seen.assignments}
-    yield f"{', '.join(f'{n} {what}' for what, n in counts.items() if n is not None)}: {extent}"
+    counts = {"state": seen.states, "basis": seen.bases, "assignment": seen.assignments}
+    yield f"{', '.join(counted(n, what) for what, n in counts.items() if n is not None)}: {extent}"
     yield f"answers: {', '.join(seen.answers) or 'none'}"
     if seen.shortest_run is not None:
         unknown = "not known" if seen.cycle is None else "infinite"
         longest = unknown if seen.longest_run is None else seen.longest_run
-        yield f"shortest run: {seen.shortest_run} steps; longest: {longest}"
+        yield f"shortest run: {counted(seen.shortest_run, 'step')}; longest: {longest}"
     for flaw, moves in (("cycle", seen.cycle), ("stuck", seen.stuck)):
         if moves is None:
             yield f"{flaw}: {'none' if seen.exhausted else 'none so far'}"
             continue
         back = f", back to the state after step {seen.cycle_start}" if flaw == "cycle" else ""
-        yield f"{flaw}: {len(moves)} steps{back}"
+        yield f"{flaw}: {counted(len(moves), 'step')}{back}"
         yield from (f"  {number}. {move}" for number, move in enumerate(moves, 1))

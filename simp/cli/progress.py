@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 from simp.engine.run import Step
 from simp.state.quintuple import State
+from simp.wording import counted
 
 _QUIET_SECONDS = 1.0
 #: Where no one watches, the hint waits longer.
@@ -28,10 +29,13 @@ class _Tally:
         step = self.latest
         parts = [f"{time.monotonic() - self.started:.0f} s"]
         if step is not None:
-            parts += [f"{step.number:,} steps", f"{self.pivots:,} pivots"]
+            parts += [
+                f"{counted(step.number, 'step', ',')}",
+                f"{counted(self.pivots, 'pivot', ',')}",
+            ]
             if isinstance(step.after, State):
                 parts += [
-                    f"{len(step.after.B):,} bounds to go",
+                    f"{counted(len(step.after.B), 'bound', ',')} to go",
                     f"{len(step.after.violated):,} violated",
                 ]
         return " · ".join(parts)

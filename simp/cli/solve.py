@@ -5,6 +5,7 @@ import time
 from typing import TYPE_CHECKING, Any
 
 import click
+from click.core import ParameterSource
 
 from simp import solving
 from simp.cli import options
@@ -12,7 +13,9 @@ from simp.cli.exits import NO_ANSWER
 from simp.cli.process import keep
 from simp.cli.progress import progress_line
 from simp.engine.guard import Guard, Stopped
+from simp.errors import InputError
 from simp.files import require_distinct, require_writable
+from simp.formats.json.values import dumps
 from simp.formats.reading import read_with_format
 from simp.result import Result
 
@@ -31,6 +34,7 @@ _FASTER = "Faster on large problems: --strategy guided, or --method general --st
 @options.feasibility
 @click.option("--core", is_flag=True, help="If unsat, give an irreducible infeasible subset.")
 @click.option("--ranging", is_flag=True, help="At an optimum, give the ranges of costs and limits.")
+@click.option("--at", metavar="POINT", help="Do not solve: say where a point such as 'x = 1' lies.")
 @click.option("--check-invariants", is_flag=True, help="Check the lemmas after every step.")
 @click.option("--trace", type=options.output_file, help="Write every step; gzipped if named *.gz.")
 @options.certificate
@@ -48,6 +52,7 @@ def solve(
     certificate: str | None,
     timeout: float | None,
     ranging: bool,
+    at: str | None,
     relax: bool,
     sense: str | None,
     input_format: str | None,
@@ -61,10 +66,18 @@ def solve(
       simp solve examples/three_halfplanes.simp --trace run.jsonl
     """
     started, clock = time.monotonic(), Guard(timeout)
+    if at is not None:
+        _refuse_options_of_a_run()
     require_distinct(file, settings["trace"], certificate)
     require_writable(certificate)
     try:
         problem, format = clock.within(lambda: read_with_format(file, input_format, relax, sense))
+        if at is not None:
+            place = clock.within(
+                lambda: solving.locate(problem, at, dependent=settings["dependent"])
+            )
+            click.echo(dumps(place.to_json()) if as_json else place)
+            return
     except Stopped as stopped:
         result = solving.not_started(stopped, time.monotonic() - started, settings["trace"])
     else:
@@ -92,9 +105,18 @@ def solve(
         click.echo(result)
         if ranges is not None:
             click.echo(textwrap.indent(str(ranges), "  "))
-        click.echo(f"{result.stats.steps} steps, {result.stats.pivots} pivots")
+        click.echo(result.stats.summary)
     if result.status == "unknown":
         raise SystemExit(NO_ANSWER)
+
+
+def _refuse_options_of_a_run() -> None:
+    context = click.get_current_context()
+    useful = ("file", "at", "dependent", "timeout", "relax", "sense", "input_format", "as_json")
+    for option in context.command.params:
+        source = context.get_parameter_source(option.name or "")
+        if option.name not in useful and source is ParameterSource.COMMANDLINE:
+            raise InputError(f"--at makes no run, so {option.opts[0]} would have no effect")
 
 
 def _ranges(result: Result, clock: Guard) -> "Ranging | None":

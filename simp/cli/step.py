@@ -1,7 +1,6 @@
 """simp step"""
 
 import sys
-from functools import reduce
 from typing import Any
 
 import click
@@ -12,14 +11,16 @@ from simp.errors import InputError, SimpError
 from simp.files import require_distinct, require_writable
 from simp.formats.reading import read
 from simp.lab.stepping import Stepper
-from simp.traces.render.tables import Frame, Style
+from simp.traces.render.tables import Style
 from simp.traces.render.text import state_lines
+from simp.wording import counted
 
 _LISTED_MOVES = 30
 _HELP = """\
-  NUMBER       fire that move            u, undo [N]     take steps back
-  n, next [N]  let the strategy step     g, go [NAME]    let it, or another, finish
-  m, moves     list all moves            s, save FILE    write the trace so far
+  NUMBER       fire that move            Rule(ARG, …)         fire a move that you type
+  n, next [N]  let the strategy step     g, go [NAME]         let it, or another, finish
+  u, undo [N]  take steps back           s, save FILE         write the trace so far
+  m, moves     list all moves            d, derivation FILE   write the derivation so far
   q, quit"""
 
 
@@ -33,12 +34,14 @@ _HELP = """\
 @options.start
 @options.seed
 @click.option("--trace", type=options.output_file, help="Write the trace on leaving.")
+@click.option("--derivation", type=options.output_file, help="Write the derivation on leaving.")
 @options.relax
 @options.sense
 @options.input_format
 def step(
     file: str,
     trace: str | None,
+    derivation: str | None,
     relax: bool,
     sense: str | None,
     input_format: str | None,
@@ -52,8 +55,9 @@ def step(
     """
     if file == "-":
         raise InputError("step reads its commands from standard input, so it needs a file")
-    require_distinct(file, trace)
+    require_distinct(file, trace, derivation)
     require_writable(trace)
+    require_writable(derivation)
     stepper = Stepper(read(file, format=input_format, relax=relax, sense=sense), **settings)
     click.echo(_HELP)
     _show(stepper)
@@ -64,6 +68,8 @@ def step(
             click.echo(f"error: {error}", err=True)
     if trace is not None:
         stepper.save_trace(trace)
+    if derivation is not None:
+        stepper.save_derivation(derivation)
 
 
 def _next_command() -> str:
@@ -93,11 +99,13 @@ def _obey(stepper: Stepper, line: str, problem_file: str) -> None:
     elif word in ("m", "moves"):
         _list_moves(stepper, None)
         return
-    elif word in ("s", "save") and argument:
+    elif word in ("s", "save", "d", "derivation") and argument:
         require_distinct(problem_file, argument)
-        stepper.save_trace(argument)
-        click.echo(f"saved {taken} steps to {argument}")
+        (stepper.save_trace if word[0] == "s" else stepper.save_derivation)(argument)
+        click.echo(f"saved {counted(taken, 'step')} to {argument}")
         return
+    elif stepper.reader.is_move(line) and (not line.islower() or stepper.reader.has_rule(line)):
+        stepper.fire(line)
     else:
         click.echo(_HELP)
         return
@@ -113,9 +121,8 @@ def _count(argument: str) -> int:
 
 
 def _show(stepper: Stepper) -> None:
-    frame = reduce(Frame.then, stepper.steps, Frame(0, None, None, stepper.instance.start))
-    click.echo(f"\nAfter {len(stepper.steps)} steps:")
-    for line in state_lines(stepper.instance.view, frame, Style()):
+    click.echo(f"\nAfter {counted(len(stepper.steps), 'step')}:")
+    for line in state_lines(stepper.instance.view, stepper.frame, Style()):
         click.echo(f"  {line}")
     if (certificate := stepper.answer()) is not None:
         click.echo("\n".join(describe_answer(certificate)))

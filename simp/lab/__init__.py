@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from simp.lab.environment import PivotEnv
     from simp.lab.exploring import Exploration, explore
     from simp.lab.families import FAMILIES, generate
+    from simp.lab.grading import Grade, grade
     from simp.lab.shortening import Shortest, shortest
     from simp.lab.stepping import Stepper
     from simp.lab.tuning import Tuning, tune
@@ -17,6 +18,7 @@ __all__ = [
     "FAMILIES",
     "Comparison",
     "Exploration",
+    "Grade",
     "PivotEnv",
     "Shortest",
     "Stepper",
@@ -25,6 +27,7 @@ __all__ = [
     "compare",
     "explore",
     "generate",
+    "grade",
     "shortest",
     "tune",
     "worst",
@@ -36,6 +39,7 @@ _HOMES = {
     "environment": ("PivotEnv",),
     "exploring": ("Exploration", "explore"),
     "families": ("FAMILIES", "generate"),
+    "grading": ("Grade", "grade"),
     "shortening": ("Shortest", "shortest"),
     "stepping": ("Stepper",),
     "tuning": ("Tuning", "tune"),

@@ -22,6 +22,7 @@ from simp.strategy.context import Context, History
 from simp.strategy.loading import StrategyLike
 from simp.traces.own_lines import step_record
 from simp.traces.record import Course, steps_of
+from simp.wording import counted
 
 Flaw = Literal["cycle", "stuck"]
 MAX_STATES = 200_000
@@ -114,7 +115,8 @@ class Exploration:
         return to_dot(self.instance.view, self.graph, self.finals, self.dead_ends)
 
     def __repr__(self) -> str:
-        return f"<Exploration of {self.states} states{'' if self.exhausted else ', cut short'}>"
+        extent = "" if self.exhausted else ", cut short"
+        return f"<Exploration of {counted(self.states, 'state')}{extent}>"
 
 
 def explore(

@@ -15,6 +15,7 @@ from simp.lab.manifest import read_manifest
 from simp.lab.rows import COLUMNS, Row, read_rows
 from simp.lab.summary import Standing
 from simp.traces.render import tex
+from simp.wording import counted
 
 TABLE, MANIFEST = "results.csv", "experiment.json"
 
@@ -112,4 +113,4 @@ class Results:
         )
 
     def __repr__(self) -> str:
-        return f"<Comparison of {len(self.rows)} runs>"
+        return f"<Comparison of {counted(len(self.rows), 'run')}>"

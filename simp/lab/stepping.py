@@ -10,15 +10,20 @@ from simp.engine.asking import NOT_IN_CALCULUS
 from simp.engine.guard import Stop
 from simp.engine.run import Run, Step
 from simp.errors import IllegalMove
-from simp.files import FilePath
+from simp.files import FilePath, open_output
 from simp.formats.json.values import Document
+from simp.lab.derivations.claims import Claims, changes
+from simp.lab.derivations.moves import MoveReader, move_text
+from simp.lab.derivations.notation import Notation
 from simp.methods import MethodLike
+from simp.own_code import blaming
 from simp.plan import Invariants, Plan, Rules, with_rules
 from simp.rules.rule import Move
 from simp.solving import ProblemLike, as_problem
 from simp.state.invariant import Trail
 from simp.strategy.loading import StrategyLike, strategy_in
 from simp.traces.record import Course
+from simp.traces.render.tables import Frame
 
 
 class Stepper:
@@ -43,7 +48,7 @@ class Stepper:
         slacks: Iterable[str] = (),
         seed: int = 0,
     ) -> None:
-        self._plan = Plan.of(
+        self.plan = Plan.of(
             strategy=strategy,
             method=method,
             rules=rules,
@@ -54,38 +59,52 @@ class Stepper:
             slacks=slacks,
             seed=seed,
         )
-        self.instance = self._plan.instance(as_problem(problem))
-        self._invariants = self.instance.calculus.in_force if self._plan.has_own_code else ()
+        self.instance = self.plan.instance(as_problem(problem))
+        self._invariants = self.instance.calculus.in_force if self.plan.has_own_code else ()
         self._trail = Trail(self.instance.start)
         for invariant in self._invariants:
             invariant.require(self.instance.start, self._trail)
         self.steps: list[Step] = []
+        self._notation = Notation({*self.instance.problem.variables, *self.instance.variables})
+        self.reader = MoveReader(self.instance, self._notation)
+        self._frames = [Frame(0, None, None, self.instance.start)]
 
     @property
     def state(self) -> Any:
         return self.steps[-1].after if self.steps else self.instance.start
 
+    @property
+    def frame(self) -> Frame:
+        return self._frames[-1]
+
     def moves(self) -> list[Move]:
         return list(self.instance.calculus.moves(self.state))
 
-    def fire(self, move: Move) -> None:
-        """A step that breaks an invariant raises, and is not taken."""
+    def fire(self, move: Move | str) -> None:
+        """A move may be typed. A step that breaks an invariant raises, and is not taken."""
         calculus, before = self.instance.calculus, self.state
+        move = self.reader.read(move.strip(), before) if isinstance(move, str) else move
         if move.rule not in calculus.rules:
             raise IllegalMove(repr(move), NOT_IN_CALCULUS)
         move, after, fault = calculus.attempt(move, before, self._trail, self._invariants)
+        if isinstance(fault, IllegalMove) and move.rule.takes(move.arguments):
+            with blaming("a rule", move):
+                objection = move.rule.objection(before, move.arguments)
+            raise IllegalMove(fault.move, fault.condition, objection)
         if fault is not None:
             raise fault
         self.steps.append(Step(len(self.steps) + 1, move, before, after))
+        self._frames.append(self.frame.then(self.steps[-1]))
 
     def undo(self, steps: int = 1) -> None:
         del self.steps[max(len(self.steps) - steps, 0) :]
+        del self._frames[len(self.steps) + 1 :]
 
     def go_on(
         self, strategy: StrategyLike | None = None, *, steps: int | None = None
     ) -> Stop | None:
         """Let a strategy take over, to the end or for some steps."""
-        plan = self._plan
+        plan = self.plan
         if strategy is not None:
             plan = evolve(plan, strategy=with_rules(strategy_in(plan.files, strategy), plan.rules))
         # The invariants speak of the start state, which this run does not have.
@@ -109,6 +128,23 @@ class Stepper:
                 return {"status": "unknown", "reason": "cycle", "cycle_start": step.number - 1}
         return {"status": "unknown", "reason": "interrupted"}
 
+    def claims(self) -> Claims:
+        return Claims(self.instance, self._notation, self.frame, self.answer())
+
+    def derivation(self) -> str:
+        """Each move with the equations and values that it changed, as `grade` reads them."""
+        lines = []
+        for step, frame in zip(self.steps, self._frames[1:], strict=True):
+            lines += [move_text(step.move), *(f"  {x}" for x in changes(self.instance, frame))]
+        if (answer := self.answer()) is not None:
+            lines.append(f"{answer.status} {'' if answer.objective is None else answer.objective}")
+        return "".join(f"{line.rstrip()}\n" for line in lines)
+
+    def save_derivation(self, path: FilePath) -> None:
+        text = self.derivation()
+        with open_output(path) as file:
+            file.write(text.encode(errors="replace"))
+
     def save_trace(self, path: FilePath) -> None:
         moves = [step.move for step in self.steps]
-        Course(self.instance, "by hand", self._plan.seed, moves, self.outcome()).save(path)
+        Course(self.instance, "by hand", self.plan.seed, moves, self.outcome()).save(path)

@@ -28,6 +28,7 @@ from simp.lab.summary import Standing, standings
 from simp.own_code import Files
 from simp.problems.problem import Problem
 from simp.solving import solve_by
+from simp.wording import counted
 
 RIVALS = ("steepest-edge", "reasonable")
 #: What a term must save to stay, as a share of the pivots.
@@ -51,7 +52,7 @@ class Tuning:
     standings: list[Standing]
 
     def __repr__(self) -> str:
-        return f"<Tuning after {self.trials} trials>"
+        return f"<Tuning after {counted(self.trials, 'trial')}>"
 
 
 def tune(
@@ -110,7 +111,8 @@ def tune(
         while len(search.done) < trials:
             on_progress(len(search.done), trials)
             search.try_one()
-        heading = f"Found by `simp tune` in {len(search.done)} trials on {len(inputs)} problems."
+        effort = f"{counted(len(search.done), 'trial')} on {counted(len(inputs), 'problem')}"
+        heading = f"Found by `simp tune` in {effort}."
         source = source_of(search.best().params, search.patience(), heading)
         write_text(output, source)
         rows = [row for name in ("tuned", *RIVALS) for row in runs(name, source, list(held))]

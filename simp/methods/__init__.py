@@ -85,7 +85,9 @@ def prepare(
         raise InputError(
             f"the method {calculus.name} does not optimise; --feasibility ignores the objective"
         )
-    dependent = tuple([meant_by(x, problem.variables) or x for x in dependent])
+    # In `max z = …`, z is no variable but names the goal, which is dependent anyway.
+    goal = {problem.objective and problem.objective.name}.difference(problem.variables)
+    dependent = tuple([meant_by(x, problem.variables) or x for x in dependent if x not in goal])
     shipped, set_up = shipped_base(calculus), _with_options(calculus, dependent, slacks)
     setup = set_up(problem, least) if shipped else _own_setup(calculus, set_up, problem, least)
     return Instance(

@@ -57,9 +57,15 @@ EnterAuxiliary: Rule[Dictionary] = Rule(
     parameters=_PIVOT,
     matches=(phases.phase_is(Phase.START),),
     side_conditions=(
-        Condition("x₀ enters", lambda state, y, x: y == _x0(state)),
+        Condition("x₀ enters", lambda state, y, x: y == _x0(state)).otherwise(
+            lambda state, y, x: f"{y} is named first, as the one to enter"
+        ),
         Condition(
             "xᵢ has the most negative constant", lambda state, y, x: x in _most_negative(state)
+        ).otherwise(
+            lambda state, y, x: " and ".join(
+                f"{z} = {state.value(z)}" for z in (x, _most_negative(state)[0])
+            )
         ),
     ),
     search=lambda state: (
@@ -72,8 +78,9 @@ EnterAuxiliary: Rule[Dictionary] = Rule(
 
 
 def _pivot(degenerate: bool) -> Rule[Dictionary]:
+    name, twin = ("DegeneratePivot", "Pivot") if degenerate else ("Pivot", "DegeneratePivot")
     return Rule(
-        name="DegeneratePivot" if degenerate else "Pivot",
+        name=name,
         premise="(D; p)",
         conclusion="(piv(D, xᵢ, xⱼ); p)",
         arrow="⇒",
@@ -82,14 +89,14 @@ def _pivot(degenerate: bool) -> Rule[Dictionary]:
         side_conditions=(
             Condition(
                 "xⱼ has a positive coefficient in the goal, and is not held at 0", phases.improves
-            ),
+            ).otherwise(phases.cost_of),
             Condition(
                 "the equation of xᵢ restricts xⱼ most: bᵢ/aᵢⱼ is least", phases.restricts_most
-            ),
+            ).otherwise(phases.ratios_of),
             Condition(
                 "bᵢ = 0, so the goal stays the same" if degenerate else "bᵢ > 0",
                 lambda state, y, x: (state.value(x) == 0) == degenerate,
-            ),
+            ).otherwise(lambda state, y, x: f"{x} = {state.value(x)}, so the rule is {twin}"),
         ),
         search=phases.pivots,
         effect=lambda state, y, x: state.pivot(x, y),
@@ -114,7 +121,9 @@ ExpelAuxiliary: Rule[Dictionary] = Rule(
             "x₀ leaves, and its value is 0",
             lambda state, y, x: x == _x0(state) and not state.value(x),
         ),
-        Condition("xⱼ occurs in its equation", lambda state, y, x: y in state.E.row(x)),
+        Condition("xⱼ occurs in its equation", lambda state, y, x: y in state.E.row(x)).otherwise(
+            lambda state, y, x: state.E.show(x)
+        ),
     ),
     search=_expulsions,
     effect=lambda state, y, x: state.pivot(x, y),

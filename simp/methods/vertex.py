@@ -103,6 +103,12 @@ def _matrix(
     return Table(cells, below, (width + 1, width + 2, width + 3), facts)
 
 
+def _multiplier(state: Dictionary, k: Variable, ell: Variable) -> str:
+    if state.E.is_dependent(k):
+        return f"{k} is no defining constraint"
+    return f"u({k}) = {-state.cost(k)}{'' if state.is_free_to_enter(k) else ', and it must stay'}"
+
+
 Traverse: Rule[Dictionary] = Rule(
     name="Traverse",
     premise="(v; R)",
@@ -111,10 +117,12 @@ Traverse: Rule[Dictionary] = Rule(
     parameters={"entering": Variable, "leaving": Variable},
     matches=(phases.PIVOTING,),
     side_conditions=(
-        Condition("k ∈ R, uₖ < 0 where Aᵢᵀū = c, and k need not stay an equation", phases.improves),
+        Condition(
+            "k ∈ R, uₖ < 0 where Aᵢᵀū = c, and k need not stay an equation", phases.improves
+        ).otherwise(_multiplier),
         Condition(
             "λ is greatest with A(v + λȳ) ≤ b, and constraint ℓ limits it", phases.restricts_most
-        ),
+        ).otherwise(phases.ratios_of),
     ),
     search=phases.pivots,
     effect=lambda state, k, ell: state.pivot(ell, k),

@@ -13,6 +13,7 @@ from simp.errors import ExpressionError, InputError
 from simp.problems.constraints import Constraint, Limit, Objective, Sense
 from simp.problems.formula import Conditional, Formula, Logical, conditionals_in, post_order
 from simp.problems.numbers import ONE
+from simp.wording import counted
 
 
 @frozen(repr=False)
@@ -103,8 +104,9 @@ class Problem:
 
     def __repr__(self) -> str:
         name = f" {self.name}" if self.name else ""
-        sizes = f"{len(self.variables)} variables, {len(self.constraints)} constraints"
-        sizes += f", {len(self.formulas)} formulas" if self.formulas else ""
+        sizes = f"{counted(len(self.variables), 'variable')}, "
+        sizes += counted(len(self.constraints), "constraint")
+        sizes += f", {counted(len(self.formulas), 'formula')}" if self.formulas else ""
         return f"<Problem{name}: {sizes}{f', {self.objective.sense}' if self.objective else ''}>"
 
 

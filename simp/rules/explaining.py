@@ -1,13 +1,26 @@
-"""Side conditions with the variables and values of one move filled in."""
+"""Side conditions with the variables and values of one move filled in, whether they hold or not."""
+
+from collections.abc import Callable
 
 from simp.problems.constraints import UPPER, Side
-from simp.state.bounds import Bound
+from simp.state.bounds import Bound, abridged, show_set
 from simp.state.quintuple import State
 from simp.state.variables import Variable
 
 
-def violation_of(state: State, bound: Bound) -> str:
-    return f"β({bound.variable}) = {state.beta[bound.variable]} violates {bound}"
+def violation_of(state: State, bound: Bound, *_: object) -> str:
+    value = state.beta[bound.variable]
+    verb = "satisfies" if bound.admits(value) else "violates"
+    return f"β({bound.variable}) = {value} {verb} {bound}"
+
+
+def role_of(state: State, bound: Bound, *_: object) -> str:
+    return f"{bound.variable} is {'' if state.E.is_dependent(bound.variable) else 'in'}dependent"
+
+
+def set_of(name: str) -> Callable[..., str]:
+    """B or S"""
+    return lambda state, *_: f"{name} = {show_set(abridged(getattr(state, name)))}"
 
 
 def room_of(state: State, y: Variable, towards: Side) -> str:
@@ -24,7 +37,8 @@ def _helpful_room(state: State, bound: Bound, y: Variable) -> str:
 
 
 def explain_fix(state: State, bound: Bound, y: Variable) -> str:
-    a = state.E.row(bound.variable)[y]
+    if (a := state.E.row(bound.variable).get(y)) is None:
+        return f"{y} does not occur on the right of {state.E.show(bound.variable)}"
     return f"{violation_of(state, bound)}; a = {a}, and {_helpful_room(state, bound, y)}"
 
 

@@ -6,6 +6,7 @@ Each rule keeps LRA(β) ⊨ S, and none lowers β(z).
 from collections.abc import Iterator
 
 from simp.problems.constraints import LOWER, UPPER, show_sum
+from simp.rules.explaining import role_of, room_of, set_of
 from simp.rules.printed import move_to_bound, pivot_to_bound, status_is
 from simp.rules.rule import Condition, Rule
 from simp.state.bounds import Bound
@@ -20,7 +21,7 @@ _SATISFIED = (
     status_is(TOP),
     Condition(
         "B = ∅, and there is a goal z", lambda state, *_: not state.B and state.goal is not None
-    ),
+    ).otherwise(set_of("B")),
 )
 
 
@@ -50,6 +51,22 @@ def _explain_step(state: State, bound: Bound, y: Variable) -> str:
     return f"d = {state.cost(y)}, and {y} can move by {room} until {bound} stops it{degenerate}"
 
 
+def _prospect(state: State, y: Variable) -> str:
+    if not (d := state.cost(y)):
+        return f"{y} does not occur in {state.goal} ≈ {show_sum(sorted(state.costs.items()))}"
+    return f"d = {d}, and {room_of(state, y, UPPER if d > 0 else LOWER)}"
+
+
+def _first_stop(state: State, y: Variable) -> str:
+    room, stops = state.ratio_test(y)
+    listed = " and ".join(map(str, sorted(stops)))
+    return (
+        f"after {y} has moved by {room}, it is stopped by {listed}"
+        if stops
+        else f"no bound stops {y}"
+    )
+
+
 ImprovePivot: Rule[State] = Rule(
     name="ImprovePivot",
     premise="(E; ∅; β; S; ⊤)",
@@ -57,12 +74,16 @@ ImprovePivot: Rule[State] = Rule(
     parameters={"bound": Bound, "entering": Variable},
     matches=_SATISFIED,
     side_conditions=(
-        Condition(f"y improves z: {_IMPROVES}", lambda state, bound, y: _improves(state, y)),
-        Condition("x dependent", lambda state, bound, y: state.E.is_dependent(bound.variable)),
+        Condition(
+            f"y improves z: {_IMPROVES}", lambda state, bound, y: _improves(state, y)
+        ).otherwise(lambda state, bound, y: _prospect(state, y)),
+        Condition(
+            "x dependent", lambda state, bound, y: state.E.is_dependent(bound.variable)
+        ).otherwise(role_of),
         Condition(
             "as y moves, no bound in S is reached before (x ∘ c) ∈ S",
             lambda state, bound, y: bound in state.ratio_test(y)[1],
-        ),
+        ).otherwise(lambda state, bound, y: _first_stop(state, y)),
     ),
     search=_first_stops,
     effect=pivot_to_bound,
@@ -77,11 +98,13 @@ ImproveMove: Rule[State] = Rule(
     parameters={"bound": Bound},
     matches=_SATISFIED,
     side_conditions=(
-        Condition("y improves z", lambda state, bound: _improves(state, bound.variable)),
+        Condition("y improves z", lambda state, bound: _improves(state, bound.variable)).otherwise(
+            lambda state, bound: _prospect(state, bound.variable)
+        ),
         Condition(
             "as y moves, no bound in S is reached before (y ∘ c) ∈ S",
             lambda state, bound: bound in state.ratio_test(bound.variable)[1],
-        ),
+        ).otherwise(lambda state, bound: _first_stop(state, bound.variable)),
     ),
     search=lambda state: ((bound,) for bound, y in _first_stops(state) if bound.variable == y),
     effect=move_to_bound,
@@ -93,7 +116,11 @@ Optimal: Rule[State] = Rule(
     premise="(E; ∅; β; S; ⊤)",
     conclusion="(E; ∅; β; S; OPT)",
     matches=_SATISFIED,
-    side_conditions=(Condition("no y improves z", lambda state: not improving_variables(state)),),
+    side_conditions=(
+        Condition("no y improves z", lambda state: not improving_variables(state)).otherwise(
+            lambda state: _prospect(state, min(improving_variables(state)))
+        ),
+    ),
     effect=lambda state: state.with_status(Status.OPTIMAL),
     explain=lambda state: (
         f"in {state.goal} ≈ {show_sum(sorted(state.costs.items()))}, "
@@ -108,10 +135,10 @@ Unbounded: Rule[State] = Rule(
     parameters={"entering": Variable},
     matches=_SATISFIED,
     side_conditions=(
-        Condition("y improves z", _improves),
+        Condition("y improves z", _improves).otherwise(_prospect),
         Condition(
             "as y moves, no bound in S is reached", lambda state, y: not state.ratio_test(y)[1]
-        ),
+        ).otherwise(_first_stop),
     ),
     search=lambda state: ((y,) for y in _candidates(state)),
     effect=lambda state, y: state.with_status(Status.UNBOUNDED),

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import chain, product
 
 from simp.problems.constraints import LOWER, UPPER, Side
-from simp.rules.explaining import explain_failure, explain_fix, violation_of
+from simp.rules.explaining import explain_failure, explain_fix, role_of, set_of, violation_of
 from simp.rules.rule import Condition, Rule
 from simp.state.bounds import GLYPHS, Bound, contradict
 from simp.state.quintuple import BOTTOM, DV, IV, TOP, State, Status
@@ -14,7 +14,9 @@ from simp.state.variables import Variable
 
 def status_is(*allowed: Status) -> Condition:
     text = f"s = {allowed[0]}" if len(allowed) == 1 else f"s ∈ {{{', '.join(allowed)}}}"
-    return Condition(text, lambda state, *_: state.s in allowed)
+    return Condition(text, lambda state, *_: state.s in allowed).otherwise(
+        lambda state, *_: f"s = {state.s}"
+    )
 
 
 def is_violated(state: State, bound: Bound, *_: object) -> bool:
@@ -46,12 +48,20 @@ def _violations(state: State) -> Iterator[tuple[Bound]]:
     return ((bound,) for bound in state.violated_bounds())
 
 
+def _violated_independent(state: State) -> str:
+    x = min(x for x in state.violated if not state.E.is_dependent(x))
+    return f"{violation_of(state, state.violated_bound(x))}, and {x} is independent"
+
+
 EstablishBound: Rule[State] = Rule(
     name="EstablishBound",
     premise="(E; B ⊎ {x ∘ c}; β; S; ⊤)",
     conclusion="(E; B; β; S ∪ {x ∘ c}; IV)",
     parameters={"bound": Bound},
-    matches=(status_is(TOP), Condition("(x ∘ c) ∈ B", lambda state, bound: bound in state.B)),
+    matches=(
+        status_is(TOP),
+        Condition("(x ∘ c) ∈ B", lambda state, bound: bound in state.B).otherwise(set_of("B")),
+    ),
     search=lambda state: ((bound,) for bound in state.B if state.s is TOP),
     effect=lambda state, bound: state.establish(bound, IV),
     explain=lambda state, bound: f"({bound}) ∈ B",
@@ -62,7 +72,12 @@ AckBounds: Rule[State] = Rule(
     premise="(E; B; β; S; s)",
     conclusion="(E; B; β; S; ⊤)",
     matches=(),
-    side_conditions=(Condition("LRA(β) ⊨ S", lambda state: not state.violated), status_is(IV, DV)),
+    side_conditions=(
+        Condition("LRA(β) ⊨ S", lambda state: not state.violated).otherwise(
+            lambda state: violation_of(state, state.violated_bound(min(state.violated)))
+        ),
+        status_is(IV, DV),
+    ),
     effect=lambda state: state.with_status(TOP),
     explain=lambda state: "β satisfies every bound in S",
 )
@@ -74,9 +89,11 @@ FixIndepVar: Rule[State] = Rule(
     parameters={"bound": Bound},
     matches=(status_is(IV),),
     side_conditions=(
-        Condition("(x ∘ c) ∈ S", lambda state, bound: bound in state.S),
-        Condition("LRA(β) ⊭ x ∘ c", is_violated),
-        Condition("x independent", lambda state, bound: not state.E.is_dependent(bound.variable)),
+        Condition("(x ∘ c) ∈ S", lambda state, bound: bound in state.S).otherwise(set_of("S")),
+        Condition("LRA(β) ⊭ x ∘ c", is_violated).otherwise(violation_of),
+        Condition(
+            "x independent", lambda state, bound: not state.E.is_dependent(bound.variable)
+        ).otherwise(role_of),
     ),
     search=_violations,
     effect=move_to_bound,
@@ -94,7 +111,7 @@ AckIndepBound: Rule[State] = Rule(
         Condition(
             "LRA(β) ⊨ x ∘ c for all independent x with a bound x ∘ c in S",
             lambda state: all(map(state.E.is_dependent, state.violated)),
-        ),
+        ).otherwise(_violated_independent),
     ),
     effect=lambda state: state.with_status(DV),
     explain=lambda state: "every independent variable satisfies its bounds in S",
@@ -106,9 +123,15 @@ def _violated_dependent(side: Side) -> tuple[Condition, ...]:
     return (
         Condition(
             f"({shown}) ∈ S", lambda state, bound, *_: bound.side is side and bound in state.S
+        ).otherwise(
+            lambda state, bound, *_: (
+                set_of("S")(state) if bound.side is side else f"{bound} points the other way"
+            )
         ),
-        Condition("x dependent", lambda state, bound, *_: state.E.is_dependent(bound.variable)),
-        Condition(f"LRA(β) ⊭ {shown}", is_violated),
+        Condition(
+            "x dependent", lambda state, bound, *_: state.E.is_dependent(bound.variable)
+        ).otherwise(role_of),
+        Condition(f"LRA(β) ⊭ {shown}", is_violated).otherwise(violation_of),
     )
 
 
@@ -134,7 +157,7 @@ def _fix_dep_var(side: Side) -> Rule[State]:
         matches=(status_is(DV),),
         side_conditions=(
             *_violated_dependent(side),
-            Condition(f"there is an {_suitability(side)}", is_suitable),
+            Condition(f"there is an {_suitability(side)}", is_suitable).otherwise(explain_fix),
         ),
         search=pivots,
         effect=pivot_to_bound,
@@ -155,6 +178,10 @@ def _fail_dep_var(side: Side) -> Rule[State]:
             Condition(
                 f"there is no {_suitability(side)}",
                 lambda state, bound: not suitable_variables(state, bound),
+            ).otherwise(
+                lambda state, bound: explain_fix(
+                    state, bound, min(suitable_variables(state, bound))
+                )
             ),
         ),
         search=_violations,
@@ -189,9 +216,13 @@ FailBounds: Rule[State] = Rule(
         Condition(
             "x ≤ c₁ and x ≥ c₂ are in B ∪ S",
             lambda state, *pair: all(bound in state.B or bound in state.S for bound in pair),
-        ),
+        ).otherwise(lambda state, *_: f"{set_of('B')(state)} and {set_of('S')(state)}"),
         Condition(
             "x ≤ c₁ contradicts x ≥ c₂", lambda state, upper, lower: contradict(upper, lower)
+        ).otherwise(
+            lambda state, upper, lower: (
+                f"the upper bound given is {upper}, and the lower one {lower}"
+            )
         ),
     ),
     search=_clashes,

@@ -23,12 +23,22 @@ class Condition(NamedTuple):
     text: str
     holds: Callable[..., bool]
 
+    def otherwise(self, objection: Callable[..., str]) -> Condition:
+        """The same, with a way to say what is so instead, for a person whose move fails it."""
+        told = _Objecting(*self)
+        told.objection = objection
+        return told
+
+
+class _Objecting(Condition):
+    objection: Callable[..., str]
+
 
 def _conditions(given: Iterable[Condition]) -> tuple[Condition, ...]:
     listed = (given,) if isinstance(given, Condition) else tuple(given)
     if not all(isinstance(pair, tuple) and len(pair) == 2 for pair in listed):
         raise OwnCodeError("each condition of a rule is Condition(text, test)")
-    return tuple([Condition(*pair) for pair in listed])
+    return tuple([pair if isinstance(pair, Condition) else Condition(*pair) for pair in listed])
 
 
 @frozen(eq=False, repr=False, kw_only=True)
@@ -87,6 +97,16 @@ class Rule(Generic[StateT]):
             if not holds(state, *arguments):
                 return text
         return None
+
+    def objection(self, state: StateT, arguments: tuple[Any, ...]) -> str:
+        """The values that fail the first failing condition, or else those of the arguments."""
+        failing = next((c for c in self._conditions if not c.holds(state, *arguments)), None)
+        if isinstance(failing, _Objecting):
+            return failing.objection(state, *arguments)
+        named = [getattr(argument, "variable", argument) for argument in arguments]
+        beta = getattr(state, "beta", ())
+        known = [x for x in named if isinstance(x, Variable) and x < len(beta)]
+        return ", ".join(f"β({x}) = {beta[x]}" for x in known)
 
     def takes(self, arguments: tuple[Any, ...]) -> bool:
         """Whether they have the number and the types of the parameters."""

@@ -24,6 +24,7 @@ from simp.testing.generators import problems_for
 from simp.testing.shrinking import as_written, shrink
 from simp.testing.traps import cycle_prone_problems
 from simp.testing.trial import KINDS, Failure, Trial
+from simp.wording import counted
 
 _BATCH = 100
 
@@ -79,11 +80,12 @@ class Falsification:
         if self.counterexample is not None:
             finding = str(self.counterexample)
         elif self.idle:
-            finding = f"{never_fired(self.idle)} on {self.tried} problems, so nothing is tested"
+            tried = counted(self.tried, "problem")
+            finding = f"{never_fired(self.idle)} on {tried}, so nothing is tested"
         elif not self.tried:
             finding = "no problem was tried"
         else:
-            finding = f"nothing found on {self.tried} problems, which proves nothing"
+            finding = f"nothing found on {counted(self.tried, 'problem')}, which proves nothing"
         counts = ", ".join(f"{name} {count}" for name, count in self.fired.items())
         return f"{finding}\n# fired: {' '.join(counts.split())}" if counts else finding
 

@@ -13,6 +13,7 @@ from simp.plan import Plan
 from simp.problems.problem import Problem
 from simp.rules.rule import Move
 from simp.traces.record import Course
+from simp.wording import counted
 
 KINDS = ("cycle", "stuck", "step-limit", "unsound", "error")
 _EXPLORED_STATES = 300
@@ -87,10 +88,10 @@ class Trial:
         elif run.stop in (Stop.CYCLE, Stop.STUCK):
             if run.stop is Stop.CYCLE and run.repeat is not None:
                 course.outcome["cycle_start"] = run.repeat.start
-            yield Failure(run.stop.value, f"after {steps} steps of {name}", None, course)
+            yield Failure(run.stop.value, f"after {counted(steps, 'step')} of {name}", None, course)
         elif run.stop is not Stop.ANSWER:
             repeats = ", and returns to earlier states" if run.repeat else ""
-            detail = f"{name} has no answer after {steps} steps{repeats}"
+            detail = f"{name} has no answer after {counted(steps, 'step')}{repeats}"
             yield Failure("step-limit", detail, None, course)
 
     def _of_all_runs(self, instance: Instance, max_states: int) -> Iterator[Failure]:
@@ -104,9 +105,9 @@ class Trial:
         finally:
             self.fired.update(search.graph.fired())
         if seen.stuck is not None:
-            detail = f"after {len(seen.stuck)} steps of {name}, no rule applies"
+            detail = f"after {counted(len(seen.stuck), 'step')} of {name}, no rule applies"
             yield Failure("stuck", detail, seen, seen.course("stuck"))
         if seen.cycle is not None:
             loop = ", ".join(map(str, seen.cycle[seen.cycle_start :]))
-            detail = f"after {seen.cycle_start} steps, {name} repeats {loop}"
+            detail = f"after {counted(seen.cycle_start or 0, 'step')}, {name} repeats {loop}"
             yield Failure("cycle", detail, seen, seen.course("cycle"))

@@ -23,6 +23,7 @@ from simp.traces.lines import TRACE_FORMAT, CutShort, open_records
 from simp.traces.moves import read_move
 from simp.traces.own_lines import OWN_METHOD, PICTURES, Picture, Replayed, stand_in
 from simp.traces.rerun import Rerun, instance_of, own_rule_names
+from simp.wording import counted
 
 
 @frozen(eq=False, repr=False)
@@ -82,7 +83,7 @@ class Recorded:
 
     def __repr__(self) -> str:
         status = self.outcome.get("status") if self.outcome else "incomplete"
-        return f"<Trace of {self.strategy}: {len(self.moves)} steps, {status}>"
+        return f"<Trace of {self.strategy}: {counted(len(self.moves), 'step')}, {status}>"
 
 
 def problem_lines(problem: Problem) -> list[str]:

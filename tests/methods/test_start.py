@@ -42,6 +42,10 @@ def test_the_objective_of_a_dictionary_is_its_last_row():
     assert (list(map(str, state.E.dependents())), str(state.goal)) == (["u", "v", "z"], "z")
 
 
+def test_the_name_of_the_objective_may_be_listed():
+    assert start("max z = x; s = x + y; s <= 1", dependent="s,z") == "{s ≈ x + y, z ≈ x}"
+
+
 def test_a_dictionary_says_when_it_has_no_row_for_a_variable():
     with pytest.warns(simp.NoEffectWarning, match="s₁ gets no row"):
         assert simp.solve(GENERAL_FORM, method="two-phase", dependent="s1,s2,s3").status == "sat"

@@ -5,13 +5,16 @@ from collections.abc import Callable, Iterator
 from attrs import evolve
 
 from simp.methods.dictionary.state import PIVOTING_PHASES, Dictionary, Phase
+from simp.problems.numbers import ZERO
 from simp.rules.rule import Condition, Move, Rule
 from simp.state.variables import Variable
 from simp.strategy.context import Choices, Context
 
 
 def phase_is(*allowed: Phase) -> Condition:
-    return Condition(f"the phase is {' or '.join(allowed)}", lambda state, *_: state.s in allowed)
+    return Condition(
+        f"the phase is {' or '.join(allowed)}", lambda state, *_: state.s in allowed
+    ).otherwise(lambda state, *_: f"it is {state.s}")
 
 
 def improves(state: Dictionary, y: Variable, *_: object) -> bool:
@@ -20,6 +23,24 @@ def improves(state: Dictionary, y: Variable, *_: object) -> bool:
 
 def restricts_most(state: Dictionary, entering: Variable, leaving: Variable) -> bool:
     return leaving in state.ratio_test(entering)[1]
+
+
+def cost_of(state: Dictionary, y: Variable, *_: object) -> str:
+    if state.E.is_dependent(y):
+        return f"{y} is basic; the entering variable comes first"
+    held = "" if state.is_free_to_enter(y) else ", and may not enter"
+    return f"{y} has the cost {state.cost(y)}{held}"
+
+
+def ratios_of(state: Dictionary, y: Variable, leaving: Variable | None = None) -> str:
+    room, restricting = state.ratio_test(y)
+    most = f"{restricting[0]} restricts {y} to {room}" if restricting else f"nothing restricts {y}"
+    if leaving is None:
+        return most
+    a = state.E.row(leaving).get(y, ZERO)
+    if a >= 0 or not state.is_bounded(leaving):
+        return f"{most}, and {leaving} does not restrict it"
+    return f"{most}, and {leaving} only to {state.value(leaving) / -a}"
 
 
 def pivots(state: Dictionary) -> Iterator[tuple[Variable, Variable]]:
@@ -38,13 +59,30 @@ def _explain_goal(state: Dictionary) -> str:
     return "" if state.goal is None else f"{state.goal} = {state.value(state.goal)}"
 
 
+def _progress(state: Dictionary) -> str:
+    return (
+        ""
+        if state.goal is None
+        else f"{state.goal} reaches {state.value(state.goal)} of {state.roles.target}"
+    )
+
+
+def _margin(state: Dictionary) -> str:
+    margin = state.roles.margin
+    return "no constraint is strict" if margin is None else f"it is {state.value(margin)}"
+
+
 PIVOTING = phase_is(*PIVOTING_PHASES)
-REACHED_TARGET = Condition("the goal has reached its target", _reached_target)
-_AT_OPTIMUM = Condition("no variable improves the goal", lambda state: not state.improving())
+REACHED_TARGET = Condition("the goal has reached its target", _reached_target).otherwise(_progress)
+_AT_OPTIMUM = Condition(
+    "no variable improves the goal", lambda state: not state.improving()
+).otherwise(lambda state: cost_of(state, min(state.improving())))
 _POSITIVE_MARGIN = Condition(
     "the margin of the strict constraints is positive", _margin_is_positive
+).otherwise(_margin)
+_NO_MARGIN = Condition("the margin is 0", lambda state: not _margin_is_positive(state)).otherwise(
+    _margin
 )
-_NO_MARGIN = Condition("the margin is 0", lambda state: not _margin_is_positive(state))
 
 
 def _ending(
@@ -90,9 +128,11 @@ Infeasible = evolve(
         "infeasible",
         _to(Phase.INFEASIBLE),
         _AT_OPTIMUM,
-        Condition("the goal is below its target", lambda state: not _reached_target(state)),
+        Condition(
+            "the goal is below its target", lambda state: not _reached_target(state)
+        ).otherwise(_progress),
     ),
-    explain=lambda state: f"{state.goal} reaches {state.value(state.goal)} of {state.roles.target}",
+    explain=_progress,
 )
 StrictlyFeasible = _ending(
     "StrictlyFeasible",
@@ -142,8 +182,10 @@ Unbounded: Rule[Dictionary] = Rule(
     parameters={"entering": Variable},
     matches=(phase_is(Phase.TWO),),
     side_conditions=(
-        Condition("the variable improves the goal", improves),
-        Condition("nothing restricts it", lambda state, y: not state.ratio_test(y)[1]),
+        Condition("the variable improves the goal", improves).otherwise(cost_of),
+        Condition("nothing restricts it", lambda state, y: not state.ratio_test(y)[1]).otherwise(
+            ratios_of
+        ),
     ),
     search=lambda state: ((y,) for y in sorted(state.improving())),
     effect=lambda state, y: evolve(state, s=Phase.UNBOUNDED),

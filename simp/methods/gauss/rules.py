@@ -8,12 +8,14 @@ from attrs import evolve
 from gmpy2 import mpq
 
 from simp.methods.gauss.matrix import ELIMINATING, Matrix
+from simp.problems.constraints import show_sum
 from simp.problems.numbers import ZERO
 from simp.rules.rule import Condition, Move, Rule
 from simp.state.invariant import Trail, invariant
 from simp.state.quintuple import BOTTOM, TOP
 from simp.state.variables import Variable
 from simp.strategy.context import Choices, Context
+from simp.wording import counted
 
 _GOING = Condition("the elimination is not over", lambda matrix, *_: matrix.s == ELIMINATING)
 _PREMISE = "(A | b | T)"
@@ -51,6 +53,24 @@ def is_reduced(matrix: Matrix) -> bool:
     return in_order and all(list(matrix.E.column(x).values()) == [1] for x in matrix.leads.values())
 
 
+def _starts(matrix: Matrix, *rows: Variable) -> str:
+    def start(row: Variable) -> str:
+        if row not in matrix.rows:
+            return f"{row} is no row"
+        if (lead := matrix.leads.get(row)) is None:
+            return f"{row} is 0 = {matrix.E.row(row).get(matrix.right, ZERO)}"
+        return f"{row} starts with {show_sum([(lead, matrix.E.row(row)[lead])])}"
+
+    return ", ".join(map(start, rows))
+
+
+def _due_multiple(matrix: Matrix, row: Variable, other: Variable, factor: mpq) -> str:
+    due = _clearing_factor(matrix, row, other)
+    if due is None:
+        return _starts(matrix, row, other)
+    return f"c = {due} clears {matrix.leads[other]}, and {factor} does not"
+
+
 SwapRows: Rule[Matrix] = Rule(
     name="SwapRows",
     premise=_PREMISE,
@@ -62,7 +82,7 @@ SwapRows: Rule[Matrix] = Rule(
         Condition(
             "Rⱼ is below Rᵢ and starts further left",
             lambda m, i, j: i in m.rows and i < j and m.lead_rank(j) < m.lead_rank(i),
-        ),
+        ).otherwise(_starts),
     ),
     search=lambda matrix: combinations(matrix.rows, 2),
     effect=lambda m, i, j: m.with_rows({i: m.E.row(j), j: m.E.row(i)}),
@@ -81,7 +101,7 @@ AddMultiple: Rule[Matrix] = Rule(
             "this clears the first unknown of Rⱼ in Rᵢ, which starts there and is below, "
             "or starts further left and is above",
             lambda matrix, i, j, factor: _clearing_factor(matrix, i, j) == factor,
-        ),
+        ).otherwise(_due_multiple),
     ),
     search=_clearings,
     effect=_add_multiple,
@@ -96,7 +116,9 @@ ScaleRow: Rule[Matrix] = Rule(
     parameters={"row": Variable, "factor": mpq},
     matches=(_GOING,),
     side_conditions=(
-        Condition("c ≠ 1, and Rᵢ then starts with 1", lambda m, i, c: (i, c) in _normalisers(m)),
+        Condition(
+            "c ≠ 1, and Rᵢ then starts with 1", lambda m, i, c: (i, c) in _normalisers(m)
+        ).otherwise(lambda m, i, c: _starts(m, i)),
     ),
     search=_normalisers,
     effect=lambda m, i, c: m.with_rows({i: {x: a * c for x, a in m.E.row(i).items()}}),
@@ -110,11 +132,15 @@ Solved: Rule[Matrix] = Rule(
     arrow="⇒",
     matches=(_GOING,),
     side_conditions=(
-        Condition("A is in reduced row echelon form", is_reduced),
-        Condition("no row is 0 = b with b ≠ 0", lambda m: not any(map(m.is_contradiction, m.rows))),
+        Condition("A is in reduced row echelon form", is_reduced).otherwise(
+            lambda m: _starts(m, *m.rows)
+        ),
+        Condition(
+            "no row is 0 = b with b ≠ 0", lambda m: not any(map(m.is_contradiction, m.rows))
+        ).otherwise(lambda m: _starts(m, *filter(m.is_contradiction, m.rows))),
     ),
     effect=lambda matrix: evolve(matrix, s=TOP),
-    explain=lambda m: f"the rank is {len(m.leads)}, with {len(m.unknowns)} unknowns",
+    explain=lambda m: f"the rank is {len(m.leads)}, with {counted(len(m.unknowns), 'unknown')}",
 )
 
 Inconsistent: Rule[Matrix] = Rule(
@@ -124,7 +150,9 @@ Inconsistent: Rule[Matrix] = Rule(
     arrow="⇒",
     parameters={"row": Variable},
     matches=(_GOING,),
-    side_conditions=(Condition("Rᵢ is 0 = b with b ≠ 0", Matrix.is_contradiction),),
+    side_conditions=(
+        Condition("Rᵢ is 0 = b with b ≠ 0", Matrix.is_contradiction).otherwise(_starts),
+    ),
     search=lambda matrix: ((row,) for row in matrix.rows),
     effect=lambda matrix, row: evolve(matrix, s=BOTTOM),
     explain=lambda m, row: f"{row} is 0 = {m.E.row(row)[m.right]}",

@@ -3,10 +3,12 @@
 It is sound because it keeps B ∪ S, and status IV promises nothing.
 """
 
+from simp.rules.explaining import set_of
 from simp.rules.printed import status_is
 from simp.rules.rule import Condition, Rule
 from simp.state.bounds import NOTHING_PENDING
 from simp.state.quintuple import IV, TOP, State
+from simp.wording import counted
 
 
 def _establish_all(state: State) -> State:
@@ -34,9 +36,9 @@ EstablishAll: Rule[State] = Rule(
     premise="(E; B; β; S; ⊤)",
     conclusion="(E; ∅; β; S ∪ B; IV)",
     matches=(status_is(TOP),),
-    side_conditions=(Condition("B ≠ ∅", lambda state: bool(state.B)),),
+    side_conditions=(Condition("B ≠ ∅", lambda state: bool(state.B)).otherwise(set_of("B")),),
     effect=_establish_all,
-    explain=lambda state: f"B has {len(state.B)} bounds",
+    explain=lambda state: f"B has {counted(len(state.B), 'bound')}",
 )
 
 RULES = (EstablishAll,)

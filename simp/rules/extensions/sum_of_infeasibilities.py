@@ -16,6 +16,7 @@ from simp.state.bounds import Bound
 from simp.state.quintuple import BOTTOM, DV, State
 from simp.state.values import Value
 from simp.state.variables import Variable
+from simp.wording import counted
 
 
 def only_dependents_violate(state: State, *_: object) -> bool:
@@ -77,7 +78,9 @@ SumPivot: Rule[State] = Rule(
     side_conditions=(
         _TIGHTEST,
         Condition("(x ≈ ay + t) ∈ E", lambda state, bound, y: y in state.E.row(bound.variable)),
-        Condition("the sum of violations does not grow", lambda *move: _pivot_growth(*move) <= 0),
+        Condition(
+            "the sum of violations does not grow", lambda *move: _pivot_growth(*move) <= 0
+        ).otherwise(lambda *move: f"it grows by {_pivot_growth(*move)}"),
     ),
     search=lambda state: (
         (b, y) for b in _tightest_bounds(state) for y in sorted(state.E.row(b.variable))
@@ -96,7 +99,9 @@ SumMove: Rule[State] = Rule(
     side_conditions=(
         _TIGHTEST,
         Condition("x independent", lambda state, bound: not state.E.is_dependent(bound.variable)),
-        Condition("the sum of violations falls", lambda *move: _move_growth(*move) < 0),
+        Condition("the sum of violations falls", lambda *move: _move_growth(*move) < 0).otherwise(
+            lambda *move: f"it grows by {_move_growth(*move)}"
+        ),
     ),
     search=lambda state: ((bound,) for bound in _tightest_bounds(state)),
     effect=move_to_bound,
@@ -116,7 +121,9 @@ FailSum: Rule[State] = Rule(
         ),
     ),
     effect=lambda state: state.with_status(BOTTOM),
-    explain=lambda state: f"nothing can lower the sum of these {len(state.violated)} violations",
+    explain=lambda state: (
+        f"nothing can lower the sum of {counted(len(state.violated), 'violation')}"
+    ),
 )
 
 RULES = SUM_RULES = (SumPivot, SumMove, FailSum)

@@ -19,6 +19,7 @@ from simp.traces.checker.answers import Answers, Helpers, need_same_problem
 from simp.traces.checker.linear import need
 from simp.traces.checker.replay import Replay
 from simp.traces.lines import CutShort, open_records
+from simp.wording import counted
 
 __getattr__ = forwarding(__name__)
 
@@ -139,7 +140,7 @@ def _faultless(outcome: Document, replay: Replay, with_own_code: bool) -> Report
     ending = f"no answer ({reason})" if reason else f"{status}, with its certificate"
     if not reason and (replay.answers.unproved or replay.answers.found):
         ending = status
-    remarks = [f"{steps} steps to {ending}"]
+    remarks = [f"{counted(steps, 'step')} to {ending}"]
     checked_by: str | None = "checker"
     calculus, own = _listed([replay.calculus or ""]), _listed(replay.own_rules)
     if replay.is_unread and with_own_code:

@@ -132,7 +132,7 @@ class Scenes:
 
 
 def _pivot_place(cells: list[list[object]], heading: object, *pair: object) -> str:
-    """The first row that names a variable of the pivot, in the column with that heading or else 0."""
+    """In the first row that names a variable of the pivot: under that heading, or the label."""
     named = [[cell if isinstance(cell, Variable) else "" for cell in row] for row in cells]
     i = next((i for i, row in enumerate(named) if i and any(v in row for v in pair)), 0)
     return f"{i},{named[0].index(heading) if named[i][0] and heading in named[0] else 0}"

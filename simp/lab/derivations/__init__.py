@@ -1,0 +1,1 @@
+"""Derivations as people type them: moves, and claims about states."""
