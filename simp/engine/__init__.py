@@ -3,6 +3,6 @@
 from simp.engine.calculus import Calculus, Setup
 from simp.engine.guard import Stop
 from simp.engine.run import Run, Step
-from simp.engine.view import View
+from simp.engine.view import Table, View
 
-__all__ = ["Calculus", "Run", "Setup", "Step", "Stop", "View"]
+__all__ = ["Calculus", "Run", "Setup", "Step", "Stop", "Table", "View"]

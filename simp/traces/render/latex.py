@@ -49,7 +49,7 @@ def lines(trace: Recorded, style: Style) -> Iterator[str]:
     for frame in frames(trace, style):
         yield from ("", f"\\subsection*{{{_heading(frame)}}}")
         if reason := frame.reason:
-            yield f"Because {tex.text(reason)}.\\par"
+            yield f"Because {tex.prose(reason)}.\\par"
         yield from _state(instance.view, frame, style)
         yield from (f"\\textit{{{tex.text(event)}}}\\par" for event in events.get(frame.number, ()))
     status, *details = outcome_lines(trace, style)

@@ -77,6 +77,12 @@ def name(spelling: str) -> str:
     return spelling if spelling == "1" else f"\\text{{\\textit{{{text(spelling)}}}}}"
 
 
+def prose(content: str) -> str:
+    """Text in which x_1 and x_{1} are names with an index."""
+    pieces = re.split(r"(?<![\w])([A-Za-z]_(?:[0-9]+\b|\{[0-9a-z]+\}))", content)
+    return "".join(f"${name(p)}$" if n % 2 else text(p) for n, p in enumerate(pieces))
+
+
 def number(value: mpq) -> str:
     size = (
         str(abs(value))
