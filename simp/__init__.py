@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from simp.exports import export
     from simp.formats.reading import parse, read
     from simp.formats.writing import unparse, write
+    from simp.gallery import copy_examples
     from simp.problems.constraints import Constraint
     from simp.problems.formula import And, Iff, Implies, Not, Or, Xor, boolean
     from simp.problems.problem import Problem
@@ -56,6 +57,7 @@ __all__ = [
     "__version__",
     "boolean",
     "check",
+    "copy_examples",
     "dual",
     "export",
     "gauss",
@@ -96,6 +98,7 @@ _HOMES = {
     "formats.reading": ("parse", "read"),
     "formats.writing": ("unparse", "write"),
     "adapters.linprog": ("linprog",),
+    "gallery": ("copy_examples",),
     "result": ("Result",),
     "solving": ("gauss", "locate", "run", "solve"),
     "problems.constraints": ("Constraint",),

@@ -4,7 +4,6 @@ import doctest
 import importlib
 import os
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -37,8 +36,7 @@ def shell(command):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_examples_give_what_the_page_shows(page, tmp_path, monkeypatch):
-    for folder in ("examples", "traces"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
+    simp.copy_examples(tmp_path)
     monkeypatch.chdir(tmp_path)
     names, runner = {"simp": simp}, doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
     for language, title, body in BLOCK.findall(page.read_text()):
@@ -92,9 +90,15 @@ def test_the_manual_documents_what_is_exported(package):
 
 @pytest.mark.parametrize("command", main.list_commands(None))
 def test_the_example_in_each_help_works(command, cli, tmp_path, monkeypatch):
-    for folder in ("examples", "traces"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
+    simp.copy_examples(tmp_path)
     monkeypatch.chdir(tmp_path)
     [example] = re.findall(r"Example:\n +(.*)", cli(command, "--help").stdout)
     output = shell(f"{example}; echo exit $?")
     assert output.endswith("exit 1\n" if command in ("explore", "falsify") else "exit 0\n"), output
+
+
+def test_copying_the_examples_replaces_nothing(tmp_path):
+    first = simp.copy_examples(tmp_path)
+    first[0].write_text("mine")
+    first[1].unlink()
+    assert (simp.copy_examples(tmp_path), first[0].read_text()) == ([first[1]], "mine")

@@ -31,6 +31,7 @@ _MODULES = {
     "convert": "convert",
     "rules": "catalogues",
     "strategies": "catalogues",
+    "examples": "catalogues",
 }
 
 

@@ -1,16 +1,18 @@
-"""simp rules, simp strategies"""
+"""simp rules, simp strategies, simp examples"""
 
 from itertools import groupby
 
 import click
 
 from simp.cli import options
+from simp.gallery import copy_examples
 from simp.methods.catalogue import RULE_SETS
 from simp.plan import Plan
 from simp.rules.rule import Rule
 from simp.strategy import CATALOGUE
 from simp.strategy.loading import installed_plugins, load_strategy
 from simp.traces.own_lines import rule_to_json
+from simp.wording import counted
 
 
 @click.command()
@@ -67,3 +69,15 @@ def strategies(as_json: bool) -> None:
         click.echo(
             f"{strategy.name}\n  {strategy.description}\n  {verdict}: {strategy.termination}."
         )
+
+
+@click.command()
+@click.argument("folder", default=".")
+def examples(folder: str) -> None:
+    """Copy the manual's examples/ and traces/ into FOLDER. No file is replaced.
+
+    \b
+    Example:
+      simp examples course
+    """
+    click.echo(f"wrote {counted(len(copy_examples(folder)), 'file')} under {folder}")

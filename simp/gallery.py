@@ -1,0 +1,25 @@
+"""The example problems and their traces, which the manual refers to."""
+
+import shutil
+from pathlib import Path
+
+from simp.errors import InputError, Place
+from simp.files import FilePath
+
+_FOLDERS = ("examples", "traces")
+
+
+def copy_examples(folder: FilePath = ".") -> list[Path]:
+    """Put `examples/` and `traces/` there, and return the files written. None is replaced."""
+    package = Path(__file__).parent
+    # A wheel holds them, and a checkout has them beside the package.
+    home = package / "bundled" if (package / "bundled").is_dir() else package.parent
+    written = []
+    for source in sorted(file for name in _FOLDERS for file in (home / name).glob("*.*")):
+        if not (target := Path(folder, source.relative_to(home))).exists():
+            try:
+                target.parent.mkdir(parents=True, exist_ok=True)
+                written.append(Path(shutil.copyfile(source, target)))
+            except OSError as error:
+                raise InputError(f"cannot write: {error.strerror}", Place(str(target))) from None
+    return written
