@@ -1,6 +1,7 @@
 """Checking a derivation that a person has typed."""
 
 import os
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -21,8 +22,8 @@ from simp.solving import ProblemLike
 from simp.strategy.loading import StrategyLike
 from simp.wording import counted
 
-#: Lines that `simp show` prints around the moves, and that state nothing.
-_REMARKS = ("because", "start")
+#: What `simp show` prints around the moves.
+_REMARK = re.compile(r"|Start|[Bb]ecause\s+[^=\s].*")
 
 
 @frozen(repr=False)
@@ -101,7 +102,7 @@ def _text_of(derivation: str | os.PathLike[str]) -> str:
 
 
 def _follow(line: str, stepper: Stepper, claims: Claims, model: Run[Any] | None) -> Claims:
-    if not line or (line.split()[0].lower() in _REMARKS and line.split()[1:2] != ["="]):
+    if _REMARK.fullmatch(line):
         return claims
     # `optimal` is a move until that has been made, and then the answer.
     is_over = stepper.instance.calculus.is_final(stepper.state)

@@ -23,7 +23,7 @@ from simp.traces.render.tables import Frame, equation, plain_fact, visible
 
 STATUSES = ("sat", "unsat", "optimal", "unattained", "unbounded")
 _BETA = "(?:β|beta|α|alpha)"
-_VALUE = re.compile(rf"{_BETA}\((.+)\)\s*=(.*)|(.+?)(?:↦|\|?->)(.*)")
+_VALUE = re.compile(rf"{_BETA}\((.+?)\)\s*=(.*)|(.+?)(?:↦|\|?->)(.*)")
 _LIST = re.compile(rf"{_BETA}\s*:(.*)|(?:{_BETA}|E)\s*=\s*\{{(.*)\}}")
 _ANSWER = re.compile(
     rf"({'|'.join(STATUSES)}|objective)\b:?(?!\s*[-+]?\s*[=(↦])(.*)|(duals|ray):(.*)"
@@ -132,9 +132,9 @@ class Claims:
     def _require_relation(self, claim: str) -> None:
         labelled = re.fullmatch(r"(\w+)\s*:(.*)", claim)
         left, relation, right = self._notation.relation(labelled[2] if labelled else claim)
-        named = (
-            left.terms[0][0] if [a for _, a in left.terms] == [1] and not left.constant else None
-        )
+        if relation == "=" and value_of(left) is not None:
+            left, right = right, left
+        named = _lone_variable(left)
         x, E = self._instance.variables.get(named or ""), equations_of(self._state)
         if self._constraints and not (x is not None and E and E.is_dependent(x)):
             stated = compare(left, relation, right)
@@ -174,6 +174,8 @@ class Claims:
         if strays := [name for name, _ in zero.terms if name not in variables]:
             raise InputError(f"no equation of this state has {strays[0].strip(chr(0))}")
         terms = {variables[name]: a for name, a in zero.terms if a}
+        if not terms:
+            raise InputError("its variables cancel, so this is no equation of the state")
         dependents = sorted(filter(E.is_dependent, terms), key=lambda x: x.name != named)
         if not dependents or named not in (None, dependents[0].name):
             subject = named or "each of these variables"
@@ -199,6 +201,11 @@ class Claims:
             what = "the constant" if y == one else f"the coefficient of {y}"
             whole = f": {equation(self._view, self._state, x)}"
             _require_equal(f"for {x}, {what}", row.get(y, ZERO), stated.get(y, ZERO), whole)
+
+
+def _lone_variable(term: Linear) -> str | None:
+    is_alone = [a for _, a in term.terms] == [1] and not term.constant
+    return term.terms[0][0] if is_alone and value_of(term) is None else None
 
 
 def _require_equal(what: str, right: object, stated: object, more: str = "") -> None:
