@@ -10,7 +10,7 @@ __getattr__ = forwarding(__name__)
 
 
 #: On so few coefficients, the rules are done before HiGHS would be imported.
-SMALL = 400
+SMALL = 60
 
 
 def _ask_highs(state: State) -> Advice | None:

@@ -30,7 +30,7 @@ class Advice(NamedTuple):
 Adviser: TypeAlias = Callable[[State], Advice | None]
 
 _ROUNDS = 6
-_PATIENCE, _UNADVISED = 200, 150
+_PATIENCE, _UNADVISED = 200, 20
 
 
 def advised(adviser: Adviser, name: str = "advised", *, small: int = 0) -> Strategy:

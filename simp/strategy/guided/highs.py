@@ -2,9 +2,9 @@
 
 import math
 import threading
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from simp.errors import MissingExtra
+from simp.strategy.guided.bindings import load
 from simp.rules.extensions.rebase import Basis
 from simp.state.factored import Factored
 from simp.state.quintuple import State
@@ -12,14 +12,15 @@ from simp.state.variables import Variable
 from simp.strategy.guided.advice import Advice
 from simp.strategy.guided.float_model import FloatModel, close_up, overview
 
-try:
+if TYPE_CHECKING:
     import highspy
-except ImportError:
-    raise MissingExtra.of("the strategy guided", "fast") from None
+else:
+    highspy = load()
 
 _Status, _Model = highspy.HighsBasisStatus, highspy.HighsModelStatus
 _INTERIOR_POINT_FROM, _SHARE_OF_UNITS = 10_000, 0.12
 _OPTIONS: dict[str, str | int | float] = {
+    "output_flag": False,
     "threads": 1,
     "small_matrix_value": 1e-12,
     "primal_feasibility_tolerance": 1e-9,
@@ -42,8 +43,7 @@ def advise(state: State) -> Advice | None:
         highs.setOptionValue("solver", "simplex")
         highs.setOptionValue("presolve", "off")
         if highs.getModelStatus() == _Model.kInfeasible:
-            count = len(model.columns)
-            highs.changeColsCost(count, list(range(count)), [0.0] * count)
+            _set_costs(highs, [0.0] * len(model.costs))
         _run(highs)
     found = highs.getBasis()
     if not found.valid:
@@ -77,20 +77,26 @@ def _run_large(highs: highspy.Highs, model: FloatModel) -> None:
 
 
 def _loaded(model: FloatModel) -> highspy.Highs:
-    lp = highspy.HighsLp()
-    lp.num_col_, lp.num_row_ = len(model.columns), len(model.rows)
-    lp.sense_, lp.col_cost_ = highspy.ObjSense.kMaximize, model.costs
-    lp.col_lower_, lp.col_upper_ = model.column_limits
+    highs = highspy.Highs()
+    for option, value in _OPTIONS.items():
+        highs.setOptionValue(option, value)
+    for limits in zip(*model.column_limits, strict=True):
+        highs.addVar(*limits)
+    _set_costs(highs, model.costs)
+    lp = highs.getLp()
+    lp.sense_, lp.num_row_ = highspy.ObjSense.kMaximize, len(model.rows)
     lp.row_lower_, lp.row_upper_ = model.row_limits
     matrix = lp.a_matrix_
     matrix.format_ = highspy.MatrixFormat.kRowwise
     matrix.start_, matrix.index_, matrix.value_ = model.starts, model.indices, model.values
-    highs = highspy.Highs()
-    highs.silent()
-    for option, value in _OPTIONS.items():
-        highs.setOptionValue(option, value)
     highs.passModel(lp)
     return highs
+
+
+def _set_costs(highs: highspy.Highs, costs: list[float]) -> None:
+    """One by one, since an array of them would import NumPy."""
+    for column, cost in enumerate(costs):
+        highs.changeColCost(column, cost)
 
 
 def _current_basis(state: State, model: FloatModel) -> highspy.HighsBasis:
