@@ -19,6 +19,7 @@ from simp.state.derived import Weighted, in_given_bounds
 from simp.state.equations import Assignment, Row
 from simp.state.invariants import row_refutes
 from simp.state.quintuple import BOTTOM, TOP, Refuted, State, Status
+from simp.state.quotients import signs_of
 from simp.state.separation import Origin, Separation
 from simp.state.values import Delta, parts
 from simp.state.variables import Variable
@@ -48,9 +49,14 @@ def certify(separation: Separation, state: State, last_move: Move | None) -> Cer
         return Certificate(
             problem, "unbounded", model=model, ray=by_name(lambda x: ray.get(x, ZERO))
         )
-    weights = at_origins(
-        in_given_bounds(_holding_back(state, state.costs, UPPER)), problem.objective
-    )
+
+    def needs_a_dual(bound: Bound) -> bool:
+        """The bounds section takes what is left over. Reading a long cost takes a gcd."""
+        origin = separation.origins.get(bound)
+        return origin is None or not origin.in_bounds_section or bool(separation.definitions.sums)
+
+    holding = _holding_back(state, state.costs, UPPER, needs_a_dual)
+    weights = at_origins(in_given_bounds(holding), problem.objective)
     unattained = isinstance(state.beta[state.goal], Delta)
     limit_point = by_name(lambda x: parts(state.beta[x])[0]) if unattained else None
     return optimum(problem, model, weights, limit_point)
@@ -66,14 +72,17 @@ def _ray(state: State, last_move: Move | None) -> dict[Variable, mpq]:
     return {x: a * way for x, a in {y: ONE, **state.E.column(y)}.items()}
 
 
-def _holding_back(state: State, row: Row, towards: Side) -> list[tuple[Bound, mpq]]:
+def _holding_back(
+    state: State, row: Row, towards: Side, is_wanted: Callable[[Bound], object] = bool
+) -> list[tuple[Bound, mpq]]:
     """The bounds that keep a row from moving that way, weighted by its coefficients."""
     weighted = []
-    for (y, a), interval in zip(row.items(), state.S.intervals.pick(row), strict=True):
+    for (y, a), interval in zip(signs_of(row).items(), state.S.intervals.pick(row), strict=True):
         blocking = interval.upper if (a > 0) == (towards is UPPER) else interval.lower
         if blocking is None:
             raise CheckFailed(f"the status is {state.s}, but {y} can still help")
-        weighted.append((blocking, abs(a)))
+        if is_wanted(blocking):
+            weighted.append((blocking, abs(row[y])))
     return weighted
 
 

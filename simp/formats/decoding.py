@@ -20,7 +20,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _LINE_END = re.compile("[\x85\u2028\u2029]")
-_CONTROL = re.compile("[\x00-\x08\x0e-\x1f\x7f]")
+_CONTROLS = "".join(map(chr, [*range(9), *range(14, 32), 127]))
+_CONTROL = re.compile(f"[{_CONTROLS}]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\xad]")
 
 
@@ -60,9 +61,12 @@ def _marked_encoding(data: bytes) -> str | None:
 def tidy(text: str, source: str) -> str:
     """One kind of line end, and nothing invisible. Refuses what is not text."""
     text = text.rstrip("\x1a\x00")
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():
         text = _INVISIBLE.sub("", _LINE_END.sub("\n", text))
+    elif not any(map(text.__contains__, _CONTROLS)):  # ten times as fast as the search
+        return text
     if found := _CONTROL.search(text):
         cause = f"control character U+{ord(found[0]):04X}: this is not a text file"
         raise InputError(cause, place_at(text, found.start(), source))

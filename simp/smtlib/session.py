@@ -105,9 +105,9 @@ class Session:
         commands = self._reader.feed(text, final=final)
         try:
             while not self.finished:
-                if (command := self._reading(partial(next, commands, None))) is None:
+                if (due := self._reading(partial(self._obey_until_due, commands))) is None:
                     return
-                if (response := self._respond(command)) is not None:
+                if (response := due if isinstance(due, str) else self._respond(due)) is not None:
                     yield response
         except InputError as beyond_the_limits:
             self.finished = True
@@ -119,6 +119,15 @@ class Session:
             message = "the time limit ended the reading, so the rest of the script was not obeyed"
             warnings.warn(message, NoEffectWarning, stacklevel=2)
             yield "unknown"
+
+    def _obey_until_due(self, commands: Iterator[Group | InputError]) -> Group | str | None:
+        """The next response, or the next search. One clock serves all commands before it."""
+        for command in commands:
+            if isinstance(command, Group) and command_name(command) in _SEARCHES:
+                return command
+            if (response := self._respond(command)) is not None or self.finished:
+                return response
+        return None
 
     def _reading(self, work: Callable[[], T]) -> T:
         """Reading counts towards the time limit of the next check."""
@@ -137,11 +146,10 @@ class Session:
         if isinstance(command, InputError):
             self._script.levels[-1].damaged = True
             return self._error(command)
-        name, obey = command_name(command), partial(self._obey, command)
         # A client that has asked for `success` waits for it after `reset` too.
-        owes_success = self._script.switches[":print-success"] and name == "reset"
+        owes_success = self._script.switches[":print-success"] and command_name(command) == "reset"
         try:
-            response = obey() if name in _SEARCHES else self._reading(obey)
+            response = self._obey(command)
         except InputError as error:
             return self._error(InputError(error.cause, error.place or self._reader.place(command)))
         if response is None and (owes_success or self._script.switches[":print-success"]):

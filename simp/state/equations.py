@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import lru_cache, reduce
 from operator import xor
@@ -11,7 +12,7 @@ from typing import TYPE_CHECKING, TypeAlias, cast
 from gmpy2 import mpq, mpz
 
 from simp.problems.constraints import show_sum
-from simp.problems.numbers import over_one_denominator
+from simp.problems.numbers import ONE, over_one_denominator
 from simp.state.bounds import show_set
 from simp.state.linear_systems import IntegerSystem
 from simp.state.linear_systems.lifting import Integers
@@ -65,12 +66,28 @@ class Equations(ABC):
         """The dependent variables whose equation mentions y."""
         return self.column(y).keys()
 
-    def row_effort(self, x: Variable) -> int:
-        """The length of its row, or an estimate where that would have to be computed."""
-        return len(self.row(x))
+    def signed_sum(self, signs: Mapping[Variable, int]) -> dict[Variable, mpq]:
+        """A sum of any variables, each with the factor 1 or −1, in the independent ones."""
+        total: defaultdict[Variable, mpq] = defaultdict(mpq)
+        for x, sign in signs.items():
+            row = self.row(x) if self.is_dependent(x) else {x: ONE}
+            if sign > 0:
+                for y, a in row.items():
+                    total[y] += a
+            else:
+                for y, a in row.items():
+                    total[y] -= a
+        return {y: a for y, a in total.items() if a}
 
-    def column_effort(self, y: Variable) -> int:
-        return len(self.occurrences(y))
+    def dependents_among(self, variables: Collection[Variable]) -> list[Variable]:
+        return list(filter(self.is_dependent, variables))
+
+    def row_efforts(self, variables: Collection[Variable]) -> list[int]:
+        """The lengths of their rows, or estimates where those would have to be computed."""
+        return [len(self.row(x)) for x in variables]
+
+    def column_efforts(self, variables: Collection[Variable]) -> list[int]:
+        return [len(self.occurrences(y)) for y in variables]
 
     def rows_changed_since(self, earlier: Equations) -> Iterable[int]:
         """The variables whose row may differ. Both have the same variables."""

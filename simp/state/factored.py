@@ -19,6 +19,7 @@ from simp.problems.numbers import ONE, ZERO, over_one_denominator
 from simp.state.equations import Assignment, Equations, Original, Row, fingerprint_of
 from simp.state.linear_systems import IntegerSystem
 from simp.state.linear_systems.lifting import Integers
+from simp.state.quotients import Quotients
 from simp.state.values import Value, parts, with_delta
 from simp.state.variables import Variable
 from simp.state.vector import Vector
@@ -65,17 +66,17 @@ class Factored(Equations):
         return (
             {}
             if y in self.basis
-            else self._remembered(y, lambda _: self._dependent_values({y: ONE}))
+            else self._remembered(y, lambda _: MappingProxyType(self._dependent_values({y: ONE})))
         )
 
-    def _remembered(self, x: Variable, compute: Callable[[Variable], dict[Variable, mpq]]) -> Row:
-        line = self._lines.pop(x) if x in self._lines else MappingProxyType(compute(x))
+    def _remembered(self, x: Variable, compute: Callable[[Variable], Row]) -> Row:
+        line = self._lines.pop(x) if x in self._lines else compute(x)
         self._lines[x] = line
         if len(self._lines) > _REMEMBERED_LINES:
             del self._lines[next(iter(self._lines))]
         return line
 
-    def _solve_row(self, x: Variable) -> dict[Variable, mpq]:
+    def _solve_row(self, x: Variable) -> Quotients:
         """Write x in the original variables, and cancel the dependent ones by kernel rows."""
         rows, scales, basis = self.original.rows, self.original.scales, self.basis
         terms, scale = (rows[x], scales[x]) if x in rows else ({x: mpz(1)}, mpz(1))
@@ -88,8 +89,8 @@ class Factored(Equations):
                 totals[slack] = weight * scales[slack]
                 for j, a in rows[slack].items():
                     totals[j] = totals[j] - weight * a if j in totals else -weight * a
-        denominator *= scale
-        return {self.variables[j]: mpq(total, denominator) for j, total in totals.items() if total}
+        numerators = {self.variables[j]: total for j, total in totals.items() if total}
+        return Quotients(numerators, denominator * scale)
 
     def _dependent_values(self, independent: Row) -> dict[Variable, mpq]:
         """The non-zero values of the dependent variables. Unnamed independent ones are 0."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from enum import StrEnum
 from functools import reduce
@@ -34,6 +33,7 @@ from simp.state.derived import (
 )
 from simp.state.display import state_html
 from simp.state.equations import Assignment, Equations, Row, moved_values, piv
+from simp.state.quotients import signs_of
 from simp.state.values import Value
 from simp.state.variables import Variable
 
@@ -108,16 +108,7 @@ class State:
 
     def violation_row(self) -> dict[Variable, mpq]:
         """How the sum of all violations grows with each independent variable."""
-        slopes: defaultdict[Variable, mpq] = defaultdict(mpq)
-        for x in self.violated:
-            row = self.E.row(x) if self.E.is_dependent(x) else {x: ONE}
-            if self.violated_bound(x).side is UPPER:
-                for y, a in row.items():
-                    slopes[y] += a
-            else:
-                for y, a in row.items():
-                    slopes[y] -= a
-        return {y: a for y, a in slopes.items() if a}
+        return self.E.signed_sum({x: self.violated_bound(x).side for x in self.violated})
 
     def is_bounded(self, x: Variable) -> bool:
         return bool(self.S.intervals[x].bounds)
@@ -132,7 +123,9 @@ class State:
     def movable(self, row: Row, towards: Side) -> list[Variable]:
         """The variables that have room to move this sum of them that way."""
         is_rising, found = towards is UPPER, []
-        places = zip(row.items(), self.S.intervals.pick(row), self.beta.pick(row), strict=True)
+        places = zip(
+            signs_of(row).items(), self.S.intervals.pick(row), self.beta.pick(row), strict=True
+        )
         for (y, a), interval, value in places:  # `can_move`, without a call for each
             if (a > 0) == is_rising:
                 if interval.upper is None or value < interval.upper.limit:

@@ -7,8 +7,9 @@ three quarters of a pivot's arithmetic would rewrite rows that nobody asks for.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
+from itertools import compress
 from types import MappingProxyType
 
 from gmpy2 import mpq
@@ -72,13 +73,19 @@ class Substituted(Equations):
         column = self._core.column(y)
         return {**column, y: ONE} if self._definitions[y] is None else column
 
-    def row_effort(self, x: Variable) -> int:
-        terms = self._definitions[x]
-        return len(self._core.row(x)) if terms is None else self._core.size_of(terms)
+    def dependents_among(self, variables: Collection[Variable]) -> list[Variable]:
+        return list(compress(variables, self._dependent.pick(variables)))
 
-    def column_effort(self, y: Variable) -> int:
-        holders = self._core.occurrences(y)
-        return len(holders) + sum(map(len, self._uses.pick([y, *holders])))
+    def row_efforts(self, variables: Collection[Variable]) -> list[int]:
+        pairs, size = (
+            zip(variables, self._definitions.pick(variables), strict=True),
+            self._core.size_of,
+        )
+        return [len(self._core.row(x)) if terms is None else size(terms) for x, terms in pairs]
+
+    def column_efforts(self, variables: Collection[Variable]) -> list[int]:
+        columns = zip(variables, map(self._core.occurrences, variables), strict=True)
+        return [len(own) + sum(map(len, self._uses.pick([y, *own]))) for y, own in columns]
 
     def pivot(self, x: Variable, y: Variable) -> Substituted:
         return Substituted(

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from operator import itemgetter
+from itertools import compress, repeat
+from operator import is_not, itemgetter
 from types import MappingProxyType
 from typing import TypeAlias
 
@@ -14,15 +15,19 @@ from gmpy2 import mpq
 
 from simp.problems.numbers import ONE
 from simp.state.equations import Equations, Original, Row, fingerprint_of
+from simp.state.quotients import Quotients, signed_sum
 from simp.state.variables import Variable
 from simp.state.vector import Vector
 
 _Entries: TypeAlias = dict[Variable, mpq]
 
 # The row of every independent variable. A dependent one may have an empty row of its own.
-_NO_ROW: _Entries = {}
+_NO_ROW: Row = {}
 _NOWHERE: frozenset[Variable] = frozenset()
 _SHORT_BITS = 16
+#: A pivot row with such long numbers makes `Quotients` of the rows that it rewrites, unless they
+#: are over `_SHARE` times its length.
+_LONG_BITS, _SHARE = 64, 8
 
 
 @frozen(eq=False, repr=False, slots=False)
@@ -31,7 +36,7 @@ class Tableau(Equations):
 
     variables: tuple[Variable, ...]
     fingerprint: int
-    _rows: Vector[_Entries]
+    _rows: Vector[Row]
     _index: Vector[frozenset[Variable]] | None
 
     @classmethod
@@ -65,7 +70,8 @@ class Tableau(Equations):
         return (x for x, row in zip(self.variables, self._rows, strict=True) if row is not _NO_ROW)
 
     def row(self, x: Variable) -> Row:
-        return MappingProxyType(self._rows[x])
+        row = self._rows[x]
+        return row if type(row) is Quotients else MappingProxyType(row)
 
     def sum_of(self, terms: Row) -> dict[Variable, mpq]:
         """A sum of any variables, in the independent ones."""
@@ -77,6 +83,22 @@ class Tableau(Equations):
                 row = {y: factor * a for y, a in row.items()}
             add_to(total, row)
         return total
+
+    def signed_sum(self, signs: Mapping[Variable, int]) -> dict[Variable, mpq]:
+        rows = dict(zip(signs, self._rows.pick(signs), strict=True))
+        long = [(row, signs[x]) for x, row in rows.items() if type(row) is Quotients]
+        total = super().signed_sum({x: signs[x] for x in rows if type(rows[x]) is dict})
+        add_to(total, signed_sum(long).copy())
+        return total
+
+    def dependents_among(self, variables: Collection[Variable]) -> list[Variable]:
+        return list(compress(variables, map(is_not, self._rows.pick(variables), repeat(_NO_ROW))))
+
+    def row_efforts(self, variables: Collection[Variable]) -> list[int]:
+        return list(map(len, self._rows.pick(variables)))
+
+    def column_efforts(self, variables: Collection[Variable]) -> list[int]:
+        return list(map(len, self._columns.pick(variables)))
 
     def size_of(self, terms: Row) -> int:
         """At least the length of that sum."""
@@ -100,17 +122,28 @@ class Tableau(Equations):
     def replacing(self, x: Variable, y: Variable, row: Row, keeps_row: bool) -> Tableau:
         """Solve x ≈ row for y, and put that in y's place everywhere. x need have no row here."""
         rows, columns = self._rows, self._columns
-        solved = _solved_for(y, x, row)
+        whole = Quotients.of(row).solved_for(y, x) if _is_long(row, y) else None
+        solved: Row = _solved_for(y, x, row) if whole is None else whole
         others = columns[y] - {x}
 
         cancelled: defaultdict[Variable, list[Variable]] = defaultdict(list)
-        new_rows, multiples = [(x, _NO_ROW), (y, solved if keeps_row else _NO_ROW)], {ONE: solved}
+        new_rows = [(x, _NO_ROW), (y, solved if keeps_row else _NO_ROW)]
+        multiples: dict[mpq, _Entries] = {ONE: solved} if type(solved) is dict else {}
+        is_long = whole is not None
         for z, old in zip(others, rows.pick(others), strict=True):
+            if type(old) is not dict or (is_long and len(solved) * _SHARE >= len(old)):
+                whole = whole or Quotients.of(solved)
+                summed, gone = Quotients.of(old).substituted(y, whole)
+                for v in gone:
+                    cancelled[v].append(z)
+                is_short = summed.denominator.bit_length() < _LONG_BITS // 2
+                new_rows.append((z, summed.copy() if is_short else summed))
+                continue
             # Most factors are ±1, and most entries are new to the row. Both save the arithmetic.
             factor = old[y]
             if factor.denominator.bit_length() > _SHORT_BITS:  # Hashing it would not pay.
                 multiple = {v: factor * a for v, a in solved.items()}
-            elif not (multiple := multiples.get(factor, _NO_ROW)):
+            elif not (multiple := multiples.get(factor, {})):
                 multiple = multiples[factor] = {v: factor * a for v, a in solved.items()}
             new = old | multiple
             if len(new) < len(old) + len(solved):
@@ -136,7 +169,7 @@ class Tableau(Equations):
         )
 
     def extended(self, fresh: Mapping[Variable, Row | None]) -> Tableau:
-        rows: dict[Variable, _Entries] = {}
+        rows: dict[Variable, Row] = {}
         gained: defaultdict[Variable, list[Variable]] = defaultdict(list)
         for x, terms in fresh.items():
             if terms is None:
@@ -162,14 +195,20 @@ class Tableau(Equations):
         return Tableau.of, (self.variables, {x: self._rows[x] for x in self.dependents()})
 
 
-def add_to(total: _Entries, summand: _Entries) -> None:
+def add_to(total: _Entries, summand: Row) -> None:
     sums = [(v, total[v] + summand[v]) for v in total.keys() & summand.keys()]
-    total |= summand
+    total.update(summand)
     for v, entry in sums:
         if entry:
             total[v] = entry
         else:
             del total[v]
+
+
+def _is_long(row: Row, y: Variable) -> bool:
+    if type(row) is Quotients:
+        return True
+    return row[y].denominator.bit_length() > _LONG_BITS
 
 
 def _solved_for(y: Variable, x: Variable, row: Row) -> _Entries:

@@ -1,6 +1,6 @@
 """OpenSMT's choices. They serve the many small repairs of SMT solving, so they skip `Candidate`."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from simp.rules.rule import Move
@@ -9,19 +9,21 @@ from simp.strategy.context import BLAND, Choices, Context
 from simp.strategy.protocol import Strategy
 
 
+def _least(listed: list[Variable], efforts: Callable[[list[Variable]], list[int]]) -> Variable:
+    return listed[0] if len(listed) == 1 else min(zip(efforts(listed), listed, strict=True))[1]
+
+
 def _shortest_row(
     state: Any, context: Context, violated: Iterable[Variable], _: object
 ) -> Variable:
     context.asked.add("leaving")
-    effort = state.E.row_effort
-    return min([(effort(x), x) for x in violated])[1]
+    return _least(list(violated), state.E.row_efforts)
 
 
 def _shortest_column(
     state: Any, context: Context, suitable: Iterable[Variable], _: object
 ) -> Variable:
-    effort = state.E.column_effort
-    return min([(effort(y), y) for y in suitable])[1]
+    return _least(list(suitable), state.E.column_efforts)
 
 
 SHORTEST = Choices(leaving=_shortest_row, entering=_shortest_column)

@@ -39,14 +39,12 @@ def simp_policy(state: State, context: Context, choices: Choices) -> Move | None
     if not state.violated:
         return AckBounds()
 
-    is_dependent = state.E.is_dependent
+    dependent = state.E.dependents_among(state.violated)
     if state.s is IV:
-        independent = [y for y in state.violated if not is_dependent(y)]
-        if independent:
+        if independent := state.violated.difference(dependent):
             return FixIndepVar(state.violated_bound(min(independent)))
         return AckIndepBound()
 
-    dependent = list(filter(is_dependent, state.violated))
     if not dependent:
         return None  # Stuck: another strategy led here by not taking the tightest bound.
     x = choices.leaving(state, context, dependent, None)

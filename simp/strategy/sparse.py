@@ -27,8 +27,9 @@ _ROWS_PER_VIOLATION = 8
 def _shortest_fresh_row(
     state: State, context: Context, violated: Iterable[Variable], _: object
 ) -> Variable:
-    left, row = context.history.times_left, state.E.row
-    return min([(len(row(x)) * (1 + left.get(x, 0)), x) for x in violated])[1]
+    left, listed = context.history.times_left, list(violated)
+    rows = zip(state.E.row_efforts(listed), listed, strict=True)
+    return min([(length * (1 + left.get(x, 0)), x) for length, x in rows])[1]
 
 
 def _least_harmful(
@@ -36,7 +37,8 @@ def _least_harmful(
 ) -> Variable:
     assert x is not None
     row, left = state.E.row(x), context.history.times_left
-    lengths = {y: len(state.E.occurrences(y)) for y in sorted(suitable)}
+    listed = sorted(suitable)
+    lengths = dict(zip(listed, state.E.column_efforts(listed), strict=True))
     if len(lengths) == 1:
         return next(iter(lengths))
     shortlist = {

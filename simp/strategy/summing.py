@@ -1,5 +1,6 @@
 """Choosing the moves of the sum-of-infeasibilities rules."""
 
+from operator import truediv
 from typing import Any, NamedTuple
 
 from attrs import evolve
@@ -48,7 +49,11 @@ def lower_the_sum(state: State) -> Move:
     slopes = descents(state)
     if not slopes:
         return FailSum()
-    y = max(sorted(slopes), key=lambda y: abs(slopes[y]) / len(state.E.occurrences(y)))
+    listed = sorted(slopes)
+    rates = list(
+        map(truediv, map(abs, map(slopes.__getitem__, listed)), state.E.column_efforts(listed))
+    )
+    y = listed[rates.index(max(rates))]
     way = LOWER if slopes[y] > 0 else UPPER
     own, falling, points = state.S.tightest(y, way), abs(slopes[y]), _breakpoints(state, y, way)
     for point in points:

@@ -202,3 +202,21 @@ def test_corpus_traces(name, strategy, tmp_path):
         corpus_file(name), method="general", strategy=strategy, trace=tmp_path / "t"
     )
     assert simp.check(tmp_path / "t").status == result.status != "unknown"
+
+
+def test_the_command_needs_no_numpy_and_can_still_stop_highs(tmp_path):
+    simp.write(generate("sparse", 150), large := tmp_path / "large.simp")
+    script = f"""
+import sys, simp.cli
+from simp.strategy.guided import highs, float_model
+print(simp.solve(simp.read({str(large)!r}), strategy="guided").stats.rules["Rebase"])
+state = list(simp.run(simp.read({str(large)!r}), method="general", max_steps=1))[0].after
+solver = highs._loaded(float_model.overview(state))
+solver.setOptionValue("presolve", "off")
+solver.cancelSolve()
+solver.run()
+print(solver.getModelStatus().name, "numpy" in sys.modules)
+import highspy
+print(highspy.Highs().getNumCol())"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout.split() == ["1", "kInterrupt", "False", "0"], done.stderr

@@ -20,7 +20,8 @@ from simp.wording import counted
 
 
 def only_dependents_violate(state: State, *_: object) -> bool:
-    return not state.clashing and all(map(state.E.is_dependent, state.violated))
+    violated = state.violated
+    return not state.clashing and len(state.E.dependents_among(violated)) == len(violated)
 
 
 _REPAIRING = (

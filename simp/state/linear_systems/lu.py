@@ -112,25 +112,26 @@ class LU:
             if transposed
             else self._steps
         )
+        most = _LONGEST_SOLUTION_BITS if self._impatient else 0
         for (equation, places, entries), _, inverse in steps:
             if places and (value := rest[equation]):
                 value = value * inverse if prime is None else value * inverse % prime
-                self._mind_the_length(value)
+                if most and value.denominator.bit_length() > most:
+                    raise TooLong
                 for place, entry in zip(places, entries, strict=True):
                     rest[place] -= entry * value
         solution: dict[int, Any] = {}
         known = solution.__getitem__
         for (equation, _, _), (unknown, places, entries), inverse in reversed(steps):
-            value = rest[equation] - sum(map(mul, entries, map(known, places)))
+            value = rest[equation]
+            if places:
+                value -= sum(map(mul, entries, map(known, places)))
             solution[unknown] = value = (
                 value * inverse if prime is None else value * inverse % prime
             )
-            self._mind_the_length(value)
+            if most and value.denominator.bit_length() > most:
+                raise TooLong
         return solution
-
-    def _mind_the_length(self, value: Any) -> None:
-        if self._impatient and value.denominator.bit_length() > _LONGEST_SOLUTION_BITS:
-            raise TooLong
 
 
 def _bits(value: mpq) -> int:

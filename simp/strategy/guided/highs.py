@@ -4,12 +4,12 @@ import math
 import threading
 from typing import TYPE_CHECKING, Any
 
-from simp.strategy.guided.bindings import load
 from simp.rules.extensions.rebase import Basis
 from simp.state.factored import Factored
 from simp.state.quintuple import State
 from simp.state.variables import Variable
 from simp.strategy.guided.advice import Advice
+from simp.strategy.guided.bindings import load
 from simp.strategy.guided.float_model import FloatModel, close_up, overview
 
 if TYPE_CHECKING:
