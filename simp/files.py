@@ -3,9 +3,8 @@
 import gzip
 import io
 import os
-import shutil
+import stat
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -130,10 +129,12 @@ def _replacing(path: Path, keep_partial: bool) -> Iterator[BinaryIO]:
         return
     target = written = path.resolve()
     if target.exists():
+        import tempfile  # Only here, to keep start-up short.
+
         handle, name = tempfile.mkstemp(".partial", f"{target.name}.", target.parent)
         os.close(handle)
         written = Path(name)
-        shutil.copymode(target, written)
+        written.chmod(stat.S_IMODE(target.stat().st_mode))
     try:
         with io.BufferedWriter(_File(written, path)) as output:
             yield output

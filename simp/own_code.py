@@ -3,7 +3,6 @@
 import ast
 import inspect
 import sys
-import traceback
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from itertools import pairwise
@@ -81,6 +80,8 @@ def _parsed(text: str, failure: type[SimpError]) -> tuple[str, tuple[Any, Any] |
 
 def describe_failure(error: BaseException) -> str:
     """One line on an exception, with the innermost place in the user's own code."""
+    import traceback  # Only here, to keep start-up short.
+
     ours = (str(Path(__file__).parent), str(Path(traceback.__file__).parent), "<")
     frames = traceback.extract_tb(error.__traceback__)
     theirs = [frame for frame in frames if not frame.filename.startswith(ours)]
@@ -93,6 +94,8 @@ def is_from_outside(error: BaseException) -> bool:
 
     Python hands a signal handler, or a debugger's hook, the frame that it breaks into.
     """
+    import traceback
+
     frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
     for broken_into, frame in pairwise(frames):
         names, varargs, _, values = inspect.getargvalues(frame)

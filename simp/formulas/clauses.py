@@ -5,6 +5,7 @@ an assignment that the formula does not care about.
 """
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 from simp.formulas.atoms import Atom, Atoms
 from simp.formulas.theory import Lemma
@@ -13,12 +14,20 @@ from simp.problems.formula import Formula, Logical
 from simp.state.bounds import Bound
 from simp.state.variables import Variable
 
+_MOST_MERGED, _MOST_OPERANDS = 16, 4
+
 
 class Clauses:
-    """`add` gets each clause with the node that it follows from."""
+    """`add` gets each clause with the node that it follows from.
 
-    def __init__(self, atoms: Atoms, add: Callable[[list[int], Logical], object]) -> None:
-        self._atoms, self._add = atoms, add
+    With `merges`, small junctions go into the clauses of the one above, and need no literal. That
+    spares the search decisions, but such a clause no longer follows from one node.
+    """
+
+    def __init__(
+        self, atoms: Atoms, add: Callable[[list[int], Logical], object], merges: bool = False
+    ) -> None:
+        self._atoms, self._add, self._merges = atoms, add, _MOST_MERGED if merges else 0
         self.count = 0
         self.booleans: dict[str, int] = {}
         #: What a true literal tells the theory.
@@ -108,9 +117,41 @@ class Clauses:
                 [then, otherwise],
             )
         elif (formula.connective == "and") == sign:
-            yield from ([literal(operand, sign)] for operand in operands)
+            for part in self._parts(formula, sign):
+                yield self._disjuncts(*part) if self._can_merge(part[0]) else [literal(*part)]
         else:
-            yield [literal(operand, sign) for operand in operands]
+            yield self._disjuncts(formula, sign)
+
+    def _disjuncts(self, formula: Any, sign: bool) -> list[int]:
+        if (formula.connective == "and") == sign:  # A conjunction that is left over.
+            return [self.literal(formula, sign)]
+        return [self.literal(*part) for part in self._parts(formula, sign)]
+
+    def _can_merge(self, node: Any) -> bool:
+        return (
+            self._merges > 0
+            and type(node) is Formula
+            and node.connective in ("and", "or")
+            and len(node.operands) <= _MOST_OPERANDS
+            and id(node) not in self.nodes
+        )
+
+    def _parts(self, formula: Formula, sign: bool) -> Iterator[tuple[Any, bool]]:
+        """Its operands, with those of its own kind opened."""
+        is_conjunction, left = (formula.connective == "and") == sign, self._merges
+        todo = [(operand, sign) for operand in reversed(formula.operands)]
+        while todo:
+            node: Any
+            node, own = self._plain(*todo.pop())
+            if (
+                left
+                and self._can_merge(node)
+                and ((node.connective == "and") == own) == is_conjunction
+            ):
+                left -= 1
+                todo += [(operand, own) for operand in reversed(node.operands)]
+            else:
+                yield node, own
 
     def complete(self) -> None:
         """Add the clauses behind all literals that have been handed out."""

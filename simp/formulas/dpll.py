@@ -28,7 +28,7 @@ class Dpll:
         self._sat, self._theory, self._run = Cadical195(), theory, theory.run
         self._sat.configure(_OPTIONS)
         handle, add = self._sat.cadical, pysolvers.cadical195_add_cl
-        self._clauses = Clauses(atoms, lambda clause, _: add(handle, clause))
+        self._clauses = Clauses(atoms, lambda clause, _: add(handle, clause), merges=True)
         prefer = partial(pysolvers.cadical195_setphases, handle)
         self._propagator = Propagator(theory, self._clauses, prefer)
         self._sat.connect_propagator(self._propagator)

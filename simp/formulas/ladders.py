@@ -7,10 +7,9 @@ from itertools import pairwise
 from gmpy2 import mpq
 
 from simp.formulas.clauses import Clauses
-from simp.problems.constraints import LOWER, UPPER, Side
+from simp.problems.constraints import LOWER
 from simp.state.equations import Assignment
-from simp.state.values import Value, parts
-from simp.state.variables import Variable
+from simp.state.values import parts
 
 
 class Ladders:
@@ -29,9 +28,6 @@ class Ladders:
         self._beta: Assignment | None = None
         self._renewed: set[int] = set()
         self._linked: set[tuple[int, int]] = set()
-
-    def __contains__(self, x: Variable) -> bool:
-        return x in self._rungs
 
     def renew(self) -> Iterator[tuple[int, int]]:
         """Take in the new atoms. Yields new pairs of literals that cannot both hold."""
@@ -77,11 +73,3 @@ class Ladders:
             if k and now < len(limits) and limits[now] < (c, k + 1):
                 false.add(between.setdefault(x, -rungs[x][now]))
         return risen
-
-    def loosest_refuted(self, x: Variable, side: Side, reach: Value) -> int | None:
-        """The loosest literal on that side that x misses if it only gets to `reach`."""
-        c, k = parts(reach)
-        rungs, height = self._rungs[x], bisect_right(self._limits[x], (c, (k > 0) - (k < 0)))
-        if side is UPPER:
-            return -rungs[height - 1] if height else None
-        return rungs[height] if height < len(rungs) else None

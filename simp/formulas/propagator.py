@@ -4,16 +4,12 @@ It speaks to CaDiCaL in clauses only, each a checked lemma. So however the two g
 search can lose time but cannot conclude anything false.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import count
 
 from simp.formulas.clauses import Clauses
 from simp.formulas.ladders import Ladders
-from simp.formulas.theory import Lemma, NoAnswer, Theory
-from simp.problems.constraints import LOWER, UPPER
-from simp.problems.numbers import ONE, ZERO
-from simp.state.quintuple import State
-from simp.state.variables import Variable
+from simp.formulas.theory import NoAnswer, Theory
 
 # After a repair that found nothing to learn, this many decisions pass before the next one.
 _RESPITE = 30
@@ -51,7 +47,6 @@ class Propagator:
         #: β is known to satisfy this much of the trail.
         self._satisfied = 0
         self._lemmas: list[list[int]] = []
-        self._propagated: set[tuple[int, ...]] = set()
         self._refuted = False
         self._waiting, self._calls = 0, count()
 
@@ -115,7 +110,7 @@ class Propagator:
             self._trail += survivors
 
     def provide_reason(self, literal: int) -> list[int]:
-        raise AssertionError("no literal is propagated except by a clause")
+        raise AssertionError("the theory propagates no literal")
 
     def add_clause(self) -> list[int]:
         if self._lemmas:
@@ -153,7 +148,7 @@ class Propagator:
 
     def _repair(self) -> None:
         self._mind_the_clock()
-        self._propagate(self._put_in_force())
+        self._put_in_force()
         self._waiting = 0 if self._lemmas else _RESPITE
 
     def _check_in_full(self, model: list[int]) -> None:
@@ -174,8 +169,8 @@ class Propagator:
         self._ranked = len(self._trail)
         return set(tightest.values())
 
-    def _put_in_force(self) -> set[int]:
-        """Make S what the trail says, and return the new literals; or else queue the conflict."""
+    def _put_in_force(self) -> None:
+        """Make S what the trail says, or else queue the conflict."""
         theory, meanings, wanted = self._theory, self._clauses.meanings, self._wanted()
         new = wanted - self._in_force
         violated = new & self.ladders.false
@@ -188,42 +183,6 @@ class Propagator:
         if (lemma := theory.add(to_repair)) is not None:
             self._in_force, self._left, self._refuted = wanted - violated, theory.satisfied.S, True
             self._lemmas.append(self._clauses.denial(lemma))
-            return set()
+            return
         self._in_force, self._satisfied = wanted, len(self._trail)
         self._follow()
-        return new
-
-    def _propagate(self, literals: set[int]) -> None:
-        """Bound propagation: rule out each bound that a short definition now makes unreachable."""
-        state, meanings, theory = self._theory.satisfied, self._clauses.meanings, self._theory
-        bounded = theory.short_rows.keys() & {meanings[literal].variable for literal in literals}
-        for x in sorted(set[Variable]().union(*map(theory.short_rows.__getitem__, bounded))):
-            if x in self.ladders:
-                for lemma in self._unreachable(state, x):
-                    clause = self._clauses.denial(lemma)
-                    if tuple(clause) not in self._propagated:
-                        self._propagated.add(tuple(clause))
-                        self._theory.checked(lemma)
-                        self._lemmas.append(clause)
-
-    def _unreachable(self, state: State, x: Variable) -> Iterator[Lemma]:
-        row, intervals = dict(self._theory.definitions[x]), state.S.intervals
-        places = list(zip(row.values(), intervals.pick(row), strict=True))
-        for side in (LOWER, UPPER):
-            reasons = []
-            for a, interval in places:
-                if (
-                    end := interval.upper if (a > 0) == (side is LOWER) else interval.lower
-                ) is None:
-                    break
-                reasons.append((end, a))
-            else:
-                reach = sum([end.limit * a for end, a in reasons], ZERO)
-                literal = self.ladders.loosest_refuted(x, side, reach)
-                if literal is not None:
-                    refuted, own = (
-                        self._clauses.meanings[literal],
-                        intervals[x].tightest(side.opposite),
-                    )
-                    if own is None or refuted.admits(own.limit):
-                        yield [(refuted, ONE), *((end, abs(a)) for end, a in reasons)]

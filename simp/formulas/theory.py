@@ -41,8 +41,6 @@ from simp.strategy.reasonable import reasonable
 #: Bounds with positive weights that add up to a false inequality.
 Lemma: TypeAlias = Sequence[tuple[Bound, mpq]]
 
-_LONGEST_PROPAGATING_ROW = 4
-
 
 class NoAnswer(Exception):
     """The run has stopped short, and left everything in good order. Its `stop` says why."""
@@ -72,8 +70,6 @@ class Theory:
         #: The problem's own variables, by name.
         self.variables: dict[str, Variable] = {}
         self.definitions: dict[Variable, tuple[tuple[Variable, mpq], ...]] = {}
-        #: For a variable, the slacks with a short definition that mentions it.
-        self.short_rows: dict[Variable, list[Variable]] = {}
         #: The last state whose point was asked for, and a δ that is small enough there.
         self._pointed: tuple[State, mpq] | None = None
         self._names: dict[Variable, str] = {}
@@ -100,8 +96,6 @@ class Theory:
         row = tuple([(self.variable(x), a) for x, a in terms if a])
         slack = self._new(label or f"{self._prefix}{len(self.definitions) + 1}")
         self.definitions[slack] = row
-        for x, _ in row if len(row) <= _LONGEST_PROPAGATING_ROW else ():
-            self.short_rows.setdefault(x, []).append(slack)
         self._undeclared.append(Declaration(slack, row))
         return slack
 
@@ -153,9 +147,6 @@ class Theory:
         self.variables = {name: x for name, x in self.variables.items() if x < declared}
         self.definitions = {x: row for x, row in self.definitions.items() if x < declared}
         self._labels, self._undeclared = {x.name for x in state.variables}, []
-        self.short_rows = {
-            x: [s for s in own if s < declared] for x, own in self.short_rows.items()
-        }
         self._slacks.forget(lambda slack: slack >= declared)
 
     def clear(self) -> None:

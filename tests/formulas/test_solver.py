@@ -9,8 +9,12 @@ from hypothesis import strategies as st
 
 import simp
 from simp.errors import StrategyError
+from simp.formulas.atoms import Atoms
+from simp.formulas.clauses import Clauses
 from simp.formulas.theory import Theory
 from simp.lab import generate
+from simp.methods.simp import incremental
+from simp.strategy import reasonable
 from simp.testing import formulas, problems
 from tests.analysis.test_core import without_each_member
 from tests.certificates.test_verify import edit
@@ -206,11 +210,17 @@ def test_a_false_lemma_or_model_is_caught(monkeypatch):
         simp.solve("x >= 1 or x <= -1")
 
 
-def test_bound_propagation_spares_conflicts(monkeypatch):
-    text = "x >= 1; y >= 1;" + ";".join(f"x + {n} y <= {n} or z{n} >= 1" for n in range(1, 9))
-    with_it = simp.solve(text).stats.rules["Withdraw"]
-    monkeypatch.setattr("simp.formulas.theory._LONGEST_PROPAGATING_ROW", 0)
-    assert with_it < simp.solve(text).stats.rules["Withdraw"]
+def test_a_shared_chain_gives_clauses_of_a_size_in_proportion():
+    chain, xs = simp.boolean("p"), simp.variables([f"x{n}" for n in range(400)])
+    uses = [(chain := chain | (x >= 1)) | (x <= -1) for x in xs]
+    theory = Theory(incremental.prepare(simp.Problem.of([]), (), ()), reasonable, 0, False)
+    sizes = []
+    clauses = Clauses(Atoms(theory), lambda clause, _: sizes.append(len(clause)), merges=True)
+    for use in uses:
+        clauses.require(use)
+    clauses.complete()
+    assert 3 < max(sizes) < 40
+    assert sum(sizes) < 40 * len(uses)
 
 
 def test_a_model_of_a_formula_is_a_certificate(tmp_path):
