@@ -2,6 +2,7 @@
 
 import math
 import threading
+from itertools import compress, count
 from typing import TYPE_CHECKING, Any
 
 from simp.rules.extensions.rebase import Basis
@@ -18,7 +19,7 @@ else:
     highspy = load()
 
 _Status, _Model = highspy.HighsBasisStatus, highspy.HighsModelStatus
-_INTERIOR_POINT_FROM, _SHARE_OF_UNITS = 10_000, 0.12
+_INTERIOR_POINT_FROM, _SHARE_OF_UNITS, _WIDE = 10_000, 0.12, 20
 _OPTIONS: dict[str, str | int | float] = {
     "output_flag": False,
     "threads": 1,
@@ -43,7 +44,8 @@ def advise(state: State) -> Advice | None:
         highs.setOptionValue("solver", "simplex")
         highs.setOptionValue("presolve", "off")
         if highs.getModelStatus() == _Model.kInfeasible:
-            _set_costs(highs, [0.0] * len(model.costs))
+            for column in compress(count(), model.costs):
+                highs.changeColCost(column, 0.0)
         _run(highs)
     found = highs.getBasis()
     if not found.valid:
@@ -64,6 +66,10 @@ def advise(state: State) -> Advice | None:
 
 def _run_large(highs: highspy.Highs, model: FloatModel) -> None:
     """Where many coefficients are ±1, the simplex is mostly done in about one pivot a row."""
+    if len(model.columns) > _WIDE * len(model.rows):  # Presolving would take longer than solving.
+        highs.setOptionValue("presolve", "off")
+        _run(highs)
+        return
     units = sum(abs(math.frexp(value)[0]) == 0.5 for value in model.values[::16])
     if units * 16 > _SHARE_OF_UNITS * len(model.values):
         highs.setOptionValue("simplex_iteration_limit", 3 * len(model.rows) // 2 + 1000)
@@ -82,7 +88,9 @@ def _loaded(model: FloatModel) -> highspy.Highs:
         highs.setOptionValue(option, value)
     for limits in zip(*model.column_limits, strict=True):
         highs.addVar(*limits)
-    _set_costs(highs, model.costs)
+    # One by one, since an array of them would import NumPy.
+    for column in compress(count(), model.costs):
+        highs.changeColCost(column, model.costs[column])
     lp = highs.getLp()
     lp.sense_, lp.num_row_ = highspy.ObjSense.kMaximize, len(model.rows)
     lp.row_lower_, lp.row_upper_ = model.row_limits
@@ -91,12 +99,6 @@ def _loaded(model: FloatModel) -> highspy.Highs:
     matrix.start_, matrix.index_, matrix.value_ = model.starts, model.indices, model.values
     highs.passModel(lp)
     return highs
-
-
-def _set_costs(highs: highspy.Highs, costs: list[float]) -> None:
-    """One by one, since an array of them would import NumPy."""
-    for column, cost in enumerate(costs):
-        highs.changeColCost(column, cost)
 
 
 def _current_basis(state: State, model: FloatModel) -> highspy.HighsBasis:
