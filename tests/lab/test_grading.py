@@ -118,6 +118,7 @@ def test_runs_are_accepted_and_any_one_fault_is_found(tmp_path_factory, method, 
         ("x + y = 1; 2x = 4", "gauss", "AddMultiple(R2, R1, 2)", "c = -2 clears x, and 2 does not"),
         ("x + y = 1; 2x = 4", "gauss", "AddMultiple(R2, R1, -2)\n-2y = 3", "R2, is -2 y = 2"),
         ("x + y = 1; 2x = 4", "gauss", "R2 = [2 0 | 5]", "R2 is [2 0 | 4]"),
+        ("x = 1; x = 0", "gauss", "AddMultiple(R2, R1, -1)\nR2: 0 = 1", "R2 is 0 = -1"),
     ],
 )
 def test_the_last_line_is_wrong_and_is_told_why(problem, method, derivation, message):
@@ -141,6 +142,12 @@ def test_the_ways_to_write_one_thing():
         x = 3, y = 0
     """
     assert str(grade("x + y > 2", text)) == "valid: 4 steps to sat"
+
+
+@pytest.mark.parametrize("row", ["R2: 0 = -1", "0 = -1", "-1 = 0", "0 x = -1"])
+def test_a_row_without_unknowns_keeps_its_sign(row):
+    found = grade("x = 1; x = 0", f"AddMultiple(R2, R1, -1)\n{row}", method="gauss")
+    assert found.verdict == "incomplete"
 
 
 def test_a_strategy_can_be_required():

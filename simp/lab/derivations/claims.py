@@ -132,7 +132,8 @@ class Claims:
     def _require_relation(self, claim: str) -> None:
         labelled = re.fullmatch(r"(\w+)\s*:(.*)", claim)
         left, relation, right = self._notation.relation(labelled[2] if labelled else claim)
-        if relation == "=" and value_of(left) is not None:
+        # The row goes on the left, and a row without unknowns is 0.
+        if relation == "=" and value_of(left) is not None and value_of(right) in (None, ZERO):
             left, right = right, left
         named = _lone_variable(left)
         x, E = self._instance.variables.get(named or ""), equations_of(self._state)
