@@ -136,14 +136,16 @@ def _verify_point(problem: Problem, point: Point, what: str, closure: bool) -> N
     numerators, unit = over_one_denominator(point)
     for constraint in chain(problem.bounds, problem.constraints):
         terms, lower, upper = constraint.terms, constraint.lower, constraint.upper
-        if len(terms) == 1:
-            value, scale = terms[0][1] * point[terms[0][0]], 1
-        else:
-            value, scale = evaluate(terms, numerators), unit
+        is_single = len(terms) == 1
+        if not is_single:
+            value = evaluate(terms, numerators)
+        elif value := point[terms[0][0]]:
+            value *= terms[0][1]
         for side, limit in ((LOWER, lower), (UPPER, upper)):
             if limit is not None:
-                gap = (limit.value * scale - value) if side > 0 else (value - limit.value * scale)
-                if gap < 0 or (limit.strict and not closure and not gap):
+                end = limit.value if is_single else limit.value * unit
+                is_beyond = value > end if side is UPPER else value < end
+                if is_beyond or (limit.strict and not closure and value == end):
                     raise CheckFailed(
                         f"{what} violates the {side.word} side of {constraint.name!r}"
                     )
@@ -190,7 +192,7 @@ def dual_summands(
     summands, is_maximum = [], objective.sign > 0
     for constraint, weight in weighted:
         if weight:
-            side = UPPER if (weight > 0) == is_maximum else LOWER
+            side = UPPER if (weight > ZERO) == is_maximum else LOWER
             if (limit := constraint.limit(side)) is None:
                 raise CheckFailed(f"the duals need a {side.word} limit on {constraint.name!r}")
             summands.append((constraint, side, limit, weight))

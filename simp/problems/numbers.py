@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numbers
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from decimal import Context, Decimal
 from fractions import Fraction
 from operator import attrgetter, mul
-from typing import NamedTuple, TypeAlias, TypeVar, cast
+from typing import Generic, NamedTuple, TypeAlias, TypeVar, cast
 
 from gmpy2 import lcm, mpq, mpz
 
@@ -20,12 +20,24 @@ MAX_EXPONENT = 10_000
 MAX_DIGITS = 1_000_000
 
 Key = TypeVar("Key")
+T = TypeVar("T")
 Number: TypeAlias = int | float | str | Fraction | Decimal | mpq
 
 _DECIMAL = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([+-]?)0*([0-9]+))?")
 _PLAIN = re.compile(r"-?(?:[0-9]+\.?|\.[0-9])[0-9]*")
 _NUMERATOR, _DENOMINATOR = attrgetter("numerator"), attrgetter("denominator")
 _RATIO = re.compile(r"(-?[0-9]+)(?:/(0*[1-9][0-9]*))?")
+
+
+class Memo(dict[Key, T], Generic[Key, T]):
+    """A function's values. A matrix has few distinct numbers, and to look one up is quickest."""
+
+    def __init__(self, function: Callable[[Key], T]) -> None:
+        self._function = function
+
+    def __missing__(self, key: Key) -> T:
+        value = self[key] = self._function(key)
+        return value
 
 
 def rounded(value: mpq, digits: int) -> Decimal:

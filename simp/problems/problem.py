@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
+from functools import cached_property
 from itertools import chain, count
 from typing import Any
 
@@ -75,7 +76,7 @@ class Problem:
         if self.booleans and (both := set(self.booleans).intersection(self.variables)):
             raise InputError(f"{min(both)!r} is used both as a Boolean variable and as a number")
 
-    @property
+    @cached_property
     def is_conjunction(self) -> bool:
         """There are only constraints, so that ⇒SIMP can take the problem as it is."""
         return not (

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, TypeAlias, cast
 from gmpy2 import mpq, mpz
 
 from simp.problems.constraints import show_sum
-from simp.problems.numbers import ONE, over_one_denominator
+from simp.problems.numbers import ONE, Memo, over_one_denominator
 from simp.state.bounds import show_set
 from simp.state.linear_systems import IntegerSystem
 from simp.state.linear_systems.lifting import Integers
@@ -158,6 +158,12 @@ def moved_values(
     return moved
 
 
+def _whole(number: mpq) -> mpz:
+    if number.denominator != 1:
+        raise ValueError
+    return number.numerator
+
+
 class Original:
     """The equations that every basis of a run refers to, as `scale · slack = integers · x`."""
 
@@ -165,8 +171,14 @@ class Original:
         self.E = E
         self.scales: dict[int, mpz] = {}
         self.rows: dict[int, Integers] = {}
+        whole, one = Memo(_whole).__getitem__, mpz(1)
         for x in E.dependents():
-            self.rows[x], self.scales[x] = over_one_denominator(cast(Mapping[int, mpq], E.row(x)))
+            row = cast(Mapping[int, mpq], E.row(x))
+            try:
+                self.rows[x] = dict(zip(row, map(whole, row.values()), strict=True))
+                self.scales[x] = one
+            except ValueError:
+                self.rows[x], self.scales[x] = over_one_denominator(row)
         # A strategy and then the rule ask about the same basis, and share its factorisation.
         self.system = lru_cache(maxsize=1)(self._kernel)
 

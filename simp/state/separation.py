@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from operator import itemgetter
 from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
 from attrs import frozen
@@ -23,6 +24,8 @@ Slack = TypeVar("Slack")
 _Sum: TypeAlias = list[tuple[str, mpq]]
 #: Makes a named tuple in a third of the time that its class takes.
 _new = tuple.__new__
+_NAME, _COEFFICIENT = itemgetter(0), itemgetter(1)
+_UNITS = {ONE, -ONE}
 
 
 class Origin(NamedTuple):
@@ -88,9 +91,11 @@ class Slacks(Generic[Slack]):
 
     def carrier(self, terms: _Sum) -> tuple[Slack, mpq]:
         """A slack and a scale such that terms = scale · slack."""
-        scale = _content([a for _, a in terms])
-        coprime = terms if scale is ONE else [(x, a / scale) for x, a in terms]
-        names = frozenset([x for x, _ in terms])
+        distinct, coprime = set(map(_COEFFICIENT, terms)), terms
+        if (scale := _content(distinct)) is not ONE:
+            scaled = {a: a / scale for a in distinct}
+            coprime = [(x, scaled[a]) for x, a in terms]
+        names = frozenset(map(_NAME, terms))
         if names not in self._known:  # Then no numbers need hashing.
             self._known[names] = [(slack := self._define(coprime), coprime)]
             return slack, scale
@@ -133,7 +138,7 @@ def separate(
     one = [fresh_name("one", taken)] if given.have_constants else []
     carried += [(variable_bound(x, ONE, ONE), True, x, ONE) for x in one]
     for constraint in given.others:
-        terms = [term for term in constraint.terms if term[1]]
+        terms = list(filter(_COEFFICIENT, constraint.terms))
         if len(terms) == 1:
             carried.append((constraint, False, *terms[0]))
         elif terms or not constraint.admits(ZERO):
@@ -144,7 +149,8 @@ def separate(
     goal = None
     if (objective := problem.objective) is not None:
         goal = fresh_name("z", taken)
-        definitions[goal] = [(x, a * objective.sign) for x, a in objective.terms if a]
+        costs = list(filter(_COEFFICIENT, objective.terms))
+        definitions[goal] = costs if objective.sign > 0 else [(x, -a) for x, a in costs]
 
     fresh = [*one, *definitions]
     independent = [x for x in problem.variables if x not in given.sums]
@@ -179,10 +185,9 @@ def separate(
     return Separation(problem, start, variables, introduced, carriers, origins, given)
 
 
-def _content(coefficients: list[mpq]) -> mpq:
+def _content(distinct: set[mpq]) -> mpq:
     """The positive factor whose removal leaves coprime integers."""
-    if not coefficients:
+    if distinct <= _UNITS:
         return ONE
-    distinct = dict(zip(map(id, coefficients), coefficients, strict=True)).values()
     content = mpq(gcd(*[a.numerator for a in distinct]), lcm(*[a.denominator for a in distinct]))
     return ONE if content == 1 else content

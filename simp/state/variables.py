@@ -18,7 +18,7 @@ class Variable(int):
     name: str
 
     def __new__(cls, rank: int, name: str) -> Variable:
-        variable = super().__new__(cls, rank)
+        variable = int.__new__(cls, rank)
         variable.name = name
         return variable
 

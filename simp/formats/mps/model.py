@@ -19,7 +19,7 @@ from simp.problems.constraints import (
     Side,
     variable_bound,
 )
-from simp.problems.numbers import ONE, ZERO, excerpt, parse_quotient
+from simp.problems.numbers import ONE, ZERO, Memo, excerpt, parse_quotient
 from simp.problems.problem import Problem
 
 _SENSES: dict[str, Sense] = {
@@ -72,7 +72,7 @@ class MpsModel:
         self._upper_lines: dict[str, int] = {}
         self._values: dict[str, dict[str, tuple[Extended, int]]] = {"RHS": {}, "RANGES": {}}
         self._first_sets: dict[str, str] = {}
-        self._coefficients: dict[str, mpq] = {}
+        self._coefficients, self._ends = Memo(parse_quotient), Memo(parse_extended)
 
     @property
     def warnings(self) -> list[tuple[str, int]]:
@@ -123,12 +123,10 @@ class MpsModel:
                     f"column {column!r} has two entries in row {fields[index]!r}", index
                 )
             spelling = fields[index + 1]
-            if spelling not in self._coefficients:
-                try:
-                    self._coefficients[spelling] = parse_quotient(spelling)
-                except InputError as error:
-                    _refuse_number(error, spelling, index + 1)
-            row[column] = self._coefficients[spelling]
+            try:
+                row[column] = self._coefficients[spelling]
+            except InputError as error:
+                _refuse_number(error, spelling, index + 1)
 
     def plain_entries(self, lines: Iterable[tuple[int, str]]) -> tuple[int, str]:
         """Take in lines of COLUMNS for as long as they are ordinary. Returns the first other one.
@@ -142,9 +140,7 @@ class MpsModel:
                 fields = line.split()
                 if len(fields) not in (3, 5) or line[0] != " " or not line.isascii():
                     break
-                column, row, spelling = fields[0], rows[fields[1]], fields[2]
-                if spelling not in known:
-                    known[spelling] = parse_quotient(spelling)
+                column, row, coefficient = fields[0], rows[fields[1]], known[fields[2]]
                 if column != latest:
                     if self._in_markers and column not in columns:
                         self._marked[column] = number
@@ -154,10 +150,8 @@ class MpsModel:
                 if len(fields) == 5:
                     if (other := rows[fields[3]]) is row or column in other:
                         break
-                    if fields[4] not in known:
-                        known[fields[4]] = parse_quotient(fields[4])
                     other[latest] = known[fields[4]]
-                row[latest] = known[spelling]
+                row[latest] = coefficient
                 self.line = number
             else:
                 line = ""
@@ -201,7 +195,13 @@ class MpsModel:
         for index in self._pairs(fields, int(has_set_name)):
             if fields[index] in values:
                 raise FieldError(f"row {fields[index]!r} has two entries in {section}", index)
-            values[fields[index]] = _extended(fields, index + 1), self.line
+            values[fields[index]] = self._extended(fields, index + 1), self.line
+
+    def _extended(self, fields: list[str], index: int) -> Extended:
+        try:
+            return self._ends[fields[index]]
+        except InputError as error:
+            _refuse_number(error, fields[index], index)
 
     def _is_first_set(self, section: str, name: str) -> bool:
         """A line without a name goes on with the set above."""
@@ -231,7 +231,7 @@ class MpsModel:
             return
         for side in _BOUNDS_WITH_VALUE[kind]:
             try:
-                limits[side] = finite_limit(_extended(fields, index + 1), side)
+                limits[side] = finite_limit(self._extended(fields, index + 1), side)
             except InputError as error:
                 raise FieldError(error.cause, index + 1) from None
         self._upper_lines[fields[index]] = self.line
@@ -265,6 +265,11 @@ class MpsModel:
     def _constraint(self, name: str) -> Constraint:
         kind = self._kinds[name]
         right, line = self._values["RHS"].get(name, (ZERO, self.line))
+        if name not in self._values["RANGES"] and not isinstance(right, Side):
+            end, terms = Limit(right), tuple(self._rows[name].items())
+            return Constraint(
+                terms, None if kind == "L" else end, None if kind == "G" else end, name
+            )
         ends: dict[Side, Extended] = dict.fromkeys(_SIDES_OF_ROW[kind], right)
         if name in self._values["RANGES"]:
             width, _ = self._values["RANGES"][name]
@@ -316,15 +321,10 @@ class MpsModel:
 
 def _before_comment(fields: list[str], names: Container[str]) -> list[str]:
     """After the set's name, `$` opens a comment unless it opens a known name."""
+    if "$" not in "".join(fields):
+        return fields
     comments = (i for i, field in enumerate(fields) if i and field[0] == "$" and field not in names)
     return fields[: next(comments, len(fields))]
-
-
-def _extended(fields: list[str], index: int) -> Extended:
-    try:
-        return parse_extended(fields[index])
-    except InputError as error:
-        _refuse_number(error, fields[index], index)
 
 
 def _refuse_number(error: InputError, spelling: str, field: int) -> NoReturn:

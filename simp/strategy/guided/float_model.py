@@ -1,7 +1,7 @@
 """A state as a linear program in floats, scaled so that floats can hold it."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from itertools import pairwise, repeat
 from operator import mul
@@ -9,7 +9,7 @@ from operator import mul
 from attrs import define, field
 from gmpy2 import mpq
 
-from simp.problems.numbers import ONE, ZERO
+from simp.problems.numbers import ONE, ZERO, Memo
 from simp.rules.optimisation import improving_variables
 from simp.state.quintuple import State
 from simp.state.values import Value, magnitude, parts
@@ -44,9 +44,10 @@ def _matrix(state: State, slacks_as_columns: bool) -> FloatModel:
     rows = [x for x in E.dependents() if x != state.goal]
     model = FloatModel([*E.independents(), *(rows if slacks_as_columns else ())], rows)
     position = {x: j for j, x in enumerate(model.columns)}
+    as_float = Memo[mpq, float](float).__getitem__
     for x in rows:
         row = E.row(x)
-        model.scales[x], floats = _scaled(list(row.values()))
+        model.scales[x], floats = _scaled(row.values(), as_float)
         model.indices += map(position.__getitem__, row)
         model.values += floats
         if slacks_as_columns:
@@ -56,13 +57,16 @@ def _matrix(state: State, slacks_as_columns: bool) -> FloatModel:
     return model
 
 
-def _scaled(numbers: Sequence[mpq]) -> tuple[mpq, list[float]]:
+def _scaled(
+    numbers: Collection[mpq], as_float: Callable[[mpq], float] = float
+) -> tuple[mpq, list[float]]:
     """A power of 2 that brings the numbers near 1, and the floats that they then are."""
     if not numbers:
         return ONE, []
     with suppress(OverflowError):
-        floats = list(map(float, numbers))
-        most, least = max(map(abs, floats)), min(map(abs, floats))
+        floats = list(map(as_float, numbers))
+        distinct = list(map(abs, set(floats)))
+        most, least = max(distinct), min(distinct)
         if 1e-150 < least <= most < 1e150:  # the usual case, and much faster
             if not (power := _power(math.log2(most), math.log2(least))):
                 return ONE, floats
@@ -103,7 +107,7 @@ def overview(state: State) -> FloatModel:
         state, model.rows, lambda x, limit: parts(limit)[0] * model.scales[x]
     )
     goal = {} if state.goal is None else state.E.original.E.row(state.goal)
-    costs = dict(zip(goal, _scaled(list(goal.values()))[1], strict=True))
+    costs = dict(zip(goal, _scaled(goal.values())[1], strict=True))
     model.costs = [costs.get(x, 0.0) for x in model.columns]
     return model
 
