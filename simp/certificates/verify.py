@@ -137,10 +137,7 @@ def _verify_point(problem: Problem, point: Point, what: str, closure: bool) -> N
     for constraint in chain(problem.bounds, problem.constraints):
         terms, lower, upper = constraint.terms, constraint.lower, constraint.upper
         is_single = len(terms) == 1
-        if not is_single:
-            value = evaluate(terms, numerators)
-        elif value := point[terms[0][0]]:
-            value *= terms[0][1]
+        value = terms[0][1] * point[terms[0][0]] if is_single else evaluate(terms, numerators)
         for side, limit in ((LOWER, lower), (UPPER, upper)):
             if limit is not None:
                 end = limit.value if is_single else limit.value * unit

@@ -30,7 +30,7 @@ _RATIO = re.compile(r"(-?[0-9]+)(?:/(0*[1-9][0-9]*))?")
 
 
 class Memo(dict[Key, T], Generic[Key, T]):
-    """A function's values. A matrix has few distinct numbers, and to look one up is quickest."""
+    """A function's values, for the few distinct numbers of a matrix. Quicker than `cache`."""
 
     def __init__(self, function: Callable[[Key], T]) -> None:
         self._function = function

@@ -25,7 +25,6 @@ _Sum: TypeAlias = list[tuple[str, mpq]]
 #: Makes a named tuple in a third of the time that its class takes.
 _new = tuple.__new__
 _NAME, _COEFFICIENT = itemgetter(0), itemgetter(1)
-_UNITS = {ONE, -ONE}
 
 
 class Origin(NamedTuple):
@@ -187,7 +186,7 @@ def separate(
 
 def _content(distinct: set[mpq]) -> mpq:
     """The positive factor whose removal leaves coprime integers."""
-    if distinct <= _UNITS:
+    if not distinct:
         return ONE
     content = mpq(gcd(*[a.numerator for a in distinct]), lcm(*[a.denominator for a in distinct]))
     return ONE if content == 1 else content

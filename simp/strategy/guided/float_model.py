@@ -44,10 +44,10 @@ def _matrix(state: State, slacks_as_columns: bool) -> FloatModel:
     rows = [x for x in E.dependents() if x != state.goal]
     model = FloatModel([*E.independents(), *(rows if slacks_as_columns else ())], rows)
     position = {x: j for j, x in enumerate(model.columns)}
-    as_float = Memo[mpq, float](float).__getitem__
+    convert = Memo[mpq, float](float).__getitem__
     for x in rows:
         row = E.row(x)
-        model.scales[x], floats = _scaled(row.values(), as_float)
+        model.scales[x], floats = _scaled(row.values(), convert)
         model.indices += map(position.__getitem__, row)
         model.values += floats
         if slacks_as_columns:
@@ -58,13 +58,13 @@ def _matrix(state: State, slacks_as_columns: bool) -> FloatModel:
 
 
 def _scaled(
-    numbers: Collection[mpq], as_float: Callable[[mpq], float] = float
+    numbers: Collection[mpq], convert: Callable[[mpq], float] = float
 ) -> tuple[mpq, list[float]]:
     """A power of 2 that brings the numbers near 1, and the floats that they then are."""
     if not numbers:
         return ONE, []
     with suppress(OverflowError):
-        floats = list(map(as_float, numbers))
+        floats = list(map(convert, numbers))
         distinct = list(map(abs, set(floats)))
         most, least = max(distinct), min(distinct)
         if 1e-150 < least <= most < 1e150:  # the usual case, and much faster
