@@ -7,10 +7,12 @@ from importlib import import_module
 from pathlib import Path
 
 import pytest
+from attrs import evolve
 
 import simp
-from simp.lab import Comparison
-from tests.places import ROOT
+from simp.lab import Comparison, tune
+from tests.places import EXAMPLES, ROOT
+from tests.released import behaviour
 from tests.released.surface import (
     describe,
     describe_flag,
@@ -24,7 +26,7 @@ RELEASES = [json.loads(file.read_text()) for file in sorted(Path(__file__).paren
 
 
 def released(section):
-    entries = [entry for release in RELEASES for entry in release[section].items()]
+    entries = [entry for release in RELEASES for entry in release.get(section, {}).items()]
     return pytest.mark.parametrize(("name", "then"), entries, ids=[name for name, _ in entries])
 
 
@@ -116,7 +118,40 @@ def test_each_stored_file_is_unchanged_and_opens_whole(name, then, tmp_path):
         rows = Comparison.load(tmp_path / "experiment").rows
         assert [[*row.key, row.status, row.steps, row.pivots] for row in rows] == then["rows"]
         return
+    if "trials" in then:
+        shutil.copy(file, tmp_path)
+        seen = [EXAMPLES / f"{stem}.simp" for stem in ("wedge", "beale_dual", "three_halfplanes")]
+        options = {"unseen": EXAMPLES / "kuhn.simp", "feasibility": True, "trials": 1, "jobs": 1}
+        options["timeout"] = 3.0
+        assert tune(seen, output=tmp_path / "tuned.py", **options).trials == then["trials"]
+        return
     report = simp.check(file)
     assert [report.verdict, report.status, report.steps] == then["report"]
     if file.suffix == ".jsonl":
-        assert len(list(simp.read_trace(file).steps())) == report.steps
+        assert len(list(simp.read_trace(file).steps())) == then.get("moves", report.steps)
+
+
+@pytest.mark.parametrize(
+    ("name", "code"),
+    [
+        ("own_rule", {"rules": f"{EXAMPLES}/propagation.py:Propagate"}),
+        ("own_calculus", {"method": f"{EXAMPLES}/fourier_motzkin.py:calculus"}),
+        ("borrowed_rule", {"rules": evolve(simp.rules.FixDepVarGeq, name="Picky")}),
+    ],
+)
+def test_a_stored_trace_is_still_what_its_code_gives(name, code):
+    assert simp.check(ROOT / "traces" / "version-2" / f"{name}.jsonl", **code).verdict == "valid"
+
+
+@pytest.mark.filterwarnings("ignore::simp.NoEffectWarning")
+@released("runs")
+def test_each_strategy_takes_the_steps_that_it_took(name, then):
+    [gallery] = [release["gallery"] for release in RELEASES if "gallery" in release]
+    files = [EXAMPLES / file for file in gallery]
+    assert behaviour.digest(behaviour.steps_of(*name.split(), files)) == then
+
+
+@released("walks")
+def test_the_rules_have_the_moves_and_successors_that_they_had(name, then):
+    seeds = range(int(name), int(name) + 100)
+    assert behaviour.digest(line for seed in seeds for line in behaviour.walk(seed)) == then
