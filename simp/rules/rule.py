@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import islice
 from typing import Any, Generic, NamedTuple, Self, TypeAlias, cast
 
 from attrs import field, frozen
@@ -15,6 +17,8 @@ from simp.state.operations import Operation
 from simp.state.variables import Variable
 
 Exchanges: TypeAlias = tuple[tuple[Variable, Variable], ...]
+
+DESCRIBED = "This rule is written in Python, so its printed form is only its author's description."
 
 
 class Condition(NamedTuple):
@@ -39,6 +43,40 @@ def _conditions(given: Iterable[Condition]) -> tuple[Condition, ...]:
     if not all(isinstance(pair, tuple) and len(pair) == 2 for pair in listed):
         raise OwnCodeError("each condition of a rule is Condition(text, test)")
     return tuple([pair if isinstance(pair, Condition) else Condition(*pair) for pair in listed])
+
+
+def plain_name(name: str) -> str:
+    """A rule's name as traces spell it, from any way in which users do."""
+    plain = name.replace("≤", "<=").replace("≥", ">=")
+    return plain[:-3] + {"Leq": "<=", "Geq": ">="}.get(plain[-3:], plain[-3:])
+
+
+class Text(ABC):
+    """The text that a rule is compiled from. `str` gives it, with its definitions."""
+
+    #: The arguments of each move in a state, lazily.
+    solutions: Callable[[Any], Iterator[tuple[Any, ...]]]
+    #: Both get a state and the arguments of a move.
+    applies: Callable[..., bool]
+    effect: Callable[..., Any]
+    #: By a parameter's name: `Rule.arguments_with` for it.
+    finders: Mapping[str | None, Callable[[Any, Any], list[tuple[Any, ...]]]]
+
+    @abstractmethod
+    def is_text_of(self, rule: Rule) -> bool:
+        """False for a variant that `attrs.evolve` has changed."""
+
+    @abstractmethod
+    def side_conditions(self) -> list[str]:
+        """In the signs of the notes, however the file spells them."""
+
+    @abstractmethod
+    def legend(self) -> list[str]:
+        """Each definition that the rule calls."""
+
+    @abstractmethod
+    def filled(self, state: Any, arguments: tuple[Any, ...]) -> list[str]:
+        """The side conditions, with the values of this move in the place of their names."""
 
 
 @frozen(eq=False, repr=False, kw_only=True)
@@ -70,6 +108,14 @@ class Rule(Generic[StateT]):
 
     positions: Mapping[str, int] = field(init=False)
 
+    #: None for a rule in Python, whose printed form is only its author's description.
+    text: Text | None = field(init=False)
+
+    @text.default
+    def _text(self) -> Text | None:
+        text = getattr(self.effect, "text", None)
+        return text if isinstance(text, Text) and text.is_text_of(self) else None
+
     @positions.default
     def _positions(self) -> Mapping[str, int]:
         return {name: position for position, name in enumerate(self.parameters)}
@@ -88,11 +134,32 @@ class Rule(Generic[StateT]):
 
     def moves(self, state: StateT) -> Iterator[Move[StateT]]:
         """Every way in which the rule applies."""
+        if self.text is not None:
+            yield from (Move(self, arguments) for arguments in self.text.solutions(state))
+            return
         for arguments in self.search(state):
             if self.failed_condition(state, arguments) is None:
                 yield Move(self, arguments)
 
+    def arguments_with(
+        self, state: StateT, parameter: str | None = None, value: object = None
+    ) -> list[tuple[Any, ...]]:
+        """The arguments of each move in which that parameter has that value, in no set order.
+
+        If the rule has no such parameter, they are those of its first move.
+        """
+        if self.text is not None:
+            return self.text.finders[parameter](state, value)
+        if parameter is None or parameter not in self.positions:
+            return [move.arguments for move in islice(self.moves(state), 1)]
+        position = self.positions[parameter]
+        proposed = [(value,)] if len(self.positions) == 1 else self.search(state)
+        wanted = (arguments for arguments in proposed if arguments[position] == value)
+        return [own for own in wanted if self.failed_condition(state, own) is None]
+
     def failed_condition(self, state: StateT, arguments: tuple[Any, ...]) -> str | None:
+        if self.text is not None and self.text.applies(state, *arguments):
+            return None
         for text, holds in self._conditions:
             if not holds(state, *arguments):
                 return text
@@ -118,6 +185,8 @@ class Rule(Generic[StateT]):
         if not self.takes(arguments):
             due = ", ".join(f"{name}: {kind.__name__}" for name, kind in self.parameters.items())
             raise IllegalMove(repr(Move(self, arguments)), f"its arguments are ({due})")
+        if self.text is not None and self.text.applies(state, *arguments):
+            return cast(StateT, self.text.effect(state, *arguments))
         failed = self.failed_condition(state, arguments)
         if failed is not None:
             raise IllegalMove(repr(Move(self, arguments)), failed)
@@ -126,15 +195,25 @@ class Rule(Generic[StateT]):
     def __repr__(self) -> str:
         return self.title
 
+    @property
+    def printed_conditions(self) -> list[str]:
+        """The side conditions as every printed form shows them."""
+        if self.text is not None:
+            return self.text.side_conditions()
+        return [condition.text for condition in self.side_conditions]
+
     def _repr_html_(self) -> str:
-        conditions = "".join(element("li", condition.text) for condition in self.side_conditions)
+        conditions = "".join(element("li", text) for text in self.printed_conditions)
         form = element("div", f"{self.premise} {self.arrow} {self.conclusion}")
-        return in_notebook(element("strong", self.title), form, f"<ul>{conditions}</ul>")
+        remarks = [f"define {line}" for line in self.text.legend()] if self.text else [DESCRIBED]
+        below = (element("div", remark) for remark in remarks)
+        return in_notebook(element("strong", self.title), form, f"<ul>{conditions}</ul>", *below)
 
     def __str__(self) -> str:
         lines = [self.title, f"  {self.premise} {self.arrow} {self.conclusion}"]
-        for position, condition in enumerate(self.side_conditions):
-            lines.append(f"  {'and' if position else 'if '} {condition.text}")
+        for position, text in enumerate(self.printed_conditions):
+            lines.append(f"  {'and' if position else 'if '} {text}")
+        lines += [f"  define {line}" for line in self.text.legend()] if self.text else []
         return "\n".join(lines)
 
 

@@ -58,6 +58,10 @@ class Interval:
     def tightest(self, side: Side) -> Bound | None:
         return self.upper if side is UPPER else self.lower
 
+    @property
+    def ends(self) -> list[Bound]:
+        return [end for end in (self.lower, self.upper) if end is not None]
+
     def violated_by(self, value: Value) -> Bound | None:
         """The tightest bound that the value violates."""
         if self.lower is not None and value < self.lower.limit:

@@ -15,6 +15,7 @@ from simp.errors import InputError
 from simp.problems.constraints import LOWER, UPPER, Side
 from simp.problems.numbers import ONE, ZERO
 from simp.state.bounds import (
+    NOTHING_PENDING,
     Bound,
     Established,
     Interval,
@@ -198,6 +199,23 @@ class State:
         B, S = self.B.without(bound), self.S.including(bound)
         return State(
             self.E, B, self.beta, S, s, violated, self.clashing, self.goal, self.resumption
+        )
+
+    def establish_all(self) -> State:
+        """Move every bound from B to S."""
+        bounds = list(self.B)
+        values = zip(bounds, self.beta.pick([bound.variable for bound in bounds]), strict=True)
+        beyond = [x for (x, side, c), value in values if (value > c if side > 0 else value < c)]
+        return State(
+            self.E,
+            NOTHING_PENDING,
+            self.beta,
+            self.S.union(bounds),
+            self.s,
+            self.violated.union(beyond),
+            self.clashing,
+            self.goal,
+            self.resumption,
         )
 
     def pivot(self, x: Variable, y: Variable) -> State:

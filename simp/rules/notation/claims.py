@@ -1,0 +1,94 @@
+"""From an invariant's or a measure's tree to an `Invariant`."""
+
+from functools import cached_property
+from typing import Any
+
+from simp.rules.notation.checking import ALWAYS_KNOWN, Checker
+from simp.rules.notation.evaluating import Evaluator
+from simp.rules.notation.printing import spelled
+from simp.rules.notation.reader import declarations_in
+from simp.rules.notation.tree import (
+    CONDITION,
+    NUMBER,
+    Claim,
+    Definition,
+    Definitions,
+    Node,
+    mistake,
+)
+from simp.state.invariant import Invariant, Trail
+from simp.state.quintuple import State
+
+
+class ClaimText:
+    """Calling it says what is wrong with a state, or with the step to it."""
+
+    def __init__(self, tree: Claim, definitions: Definitions) -> None:
+        self.tree, checker = tree, Checker(definitions)
+        self.is_measure = tree.keyword == "measure"
+        #: Of a measure, in their lexicographic order.
+        self.terms: tuple[Node, ...] = (
+            tree.body.parts if tree.body.kind == "tuple" else (tree.body,)
+        )
+        for term in self.terms if self.is_measure else ():
+            checker.check(term, NUMBER, dict(ALWAYS_KNOWN))
+        if (condition := tree.given if self.is_measure else tree.body) is not None:
+            check_closed(condition, checker)
+        self.definitions, self._reads = list(checker.called.values()), tuple(sorted(checker.reads))
+        #: It says nothing of problems without an objective.
+        self.needs_goal = "goal" in checker.reads
+
+    def __str__(self) -> str:
+        return spelled.declarations(*self.definitions, self.tree)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _text_of_claim, (str(self), self.tree.at[0])
+
+    def invariant(self) -> Invariant[Any]:
+        statement = " ".join(spelled.declaration(self.tree._replace(name="I")).split()[2:])
+        if self.is_measure:
+            statement += "" if self.tree.under else " falls"
+            return Invariant(self.tree.name, statement, self, of_step=True)
+        return Invariant(self.tree.name, statement, self, self._reads)
+
+    @cached_property
+    def _evaluator(self) -> Evaluator:
+        return Evaluator({own.name: own for own in self.definitions}, uses_indexes=False)
+
+    def __call__(self, state: State, trail: Trail[State]) -> str | None:
+        if self.needs_goal and state.goal is None:
+            return None
+        if self.is_measure:
+            return self._rise(state, trail)
+        if self._evaluator.holds(self.tree.body, state, {}):
+            return None
+        from simp.rules.notation.explaining import Explainer
+
+        explainer = Explainer(self._evaluator, state)
+        return explainer.sentence(explainer.facts(self.tree.body, {})) or "it is false"
+
+    def _rise(self, state: State, trail: Trail[State]) -> str | None:
+        before, tree, evaluator = trail.before, self.tree, self._evaluator
+        if before is None or (tree.under and trail.rule not in tree.under):
+            return None
+        if tree.given is not None and not evaluator.holds(tree.given, before, {}):
+            return None
+        then, now = ([evaluator.value(t, s, {}) for t in self.terms] for s in (before, state))
+        return None if now < then else f"it goes from {_shown(then)} to {_shown(now)}"
+
+
+def check_closed(condition: Node, checker: Checker) -> None:
+    known = dict(ALWAYS_KNOWN)
+    checker.check(condition, CONDITION, known)
+    if free := [name for name in known if name not in ALWAYS_KNOWN]:
+        raise mistake(f"{free[0]} is free here; use `for all` or `there is`", condition.at)
+
+
+def _shown(values: list[object]) -> str:
+    return str(values[0]) if len(values) == 1 else f"({', '.join(map(str, values))})"
+
+
+def _text_of_claim(text: str, source: str) -> ClaimText:
+    *definitions, tree = declarations_in(text, source)
+    assert isinstance(tree, Claim)
+    return ClaimText(tree, {own.name: own for own in definitions if isinstance(own, Definition)})

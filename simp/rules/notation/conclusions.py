@@ -1,0 +1,128 @@
+"""The operations that lead from a rule's premise to its conclusion."""
+
+from collections.abc import Iterator, Mapping
+
+from simp.rules.notation.printing import spelled
+from simp.rules.notation.tree import MOST_DEPTH, Node, mistake, name_of, shape
+
+_PARTS = ("E", "B", "β", "S")
+
+
+def premise_conditions(premise: tuple[Node, ...]) -> list[Node]:
+    """What it takes for a state to have that shape."""
+    *parts, s = premise
+    conditions = []
+    if s.kind == "status":
+        conditions.append(Node("compare", ("=", Node("name", ("s",), s.at), s), s.at))
+    elif name_of(s) != "s":
+        raise mistake("the last part of a premise is s or a status", s.at)
+    for name, part in zip(_PARTS, parts, strict=True):
+        match part:
+            case Node("name", (found,)) if found == name:
+                pass
+            case Node("∅") if name in "BS":
+                conditions.append(Node("empty", (name, "="), part.at))
+            case Node("⊎", (Node("name", (found,)), Node("bounds", (bound,)))) if (
+                found == name and name in "BS"
+            ):
+                conditions.append(Node("member", (bound, name), bound.at))
+            case _:
+                forms = f"{name}, ∅ or {name} ⊎ {{x ∘ c}}" if name in "BS" else name
+                raise mistake(f"this part of a premise is {forms}", part.at)
+    return conditions
+
+
+class Conclusion:
+    """`operations` has nodes of these kinds, in the order in which they are done.
+
+    establish, derive   a bound
+    drop                a bound, and "B" or "S"
+    establish all       no part
+    piv                 x and y
+    upd                 x and a term
+    status              its text
+    """
+
+    def __init__(
+        self, premise: tuple[Node, ...], conclusion: tuple[Node, ...], named: Mapping[str, Node]
+    ) -> None:
+        self._named, self._premise = named, dict(zip(_PARTS, premise, strict=False))
+        #: The names from `where` that the conclusion uses.
+        self.used: set[str] = set()
+        E, B, beta, S, s = conclusion
+        self.operations = [*self._on_bounds(B, S), *self._on_values(E, beta)]
+        if s.kind == "status" and shape(s) != shape(premise[4]):
+            self.operations.append(s)
+        elif s.kind != "status" and name_of(s) != "s":
+            raise mistake("the last part of a conclusion is s or a status", s.at)
+
+    def _changes(self, part: Node, name: str, kinds: tuple[str, ...]) -> list[Node]:
+        """The nodes by which it is made from that part of the premise, the innermost first."""
+        changes, premise = list[Node](), self._premise[name]
+        for _ in range(MOST_DEPTH):
+            if name_of(part) == name or part.kind == premise.kind == "∅":
+                return changes[::-1]
+            if name_of(part) in self._named:
+                self.used.add(part.parts[0])
+                part = self._named[part.parts[0]]
+            elif part.kind in kinds:
+                changes.append(part)
+                part = part.parts[0]
+            elif part.kind == "name" and part.parts[0] not in _PARTS:
+                raise mistake(f"{part.parts[0]} has no value; name it by `where`", part.at)
+            else:
+                means = "adding or taking out a bound" if name in "BS" else kinds[0]
+                cause = f"{spelled(part)[:60]} is no operation on the premise"
+                raise mistake(
+                    f"{cause}: this part is {name}, or is made from it by {means}", part.at
+                )
+        raise mistake(f"this is defined by itself, or by over {MOST_DEPTH} operations", part.at)
+
+    def _on_values(self, E: Node, beta: Node) -> Iterator[Node]:
+        def pivots_to(part: Node) -> list[Node]:
+            return [n._replace(parts=n.parts[1:]) for n in self._changes(part, "E", ("piv",))]
+
+        pivots, done = pivots_to(E), 0
+        for update in self._changes(beta, "β", ("upd",)):
+            before = pivots_to(update.parts[3])
+            if len(before) < done or shape((*before,)) != shape((*pivots[: len(before)],)):
+                cause = "upd needs equations that lie on the way from E to those of the conclusion"
+                raise mistake(cause, update.parts[3].at)
+            yield from pivots[done : len(before)]
+            yield update._replace(parts=update.parts[1:3])
+            done = len(before)
+        yield from pivots[done:]
+
+    def _on_bounds(self, B: Node, S: Node) -> Iterator[Node]:
+        takes_all = B.kind == "∅" != self._premise["B"].kind
+        gone = {"B": self._taken("B"), "S": self._taken("S")}
+        joining: dict[object, Node] = {}
+        for name, part in [("B", B), ("S", S)][takes_all:]:
+            for change in self._changes(part, name, ("∪", "∖")):
+                other = change.parts[1]
+                if takes_all and not gone["B"] and (change.kind, name_of(other)) == ("∪", "B"):
+                    takes_all = False
+                    yield Node("establish all", (), change.at)
+                elif other.kind != "bounds":
+                    raise mistake("expected bounds in braces, or S ∪ B beside an empty B", other.at)
+                for bound in other.parts if other.kind == "bounds" else ():
+                    if change.kind == "∖":
+                        gone[name][shape(bound)] = bound
+                        if name == "S":
+                            joining.pop(shape(bound), None)
+                    elif gone[name].pop(shape(bound), None) is None:
+                        if name == "B":
+                            cause = "no operation adds a bound to B; a derived one joins S"
+                            raise mistake(cause, bound.at)
+                        joining[shape(bound)] = bound
+        if takes_all:
+            raise mistake("∅ is no operation on the premise, unless S becomes S ∪ B", B.at)
+        for key, bound in joining.items():
+            is_pending = gone["B"].pop(key, None) is not None and key in self._taken("B")
+            yield Node("establish" if is_pending else "derive", (bound,), bound.at)
+        for name, bounds in gone.items():
+            yield from (Node("drop", (bound, name), bound.at) for bound in bounds.values())
+
+    def _taken(self, name: str) -> dict[object, Node]:
+        part = self._premise[name]
+        return {shape(bound): bound for bound in part.parts[1].parts} if part.kind == "⊎" else {}

@@ -1,0 +1,85 @@
+"""All that one text declares."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, cast
+
+from simp.errors import InputError, Place
+from simp.markup import element, in_notebook
+from simp.rules.notation.checking import check_definition, check_parameters
+from simp.rules.notation.claims import ClaimText
+from simp.rules.notation.compiling import RuleText
+from simp.rules.notation.reader import declarations_in
+from simp.rules.notation.tree import Claim, Definition, Definitions, RuleTree, mistake
+from simp.rules.rule import Rule, plain_name
+from simp.state.invariant import Invariant
+from simp.state.quintuple import State
+
+
+class Declared:
+    """The rules, invariants and measures of a text, as `simp.rules.parse` gives them.
+
+    Pass it as `rules=` for its rules, and as `invariants=` for its invariants and measures.
+    `declared[name]` is one of them, and iterating gives them all.
+    """
+
+    def __init__(
+        self, text: str, source: str, known: Definitions, is_shipped: bool = False
+    ) -> None:
+        self.source, trees = source, declarations_in(text, source)
+        places: dict[tuple[bool, str], int] = {}
+        for tree in trees:
+            if (key := (isinstance(tree, Definition), tree.name)) in places:
+                raise mistake(f"{tree.name} is declared already, in line {places[key]}", tree.at)
+            places[key] = tree.at[1]
+        own = {tree.name: tree for tree in trees if isinstance(tree, Definition)}
+        self.definitions: Definitions = {**known, **own}
+        for definition in () if is_shipped else own.values():
+            check_parameters(definition)
+        for definition in () if is_shipped else own.values():
+            check_definition(definition, self.definitions)
+        self.rules: tuple[Rule[State], ...] = tuple(
+            [RuleText(t, self.definitions).rule() for t in trees if isinstance(t, RuleTree)]
+        )
+        #: A measure is the invariant that it falls.
+        self.invariants: tuple[Invariant[Any], ...] = tuple(
+            [ClaimText(t, self.definitions).invariant() for t in trees if isinstance(t, Claim)]
+        )
+
+    @classmethod
+    def shipped(cls, beside: str, known: Definitions) -> "Declared":
+        """The text of the .rules file that has the name of this module's file."""
+        path = Path(beside).with_suffix(".rules")
+        return cls(path.read_text(encoding="utf-8"), path.name, known, is_shipped=True)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((*self.rules, *self.invariants))
+
+    def __len__(self) -> int:
+        return len(self.rules) + len(self.invariants)
+
+    def __getitem__(self, name: str) -> Any:
+        for wanted in (name, plain_name(name)):
+            for declared in self:
+                if declared.name == wanted:
+                    return declared
+        names = ", ".join(declared.name for declared in self) or "nothing"
+        raise NotDeclared(f"this declares no {name!r}, but {names}", Place(self.source))
+
+    def rule(self, name: str) -> Rule[State]:
+        """As `[name]`, for a type checker."""
+        return cast(Rule[State], self[name])
+
+    def __contains__(self, name: object) -> bool:
+        return any(name is own or plain_name(str(name)) == own.name for own in self)
+
+    def __repr__(self) -> str:
+        return f"<Declared: {', '.join(declared.name for declared in self)}>"
+
+    def _repr_html_(self) -> str:
+        claims = (element("div", invariant) for invariant in self.invariants)
+        return "".join(rule._repr_html_() for rule in self.rules) + in_notebook(*claims)
+
+
+class NotDeclared(InputError, KeyError):
+    """A text has nothing of that name."""

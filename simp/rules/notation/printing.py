@@ -1,0 +1,148 @@
+"""A tree as text: in the signs of the notes, in ASCII, or with the values of one step."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from types import MappingProxyType
+
+from simp.rules.notation.tokens import ASCII, is_one_word
+from simp.rules.notation.tree import Claim, Definition, Node, RuleTree, is_local
+
+_TO_ASCII = str.maketrans(ASCII | dict(zip("₀₁₂₃₄₅₆₇₈₉′∘≈∪⊎∖", "0123456789'o=++-", strict=True)))
+_NO_VALUES: Mapping[str, str] = MappingProxyType({})
+
+
+class Printer:
+    """It prints the parentheses that the text had, so what it prints reads back as the same tree.
+
+    `values` replaces names, and the names of definitions.
+    """
+
+    def __init__(self, values: Mapping[str, str] = _NO_VALUES) -> None:
+        self.values = values
+
+    def signs(self, text: str) -> str:
+        """Mathematics."""
+        return text
+
+    def words(self, text: str) -> str:
+        """Keywords, and the names of definitions."""
+        return text
+
+    def name(self, name: str) -> str:
+        return self.values[name] if name in self.values else self.signs(name)
+
+    def __call__(self, node: Node) -> str:
+        return f"({self._bare(node)})" if node.enclosed else self._bare(node)
+
+    def listed(self, nodes: Iterable[Node], separator: str = ", ") -> str:
+        return separator.join(map(self, nodes))
+
+    def _factor(self, node: Node) -> str:
+        """A value in the place of a name may need parentheses."""
+        text = self(node)
+        is_value = node.kind in ("name", "call") and node.parts[0] in self.values
+        return f"({text})" if is_value and text[0] != "(" and set(text) & set("- /") else text
+
+    def _bare(self, node: Node) -> str:
+        signs, words, (kind, parts, _, _) = self.signs, self.words, node
+        match node.flat:
+            case "name", name:
+                return self.name(name)
+            case (("number" | "status"), text):
+                return signs(text)
+            case [("δ" | "∅")]:
+                return signs(kind)
+            case ("bound", left, sign, right) | ("compare", sign, left, right):
+                return f"{self(left)} {self.name(sign)} {self(right)}"
+            case "member", bound, sets:
+                return f"({self(bound)}) {signs('∈ ' + ' ∪ '.join(sets))}"
+            case "equation", x, a, y, t, is_implied:
+                times = signs("·") if {a.parts[0], y.parts[0]} & {"goal", *self.values} else ""
+                text = f"{self(x)} {signs('≈')} {self._factor(a)}{times}{self(y)} + {self(t)}"
+                return f"{signs('E ⊨')} {text}" if is_implied else f"({text}) {signs('∈ E')}"
+            case "satisfies", bound, sign, is_long:
+                subject = f"{words('LRA')}({signs('β')})" if is_long else signs("β")
+                return f"{subject} {signs(sign)} {'S' if bound is None else self(bound)}"
+            case (("dependent" | "independent"), x):
+                return self(x) + words(f" {kind}")
+            case "among", s, statuses:
+                return f"{self(s)} {signs('∈ {')}{self.listed(statuses)}{signs('}')}"
+            case "empty", part, sign:
+                return signs(f"{part} {sign} ∅")
+            case ["goal exists"]:
+                return words("there is a goal")
+            case (("and" | "or" | "implies"), *_):
+                return self.listed(parts, words(f" {kind} "))
+            case "not", inner:
+                return words("not ") + self(inner)
+            case "negative", inner:
+                return signs("−") + self._factor(inner)
+            case (("·" | "/" | "−"), left, right):
+                sign = f" {signs(kind)} " if kind == "−" else signs(kind)
+                return (
+                    (self(left) if kind == "−" else self._factor(left)) + sign + self._factor(right)
+                )
+            case (("+" | "∪" | "⊎" | "∖"), left, right):
+                return f"{self(left)} {signs(kind)} {self(right)}"
+            case "bounds", *_:
+                return f"{signs('{')}{self.listed(parts)}{signs('}')}"
+            case "sum of", guards, term:
+                return f"{words('sum of ')}{self(term)}{words(' for ')}{self.listed(guards)}"
+            case "call", name, arguments:
+                if is_local(name):
+                    return self.name(name)
+                called = words(self.values.get(name, name))
+                return f"{called}({self.listed(arguments)})" if arguments else called
+            case (("β" | "abs" | "piv" | "upd" | "tuple"), *_):
+                called = signs(kind) if kind == "β" else "" if kind == "tuple" else words(kind)
+                return f"{called}({self.listed(parts)})"
+        guards, body = parts
+        return words(f"{kind} ") + self.listed(guards) + (f": {self(body)}" if body else "")
+
+    def state(self, parts: Iterable[Node]) -> str:
+        return f"({self.listed(parts, '; ')})"
+
+    def naming(self, naming: Definition) -> str:
+        return f"{self.name(naming.name)} := {self(naming.body)}"
+
+    def head(self, definition: Definition) -> str:
+        return self(Node("call", (definition.name, definition.parameters), definition.at))
+
+    def title(self, name: str) -> str:
+        """In quotation marks, unless it is one word with perhaps ≤ or ≥ at its end."""
+        word = name[:-2] if name.endswith(("<=", ">=")) else name
+        if not is_one_word(word):
+            return f'"{name}"'
+        return word + self.signs({"<=": "≤", ">=": "≥", "": ""}[name[len(word) :]])
+
+    def declaration(self, tree: Definition | RuleTree | Claim) -> str:
+        return "\n".join(self._lines(tree))
+
+    def declarations(self, *trees: Definition | RuleTree | Claim) -> str:
+        return "".join(f"{self.declaration(tree)}\n" for tree in trees)
+
+    def _lines(self, tree: Definition | RuleTree | Claim) -> Iterator[str]:
+        if isinstance(tree, Definition):
+            yield f"define {self.head(tree)}: {self(tree.body)}"
+        elif isinstance(tree, Claim):
+            yield f"{tree.keyword} {self.title(tree.name)}: {self(tree.body)}"
+            if tree.under:
+                yield f"  falls under {', '.join(map(self.title, tree.under))}"
+            if tree.given is not None:
+                yield f"  given {self(tree.given)}"
+        else:
+            yield f"rule {self.title(tree.name)}"
+            yield f"  {self.state(tree.premise)} {self.signs('⇒')} {self.state(tree.conclusion)}"
+            for position, condition in enumerate(tree.conditions):
+                yield f"  {'and' if position else 'if'} {self(condition)}"
+            yield from (f"  where {self.naming(naming)}" for naming in tree.namings)
+
+
+class AsciiPrinter(Printer):
+    def signs(self, text: str) -> str:
+        return text.translate(_TO_ASCII)
+
+    def words(self, text: str) -> str:
+        return text.replace("′", "'")
+
+
+spelled = Printer()
