@@ -11,9 +11,9 @@ from simp.engine.view import equations_of
 from simp.errors import IllegalMove, InputError, OwnCodeError
 from simp.own_code import blaming
 from simp.rules.extensions import READ_TWICE, SHIPPED
+from simp.rules.lemmas import DISPENSABLE
 from simp.rules.rule import Made, Move, Rule
 from simp.state.invariant import Invariant, StateT
-from simp.state.invariants import DISPENSABLE
 
 T = TypeVar("T")
 ON_QUINTUPLES = ("simp", "general", "incremental")

@@ -13,7 +13,7 @@ from gmpy2 import mpq
 from simp.problems.constraints import UPPER, show_sum
 from simp.problems.numbers import ZERO
 from simp.problems.problem import Problem
-from simp.rules.printed import status_is
+from simp.rules.conditions import status_is
 from simp.rules.rule import Condition, Rule
 from simp.state.bounds import Bound, Pending, clashing_variables, show_set
 from simp.state.quintuple import TOP, State

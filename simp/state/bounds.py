@@ -9,7 +9,7 @@ from typing import NamedTuple
 from attrs import field, frozen
 from gmpy2 import mpq
 
-from simp.problems.constraints import LOWER, UPPER, Side
+from simp.problems.constraints import UPPER, Side
 from simp.state.values import Delta, Value, parts, with_delta
 from simp.state.variables import Variable
 from simp.state.vector import Vector
@@ -242,14 +242,6 @@ def clashing_variables(bounds: Iterable[Bound]) -> frozenset[Variable]:
         elif bound.variable not in lowers or bound.limit > lowers[bound.variable]:
             lowers[bound.variable] = bound.limit
     return frozenset([x for x, _, limit in uppers if x in lowers and limit < lowers[x]])
-
-
-def contradict(upper: Bound, lower: Bound) -> bool:
-    return (
-        upper.variable == lower.variable
-        and (upper.side, lower.side) == (UPPER, LOWER)
-        and upper.limit < lower.limit
-    )
 
 
 def show_set(members: Iterable[object]) -> str:

@@ -1,19 +1,20 @@
-"""The invariants of ⇒SIMP: Lemmas 6.2.7 and 6.2.8, and what each status promises."""
+"""The invariants of ⇒SIMP that the notation cannot say. `simp.rules.lemmas` has the others."""
 
 from collections import defaultdict
 from typing import Protocol
 
-from simp.problems.constraints import LOWER, UPPER, Side
+from simp.moved import forwarding
+from simp.problems.constraints import LOWER, Side
 from simp.problems.numbers import ONE, ZERO
 from simp.state.bounds import Bound, Established
 from simp.state.derived import Derived, Weighted, reasons_in_one_row, shortfall, substituted
 from simp.state.equations import Equations, Row, fingerprint_of
-from simp.state.invariant import Invariant, Trail, invariant
-from simp.state.quintuple import BOTTOM, DV, TOP, Refuted, State, Status
+from simp.state.invariant import Trail, invariant
+from simp.state.quintuple import BOTTOM, DV, TOP, Refuted, State
 from simp.state.values import Value
 from simp.state.variables import Variable
 
-_NOTHING_TO_OPTIMISE = "B is not empty, or there is no goal"
+__getattr__ = forwarding(__name__)
 
 
 class HasEquations(Protocol):
@@ -26,38 +27,6 @@ def one_equation_each(state: HasEquations, trail: Trail[HasEquations]) -> str | 
     # E maps a variable to its equation, so what can go wrong is a lost or an added equation.
     now, at_start = (len(list(s.E.dependents())) for s in (state, trail.start))
     return None if now == at_start else f"there are {now} equations where {at_start} are due"
-
-
-@invariant("Lemma 6.2.7 (ii)", "no dependent variable occurs on a right side", "E")
-def solved_form(state: HasEquations, trail: Trail[HasEquations]) -> str | None:
-    dependents = set(state.E.dependents())
-    for x in sorted(dependents):
-        if found := dependents.intersection(state.E.row(x)):
-            return f"the dependent {min(found)} occurs in {state.E.show(x)}"
-    return None
-
-
-@invariant("Lemma 6.2.7 (iii)", "β satisfies E", "E", "beta")
-def equations_hold(state: State, trail: Trail[State]) -> str | None:
-    beta = state.beta
-    for x in state.E.dependents():
-        if beta[x] != sum((beta[y] * a for y, a in state.E.row(x).items()), ZERO):
-            return f"β does not satisfy {state.E.show(x)}"
-    return None
-
-
-@invariant(
-    "Lemma 6.2.7 (iv)",
-    "an independent variable is 0, or at one of its bounds in S",
-    "E",
-    "beta",
-    "S",
-)
-def independents_at_bounds(state: State, trail: Trail[State]) -> str | None:
-    for y in state.E.independents():
-        if state.beta[y] and all(bound.limit != state.beta[y] for bound in state.S.on(y)):
-            return f"the independent {y} has the value {state.beta[y]}"
-    return None
 
 
 @invariant(
@@ -79,7 +48,9 @@ def same_solutions(state: HasEquations, trail: Trail[HasEquations]) -> str | Non
     # Two systems in solved form with equally many equations have solution spaces of one dimension.
     # If one space lies inside the other, they are therefore equal.
     E, start = state.E, trail.start.E
-    if not (one_equation_each(state, trail) and solved_form(state, trail)):
+    dependents = set(E.dependents())
+    is_solved = all(dependents.isdisjoint(E.row(x)) for x in dependents)
+    if not (is_solved and one_equation_each(state, trail)):
         return "E is not a solved form of the same rank"
     for x in start.dependents():
         if substituted({**start.row(x), x: -ONE}, E):
@@ -96,34 +67,6 @@ def basis_determines_equations(state: HasEquations, trail: Trail[HasEquations]) 
 
 
 @invariant(
-    "Lemma 6.2.8 (iv)",
-    "if S has no contradicting bounds, FixIndepVar cannot go on for ever: "
-    "each such step leaves fewer violated bounds on independent variables",
-    of_step=True,
-)
-def independent_fixes_end(state: State, trail: Trail[State]) -> str | None:
-    if trail.before is None or trail.rule != "FixIndepVar":
-        return None
-    if any(interval.is_empty for interval in state.S.intervals):
-        return None
-    before, now = (len(_violated(s, dependent=False)) for s in (trail.before, state))
-    return None if now < before else f"their number went from {before} to {now}"
-
-
-@invariant("Status ⊤", "in status ⊤, β satisfies S")
-def top_promise(state: State, trail: Trail[State]) -> str | None:
-    violated = _violated(state) if state.s is TOP else []
-    return f"β violates {violated[0]}" if violated else None
-
-
-@invariant("Status DV as printed", "in status DV, independent variables satisfy their bounds in S")
-def printed_dv_promise(state: State, trail: Trail[State]) -> str | None:
-    """Holds only while FixDepVar takes the tightest bound, so `INVARIANTS` has `dv_promise`."""
-    violated = _violated(state, dependent=False) if state.s is DV else []
-    return f"β violates {violated[0]}" if violated else None
-
-
-@invariant(
     "Status DV",
     "in status DV, independent variables satisfy their bounds in S, "
     "except one that FixDepVar set to a looser bound than its tightest",
@@ -136,9 +79,8 @@ def dv_promise(state: State, trail: Trail[State]) -> str | None:
     if trail.before is not None and trail.before.s is DV:
         excused = {bound.variable for bound in _violated(trail.before, dependent=False)}
         if trail.rule in ("FixDepVar<=", "FixDepVar>="):
-            fixed = trail.arguments[0]
-            if state.beta[fixed.variable] == fixed.limit:
-                excused.add(fixed.variable)
+            left = filter(trail.before.E.is_dependent, state.E.independents())
+            excused.update(x for x in left if state.beta[x] in [b.limit for b in state.S.on(x)])
     for bound in _violated(state, dependent=False):
         if bound.variable not in excused:
             return f"β violates {bound}"
@@ -233,32 +175,6 @@ def columns_agree(state: HasEquations, trail: Trail[HasEquations]) -> str | None
     return None if E.fingerprint == fingerprint_of(E.dependents()) else "the fingerprint differs"
 
 
-@invariant("Status OPT", "in status OPT, β satisfies S, and S keeps the goal from growing")
-def optimal_promise(state: State, trail: Trail[State]) -> str | None:
-    if state.s is not Status.OPTIMAL:
-        return None
-    if state.B or state.goal is None:
-        return _NOTHING_TO_OPTIMISE
-    best = _extreme(state.costs, UPPER, state.S)
-    if _violated(state) or best != state.beta[state.goal]:
-        allowed = "any value" if best is None else best
-        return f"the goal is {state.beta[state.goal]}, and its row allows {allowed}"
-    return None
-
-
-@invariant("Status UNB", "in status UNB, β satisfies S, and no bound stops some improving variable")
-def unbounded_promise(state: State, trail: Trail[State]) -> str | None:
-    if state.s is not Status.UNBOUNDED:
-        return None
-    if state.B or state.goal is None:
-        return _NOTHING_TO_OPTIMISE
-    for y, cost in state.costs.items():
-        direction = {y: ONE, **state.E.column(y)}
-        if all(direction.get(b.variable, ZERO) * cost * b.side <= 0 for b in state.S):
-            return "β violates S" if _violated(state) else None
-    return "every direction is blocked"
-
-
 @invariant("Progress", "once all of B is satisfied, the goal never falls", of_step=True)
 def goal_never_falls(state: State, trail: Trail[State]) -> str | None:
     before, goal = trail.before, state.goal
@@ -275,29 +191,3 @@ def _violated(state: State, dependent: bool | None = None) -> list[Bound]:
         if not bound.admits(state.beta[bound.variable])
         and dependent in (None, state.E.is_dependent(bound.variable))
     ]
-
-
-INVARIANTS: tuple[Invariant[State] | Invariant[HasEquations], ...] = (
-    one_equation_each,
-    solved_form,
-    equations_hold,
-    independents_at_bounds,
-    same_solutions,
-    basis_determines_equations,
-    independent_fixes_end,
-    top_promise,
-    dv_promise,
-    bottom_promise,
-    bounds_kept,
-    indexes_agree,
-    columns_agree,
-)
-OPTIMISATION_INVARIANTS = (optimal_promise, unbounded_promise, goal_never_falls)
-#: Those that no answer rests on. The others cannot be given up.
-DISPENSABLE = (
-    independents_at_bounds,
-    independents_stay_put,
-    independent_fixes_end,
-    dv_promise,
-    goal_never_falls,
-)

@@ -12,8 +12,6 @@ from simp.rules.extensions.sum_of_infeasibilities import (
     FailSum,
     SumMove,
     SumPivot,
-    descents,
-    only_dependents_violate,
 )
 from simp.rules.rule import Move
 from simp.state.bounds import Bound
@@ -41,15 +39,17 @@ class _Breakpoint(NamedTuple):
 
 
 def is_repairing(state: State) -> bool:
-    return state.s is DV and bool(state.violated) and only_dependents_violate(state)
+    violated = state.violated
+    if state.s is not DV or not violated or state.clashing:
+        return False
+    return len(state.E.dependents_among(violated)) == len(violated)
 
 
 def lower_the_sum(state: State) -> Move:
     """Take the steepest slope per length of column, and go on for as long as the sum falls."""
-    slopes = descents(state)
-    if not slopes:
+    slopes = state.violation_row()
+    if not (listed := sorted(state.movable(slopes, LOWER))):
         return FailSum()
-    listed = sorted(slopes)
     rates = list(
         map(truediv, map(abs, map(slopes.__getitem__, listed)), state.E.column_efforts(listed))
     )

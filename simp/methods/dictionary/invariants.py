@@ -4,6 +4,7 @@ from typing import Any
 
 from simp.methods.dictionary.state import Dictionary, Phase
 from simp.problems.numbers import ZERO
+from simp.rules.lemmas import solved_form
 from simp.state import invariants
 from simp.state.derived import substituted
 from simp.state.invariant import Invariant, Trail, invariant
@@ -51,7 +52,7 @@ def multipliers_give_objective(state: Dictionary, trail: Trail[Dictionary]) -> s
 
 DICTIONARY_INVARIANTS: tuple[Invariant[Any], ...] = (
     invariants.one_equation_each,
-    invariants.solved_form,
+    solved_form,
     invariants.same_solutions,
     invariants.basis_determines_equations,
     invariants.columns_agree,

@@ -6,6 +6,7 @@ from simp.engine.calculus import Attempt
 from simp.errors import InvariantBroken, OwnCodeError
 from simp.methods.own_steps.draft import Draft, Fault, Journal
 from simp.own_code import blaming
+from simp.rules import lemmas
 from simp.rules.rule import Made, Move
 from simp.state import invariants
 from simp.state.derived import Derived, exact_bound, exact_value
@@ -44,14 +45,14 @@ def _suspects(journal: Journal) -> Iterator[Invariant]:
     for y in touched:
         resting = (0, *(bound.limit for bound in state.S.on(y)))
         if not state.E.is_dependent(y) and state.beta[y] not in resting:
-            yield invariants.independents_at_bounds
+            yield lemmas.independents_at_bounds
             break
     if state.s is TOP and state.violated:
-        yield invariants.top_promise
+        yield lemmas.top_promise
     if state.s is DV and not all(map(state.E.is_dependent, state.violated)):
         yield invariants.dv_promise
     if state.s in (Status.OPTIMAL, Status.UNBOUNDED):
-        yield from (invariants.optimal_promise, invariants.unbounded_promise)
+        yield from (lemmas.optimal_promise, lemmas.unbounded_promise)
 
 
 def _explained(before: State, given: State) -> Journal:
@@ -99,7 +100,7 @@ def _unexplained(state: State, given: State) -> Fault | None:
     if state.E != given.E:
         return invariants.same_solutions, "no pivots lead to the new E"
     if state.beta != given.beta:
-        return invariants.equations_hold, "β does not satisfy E"
+        return lemmas.equations_hold, "β does not satisfy E"
     if given.B is not state.B and not all(map(state.B.__contains__, given.B)):
         return invariants.bounds_kept, "B has gained a bound; a derived one belongs in S"
     return None

@@ -13,9 +13,9 @@ from simp.problems.constraints import Objective
 from simp.problems.numbers import ZERO
 from simp.problems.problem import Problem
 from simp.rules.extensions.establish_all import EstablishAll
+from simp.rules.lemmas import INVARIANTS, OPTIMISATION_INVARIANTS
 from simp.rules.optimisation import OPTIMISATION_RULES
 from simp.rules.printed import NINE_RULES, EstablishBound
-from simp.state.invariants import INVARIANTS, OPTIMISATION_INVARIANTS
 from simp.state.quintuple import State
 from simp.state.separation import separate
 from simp.state.values import Value

@@ -12,9 +12,10 @@ from simp.methods.simp import GENERAL, set_up
 from simp.problems.numbers import ZERO
 from simp.problems.problem import Problem
 from simp.rules.incremental import INCREMENTAL_RULES
+from simp.rules.lemmas import independents_at_bounds
 from simp.rules.rule import Rule
 from simp.state.invariant import Invariant
-from simp.state.invariants import independents_at_bounds, independents_stay_put
+from simp.state.invariants import independents_stay_put
 from simp.state.quintuple import State
 from simp.state.values import Value
 

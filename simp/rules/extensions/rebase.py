@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from attrs import field, frozen
 
-from simp.rules.printed import status_is
+from simp.rules.conditions import status_is
 from simp.rules.rule import Condition, Rule
 from simp.state.bounds import Bound, show_set
 from simp.state.factored import Factored
