@@ -25,6 +25,8 @@ class Files:
     def __init__(self, sources: Mapping[str, bytes] | None = None) -> None:
         #: The content of each file by its given path. Another machine may have sent it.
         self.sources = dict(sources or {})
+        #: What each file in the notation declares, by its real path.
+        self.texts: dict[str, Any] = {}
         self._modules: dict[Path, ModuleType] = {}
 
     def find(self, address: str, failure: type[SimpError] = OwnCodeError) -> object:

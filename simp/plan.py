@@ -11,22 +11,26 @@ from attrs import evolve, frozen
 from simp.engine.calculus import Calculus
 from simp.engine.instance import Instance
 from simp.engine.run import Run
-from simp.errors import InputError, InputWarning, NoEffectWarning, OwnCodeError
+from simp.errors import InputError, InputWarning, NoEffectWarning
+from simp.files import FilePath
 from simp.methods import MethodLike, load_method, method_in, prepare, shipped_base
-from simp.methods.assembly import ON_QUINTUPLES, moves_of
-from simp.own_code import Files, file_of
+from simp.methods.additions import as_rule, found, listed
+from simp.methods.assembly import ON_QUINTUPLES, Assembled, assemble
+from simp.own_code import Files
 from simp.problems.problem import Problem
 from simp.rules.extensions import SHIPPED
-from simp.rules.rule import Move, Rule
+from simp.rules.notation.declared import Declared
+from simp.rules.rule import Move, Rule, moves_of, plain_name
 from simp.state.invariant import Invariant, as_invariants
 from simp.strategy.context import Context
 from simp.strategy.loading import StrategyLike, strategy_in
 from simp.strategy.protocol import Strategy
 
-RuleLike: TypeAlias = Rule | str
-InvariantLike: TypeAlias = Invariant[Any] | Callable[[Any], object] | str
+RuleLike: TypeAlias = Rule | Declared | FilePath
+InvariantLike: TypeAlias = Invariant[Any] | Callable[[Any], object] | Declared | FilePath
 Rules: TypeAlias = RuleLike | Iterable[RuleLike]
 Invariants: TypeAlias = InvariantLike | Iterable[InvariantLike]
+Without: TypeAlias = Rule | str | Iterable[Rule | str]
 
 
 class UnaskedWarning(NoEffectWarning):
@@ -39,6 +43,7 @@ class Plan:
     strategy: Strategy
     method: Calculus
     rules: tuple[Rule, ...]
+    without: tuple[str, ...]
     invariants: tuple[Invariant[Any], ...]
     check_invariants: bool
     feasibility: bool
@@ -55,6 +60,7 @@ class Plan:
         strategy: StrategyLike = "reasonable",
         method: MethodLike = "simp",
         rules: Rules = (),
+        without: Without = (),
         invariants: Invariants = (),
         check_invariants: bool | Invariants = False,
         feasibility: bool = False,
@@ -66,14 +72,15 @@ class Plan:
     ) -> Plan:
         files = files or Files()
         chosen, calculus = strategy_in(files, strategy), method_in(files, method)
-        added = [_as_rule(rule) for rule in _found(files, rules)]
+        added = [as_rule(rule) for rule in found(files, rules, "rule")]
         extra = [] if isinstance(check_invariants, int | None) else listed(check_invariants)
-        chosen = with_rules(chosen, added)
+        calculus = _able_to_follow(with_rules(chosen, added, calculus), calculus)
         return cls(
-            strategy=chosen,
-            method=_able_to_follow(chosen, calculus),
+            strategy=with_rules(chosen, added, calculus),
+            method=calculus,
             rules=tuple(added),
-            invariants=as_invariants(_found(files, [*listed(invariants), *extra])),
+            without=tuple([getattr(rule, "name", rule) for rule in listed(without)]),
+            invariants=as_invariants(found(files, [*listed(invariants), *extra], "invariant")),
             check_invariants=bool(check_invariants),
             feasibility=feasibility,
             order=names_in(order),
@@ -87,7 +94,8 @@ class Plan:
     def brought(self) -> tuple[Rule, ...]:
         """The rules that the user has added, alone or with a strategy, and so expects to fire."""
         own = [r for r in self.strategy.extensions if isinstance(r, Rule) and not _is_shipped(r)]
-        return tuple(dict.fromkeys([*self.rules, *own]))
+        gone = [*self.without, *map(plain_name, self.without)]
+        return tuple([rule for rule in dict.fromkeys([*self.rules, *own]) if rule.name not in gone])
 
     @property
     def has_own_method(self) -> bool:
@@ -96,6 +104,11 @@ class Plan:
     @property
     def has_own_code(self) -> bool:
         return bool(self.brought or self.invariants or self.has_own_method)
+
+    def assembled(self) -> Assembled:
+        """With the rules for an objective. It refuses faulty options before any problem is read."""
+        base, extensions = shipped_base(self.method), self.strategy.extensions
+        return assemble(self.method, base, extensions, self.invariants, True, self.without)
 
     def posed(self, problem: Problem) -> Problem:
         return problem.without_objective() if self.feasibility and problem.objective else problem
@@ -109,6 +122,7 @@ class Plan:
             slacks=self.slacks,
             extensions=self.strategy.extensions,
             invariants=self.invariants,
+            without=self.without,
         )
         gone = [x for x in instance.dependent if x not in instance.variables]
         if gone and instance.variables:
@@ -152,43 +166,19 @@ def never_fired(names: Iterable[str]) -> str:
     return f"{' and '.join(names)} never fired"
 
 
-def listed(given: Any) -> list[Any]:
-    """One thing stands for a list of it."""
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-
-
 def names_in(given: Iterable[str]) -> tuple[str, ...]:
     return tuple(given.replace(",", " ").split() if isinstance(given, str) else given)
 
 
-def _found(files: Files, given: Any) -> list[Any]:
-    """An address may name one object or a list of them."""
-    return [
-        thing
-        for entry in listed(given)
-        for thing in (listed(files.find(entry)) if file_of(entry) else [entry])
-    ]
-
-
-def _as_rule(rule: object) -> Rule:
-    if isinstance(rule, Rule):
-        return rule
-    if not isinstance(rule, str):
-        raise OwnCodeError(f"{rule!r} is no Rule")
-    if rule not in SHIPPED:
-        names = ", ".join(SHIPPED)
-        raise InputError(f"there is no rule {rule!r}; give file.py:object, or one of {names}")
-    return SHIPPED[rule]
-
-
-def _is_shipped(rule: RuleLike) -> bool:
+def _is_shipped(rule: Rule | str) -> bool:
     return rule in SHIPPED or rule in SHIPPED.values()
 
 
-def with_rules(strategy: Strategy, rules: Iterable[Rule]) -> Strategy:
+def with_rules(strategy: Strategy, rules: Iterable[Rule], method: Calculus) -> Strategy:
     """A strategy that only makes a policy's choices cannot know of new rules, so they go first."""
     new = tuple(rule for rule in dict.fromkeys(rules) if rule not in strategy.extensions)
-    unknown = tuple(rule for rule in new if rule.name not in strategy.extensions)
+    known = {*strategy.extensions, *(r.name for r in (*method.rules, *method.objective_rules))}
+    unknown = tuple(rule for rule in new if rule.name not in known)
     if not new:
         return strategy
     extended = evolve(strategy, extensions=(*strategy.extensions, *new))
@@ -196,7 +186,9 @@ def with_rules(strategy: Strategy, rules: Iterable[Rule]) -> Strategy:
         return extended
 
     def choose(state: Any, context: Context) -> Move | None:
-        return next(moves_of(unknown, state), None) or strategy.choose(state, context)
+        return next(
+            moves_of(filter(context.rules.__contains__, unknown), state), None
+        ) or strategy.choose(state, context)
 
     return evolve(
         extended, choose=choose, follows_policy=False, terminates=False, termination="not known"

@@ -25,7 +25,7 @@ from simp.formulas.deciding import Decider
 from simp.formulas.reproving import with_proof
 from simp.formulas.theory import NoAnswer, Theory
 from simp.methods.simp import incremental
-from simp.plan import Invariants, Plan, Rules
+from simp.plan import Invariants, Plan, Rules, Without
 from simp.problems.constraints import Objective
 from simp.problems.formula import And, Logical, logical
 from simp.problems.problem import Problem
@@ -56,6 +56,7 @@ class Solver:
         *,
         strategy: StrategyLike = "reasonable",
         rules: Rules = (),
+        without: Without = (),
         invariants: Invariants = (),
         search: str | None = None,
         seed: int = 0,
@@ -65,13 +66,17 @@ class Solver:
     ) -> None:
         self._plan = plan = Plan.of(
             strategy=strategy,
+            method="general",
             rules=rules,
+            without=without,
             invariants=invariants,
             check_invariants=check_invariants,
             seed=seed,
         )
         problem, self._search = problem.without_objective(), search
-        instance = incremental.prepare(problem, (), plan.strategy.extensions, plan.invariants)
+        instance = incremental.prepare(
+            problem, (), plan.strategy.extensions, plan.invariants, plan.without
+        )
         self._theory = Theory(instance, plan.strategy, seed, plan.check_invariants)
         self._proves = proof or trace is not None
         self._decider = Decider(self._theory, search, self._proves)
@@ -221,7 +226,7 @@ class Solver:
         ):
             raise InputError("there is no core, because the latest check did not answer unsat")
         strategy = self._plan.strategy
-        instance = incremental.prepare(_NOTHING, (), strategy.extensions)
+        instance = incremental.prepare(_NOTHING, (), strategy.extensions, (), self._plan.without)
         theory = Theory(instance, strategy, self._plan.seed, False)
         return core_of(found, Decider(theory, self._search), among, timeout)
 

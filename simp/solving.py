@@ -19,7 +19,7 @@ from simp.files import FilePath, require_distinct
 from simp.formats.reading import parse, read
 from simp.methods import MethodLike
 from simp.methods.assembly import is_unread
-from simp.plan import Invariants, Plan, Rules, names_in
+from simp.plan import Invariants, Plan, Rules, Without, names_in
 from simp.problems.constraints import Objective
 from simp.problems.formula import Logical
 from simp.problems.numbers import Number
@@ -59,6 +59,7 @@ def run(
     strategy: StrategyLike = "reasonable",
     method: MethodLike = "simp",
     rules: Rules = (),
+    without: Without = (),
     invariants: Invariants = (),
     feasibility: bool = False,
     order: Iterable[str] = (),
@@ -78,6 +79,7 @@ def run(
         strategy=strategy,
         method=method,
         rules=rules,
+        without=without,
         invariants=invariants,
         check_invariants=check_invariants,
         feasibility=feasibility,
@@ -98,6 +100,7 @@ def solve(
     strategy: StrategyLike = "reasonable",
     method: MethodLike = "simp",
     rules: Rules = (),
+    without: Without = (),
     invariants: Invariants = (),
     feasibility: bool = False,
     order: Iterable[str] = (),
@@ -122,6 +125,7 @@ def solve(
         strategy=strategy,
         method=method,
         rules=rules,
+        without=without,
         invariants=invariants,
         check_invariants=check_invariants,
         feasibility=feasibility,
@@ -221,6 +225,7 @@ def _solver_for(
         evolve(problem, variables=tuple(ranked(problem.variables, plan.order))),
         strategy=plan.strategy,
         rules=plan.rules,
+        without=plan.without,
         invariants=plan.invariants,
         check_invariants=plan.check_invariants,
         seed=plan.seed,

@@ -15,7 +15,7 @@ from simp.engine.guard import Guard
 from simp.engine.run import Step
 from simp.errors import CheckFailed, InputError
 from simp.methods import METHODS, MethodLike, load_method
-from simp.plan import Invariants, Rules
+from simp.plan import Invariants, Rules, Without
 from simp.problems.constraints import (
     LOWER,
     UPPER,
@@ -74,6 +74,7 @@ def linprog(
     *,
     strategy: StrategyLike | None = None,
     rules: Rules = (),
+    without: Without = (),
     invariants: Invariants = (),
 ) -> OptimizeResult:
     """Minimise c·x subject to A_ub·x ≤ b_ub, A_eq·x = b_eq and the bounds.
@@ -91,6 +92,7 @@ def linprog(
         method=method,
         strategy=strategy,
         rules=rules,
+        without=without,
         invariants=invariants,
         callback=callback,
         max_steps=(options or {}).get("maxiter"),

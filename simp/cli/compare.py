@@ -73,6 +73,7 @@ def _sizes(context: click.Context, parameter: click.Parameter, text: str) -> lis
 @options.max_steps
 @options.method
 @options.rules
+@options.without
 @options.invariants
 @options.feasibility
 @options.relax

@@ -20,6 +20,7 @@ from simp.wording import counted
 @options.strategy_with(default="any")
 @options.method
 @options.rules
+@options.without
 @options.invariants
 @options.feasibility
 @options.start

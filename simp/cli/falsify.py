@@ -20,6 +20,7 @@ from simp.plan import never_fired
 @options.strategy
 @options.method
 @options.rules
+@options.without
 @options.invariants
 @click.option(
     "--find",

@@ -18,6 +18,7 @@ from simp.lab import grading
 @click.option("--strategy", metavar="NAME", help="Also require the choices of this strategy.")
 @options.method
 @options.rules
+@options.without
 @options.invariants
 @options.feasibility
 @options.start

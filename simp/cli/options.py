@@ -39,15 +39,18 @@ rules = click.option(
     "--rule",
     "rules",
     multiple=True,
-    metavar="FILE.py:OBJECT",
-    help="A rule of your own, or a list of them; once for each.",
+    metavar="FILE.rules",
+    help="Rules of your own; also FILE.rules:Name or FILE.py:OBJECT. A shipped name replaces.",
+)
+without = click.option(
+    "--without", multiple=True, metavar="RULE", help="Take this rule out; once for each."
 )
 invariants = click.option(
     "--invariant",
     "invariants",
     multiple=True,
-    metavar="FILE.py:OBJECT",
-    help="Check this after every step; once for each.",
+    metavar="FILE.rules",
+    help="Check its invariants and measures after every step; also FILE.py:OBJECT.",
 )
 own_method = method_with(None, "The trace's own calculus, as file.py:object.")
 feasibility = click.option("--feasibility", is_flag=True, help="Ignore the objective.")

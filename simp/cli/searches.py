@@ -28,6 +28,7 @@ def _timeout(default: float, help: str) -> Callable[[options.Command], options.C
 @click.argument("file")
 @options.method
 @options.rules
+@options.without
 @options.feasibility
 @options.start
 @_timeout(60, "Then the best run so far is given.")
@@ -76,6 +77,7 @@ def shortest(
 @click.option("--rows", type=click.IntRange(min=1), metavar="N", help="[default: the size]")
 @options.method
 @options.rules
+@options.without
 @options.feasibility
 @options.seed
 @_timeout(50, "For the whole search.")

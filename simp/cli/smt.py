@@ -21,6 +21,7 @@ from simp.smtlib import Session
 @click.argument("file", default="-")
 @options.strategy_with(default="opensmt")
 @options.rules
+@options.without
 @options.invariants
 @options.search
 @options.seed

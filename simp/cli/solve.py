@@ -30,6 +30,7 @@ _FASTER = "Faster on large problems: --strategy guided, or --method general --st
 @options.strategy
 @options.method
 @options.rules
+@options.without
 @options.invariants
 @options.feasibility
 @click.option("--core", is_flag=True, help="If unsat, give an irreducible infeasible subset.")

@@ -29,6 +29,7 @@ _HELP = """\
 @options.strategy
 @options.method
 @options.rules
+@options.without
 @options.invariants
 @options.feasibility
 @options.start

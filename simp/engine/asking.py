@@ -3,11 +3,11 @@
 from typing import NoReturn
 
 from simp.errors import IllegalMove, SimpError, StrategyError
-from simp.own_code import blaming, describe_failure, is_from_outside
+from simp.own_code import describe_failure, is_from_outside
 from simp.rules.rule import Move
 from simp.state.invariant import StateT
 from simp.strategy.catalogue import CATALOGUE
-from simp.strategy.context import Context, Pivot
+from simp.strategy.context import BLAND, Context, Pivot
 from simp.strategy.protocol import Strategy
 
 NOT_IN_CALCULUS = "the rule belongs to the calculus of this run (see `rules` and `extensions`)"
@@ -20,8 +20,20 @@ def ask(strategy: Strategy[StateT], state: StateT, context: Context[StateT]) -> 
     except Exception as error:
         _blame(strategy, error)
     if not (type(move) is Move and move.rule in context.rules):
+        move = _in_own_rules(move, state, context)
         _vet(strategy, move, state, context)
     return move
+
+
+def _in_own_rules(move: Move | None, state: object, context: Context) -> Move | None:
+    """A strategy may name a rule that a variant has displaced. A refused move is passed over."""
+    rules = context.repertoire
+    if not isinstance(move, Move) or move.rule not in rules.displaced:
+        return move
+    if (adopted := rules.adopted(move, state)) is not None:
+        return adopted
+    move.apply(state)  # It is still an error if the strategy is wrong about the rule that it names.
+    return rules.adopted(context.policy(state, context, BLAND), state) or context.any_move(state)
 
 
 def tell_hooks(
@@ -43,6 +55,8 @@ def ask_permitted(
         moves = list(strategy.permits(state, context))
     except Exception as error:
         _blame(strategy, error)
+    if context.repertoire.displaced:
+        moves = [own for move in moves if (own := _in_own_rules(move, state, context)) is not None]
     for move in moves:
         _vet(strategy, move, state, context)
     if not moves:
@@ -60,9 +74,7 @@ def _blame(strategy: Strategy, error: Exception) -> NoReturn:
 
 def _vet(strategy: Strategy[StateT], move: object, state: StateT, context: Context[StateT]) -> None:
     if move is None:
-        with blaming("a rule"):
-            possible = next(context.moves(state), None)
-        if possible is not None:
+        if (possible := context.any_move(state)) is not None:
             raise StrategyError(f"strategy {strategy.name} gave no move, but {possible} applies")
     elif not isinstance(move, Move):
         raise StrategyError(f"strategy {strategy.name} returned {move!r}, which is not a move")

@@ -12,7 +12,7 @@ from simp.rules.rule import Move, Rule
 from simp.state.invariant import Invariant, StateT, Trail, as_invariants, names_of
 from simp.state.separation import Separation
 from simp.state.variables import Variable
-from simp.strategy.context import Choices, Context, Policy
+from simp.strategy.context import Choices, Context, History, Policy
 
 
 @frozen(eq=False, kw_only=True)
@@ -79,6 +79,14 @@ class Calculus(Generic[StateT]):
     def own(self) -> tuple[Rule[StateT], ...]:
         """The rules whose steps are known by what they do, and not by their name."""
         return ()
+
+    @property
+    def displaced(self) -> tuple[Rule[StateT], ...]:
+        """The rules of the method that it replaces or leaves out."""
+        return ()
+
+    def context(self, seed: int) -> Context[StateT]:
+        return Context(self.rules, self.policy, History(), seed, self.displaced)
 
     def moves(self, state: StateT) -> Iterator[Move[StateT]]:
         for rule in self.rules:

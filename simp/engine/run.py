@@ -16,10 +16,13 @@ from simp.errors import InputError
 from simp.own_code import is_from_outside
 from simp.rules.rule import Move
 from simp.state.invariant import StateT, Trail
-from simp.strategy.context import Context, History
 from simp.strategy.protocol import Strategy
+from simp.strategy.reasonable import reasonable
 
 T = TypeVar("T")
+#: In a variant, after so many returns to an earlier state, Bland's rule takes over at once from a
+#: strategy that ends by handing over to it. Only a strategy without memory can prove a cycle.
+_RETURNS_IN_A_VARIANT = 100
 
 
 class Step(NamedTuple, Generic[StateT]):
@@ -50,7 +53,7 @@ class Run(Generic[StateT]):
         self.state = start
         self.steps = self.pivots = 0
         self.counts: Counter[str] = Counter()
-        self.context = Context(calculus.rules, calculus.policy, History(), seed)
+        self.context = calculus.context(seed)
         #: Called once, when the run has ended.
         self.on_end: Callable[[], object] | None = None
         self._invariants = calculus.in_force if check_invariants else calculus.always_checked
@@ -71,7 +74,7 @@ class Run(Generic[StateT]):
         self.bad_step: Step[StateT] | None = None
         #: The latest return to an earlier state, whether or not it proves a cycle.
         self.repeat: Repeat | None = None
-        self.history = self.context.forget()
+        self.history, self._chooser = self.context.forget(), self.strategy
         self._watch = RepeatWatch(self.state, self.steps, self.context.consultations)
         self._trail = Trail(self.state) if self._invariants else None
         if self._trail is not None:
@@ -164,7 +167,7 @@ class Run(Generic[StateT]):
 
     def _step(self) -> Step[StateT] | None:
         state = self.state
-        move = ask(self.strategy, state, self.context)
+        move = ask(self._chooser, state, self.context)
         if move is None:
             self.stop = Stop.STUCK
             return None
@@ -186,5 +189,7 @@ class Run(Generic[StateT]):
         if repeat is not None:
             self.repeat = repeat
             self.history.repeats += 1
-            if self.strategy.pure and not repeat.consulted:
+            if self._chooser.pure and not repeat.consulted:
                 self.stop = Stop.CYCLE
+            elif self.history.repeats >= _RETURNS_IN_A_VARIANT and self.calculus.displaced:
+                self._chooser = reasonable if self.strategy.terminates else self.strategy

@@ -21,9 +21,9 @@ from simp.lab.results import MANIFEST, TABLE, Results
 from simp.lab.rows import Key, Row, append_row, read_rows, write_rows
 from simp.lab.schedulers import on_dask, on_this_machine
 from simp.lab.summary import METRICS, SHORTEST, UNASKED, metrics_in
-from simp.methods import MethodLike, shipped_base
-from simp.methods.assembly import assemble
-from simp.plan import Invariants, Plan, Rules, listed, never_fired
+from simp.methods import MethodLike
+from simp.methods.additions import listed
+from simp.plan import Invariants, Plan, Rules, Without, never_fired
 from simp.strategy.loading import StrategyLike
 
 _REPORT, _LATEX = "report.html", "summary.tex"
@@ -63,6 +63,7 @@ def compare(
     max_steps: int | None = None,
     method: MethodLike = "simp",
     rules: Rules = (),
+    without: Without = (),
     invariants: Invariants = (),
     feasibility: bool = False,
     relax: bool = False,
@@ -86,6 +87,7 @@ def compare(
         timeout=timeout,
         max_steps=max_steps,
         rules=tuple(entrants.enter("rule", rules)),
+        without=Plan.of(without=without).without,
         invariants=tuple(entrants.enter("invariant", invariants)),
     )
     generated, families = _generated(listed(family), list(sizes), members)
@@ -154,7 +156,7 @@ def _plans(entrants: Entrants, strategies: object, settings: Settings) -> dict[s
     plans = {}
     for name in entrants.enter("strategy", strategies):
         plans[name] = plan = settings.plan(name, entrants.files, objects=entrants.objects)
-        assemble(plan.method, shipped_base(plan.method), plan.strategy.extensions, plan.invariants)
+        plan.assembled()
     if not plans:
         raise InputError("there is no strategy to compare")
     return plans

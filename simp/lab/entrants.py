@@ -12,11 +12,13 @@ from simp.lab.manifest import Code
 from simp.lab.rows import COLUMNS
 from simp.lab.summary import SHORTEST
 from simp.methods import shipped_base
+from simp.methods.additions import found, listed, text_file_of, unfolded
 from simp.own_code import Files, file_of
-from simp.plan import listed
 from simp.rules.extensions import SHIPPED
 from simp.rules.rule import Rule
 from simp.strategy.catalogue import CATALOGUE
+
+_IN_TEXTS = ("rule", "invariant")
 
 
 class Entrants:
@@ -29,17 +31,19 @@ class Entrants:
     def enter(self, kind: str, things: Any) -> list[str]:
         """Their names. A mapping gives its own."""
         entered = self.code.setdefault(kind, {})
+        each = unfolded(things, kind) if kind in _IN_TEXTS else listed(things)
         named: Iterable[tuple[Any, Any]] = (
-            things.items() if isinstance(things, Mapping) else ((None, t) for t in listed(things))
+            things.items() if isinstance(things, Mapping) else ((None, t) for t in each)
         )
         for given, thing in named:
             thing = _shipped_name(thing) or thing
             if isinstance(thing, str) and given in (None, thing):
-                entered[thing] = self._of_address(thing)
+                entered[thing] = self._of_address(thing, kind)
                 continue
             own = getattr(thing, "name", None) or getattr(thing, "__name__", type(thing).__name__)
             name = unused(str(own), entered) if given is None else str(given)
-            entered[name] = self._of_address(thing) if file_of(thing) else _of_object(thing)
+            is_address = file_of(thing) or text_file_of(thing)
+            entered[name] = self._of_address(thing, kind) if is_address else _of_object(thing)
             self.objects[f"{kind}: {name}"] = thing
         if kind == "strategy" and SHORTEST in entered:
             raise InputError(f"{SHORTEST!r} is no strategy; --shortest adds it to a comparison")
@@ -62,10 +66,14 @@ class Entrants:
             columns[column] = name
         return columns
 
-    def _of_address(self, address: str) -> Code:
-        if (file := file_of(address)) is None:
+    def _of_address(self, address: str, kind: str) -> Code:
+        if (file := file_of(address)) is not None:
+            thing = self.files.find(address)
+        elif (file := text_file_of(address)) is not None and (kind in _IN_TEXTS):
+            thing = found(self.files, address, kind)
+        else:
             return Code(None, None)
-        fingerprint = _of_object(self.files.find(address)).fingerprint
+        fingerprint = _of_object(thing).fingerprint
         return Code(hashlib.sha256(self.files.sources[file]).hexdigest(), fingerprint)
 
 

@@ -14,7 +14,8 @@ from simp.engine.guard import Stop
 from simp.engine.run import Run
 from simp.errors import InputError, MissingExtra, StrategyError
 from simp.methods import MethodLike
-from simp.plan import Plan, listed
+from simp.methods.additions import listed
+from simp.plan import Plan
 from simp.rules.rule import Move
 from simp.solving import ProblemLike, as_problem
 from simp.state.variables import Variable

@@ -14,11 +14,10 @@ from simp.files import FilePath
 from simp.formats.json.values import Document
 from simp.lab.graph import StateGraph
 from simp.methods import MethodLike
-from simp.plan import Invariants, Plan, Rules
+from simp.plan import Invariants, Plan, Rules, Without
 from simp.rules.rule import Move
 from simp.solving import ProblemLike, as_problem
 from simp.state.invariant import Trail
-from simp.strategy.context import Context, History
 from simp.strategy.loading import StrategyLike
 from simp.traces.own_lines import step_record
 from simp.traces.record import Course, steps_of
@@ -125,6 +124,7 @@ def explore(
     strategy: StrategyLike = "any",
     method: MethodLike = "simp",
     rules: Rules = (),
+    without: Without = (),
     invariants: Invariants = (),
     feasibility: bool = False,
     order: Iterable[str] = (),
@@ -144,6 +144,7 @@ def explore(
         strategy=strategy,
         method=method,
         rules=rules,
+        without=without,
         invariants=invariants,
         feasibility=feasibility,
         order=order,
@@ -201,7 +202,7 @@ class Search:
     def _breadth_first(self, max_states: int, timeout: float | None) -> bool:
         """Tells whether it got to the end."""
         calculus, start, graph = self.instance.calculus, self.instance.start, self.graph
-        context = Context(calculus.rules, calculus.policy, History(), self.plan.seed)
+        context = calculus.context(self.plan.seed)
         origin, guard = Trail(start), Guard(timeout)
         calculus.require_invariants(start, origin)
         nodes = {start: self._add(start)}

@@ -17,7 +17,7 @@ from simp.lab.derivations.claims import Claims
 from simp.lab.derivations.notation import without_comment, words
 from simp.lab.stepping import Stepper
 from simp.methods import MethodLike
-from simp.plan import Invariants, Rules
+from simp.plan import Invariants, Rules, Without
 from simp.solving import ProblemLike
 from simp.strategy.loading import StrategyLike
 from simp.wording import counted
@@ -50,6 +50,7 @@ def grade(
     strategy: StrategyLike | None = None,
     method: MethodLike = "simp",
     rules: Rules = (),
+    without: Without = (),
     invariants: Invariants = (),
     feasibility: bool = False,
     order: Iterable[str] = (),
@@ -67,6 +68,7 @@ def grade(
         strategy="reasonable" if strategy is None else strategy,
         method=method,
         rules=rules,
+        without=without,
         invariants=invariants,
         feasibility=feasibility,
         order=order,

@@ -41,6 +41,8 @@ class Settings:
     sense: str | None = None
     rules: tuple[str, ...] = ()
     invariants: tuple[str, ...] = ()
+    #: Stored trials of `tune` are recognised by the repr, which has to stay as it is.
+    without: tuple[str, ...] = field(default=(), repr=False)
 
     def plan(
         self, strategy: str, files: Files, seed: int = 0, objects: Mapping[str, Any] | None = None
@@ -55,6 +57,7 @@ class Settings:
             method=found("method", self.method),
             rules=[found("rule", name) for name in self.rules],
             invariants=[found("invariant", name) for name in self.invariants],
+            without=self.without,
             feasibility=self.feasibility,
             seed=seed,
             files=files,

@@ -20,8 +20,8 @@ from simp.version import __version__
 
 #: Version 2 adds options, own code, and columns.
 FORMAT, VERSION = "simp-experiment", 2
-#: What version 1 means by leaving them out.
-_LATER_OPTIONS: Document = {"sense": None, "rules": [], "invariants": []}
+#: What an earlier release means by leaving them out.
+_LATER_OPTIONS: Document = {"sense": None, "rules": [], "invariants": [], "without": []}
 
 
 def read_manifest(path: Path) -> Document:

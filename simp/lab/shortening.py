@@ -15,7 +15,7 @@ from simp.errors import InputError, OwnCodeError
 from simp.files import FilePath
 from simp.formats.json.values import Document
 from simp.methods import MethodLike, shipped_base
-from simp.plan import Plan, Rules
+from simp.plan import Plan, Rules, Without
 from simp.rules.rule import Move
 from simp.solving import ProblemLike, as_problem
 from simp.strategy.catalogue import CATALOGUE
@@ -58,6 +58,7 @@ def shortest(
     *,
     method: MethodLike = "simp",
     rules: Rules = (),
+    without: Without = (),
     feasibility: bool = False,
     order: Iterable[str] = (),
     dependent: Iterable[str] = (),
@@ -73,6 +74,7 @@ def shortest(
     plan = Plan.of(
         method=method,
         rules=rules,
+        without=without,
         feasibility=feasibility,
         order=order,
         dependent=dependent,

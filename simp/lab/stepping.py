@@ -17,7 +17,7 @@ from simp.lab.derivations.moves import MoveReader, move_text
 from simp.lab.derivations.notation import Notation
 from simp.methods import MethodLike
 from simp.own_code import blaming
-from simp.plan import Invariants, Plan, Rules, with_rules
+from simp.plan import Invariants, Plan, Rules, Without, with_rules
 from simp.rules.rule import Move
 from simp.solving import ProblemLike, as_problem
 from simp.state.invariant import Trail
@@ -41,6 +41,7 @@ class Stepper:
         strategy: StrategyLike = "reasonable",
         method: MethodLike = "simp",
         rules: Rules = (),
+        without: Without = (),
         invariants: Invariants = (),
         feasibility: bool = False,
         order: Iterable[str] = (),
@@ -52,6 +53,7 @@ class Stepper:
             strategy=strategy,
             method=method,
             rules=rules,
+            without=without,
             invariants=invariants,
             feasibility=feasibility,
             order=order,
@@ -106,7 +108,8 @@ class Stepper:
         """Let a strategy take over, to the end or for some steps."""
         plan = self.plan
         if strategy is not None:
-            plan = evolve(plan, strategy=with_rules(strategy_in(plan.files, strategy), plan.rules))
+            other = strategy_in(plan.files, strategy)
+            plan = evolve(plan, strategy=with_rules(other, plan.rules, plan.method))
         # The invariants speak of the start state, which this run does not have.
         unchecked = evolve(self.instance.calculus, always=())  # type: ignore[call-arg]
         run = Run(unchecked, self.state, plan.strategy, seed=plan.seed, max_steps=steps)

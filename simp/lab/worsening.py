@@ -17,7 +17,7 @@ from simp.errors import InputError
 from simp.formats.json.values import Document
 from simp.formats.writing import unparse
 from simp.methods import MethodLike
-from simp.plan import Plan, Rules
+from simp.plan import Plan, Rules, Without
 from simp.problems.constraints import Constraint, Limit, Objective
 from simp.problems.numbers import ONE, ZERO
 from simp.problems.problem import Problem
@@ -56,6 +56,7 @@ def worst(
     rows: int | None = None,
     method: MethodLike = "simp",
     rules: Rules = (),
+    without: Without = (),
     feasibility: bool = False,
     seed: int = 0,
     timeout: float | None = 50,
@@ -67,7 +68,12 @@ def worst(
     if timeout is None and max_problems is None:
         raise InputError("the search needs a timeout or max_problems")
     plan = Plan.of(
-        strategy=strategy, method=method, rules=rules, feasibility=feasibility, seed=seed
+        strategy=strategy,
+        method=method,
+        rules=rules,
+        without=without,
+        feasibility=feasibility,
+        seed=seed,
     )
     search, clock = _Search(plan, size, rows or size, Random(seed)), Guard(timeout)
     with suppress(Stopped):

@@ -74,6 +74,7 @@ def prepare(
     slacks: Sequence[str] = (),
     extensions: Iterable[Rule | str] = (),
     invariants: tuple[Invariant[Any], ...] = (),
+    without: Iterable[str] = (),
 ) -> Instance:
     """`extensions` are rules beyond those of the method; `invariants` are checked in every run."""
     calculus, least = load_method(method), tuple(order)
@@ -96,7 +97,9 @@ def prepare(
         order=least,
         dependent=dependent,
         slacks=tuple(slacks),
-        calculus=assemble(calculus, shipped, extensions, invariants, bool(problem.objective)),
+        calculus=assemble(
+            calculus, shipped, extensions, invariants, bool(problem.objective), without
+        ),
         **asdict(setup, recurse=False),
     )
 

@@ -1,6 +1,5 @@
-"""A calculus as one run uses it: a method, with the rules and invariants that the user adds."""
+"""A calculus as one run uses it: a method, with the rules and invariants that the user gives."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
@@ -8,11 +7,13 @@ from attrs import frozen
 
 from simp.engine.calculus import Attempt, Calculus
 from simp.engine.view import equations_of
-from simp.errors import IllegalMove, InputError, OwnCodeError
+from simp.errors import IllegalMove, InputError, OwnCodeError, Place
+from simp.methods.variants import Variant
 from simp.own_code import blaming
 from simp.rules.extensions import READ_TWICE, SHIPPED
 from simp.rules.lemmas import DISPENSABLE
-from simp.rules.rule import Made, Move, Rule
+from simp.rules.notation.claims import ClaimText
+from simp.rules.rule import Made, Move, Rule, moves_of
 from simp.state.invariant import Invariant, StateT
 
 T = TypeVar("T")
@@ -27,12 +28,19 @@ class Assembled(Calculus[StateT]):
     is_shipped: bool
     #: The invariants that it gives up and that method does not.
     waives: tuple[str, ...]
+    #: The names of the rules that the user has taken out.
+    without: tuple[str, ...]
+    _displaced: tuple[Rule[StateT], ...]
     _own: tuple[Rule[StateT], ...]
     _always: tuple[Invariant[Any], ...]
 
     @property
     def own(self) -> tuple[Rule[StateT], ...]:
         return self._own
+
+    @property
+    def displaced(self) -> tuple[Rule[StateT], ...]:
+        return self._displaced
 
     @property
     def always_checked(self) -> tuple[Invariant[Any], ...]:
@@ -69,33 +77,28 @@ def is_unread(calculus: Calculus) -> bool:
     return isinstance(calculus, Assembled) and calculus.reading is None
 
 
-def moves_of(rules: Iterable[Rule[StateT]], state: StateT) -> Iterator[Move[StateT]]:
-    for rule in rules:
-        moves = rule.moves(state)
-        while True:
-            with blaming("a rule", rule.title):
-                move = next(moves, None)
-            if move is None:
-                break
-            yield move
-
-
 def assemble(
     calculus: Calculus[StateT],
     shipped: Calculus[StateT] | None,
     extensions: Iterable[Rule | str] = (),
     invariants: tuple[Invariant[Any], ...] = (),
     optimising: bool = False,
+    without: Iterable[str] = (),
 ) -> Assembled[StateT]:
     """`shipped` is the method whose states and answers the calculus has, if there is one."""
     on_quintuples = shipped is not None and shipped.name in ON_QUINTUPLES
-    added = [
-        r for r in _added(calculus, list(extensions)) if on_quintuples or r not in SHIPPED.values()
-    ]
-    rules = (*calculus.rules, *added, *(calculus.objective_rules if optimising else ()))
-    _require_distinct(rules)
+    given = _added(calculus, list(extensions))
+    added = [rule for rule in given if on_quintuples or rule not in SHIPPED.values()]
+    if shipped is not None and not on_quintuples:
+        _require_no_text(calculus, added, invariants)
+    variant = Variant.of(calculus, added, without)
+    rules = (*variant.rules, *(variant.objective_rules if optimising else ()))
     vouched = [] if shipped is None else [*shipped.rules, *shipped.objective_rules]
     own = tuple(r for r in rules if r not in vouched and not (on_quintuples and r in READ_TWICE))
+    usual = (*vouched, *calculus.rules, *calculus.objective_rules, *added)
+    usual += tuple(SHIPPED[rule.name] for rule in added if rule.name in SHIPPED)
+    _require_known_rules(invariants, {*SHIPPED, *(rule.name for rule in usual)})
+    kept = {*variant.rules, *variant.objective_rules}
     lemmas = () if shipped is None else shipped.invariants
     every = tuple(dict.fromkeys([*lemmas, *calculus.invariants, *invariants]))
     by_rules = [name for rule in rules for name in rule.gives_up]
@@ -117,6 +120,8 @@ def assemble(
         waives=tuple(
             name for name in dict.fromkeys(gives_up) if not (shipped and name in shipped.gives_up)
         ),
+        without=variant.without,
+        displaced=tuple(dict.fromkeys(rule for rule in usual if rule not in kept)),
         own=own,
         always=invariants,
     )
@@ -140,10 +145,23 @@ def _added(calculus: Calculus, extensions: list[Rule | str]) -> list[Rule]:
     return [rule for rule in dict.fromkeys([*named, *objects]) if rule not in present]
 
 
-def _require_distinct(rules: tuple[Rule, ...]) -> None:
-    for name, uses in Counter(rule.name for rule in rules).items():
-        if uses > 1:
-            raise InputError(f"two rules are named {name!r}; give yours a name of its own")
+def _require_no_text(
+    calculus: Calculus, rules: Iterable[Rule], invariants: Iterable[Invariant[Any]]
+) -> None:
+    written = [rule.title for rule in rules if rule.text is not None]
+    written += [own.name for own in invariants if isinstance(own.violation, ClaimText)]
+    if written:
+        raise InputError(
+            f"{written[0]} speaks of states (E; B; β; S; s), which the method {calculus.name} "
+            "does not have; use the method simp or general"
+        )
+
+
+def _require_known_rules(invariants: Iterable[Invariant[Any]], names: set[str]) -> None:
+    for tree in [own.violation.tree for own in invariants if isinstance(own.violation, ClaimText)]:
+        if unknown := [name for name in tree.under if name not in names]:
+            cause = f"{tree.name} is to fall under {unknown[0]!r}, but the run has no such rule"
+            raise InputError(cause, Place(*tree.at))
 
 
 def _require_dispensable(

@@ -11,6 +11,7 @@ from attrs import field, frozen
 
 from simp.errors import IllegalMove, OwnCodeError
 from simp.markup import element, in_notebook
+from simp.own_code import blaming
 from simp.state.bounds import Bound
 from simp.state.invariant import StateT, names_of
 from simp.state.operations import Operation
@@ -298,3 +299,15 @@ class Made(Move[StateT]):
     @property
     def entering(self) -> Variable | None:
         return self._exchanges[0][1] if len(self._exchanges) == 1 else None
+
+
+def moves_of(rules: Iterable[Rule[StateT]], state: StateT) -> Iterator[Move[StateT]]:
+    """Rule by rule. What a rule raises is blamed on it."""
+    for rule in rules:
+        moves = rule.moves(state)
+        while True:
+            with blaming("a rule", rule.title):
+                move = next(moves, None)
+            if move is None:
+                break
+            yield move

@@ -15,7 +15,7 @@ from simp.formats.smtlib.operators import Term
 from simp.formats.smtlib.reader import Script, command_name
 from simp.formats.smtlib.syntax import Group, Reader, spell
 from simp.formats.smtlib.writer import symbol
-from simp.plan import Invariants, Rules
+from simp.plan import Invariants, Rules, Without
 from simp.problems.constraints import Objective
 from simp.problems.formula import Logical
 from simp.problems.numbers import rational, to_fraction
@@ -49,6 +49,7 @@ class Session:
         *,
         strategy: StrategyLike = "opensmt",
         rules: Rules = (),
+        without: Without = (),
         invariants: Invariants = (),
         search: str | None = None,
         seed: int = 0,
@@ -61,6 +62,7 @@ class Session:
         self._solver = Solver(
             strategy=strategy,
             rules=rules,
+            without=without,
             invariants=invariants,
             search=search,
             seed=seed,

@@ -9,11 +9,12 @@ from typing import Any, Generic, NamedTuple, TypeAlias
 
 from attrs import define, field, frozen
 
-from simp.rules.rule import Move, Rule
+from simp.rules.rule import Move, Rule, moves_of
 from simp.state.bounds import Bound
 from simp.state.invariant import StateT
 from simp.state.variables import Variable
 from simp.strategy.outlook import Outlook
+from simp.strategy.repertoire import Repertoire
 
 #: Picks one of several variables. The last argument is the other variable of the pivot, if known.
 Selector: TypeAlias = Callable[[Any, "Context", Iterable[Variable], Variable | None], Variable]
@@ -102,9 +103,15 @@ class Context(Generic[StateT]):
     """
 
     def __init__(
-        self, rules: Iterable[Rule[StateT]], policy: Policy[StateT], history: History, seed: int
+        self,
+        rules: Iterable[Rule[StateT]],
+        policy: Policy[StateT],
+        history: History,
+        seed: int,
+        displaced: Iterable[Rule[StateT]] = (),
     ) -> None:
         self.rules = tuple(rules)
+        self.repertoire = Repertoire(self.rules, displaced)
         self.policy = policy
         self.consultations = 0
         #: The choices for which the policy has turned to the strategy's own selectors.
@@ -133,6 +140,10 @@ class Context(Generic[StateT]):
         """Every move that applies, lazily, rule by rule."""
         for rule in self.rules:
             yield from rule.moves(state)
+
+    def any_move(self, state: StateT) -> Move[StateT] | None:
+        """The last resort of a policy whose own moves a variant refuses."""
+        return next(moves_of(self.rules, state), None)
 
     @property
     def history(self) -> History:

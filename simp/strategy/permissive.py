@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from simp.rules.printed import FIX_DEP_VAR, NINE_RULES, EstablishBound, FailBounds
-from simp.rules.rule import Move
+from simp.rules.rule import Move, moves_of
 from simp.strategy.context import Context
 from simp.strategy.protocol import Strategy
 from simp.strategy.reasonable import reasonable
@@ -23,13 +23,17 @@ def _all_moves(state: Any, context: Context) -> list[Move]:
 
 
 def _definition_6_2_10(state: Any, context: Context) -> list[Move]:
-    moves = [move for rule in context.rules if rule in NINE_RULES for move in rule.moves(state)]
-    if any(move.rule is FailBounds for move in moves):
-        return [move for move in moves if move.rule is not EstablishBound]
+    in_place_of = context.repertoire.in_place_of
+    printed = {own: rule for rule in NINE_RULES for own in in_place_of[rule]}
+    moves = list(moves_of([rule for rule in context.rules if rule in printed], state))
+    if any(printed[move.rule] is FailBounds for move in moves):
+        return [move for move in moves if printed[move.rule] is not EstablishBound]
     if not moves:  # The definition says nothing of other rules, so Bland's order decides there.
         return [move for move in [reasonable(state, context)] if move is not None]
     pairs = {
-        move: (move.leaving, move.entering) for move in moves if move.rule in FIX_DEP_VAR.values()
+        move: (move.leaving, move.entering)
+        for move in moves
+        if printed[move.rule] in FIX_DEP_VAR.values() and move.exchanges
     }
     minimal = min(pairs.values(), default=None)
     return [move for move in moves if pairs.get(move, minimal) == minimal]

@@ -15,8 +15,8 @@ from simp.errors import InputError, NoEffectWarning
 from simp.files import FilePath, write_text
 from simp.formats.writing import unparse
 from simp.methods import METHODS, MethodLike, load_method, shipped_base
-from simp.methods.assembly import assemble
-from simp.plan import Invariants, Plan, Rules, listed, never_fired
+from simp.methods.additions import listed
+from simp.plan import Invariants, Plan, Rules, Without, never_fired
 from simp.problems.problem import Problem
 from simp.rules.rule import Rule
 from simp.strategy.loading import StrategyLike
@@ -94,6 +94,7 @@ def falsify(
     strategy: StrategyLike | None = None,
     *,
     rules: Rules = (),
+    without: Without = (),
     invariants: Invariants = (),
     method: MethodLike = "simp",
     find: Iterable[str] | None = None,
@@ -112,7 +113,7 @@ def falsify(
     wanted = {find} if isinstance(find, str) else set(find or KINDS)
     if not wanted <= set(KINDS):
         raise InputError(f"there is no kind {min(wanted - set(KINDS))!r}; use {', '.join(KINDS)}")
-    plan = _plan(strategy, method, rules, invariants, seed)
+    plan = _plan(strategy, method, rules, without, invariants, seed)
     if source is None and plan.method is load_method("gauss") and not plan.has_own_code:
         raise InputError(
             "Gaussian elimination ends under every strategy, so there is nothing to find"
@@ -152,6 +153,7 @@ def _plan(
     strategy: StrategyLike | None,
     method: MethodLike,
     rules: Rules,
+    without: Without,
     invariants: Invariants,
     seed: int,
 ) -> Plan:
@@ -165,13 +167,12 @@ def _plan(
         strategy=strategy or "reasonable",
         method=method,
         rules=given,
+        without=without,
         invariants=invariants,
         seed=seed,
     )
     # A faulty option must fail here, and not be taken for a problem that the calculus refuses.
-    assemble(
-        plan.method, shipped_base(plan.method), plan.strategy.extensions, plan.invariants, True
-    )
+    plan.assembled()
     return plan
 
 

@@ -15,7 +15,7 @@ from simp.engine.run import Step
 from simp.errors import SimpError
 from simp.files import FilePath
 from simp.methods import MethodLike
-from simp.plan import Invariants, Plan, Rules, never_fired
+from simp.plan import Invariants, Plan, Rules, Without, never_fired
 from simp.problems.problem import Problem
 from simp.rules.rule import Move, Rule
 from simp.state.invariant import Trail
@@ -105,6 +105,7 @@ def state_machine(
     method: MethodLike = "simp",
     *,
     rules: Rules = (),
+    without: Without = (),
     invariants: Invariants = (),
     source: st.SearchStrategy[Problem] | None = None,
     proposals: Mapping[Rule, Proposal] | None = None,
@@ -113,8 +114,10 @@ def state_machine(
     trace: FilePath | None = None,
 ) -> type[AnyMove]:
     """Its `TestCase` also fails if a rule never fired, unless `may_idle` names it."""
-    plan = Plan.of(strategy="any", method=method, rules=rules, invariants=invariants)
-    every = (*plan.method.rules, *plan.method.objective_rules, *plan.rules)
+    plan = Plan.of(
+        strategy="any", method=method, rules=rules, without=without, invariants=invariants
+    )
+    every = plan.assembled().rules
     fired, excused = Counter({each.name: 0 for each in every}), set(may_idle)
     settings = {
         "plan": plan,

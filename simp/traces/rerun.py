@@ -16,12 +16,11 @@ from simp.errors import CheckFailed, InputError, SimpError
 from simp.formats.json.problem import problem_from_json
 from simp.formats.json.values import Document, member, names
 from simp.methods import METHODS, MethodLike, load_method, prepare
-from simp.methods.assembly import moves_of
 from simp.methods.simp import incremental
 from simp.plan import Plan, Rules
 from simp.problems.numbers import parse_ratio, to_fraction
 from simp.rules.extensions import SHIPPED
-from simp.rules.rule import Move, Rule
+from simp.rules.rule import Move, Rule, moves_of
 from simp.state.invariant import Trail
 from simp.state.variables import Variable
 from simp.traces.moves import read_move

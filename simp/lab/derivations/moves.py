@@ -12,11 +12,10 @@ from gmpy2 import mpq
 from simp.engine.instance import Instance
 from simp.errors import InputError
 from simp.lab.derivations.notation import Notation, parted, spelled, words
-from simp.methods.assembly import moves_of
 from simp.problems.constraints import LOWER, UPPER
 from simp.problems.numbers import to_fraction
 from simp.rules.extensions.rebase import Basis
-from simp.rules.rule import Move, Rule
+from simp.rules.rule import Move, Rule, moves_of
 from simp.state.bounds import GLYPHS, Bound
 from simp.state.values import parts
 from simp.state.variables import Variable

@@ -45,7 +45,8 @@ def prepare(
     order: Iterable[str],
     extensions: Iterable[Rule | str],
     invariants: tuple[Invariant[Any], ...] = (),
+    without: Iterable[str] = (),
 ) -> Instance[State]:
-    calculus = assemble(INCREMENTAL, INCREMENTAL, extensions, invariants, optimising=True)
+    calculus = assemble(INCREMENTAL, INCREMENTAL, extensions, invariants, True, without)
     setup = asdict(_set_up(problem, ()), recurse=False)
     return Instance(problem=problem, method=INCREMENTAL.name, calculus=calculus, **setup)
