@@ -28,7 +28,7 @@ def text_file_of(address: object) -> str | None:
 
 
 def unfolded(given: Any, kind: str) -> list[Any]:
-    """A path becomes an address, and a parsed text what it declares of that kind: rule or invariant."""
+    """A path becomes an address, and a parsed text its declarations of that kind."""
     things: list[Any] = []
     for entry in listed(given):
         if not isinstance(entry, Declared):

@@ -13,7 +13,8 @@ from simp.formats.json.values import Document
 from simp.problems.problem import Problem
 from simp.state.linear_systems import IntegerSystem
 from simp.traces.checker.answers import Helpers
-from simp.traces.checker.report import Report, check_file, check_records
+from simp.traces.checker.replay import written_rules
+from simp.traces.checker.report import OwnCode, Report, check_file, check_records
 
 if TYPE_CHECKING:
     from simp.methods import MethodLike
@@ -34,7 +35,8 @@ def check(
     """Verify a trace or a certificate. Raises `InputError` if the file is neither.
 
     With a `problem`, or its `Path`, the answer must be for that one. Nothing that the file names is
-    ever loaded. With `method` or `rules`, the steps of a trace must also be what that code gives.
+    ever loaded. The steps of a rule whose text the trace carries must be instances of that text.
+    With `method` or `rules`, the steps of a trace must also be what that code gives.
     """
 
     def work() -> Report:
@@ -42,13 +44,13 @@ def check(
             _problem_of(problem),
             helpers_for(SEARCH_SECONDS if timeout is None else timeout),
         )
-        if method is None and not rules:
-            return check_file(path, helpers, wanted)
-        from simp.traces.rerun import named_code
+        code = None
+        if method is not None or rules:
+            from simp.traces.rerun import named_code
 
-        code = named_code(method, rules)
-        with_code = partial(check_with, code, helpers=helpers, wanted=wanted)
-        return check_file(path, helpers, wanted, with_code)
+            code = named_code(method, rules)
+        check_trace = partial(check_with, code, helpers=helpers, wanted=wanted)
+        return check_file(path, helpers, wanted, check_trace, code is not None)
 
     try:
         return work() if timeout is None else Guard(timeout).within(work)
@@ -93,13 +95,18 @@ def check_with(
     helpers: Helpers,
     wanted: Problem | None = None,
 ) -> Report:
-    if code is None:
-        return check_records(header, records, helpers, wanted)
-    from simp.traces.rerun import Rerun
-
+    # Both are imported only here, since they bring the tableau and the rules with them.
+    follower: OwnCode | None = None
     try:
-        rerun = Rerun(header, code)
-        rerun.check_header()
+        if code is not None:
+            from simp.traces.rerun import Rerun
+
+            follower = rerun = Rerun(header, code)
+            rerun.check_header()
+        elif ("without" in header or written_rules(header)) and header.get("method") != "own":
+            from simp.traces.instances import Instances
+
+            follower = Instances(header)
     except CheckFailed as error:
-        return Report("invalid", f"the header: {error}")
-    return check_records(header, records, helpers, wanted, rerun)
+        return Report("invalid", f"the header: {str(error).removeprefix('the header: ')}")
+    return check_records(header, records, helpers, wanted, follower)

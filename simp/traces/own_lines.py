@@ -10,11 +10,12 @@ from gmpy2 import mpq
 from simp.engine.instance import Instance
 from simp.engine.run import Step
 from simp.engine.view import View, equations_of
-from simp.errors import CheckFailed, IllegalMove, SimpError
+from simp.errors import CheckFailed, IllegalMove, InputError, SimpError
 from simp.formats.json.values import Document, loads, member, number, numbers, typed
 from simp.methods.assembly import Assembled, is_unread
 from simp.own_code import blaming
 from simp.problems.numbers import rational
+from simp.rules.notation.declared import Declared
 from simp.rules.rule import Condition, Made, Rule
 from simp.state.bounds import Bound, abridged
 from simp.state.derived import Weighted
@@ -22,7 +23,7 @@ from simp.state.operations import Derive, Drop, Establish, Fail, Operation, Pivo
 from simp.state.quintuple import Status
 from simp.state.values import Delta, parts, with_delta
 from simp.state.variables import Variable
-from simp.traces.moves import read_bound, read_variable, spell_bound, step_line
+from simp.traces.moves import read_bound, read_move, read_variable, spell_bound, step_line
 
 #: The `method` of a trace whose states only its own calculus can rebuild.
 OWN_METHOD = "own"
@@ -43,15 +44,17 @@ def own_header(instance: Instance) -> Document:
     """The keys that differ from those of a shipped method; none if the run has nothing own."""
     calculus = instance.calculus
     if not isinstance(calculus, Assembled) or not (
-        calculus.own or calculus.waives or not calculus.is_shipped
+        calculus.own or calculus.waives or calculus.without or not calculus.is_shipped
     ):
         return {}
     described = calculus.own if calculus.reading else calculus.rules
     header: Document = {
         "method": calculus.reading or OWN_METHOD,
-        "own_rules": [rule_to_json(rule) | {"arrow": rule.arrow} for rule in described],
+        "own_rules": [_description(rule, bool(calculus.reading)) for rule in described],
         "gives_up": list(calculus.waives),
     }
+    if calculus.without:
+        header["without"] = list(calculus.without)
     if not (calculus.is_shipped and calculus.reading):
         header["calculus"] = calculus.name
     if calculus.reading is None:
@@ -65,9 +68,25 @@ def rule_to_json(rule: Rule) -> Document:
         "name": rule.name,
         "premise": rule.premise,
         "conclusion": rule.conclusion,
-        "conditions": [condition.text for condition in rule.side_conditions],
+        "conditions": rule.printed_conditions,
         "arguments": list(rule.parameters),
     }
+
+
+def _description(rule: Rule, is_on_quintuples: bool) -> Document:
+    text = {"text": str(rule.text)} if rule.text is not None and is_on_quintuples else {}
+    return rule_to_json(rule) | {"arrow": rule.arrow} | text
+
+
+def descriptions_in(header: Document) -> list[Document]:
+    listed = member(header, "own_rules", list) if "own_rules" in header else []
+    return [typed(entry, dict, "an own rule") for entry in listed]
+
+
+def texts_in(header: Document) -> list[Document]:
+    """The descriptions of the own rules whose text the trace carries."""
+    is_read = header.get("method") != OWN_METHOD
+    return [entry for entry in descriptions_in(header) if is_read and "text" in entry]
 
 
 def step_record(instance: Instance, step: Step, fault: SimpError | None = None) -> Document:
@@ -88,6 +107,8 @@ def step_record(instance: Instance, step: Step, fault: SimpError | None = None) 
         else:
             done = move.operations if isinstance(move, Made) else ()
             record["operations"] = list(map(_operation_to_json, done))
+            if move.rule.text is not None:
+                record |= loads(step_line(step.number, move))
     return record if fault is None else record | {"fault": str(fault)}
 
 
@@ -192,7 +213,28 @@ PICTURES = View(
 )
 
 
-def stand_in(description: Document) -> Rule:
+def rules_in(header: Document) -> list[Rule]:
+    """The own rules, as far as the header gives them."""
+    written = texts_in(header)
+    return [(compiled if own in written else _stand_in)(own) for own in descriptions_in(header)]
+
+
+def compiled(description: Document) -> Rule:
+    """Its text is data, like any .rules file, and may use no definition but its own."""
+    name = member(description, "name", str)
+    try:
+        declared = Declared(member(description, "text", str), f"the text of {name!r}", {})
+    except InputError as error:
+        raise CheckFailed(str(error)) from None
+    if len(declared) != 1 or not declared.rules:
+        raise CheckFailed(f"the text of {name!r} is not that of one rule")
+    for key, due in _description(declared.rules[0], False).items():
+        if description.get(key) != due:
+            raise CheckFailed(f"the {key!r} of {name!r} is not what its text says")
+    return declared.rules[0]
+
+
+def _stand_in(description: Document) -> Rule:
     """A rule as the header describes it. It can be shown, and not applied."""
     texts = {
         key: member(description, key, str) for key in ("name", "premise", "conclusion", "arrow")
@@ -210,7 +252,7 @@ def stand_in(description: Document) -> Rule:
 
 
 class Replayed(Made):
-    """A step by a stand-in: it does and says what its line records."""
+    """A step of an own rule. It does what its line records, whatever the rule would do."""
 
     _why: str
     _picture: Picture | None = None
@@ -221,7 +263,11 @@ class Replayed(Made):
         listed = [] if "state" in record else member(record, "operations", list)
         operations = tuple([_operation_from_json(entry, variables) for entry in listed])
         pivots = [operation for operation in operations if isinstance(operation, Pivot)]
-        move = cls.of(rule(*map(str, member(record, "arguments", list))), pivots, operations)
+        if rule.text is None:
+            given = rule(*map(str, member(record, "arguments", list)))
+        else:
+            given = read_move(record, [rule], variables)
+        move = cls.of(given, pivots, operations)
         move._why, move._pivots = member(record, "why", str), len(pivots)
         if "state" in record:
             move._picture = Picture.from_json(record["state"])
@@ -233,7 +279,13 @@ class Replayed(Made):
         return self._pivots
 
     def explain(self, state: object) -> str:
-        return self._why
+        if self.rule.text is None:
+            return self._why
+        try:
+            failed = self.rule.failed_condition(state, self.arguments)
+            return super().explain(state) if failed is None else f"this FAILS: {failed}"
+        except SimpError as error:
+            return f"this FAILS: {error}"
 
     def apply(self, state: Any) -> Any:
         for operation in self.operations:

@@ -17,7 +17,7 @@ from simp.plan import Plan
 from simp.rules.rule import Move
 from simp.traces.lines import TRACE_FORMAT
 from simp.traces.moves import step_line
-from simp.traces.own_lines import own_header, step_record
+from simp.traces.own_lines import own_header, step_record, texts_in
 
 _FLUSH_SECONDS = 0.5
 _FLUSH_LINES = 1024
@@ -88,7 +88,7 @@ def header_of(instance: Instance, strategy: str, seed: int) -> Document:
     own |= {"dependent": list(instance.dependent)} if instance.dependent else {}
     return {
         "format": TRACE_FORMAT,
-        "version": 2 if own else 1,
+        "version": 3 if "without" in own or texts_in(own) else 2 if own else 1,
         "method": instance.method,
         "rules": [rule.name for rule in instance.calculus.rules],
         "strategy": strategy,

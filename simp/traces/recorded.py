@@ -21,7 +21,7 @@ from simp.problems.problem import Problem
 from simp.rules.rule import Move, Rule
 from simp.traces.lines import TRACE_FORMAT, CutShort, open_records
 from simp.traces.moves import read_move
-from simp.traces.own_lines import OWN_METHOD, PICTURES, Picture, Replayed, stand_in
+from simp.traces.own_lines import OWN_METHOD, PICTURES, Picture, Replayed, rules_in
 from simp.traces.rerun import Rerun, instance_of, own_rule_names
 from simp.wording import counted
 
@@ -68,6 +68,12 @@ class Recorded:
     def problem(self) -> Problem:
         return self.instance.problem
 
+    @property
+    def method(self) -> str:
+        """Its name, and that it is a variant if it is one."""
+        changed = ", ".join(rule.title for rule in self.instance.calculus.displaced)
+        return self.instance.method + f" (a variant without the shipped {changed})" * bool(changed)
+
     def steps(self) -> Iterator[Step]:
         state = self.instance.start
         for number, move in enumerate(self.moves, 1):
@@ -100,7 +106,7 @@ def load(path: FilePath, code: Plan | None = None) -> Recorded | Certificate:
         if header["format"] != TRACE_FORMAT:
             return Certificate.from_evidence(problem_from_json(header.get("problem")), header)
         rerun = None if code is None else Rerun(header, code)
-        instance = _instance_of(header) if rerun is None else rerun.instance
+        instance = instance_in(header) if rerun is None else rerun.instance
         own = {
             rule.name: rule
             for rule in instance.calculus.rules
@@ -133,12 +139,10 @@ def load(path: FilePath, code: Plan | None = None) -> Recorded | Certificate:
     )
 
 
-def _instance_of(header: Document) -> Instance:
+def instance_in(header: Document) -> Instance:
     try:
         method = member(header, "method", str)
-        rules = list(
-            map(stand_in, member(header, "own_rules", list) if "own_rules" in header else ())
-        )
+        rules = rules_in(header)
         name = member(header, "calculus", str) if "calculus" in header else method
         if method == OWN_METHOD:
             return _pictured(header, name, rules)

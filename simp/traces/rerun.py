@@ -9,22 +9,29 @@ from typing import Any
 from attrs import evolve
 from gmpy2 import mpq
 
-from simp.engine.calculus import Calculus
 from simp.engine.instance import Instance
 from simp.engine.run import Step
 from simp.errors import CheckFailed, InputError, SimpError
 from simp.formats.json.problem import problem_from_json
 from simp.formats.json.values import Document, member, names
-from simp.methods import METHODS, MethodLike, load_method, prepare
+from simp.methods import METHODS, MethodLike, prepare
 from simp.methods.simp import incremental
 from simp.plan import Plan, Rules
 from simp.problems.numbers import parse_ratio, to_fraction
 from simp.rules.extensions import SHIPPED
+from simp.rules.notation.compiling import Job
 from simp.rules.rule import Move, Rule, moves_of
 from simp.state.invariant import Trail
 from simp.state.variables import Variable
 from simp.traces.moves import read_move
-from simp.traces.own_lines import OWN_METHOD, own_header, step_record
+from simp.traces.own_lines import (
+    OWN_METHOD,
+    compiled,
+    descriptions_in,
+    own_header,
+    step_record,
+    texts_in,
+)
 
 _FROM_TEXT: dict[type, Callable[[str], object]] = {
     str: str,
@@ -41,8 +48,7 @@ def named_code(method: MethodLike | None, rules: Rules) -> Plan | None:
 
 
 def own_rule_names(header: Document) -> list[str]:
-    listed = member(header, "own_rules", list) if "own_rules" in header else []
-    return [member(rule, "name", str) for rule in listed]
+    return [member(rule, "name", str) for rule in descriptions_in(header)]
 
 
 def instance_of(header: Document, method: MethodLike, rules: list[Rule]) -> Instance:
@@ -53,14 +59,20 @@ def instance_of(header: Document, method: MethodLike, rules: list[Rule]) -> Inst
         *(n for n in names(header, "rules") if n in SHIPPED and n not in given),
         *rules,
     ]
-    if isinstance(method, str) and method != "incremental":
-        method = _without(load_method(method), given)
+    without = names(header, "without") if "without" in header else ()
+    extensions += [name for name in without if name in SHIPPED]
     if method == "incremental":
-        return incremental.prepare(problem, order, extensions)
+        return incremental.prepare(problem, order, extensions, (), without)
     fresh = names(header, "fresh")
     dependent, slacks = (names(header, k) if k in header else () for k in ("dependent", "slacks"))
     prepared = partial(
-        prepare, problem, method, dependent=dependent, slacks=slacks, extensions=extensions
+        prepare,
+        problem,
+        method,
+        dependent=dependent,
+        slacks=slacks,
+        extensions=extensions,
+        without=without,
     )
     with suppress(InputError):
         instance = prepared(order=order)
@@ -77,18 +89,9 @@ def instance_of(header: Document, method: MethodLike, rules: list[Rule]) -> Inst
     return evolve(instance, variables={x.name: x for x in instance.variables.values()})
 
 
-def _without(method: Calculus, names: set[str]) -> Calculus:
-    """An own calculus may have put a rule of its own in the place of a shipped one."""
-    kept = [
-        [rule for rule in rules if rule.name not in names]
-        for rules in (method.rules, method.objective_rules)
-    ]
-    if sum(map(len, kept)) == len(method.rules) + len(method.objective_rules):
-        return method
-    return evolve(method, rules=kept[0], objective_rules=kept[1])
-
-
 class Rerun:
+    is_authors = has_all_rules = True
+
     def __init__(self, header: Document, code: Plan) -> None:
         if "own_rules" not in header:
             raise InputError("this trace has no own rule or calculus, so there is no code to name")
@@ -100,13 +103,21 @@ class Rerun:
                 f"this trace is of the calculus {name!r}, not of {code.method.name!r}; see --method"
             )
         method = code.method if name == code.method.name else name
-        self.instance = instance = instance_of(header, method, list(code.rules))
-        listed, present = names(header, "rules"), {rule.name for rule in instance.calculus.rules}
+        own_method = (*code.method.rules, *code.method.objective_rules) * code.has_own_method
+        named = [rule.name for rule in (*code.rules, *own_method)]
+        carried = [compiled(own) for own in texts_in(header) if own.get("name") not in named]
+        self.instance = instance = instance_of(header, method, [*code.rules, *carried])
+        listed, calculus = names(header, "rules"), instance.calculus
+        present = {
+            rule.name
+            for rule in (calculus.own if header["method"] != OWN_METHOD else calculus.rules)
+        }
         if missing := [name for name in own_rule_names(header) if name not in present]:
             raise InputError(f"this trace also has the rule {missing[0]!r}; name that with --rule")
         if unused := [rule.name for rule in code.rules if rule.name not in listed]:
             raise InputError(f"this trace has no rule {unused[0]!r}")
         self._header, self._variables = header, dict(instance.variables)
+        self._written = [own.get("name") for own in texts_in(header)]
         self._trail = Trail(instance.start)
         self.states = [instance.start]
         # The checker has seen to the lemmas of the others.
@@ -114,7 +125,7 @@ class Rerun:
 
     def move_of(self, record: Document) -> Move:
         rules = self.instance.calculus.rules
-        if "arguments" not in record:
+        if "arguments" not in record or record["rule"] in self._written:
             return read_move(record, rules, self._variables)
         rule = next((rule for rule in rules if rule.name == record["rule"]), None)
         if rule is None:
@@ -143,19 +154,43 @@ class Rerun:
         return Step(len(self.states) - 1, move, before, after), fault
 
     def check_header(self) -> None:
-        for key, due in own_header(self.instance).items():
-            if self._header.get(key) != due:
+        reworded = [rule.name for rule in self.instance.calculus.rules if self._is_reworded(rule)]
+
+        def essence(header: Document) -> Document:
+            rules = descriptions_in(header)
+            kept = [
+                [own.get("name"), own.get("arguments")] if own.get("name") in reworded else own
+                for own in rules
+            ]
+            return header | {"own_rules": kept}
+
+        for key, due in essence(own_header(self.instance)).items():
+            if essence(self._header).get(key) != due:
                 raise CheckFailed(f"its {key!r} is not what the code gives")
         for invariant in self._invariants:
             invariant.require(self.instance.start, self._trail)
+
+    def _is_reworded(self, rule: Rule) -> bool:
+        """Words that it takes from a shipped rule may differ from release to release."""
+        parts = (rule.explain, *(condition.holds for condition in rule.side_conditions))
+        return rule.name not in self._written and any(isinstance(part, Job) for part in parts)
 
     def check_step(self, record: Document) -> None:
         step, fault = self.take(record)
         if fault is not None:
             raise CheckFailed(str(fault))
         if "arguments" in record:
+            rule = step.move.rule
+            # `arguments` shows those of a rule from text, and the text explains its steps.
+            skipped = (
+                {*rule.parameters, "why"}
+                if rule.text
+                else {"why"}
+                if self._is_reworded(rule)
+                else ()
+            )
             for key, due in step_record(self.instance, step).items():
-                if record.get(key) != due:
+                if key not in skipped and record.get(key) != due:
                     raise CheckFailed(f"its {key!r} is not what {step.move} gives")
 
     def check_outcome(self, outcome: Document) -> None:

@@ -12,11 +12,11 @@ from simp.traces.checker.separation import Bound, bound_from_json
 BOUNDS_KEPT = "Bounds kept: a derived or dropped bound follows from the others by its multipliers"
 
 
-def take_own_step(state: Extended, operations: list[Document], keeps_dv: bool) -> None:
+def take_own_step(state: Extended, operations: list[Document], keeps_dv: bool, name: str) -> None:
     """Each operation keeps the solutions of E, B and S. The lemmas are due once all are done."""
     need(not state.answers(), "the state is not final")
     excused = {b.x for b in state.violated if b.x not in state.E} if state.s == "DV" else set()
-    touched: set[str] = set()
+    touched, dependent = set[str](), set(state.E)
     for operation in operations:
         need(state.s != "⊥", "nothing follows ⊥")
         touched.update(_operate(state, operation))
@@ -24,6 +24,10 @@ def take_own_step(state: Extended, operations: list[Document], keeps_dv: bool) -
         state.check_resting(y)
     if state.s == "DV" and keeps_dv:
         independent = {bound.x for bound in state.violated if bound.x not in state.E}
+        if name in ("FixDepVar<=", "FixDepVar>="):  # As printed, it may take a looser bound.
+            excused |= {
+                x for x in dependent & touched if state.beta[x] in [b.c for b in state.S[x]]
+            }
         need(independent <= excused, "in status DV, independent variables satisfy S")
     if state.s in ("⊤", "OPT", "UNB"):
         need(not state.violated, f"in status {state.s}, β satisfies S")

@@ -60,6 +60,12 @@ def checked_invariants(header: Document) -> list[str]:
     return statements
 
 
+def written_rules(header: Document) -> list[str]:
+    """The names of the own rules whose text the trace carries."""
+    described = member(header, "own_rules", list) if "own_rules" in header else []
+    return [member(own, "name", str) for own in described if "text" in typed(own, dict, "a rule")]
+
+
 class Replay:
     def __init__(self, header: Document, helpers: Helpers | None = None) -> None:
         self.header, self._helpers = header, helpers or Helpers()
@@ -68,6 +74,7 @@ class Replay:
         self.state = self._start()
         described = member(header, "own_rules", list) if "own_rules" in header else []
         self.own_rules = [member(rule, "name", str) for rule in described]
+        self.without = names(header, "without") if "without" in header else ()
         self.gives_up = names(header, "gives_up") if "gives_up" in header else ()
         self.calculus = member(header, "calculus", str) if "calculus" in header else None
         #: The steps are of a calculus that the checker cannot follow.
@@ -78,6 +85,12 @@ class Replay:
             need(self.is_unread or not described, "only steps on quintuples go by their changes")
         known = self.state.rules()
         shipped = [name for name in names(header, "rules") if name not in self.own_rules]
+        #: The shipped rules whose names the trace gives to others.
+        self.replaced = [name for name in self.own_rules if name in known]
+        need(len(set(self.own_rules)) == len(self.own_rules), "own rules differ in their names")
+        need(
+            {*shipped, *self.own_rules}.isdisjoint(self.without), "a rule that is taken out is gone"
+        )
         for name in shipped:
             need(name in known, f"{name!r} is not a rule of this method")
         self._rules = {name: known[name] for name in shipped}
@@ -140,7 +153,7 @@ class Replay:
                 "Status DV" not in self.gives_up,
             )
             need("state" not in record, "a step on a quintuple holds no picture of its state")
-            self._take(name, take_own_step, self.state, operations, keeps_dv)
+            self._take(name, take_own_step, self.state, operations, keeps_dv, name)
         need("fault" not in record, f"the run itself rejected it: {record.get('fault')}")
         self.steps.append(record)
 
@@ -189,12 +202,10 @@ class Replay:
             not answers or reason in _LIMITS[1:], "the last state is final, so the answer is known"
         )
         if reason == "stuck":
-            # An own calculus may lack some of the shipped rules.
-            need(
-                self.calculus or self.state.is_stuck(),
-                "the last state is not stuck: a rule applies",
-            )
-            self.trusts_ending = bool(self.own_rules or self.calculus)
+            # A variant may lack some of the shipped rules.
+            is_variant = bool(self.calculus or self.without or self.replaced)
+            need(is_variant or self.state.is_stuck(), "the last state is not stuck: a rule applies")
+            self.trusts_ending = is_variant or bool(self.own_rules)
         elif reason == "cycle" and self.is_unread:
             self.trusts_ending = True
         elif reason == "cycle":

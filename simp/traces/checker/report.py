@@ -17,7 +17,7 @@ from simp.problems.numbers import rounded
 from simp.problems.problem import Problem
 from simp.traces.checker.answers import Answers, Helpers, need_same_problem
 from simp.traces.checker.linear import need
-from simp.traces.checker.replay import Replay
+from simp.traces.checker.replay import Replay, written_rules
 from simp.traces.lines import CutShort, open_records
 from simp.wording import counted
 
@@ -47,6 +47,9 @@ class Report:
     relaxed: bool = False
     #: The last check is of other assertions than those of the trace's first line.
     other_assertions: bool = False
+    #: The shipped rules that the run has replaced by others of their names, and has taken out.
+    replaced: tuple[str, ...] = ()
+    without: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
         return self.verdict == "valid"
@@ -56,7 +59,12 @@ class Report:
 
 
 class OwnCode(Protocol):
-    """The author's rules and calculus. They can only add to the reasons for a rejection."""
+    """The run's rules and calculus. They can only add to the reasons for a rejection."""
+
+    #: The user has named the code. Otherwise the rules are those whose text the trace carries.
+    is_authors: bool
+    #: It can tell that no rule applies.
+    has_all_rules: bool
 
     def check_step(self, record: Document) -> None: ...
 
@@ -67,15 +75,16 @@ def check_file(
     path: FilePath,
     helpers: Helpers,
     wanted: Problem | None = None,
-    with_own_code: Callable[[Document, Iterator[Document]], Report] | None = None,
+    check_trace: Callable[[Document, Iterator[Document]], Report] | None = None,
+    is_code_named: bool = False,
 ) -> Report:
     try:
         with open_records(path) as (header, records):
-            if header["format"] != CERTIFICATE_FORMAT and with_own_code is not None:
-                return with_own_code(header, records)
+            if header["format"] != CERTIFICATE_FORMAT and check_trace is not None:
+                return check_trace(header, records)
             if header["format"] != CERTIFICATE_FORMAT:
                 return check_records(header, records, helpers, wanted)
-            if with_own_code is not None:
+            if is_code_named:
                 raise InputError("a certificate has no steps, so there is no code to name")
             need(next(records, None) is None, "something follows the certificate")
             answer = Certificate.from_evidence(problem_from_json(header.get("problem")), header)
@@ -118,7 +127,7 @@ def check_records(
                     own_code.check_outcome(record)
                 if wanted is not None:
                     need_same_problem(replay.ledger.checked, wanted)
-                report = _faultless(record, replay, own_code is not None)
+                report = _faultless(record, replay, own_code)
                 return _with_what_was_proved(report, replay.answers, replay.ledger.checked, wanted)
             else:
                 replay.step(record)
@@ -134,7 +143,8 @@ def check_records(
         return Report("invalid", f"{place}: {error}", checked)
 
 
-def _faultless(outcome: Document, replay: Replay, with_own_code: bool) -> Report:
+def _faultless(outcome: Document, replay: Replay, code: OwnCode | None) -> Report:
+    with_own_code = code is not None and code.is_authors
     status, steps = outcome["status"], len(replay.steps)
     reason = outcome["reason"] if status == "unknown" else None
     ending = f"no answer ({reason})" if reason else f"{status}, with its certificate"
@@ -142,7 +152,7 @@ def _faultless(outcome: Document, replay: Replay, with_own_code: bool) -> Report
         ending = status
     remarks = [f"{counted(steps, 'step')} to {ending}"]
     checked_by: str | None = "checker"
-    calculus, own = _listed([replay.calculus or ""]), _listed(replay.own_rules)
+    calculus = _listed([replay.calculus or ""])
     if replay.is_unread and with_own_code:
         checked_by = "own-code"
         remarks[0] += "" if reason else ", verified independently"
@@ -152,12 +162,11 @@ def _faultless(outcome: Document, replay: Replay, with_own_code: bool) -> Report
         remarks.append(
             f"the steps of {calculus} are NOT checked: name its code with --method or --rule"
         )
-    elif own:
-        also = ", and by their author's own code" * with_own_code
-        remarks.append(f"the steps of {own} are checked by what they change{also}")
+    remarks += _on_own_rules(replay, code)
     if replay.gives_up:
         remarks.append(f"the run gives up {_listed(replay.gives_up)}")
-    is_open = not with_own_code and (replay.trusts_ending or (replay.is_unread and bool(reason)))
+    is_open = replay.trusts_ending or (replay.is_unread and bool(reason))
+    is_open &= code is None or not code.has_all_rules
     if is_open and not replay.is_unread:
         remarks.append("only their code can show that no own rule applies")
     checked = replay.ledger.checked
@@ -173,7 +182,29 @@ def _faultless(outcome: Document, replay: Replay, with_own_code: bool) -> Report
         checked_by=checked_by,
         gives_up=replay.gives_up,
         other_assertions=is_other,
+        replaced=tuple(replay.replaced),
+        without=replay.without,
     )
+
+
+def _on_own_rules(replay: Replay, code: OwnCode | None) -> Iterator[str]:
+    changes = [f"{_listed(replay.replaced)} replaced"] * bool(replay.replaced)
+    changes += [f"{_listed(replay.without)} taken out"] * bool(replay.without)
+    if replay.calculus and not replay.is_unread:
+        changes.insert(0, f"the name {_listed([replay.calculus])}")
+    if changes:
+        yield f"this is NOT the printed calculus, but a variant with {' and '.join(changes)}"
+    written = [] if code is None or replay.is_unread else written_rules(replay.header)
+    if written:
+        yield (
+            f"the steps of {_listed(written)} are instances of the text in the trace, "
+            "and are checked by what they change"
+        )
+    if described := _listed(name for name in replay.own_rules if name not in written):
+        if not replay.is_unread:
+            also = ", and by their author's own code" * (code is not None and code.is_authors)
+            yield f"the steps of {described} are checked by what they change{also}"
+        yield f"the printed form of {described} is only its author's description"
 
 
 def _asserts_the_same(first: Problem, second: Problem) -> bool:

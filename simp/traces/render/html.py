@@ -12,12 +12,14 @@ from simp.errors import CheckFailed, InputError
 from simp.formats.json.values import Document, spelled
 from simp.markup import element
 from simp.problems.constraints import Constraint
+from simp.rules.rule import DESCRIBED, Rule
 from simp.traces.checker.replay import checked_invariants
 from simp.traces.checking import check_with, helpers_for
 from simp.traces.own_lines import OWN_METHOD
 from simp.traces.recorded import Recorded, problem_lines
 from simp.traces.render.scenes import Scenes, as_float
 from simp.traces.render.tables import MOST_LEMMAS, Style, answer_lines, frames
+from simp.traces.rerun import own_rule_names
 
 _BYTES = 15_000_000
 _CHECK_SECONDS = 30
@@ -70,21 +72,14 @@ def _data(trace: Recorded, style: Style) -> Document:
     first, last = scenes.steps[0]["n"], scenes.steps[-1]["n"]
     if (first, last) != (0, len(trace.moves)):
         notes.insert(0, f"This is a window: steps {first} to {last} of {len(trace.moves)}.")
-    listed = problem_lines(problem)
+    listed, own = problem_lines(problem), own_rule_names(trace.records[0])
     return {
         "title": problem.name or "Trace",
-        "subtitle": f"method {instance.method}, strategy {trace.strategy}",
+        "subtitle": f"method {trace.method}, strategy {trace.strategy}",
         "problem": [line[:300] for line in listed[:_LISTED]] + ["…"] * (len(listed) > _LISTED),
         "notes": notes,
         "total": len(trace.moves),
-        "rules": {
-            rule.name: {
-                "title": rule.title,
-                "form": f"{rule.premise} {rule.arrow} {rule.conclusion}",
-                "conditions": [condition.text for condition in rule.side_conditions],
-            }
-            for rule in instance.calculus.rules
-        },
+        "rules": {rule.name: _form(rule, own) for rule in instance.calculus.rules},
         "check": _check(trace),
         "variables": plotted,
         "isPlane": len(problem.variables) == 2 and problem.is_conjunction,
@@ -95,6 +90,17 @@ def _data(trace: Recorded, style: Style) -> Document:
         ],
         "outcome": _outcome(trace, answer),
     } | scenes.to_json()
+
+
+def _form(rule: Rule, own: list[str]) -> Document:
+    remarks = [] if rule.text is None else [f"define {line}" for line in rule.text.legend()]
+    return {
+        "title": rule.title,
+        "form": f"{rule.premise} {rule.arrow} {rule.conclusion}",
+        "conditions": rule.printed_conditions,
+        "definitions": remarks,
+        "caveat": DESCRIBED if rule.text is None and rule.name in own else "",
+    }
 
 
 def _plotted_variables(trace: Recorded, answer: Certificate | None, style: Style) -> list[str]:

@@ -41,7 +41,7 @@ _PREAMBLE = r"""\documentclass{article}
 def lines(trace: Recorded, style: Style) -> Iterator[str]:
     instance, events = trace.instance, trace.events_by_step()
     yield _PREAMBLE
-    title = f"Method {instance.method}, strategy {trace.strategy}"
+    title = f"Method {trace.method}, strategy {trace.strategy}"
     yield f"\\section*{{{tex.text(title)}}}"
     yield from (f"{line}\\par" for line in _problem(trace.problem))
     if instance.variables:

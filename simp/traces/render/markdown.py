@@ -37,7 +37,7 @@ def _items(entries: Iterable[str]) -> Iterator[str]:
 
 def lines(trace: Recorded, style: Style) -> Iterator[str]:
     instance, events = trace.instance, trace.events_by_step()
-    yield from (f"# Method {_text(instance.method)}, strategy {_text(trace.strategy)}", "")
+    yield from (f"# Method {_text(trace.method)}, strategy {_text(trace.strategy)}", "")
     yield from _items(problem_lines(trace.problem))
     if instance.variables:
         yield from ("", f"Order: {_text(' ≺ '.join(instance.variables))}")

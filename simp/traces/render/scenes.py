@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import partial
 from itertools import product
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from simp.engine.view import Table, View, equations_of
+from simp.errors import SimpError
 from simp.formats.json.values import Document
 from simp.problems.numbers import ZERO, rounded
 from simp.state import values
@@ -81,6 +83,10 @@ class Scenes:
                 {label: as_float(value) for label, value in view.measures(state).items()}
             ),
         }
+        if move and (text := move.rule.text) is not None and move.rule.side_conditions:
+            with suppress(SimpError):  # The step's explanation says so.
+                filled = text.filled(frame.before, move.arguments)
+                step["filled"] = [self._share(self._clipped(line)) for line in filled]
         step |= {"events": events} if events else {}
         self.steps.append(step | {"pivots": move.pivots} if move and move.pivots else step)
         self.size += len(json.dumps(self.steps[-1]))

@@ -21,7 +21,7 @@ from simp.traces.render.tables import (
 
 def lines(trace: Recorded, style: Style) -> Iterator[str]:
     instance, events = trace.instance, trace.events_by_step()
-    yield f"Method {instance.method}, strategy {trace.strategy}"
+    yield f"Method {trace.method}, strategy {trace.strategy}"
     yield from (f"  {line}" for line in problem_lines(trace.problem))
     if instance.variables:
         yield f"Order: {' ≺ '.join(instance.variables)}"

@@ -28,7 +28,14 @@ function showRule(step) {
   const rule = data.rules[step.rule];
   fill("move", step.n ? `${step.n}. ${shared[step.move]}` : shared[step.move]);
   fill("form", rule?.form ?? "");
-  fill("conditions", ...(rule?.conditions ?? []).map((text) => make("li", {}, text)));
+  const filled = (text, k) => {
+    const values = shared[step.filled?.[k]];
+    return values && values !== text ? [make("div", { class: "filled" }, values)] : [];
+  };
+  fill("conditions", ...(rule?.conditions ?? []).map((text, k) => make("li", {}, text, ...filled(text, k))));
+  fill("definitions", ...(rule?.definitions ?? []).map((text) => make("div", {}, text)));
+  fill("caveat", rule?.caveat ?? "");
+  byId("caveat").hidden = !rule?.caveat;
   fill("why", ...(shared[step.why] ? [`Here: ${shared[step.why]}.`] : []));
   fill("events", ...(step.events ?? []).map((text) => make("li", {}, `Then: ${text}`)));
 }
