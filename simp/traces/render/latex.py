@@ -10,6 +10,7 @@ from simp.certificates.verify import farkas_summands, farkas_total
 from simp.engine.view import View
 from simp.problems.constraints import Constraint, Terms
 from simp.problems.problem import Problem
+from simp.tex_text import PREAMBLE
 from simp.traces.recorded import Recorded, problem_lines
 from simp.traces.render import tex
 from simp.traces.render.tables import (
@@ -24,23 +25,10 @@ from simp.traces.render.tables import (
     outcome_lines,
 )
 
-_PREAMBLE = r"""\documentclass{article}
-\usepackage{amsmath,amssymb}
-% A character that pdfLaTeX cannot set shows its code. XeLaTeX and LuaLaTeX set it, given a font.
-\ifdefined\Umathchar
-  \newcommand{\simpchar}[1]{\symbol{"#1}}
-\else
-  \newcommand{\simpchar}[1]{\texttt{[U+#1]}}
-\fi
-\setlength{\parindent}{0pt}
-\setlength{\parskip}{4pt}
-\raggedright
-\begin{document}"""
-
 
 def lines(trace: Recorded, style: Style) -> Iterator[str]:
     instance, events = trace.instance, trace.events_by_step()
-    yield _PREAMBLE
+    yield PREAMBLE
     title = f"Method {trace.method}, strategy {trace.strategy}"
     yield f"\\section*{{{tex.text(title)}}}"
     yield from (f"{line}\\par" for line in _problem(trace.problem))
@@ -61,7 +49,7 @@ def lines(trace: Recorded, style: Style) -> Iterator[str]:
 
 
 def certificate_lines(answer: Certificate, verdict: str, style: Style) -> Iterator[str]:
-    yield from (_PREAMBLE, r"\section*{Certificate}")
+    yield from (PREAMBLE, r"\section*{Certificate}")
     yield from (f"{line}\\par" for line in _problem(answer.problem))
     yield f"\\subsection*{{Outcome: {answer.status}}}"
     yield from (f"{line}\\par" for line in (*_answer(answer, style), tex.text(verdict)))

@@ -1,4 +1,4 @@
-"""Names, numbers and words in LaTeX that pdfLaTeX can set. Any other character stays harmless."""
+"""Names, numbers and sums in LaTeX."""
 
 import re
 import unicodedata
@@ -10,70 +10,20 @@ from simp.problems.numbers import ZERO
 from simp.state.bounds import GLYPHS, Bound
 from simp.state.values import Delta, parts
 from simp.state.variables import Variable
+from simp.tex_text import MATH
+from simp.tex_text import text as text
 
-_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi"
-_MATH = (
-    dict(zip("αβγδεζηθικλμνξ", (f"\\{name}" for name in _GREEK.split()), strict=True))
-    | {character: f"_{digit}" for digit, character in enumerate("₀₁₂₃₄₅₆₇₈₉")}
-    | {"π": r"\pi", "ρ": r"\rho", "σ": r"\sigma", "τ": r"\tau", "φ": r"\varphi", "ω": r"\omega"}
-    | {"≤": r"\leq", "≥": r"\geq", "≈": r"\approx", "≺": r"\prec", "∈": r"\in", "↦": r"\mapsto"}
-    | {"⊤": r"\top", "⊥": r"\bot", "∅": r"\emptyset", "×": r"\times", "·": r"\cdot", "∞": r"\infty"}
-    | {
-        "⁺": "^+",
-        "⁻": "^-",
-        "ᵀ": r"^\top",
-        "ū": r"\bar{u}",
-        "′": "'",
-        "…": r"\ldots",
-        "−": "-",
-        "<": "<",
-        ">": ">",
-        "|": "|",
-    }
-)
 _INDEXED = re.compile(
     r"(?P<letter>[A-Za-zα-ξ])(?P<index>[0-9]*|[₀-₉]+|_[0-9]+|_\{[0-9a-z]+\})(?P<raised>[⁺⁻]?)"
 )
-_TEXT = {character: f"\\{character}" for character in "#$%&_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    '"': r"\texttt{\char34}",
-    "`": r"\texttt{\char18}",
-    "-": "-{}",
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-}
-
-
-def text(content: object) -> str:
-    return "".join(map(_character, str(content)))
-
-
-def _character(character: str) -> str:
-    if character in _MATH:
-        return (
-            f"\\ensuremath{{{{}}{_MATH[character]}}}"
-            if _MATH[character][0] in "_^"
-            else f"\\ensuremath{{{_MATH[character]}}}"
-        )
-    is_accented = (
-        character < "Ā"
-        and unicodedata.normalize("NFD", character)[0].isascii()
-        and character.isalpha()
-    )
-    if character in _TEXT or " " <= character <= "~" or is_accented or character == "ß":
-        return _TEXT.get(character, character)
-    return " " if character.isspace() else f"\\simpchar{{{ord(character):04X}}}"
 
 
 def name(spelling: str) -> str:
     """In mathematics, x1 is x₁."""
     if match := _INDEXED.fullmatch(spelling):
         index = unicodedata.normalize("NFKC", match["index"]).strip("_{}")
-        raised = _MATH.get(match["raised"], "")
-        return _MATH.get(match["letter"], match["letter"]) + raised + f"_{{{index}}}" * bool(index)
+        raised = MATH.get(match["raised"], "")
+        return MATH.get(match["letter"], match["letter"]) + raised + f"_{{{index}}}" * bool(index)
     return spelling if spelling == "1" else f"\\text{{\\textit{{{text(spelling)}}}}}"
 
 
@@ -113,7 +63,7 @@ def math(thing: object) -> str:
         return number(thing)
     if isinstance(thing, str) and re.fullmatch("[a-z]", thing):
         return thing
-    return _MATH.get(str(thing)) or (f"\\text{{{text(thing)}}}" if str(thing) else "")
+    return MATH.get(str(thing)) or (f"\\text{{{text(thing)}}}" if str(thing) else "")
 
 
 def as_set(members: Iterable[object]) -> str:
