@@ -21,6 +21,9 @@ MATH = (
     | {"π": r"\pi", "ρ": r"\rho", "σ": r"\sigma", "τ": r"\tau", "φ": r"\varphi", "ω": r"\omega"}
     | {"≤": r"\leq", "≥": r"\geq", "≈": r"\approx", "≺": r"\prec", "∈": r"\in", "↦": r"\mapsto"}
     | {"⊤": r"\top", "⊥": r"\bot", "∅": r"\emptyset", "×": r"\times", "·": r"\cdot", "∞": r"\infty"}
+    | {"≠": r"\neq", "∘": r"\circ", "⊨": r"\models", "⊭": r"\not\models", "⇒": r"\Rightarrow"}
+    | {"∪": r"\cup", "⊎": r"\uplus", "∖": r"\setminus", "∩": r"\cap", "⊆": r"\subseteq"}
+    | {"∉": r"\notin", "Σ": r"\Sigma"}
     | {
         "⁺": "^+",
         "⁻": "^-",

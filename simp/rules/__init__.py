@@ -20,6 +20,7 @@ from simp.rules.printed import (
     suitable_variables,
 )
 from simp.rules.rule import Condition, Move, Rule
+from simp.rules.writing import unparse
 
 __all__ = [
     "NINE_RULES",
@@ -49,4 +50,5 @@ __all__ = [
     "parse",
     "read",
     "suitable_variables",
+    "unparse",
 ]

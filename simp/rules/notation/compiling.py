@@ -18,6 +18,7 @@ from simp.rules.notation.tree import (
     RuleTree,
     is_local,
     names_in,
+    nodes_in,
     slot_of,
 )
 from simp.rules.rule import Condition, Rule, Text
@@ -218,13 +219,15 @@ class RuleText(Text):
         from simp.rules.notation.explaining import goes_without_saying
 
         explainer, others = self._explainer(state), self.tree.conditions
-        facts = [
-            fact
-            for position, node, values in self._walk(state, arguments)
-            if not goes_without_saying(node, others)
-            and (node.kind != "empty" or position >= len(self.meaning.matches))
-            for fact in explainer.facts(node, values)
-        ]
+        values = Values()
+        facts = []
+        for position, node, values in self._walk(state, arguments):
+            is_premise = node.kind == "empty" and position < len(self.meaning.matches)
+            if not is_premise and not goes_without_saying(node, others):
+                facts += explainer.facts(node, values)
+        for node in nodes_in(self.meaning.operations):
+            if node.kind == "call" and is_local(node.parts[0]) and names_in(node) <= values.keys():
+                facts += explainer.value_of(node, values)
         return explainer.sentence(facts)
 
     def _objection(self, failing: int, state: State, *arguments: Any) -> str:

@@ -162,14 +162,14 @@ class Explainer:
         terms = [t for t in _leaves(sides) if f"limit {name_of(t)}" not in values]
         if any(name_of(term) == "s" for term in terms):
             return [f"s = {self._state.s}"]
-        found = [(term, self._value(term, values)) for term in terms]
-        if found and not any(isinstance(value, Variable | Side) for _, value in found):
-            return [
-                f for term, v in found for f in self._once(f"{self._label(term, values)} = {v}")
-            ]
+        if terms and not any(isinstance(self._value(t, values), Variable | Side) for t in terms):
+            return [fact for term in terms for fact in self.value_of(term, values)]
         sign = _GLYPHS[values[sign]] if sign in values else sign
         left, right = (_text(self._value(side, values)) for side in sides)
         return [f"{left} {sign if holds else _DENIALS[sign]} {right}"]
+
+    def value_of(self, term: Node, values: Values) -> list[Fact]:
+        return self._once(f"{self._label(term, values)} = {self._value(term, values)}")
 
     def _label(self, term: Node, values: Values) -> str:
         if term.kind == "β":

@@ -19,13 +19,13 @@ class Printer:
     def __init__(self, values: Mapping[str, str] = _NO_VALUES) -> None:
         self.values = values
 
-    def signs(self, text: str) -> str:
+    def signs(self, signs: str) -> str:
         """Mathematics."""
-        return text
+        return signs
 
-    def words(self, text: str) -> str:
+    def words(self, words: str) -> str:
         """Keywords, and the names of definitions."""
-        return text
+        return words
 
     def name(self, name: str) -> str:
         return self.values[name] if name in self.values else self.signs(name)
@@ -40,6 +40,7 @@ class Printer:
         """A value in the place of a name may need parentheses."""
         text = self(node)
         is_value = node.kind in ("name", "call") and node.parts[0] in self.values
+        is_value = is_value and is_local(node.parts[0])
         return f"({text})" if is_value and text[0] != "(" and set(text) & set("- /") else text
 
     def _bare(self, node: Node) -> str:
@@ -138,11 +139,11 @@ class Printer:
 
 
 class AsciiPrinter(Printer):
-    def signs(self, text: str) -> str:
-        return text.translate(_TO_ASCII)
+    def signs(self, signs: str) -> str:
+        return signs.translate(_TO_ASCII)
 
-    def words(self, text: str) -> str:
-        return text.replace("′", "'")
+    def words(self, words: str) -> str:
+        return words.replace("′", "'")
 
 
 spelled = Printer()

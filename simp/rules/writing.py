@@ -1,0 +1,84 @@
+"""Rules and invariants as a file that reads back, or as LaTeX."""
+
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+from simp.errors import InputError, NoEffectWarning
+from simp.rules.notation.claims import ClaimText
+from simp.rules.notation.compiling import RuleText
+from simp.rules.notation.printing import AsciiPrinter, Printer
+from simp.rules.notation.tree import Definition
+from simp.rules.rule import Rule
+from simp.state.invariant import Invariant
+
+FORMATS = ("rules", "ascii", "latex")
+_Declaration = Rule[Any] | Invariant[Any]
+
+
+def unparse(declarations: _Declaration | Iterable[_Declaration], *, format: str = "rules") -> str:
+    """Write rules, invariants and measures down, with the definitions that they call.
+
+    Args:
+        declarations: One of them or several, or what `parse` gave.
+        format: `rules` and `ascii` give a file that `parse` reads back, in the signs of the notes
+            or in ASCII. What is written in Python becomes a comment there, with a warning.
+            `latex` gives a document that displays each rule.
+
+    Returns:
+        The text.
+
+    >>> from simp.rules import EstablishBound
+    >>> print(unparse(EstablishBound, format="ascii"), end="")
+    rule EstablishBound
+      (E; B + {x o c}; beta; S; TOP) => (E; B; beta; S + {x o c}; IV)
+    """
+    if format not in FORMATS:
+        raise InputError(f"there is no format {format!r}; use {', '.join(FORMATS)}")
+    listed = [declarations] if isinstance(declarations, Rule | Invariant) else list(declarations)
+    if format == "latex":
+        from simp.rules.notation.latex import LatexPrinter, document
+
+        rules = [own for own in listed if isinstance(own, Rule)]
+        definitions, printers = _apart(rules, LatexPrinter)
+        return document(definitions, zip(rules, printers, strict=True))
+    definitions, printers = _apart(listed, AsciiPrinter if format == "ascii" else Printer)
+    blocks = ["".join(printer.declarations(own) for own, printer in definitions)]
+    for declaration, printer in zip(listed, printers, strict=True):
+        text = _text_of(declaration)
+        blocks.append(_comment(declaration) if text is None else printer.declarations(text.tree))
+    if unsaid := [own.name for own in listed if _text_of(own) is None]:
+        message = f"what is written in Python is only a comment: {', '.join(unsaid)}"
+        warnings.warn(message, NoEffectWarning, stacklevel=2)
+    return "\n".join(filter(None, blocks))
+
+
+def _text_of(declaration: _Declaration) -> RuleText | ClaimText | None:
+    text = declaration.text if isinstance(declaration, Rule) else declaration.violation
+    return text if isinstance(text, RuleText | ClaimText) else None
+
+
+def _comment(declaration: _Declaration) -> str:
+    lines = f"In Python: {declaration}".splitlines()
+    return "".join(f"# {''.join(filter(str.isprintable, line))}\n" for line in lines)
+
+
+def _apart(
+    declarations: Iterable[_Declaration], kind: type[Printer]
+) -> tuple[list[tuple[Definition, Printer]], list[Printer]]:
+    """Each definition once. Where two files define one name in two ways, the later gets another."""
+    meanings: dict[str, str] = {}
+    definitions, printers = [], []
+    for text in map(_text_of, declarations):
+        renamed: dict[str, str] = {}
+        printers.append(printer := kind(renamed))
+        for definition in text.definitions if text else ():
+            meaning = f"{list(map(printer, definition.parameters))} {printer(definition.body)}"
+            name, number = definition.name, 1
+            while meanings.get(name, meaning) != meaning:
+                name = f"{definition.name.rstrip('′')}_{(number := number + 1)}"
+            renamed |= {definition.name: name} if number > 1 else {}
+            if name not in meanings:
+                meanings[name] = meaning
+                definitions.append((definition, printer))
+    return definitions, printers
