@@ -3,8 +3,9 @@
 import gc
 import os
 import sys
+from importlib import import_module
 from importlib.util import find_spec
-from types import SimpleNamespace
+from types import ModuleType, SimpleNamespace
 
 
 def main() -> None:
@@ -13,6 +14,9 @@ def main() -> None:
     # NumPy comes in with HiGHS, and would start a thread for each core that nothing uses.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     _import_gmpy2()
+    # attrs builds its validators on import, which is 3% of our start-up. simp uses none.
+    for name in ("attr.validators", "attrs.validators"):
+        sys.modules.setdefault(name, _Postponed(name))
     from simp import cli
     from simp.cli import process
 
@@ -42,6 +46,17 @@ def _import_gmpy2() -> None:
         pass  # It wants more than that, and will be imported in the usual way.
     finally:
         del sys.modules[name]
+
+
+class _Postponed(ModuleType):
+    """Stands for a module until something is wanted of it."""
+
+    def __getattr__(self, name: str) -> object:
+        if name.startswith("__") and name != "__all__":
+            raise AttributeError(name)
+        if sys.modules.get(self.__name__) is self:
+            del sys.modules[self.__name__]
+        return getattr(import_module(self.__name__), name)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """Opening files: inputs that may be gzipped, and outputs that never destroy an existing file."""
 
-import gzip
 import io
 import os
 import stat
@@ -45,7 +44,11 @@ def decompressed(raw: BinaryIO) -> BinaryIO:
     buffered = (
         raw if isinstance(raw, io.BufferedReader) else io.BufferedReader(cast(io.RawIOBase, raw))
     )
-    return cast(BinaryIO, gzip.open(buffered) if buffered.peek(2)[:2] == _GZIP_MAGIC else buffered)
+    if buffered.peek(2)[:2] != _GZIP_MAGIC:
+        return cast(BinaryIO, buffered)
+    import gzip  # Only here and below, to keep start-up short.
+
+    return cast(BinaryIO, gzip.open(buffered))
 
 
 @contextmanager
@@ -60,6 +63,8 @@ def open_output(path: FilePath, *, keep_partial: bool = False) -> Iterator[Binar
         with _writing_to(path):
             output = stack.enter_context(_replacing(Path(path), keep_partial))
         if os.fspath(path).lower().endswith(".gz"):
+            import gzip
+
             # No name and no time in the header: equal content gives equal bytes.
             output = cast(BinaryIO, stack.enter_context(gzip.GzipFile("", "wb", 1, output, 0)))
         yield output

@@ -19,10 +19,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_LINE_END = re.compile("[\x85\u2028\u2029]")
+_LINE_END = "[\x85\u2028\u2029]"
 _CONTROLS = "".join(map(chr, [*range(9), *range(14, 32), 127]))
-_CONTROL = re.compile(f"[{_CONTROLS}]")
-_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\xad]")
+_CONTROL = f"[{_CONTROLS}]"
+_INVISIBLE = "[\ufeff\u200b\u200e\u200f\u2060\xad]"
 
 
 def read_text(stream: BinaryIO, source: str) -> str:
@@ -64,10 +64,10 @@ def tidy(text: str, source: str) -> str:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():
-        text = _INVISIBLE.sub("", _LINE_END.sub("\n", text))
+        text = re.sub(_INVISIBLE, "", re.sub(_LINE_END, "\n", text))
     elif not any(map(text.__contains__, _CONTROLS)):  # ten times as fast as the search
         return text
-    if found := _CONTROL.search(text):
+    if found := re.search(_CONTROL, text):
         cause = f"control character U+{ord(found[0]):04X}: this is not a text file"
         raise InputError(cause, place_at(text, found.start(), source))
     return text

@@ -24,14 +24,13 @@ _SUFFIXES = {
     ".smt2": "smtlib",
 }
 # LP and plain text look alike but differ in their default bounds, so only these marks make it LP.
-_LP_SECTION = re.compile(r"^[ \t]*(?:end|bounds)[ \t]*$", re.MULTILINE | re.IGNORECASE)
-_LP_COMMENT = re.compile(r"^[ \t]*\\", re.MULTILINE)
-_LATEX = re.compile(r"\\(?:[lg]eq?|in)\b|\\(?:begin|[dt]?frac|text)\{|\\\[|\\\\$", re.MULTILINE)
-_SMTLIB_COMMAND = re.compile(
-    r"^[ \t]*\(\s*(?:set-logic|set-info|set-option|declare-fun|declare-const|assert)\s",
-    re.MULTILINE,
+_LP_SECTION = r"(?im)^[ \t]*(?:end|bounds)[ \t]*$"
+_LP_COMMENT = r"(?m)^[ \t]*\\"
+_LATEX = r"(?m)\\(?:[lg]eq?|in)\b|\\(?:begin|[dt]?frac|text)\{|\\\[|\\\\$"
+_SMTLIB_COMMAND = (
+    r"(?m)^[ \t]*\(\s*(?:set-logic|set-info|set-option|declare-fun|declare-const|assert)\s"
 )
-_MPS_ROWS = re.compile(r"^[ \t]*ROWS[ \t]*$", re.MULTILINE | re.IGNORECASE)
+_MPS_ROWS = r"(?im)^[ \t]*ROWS[ \t]*$"
 
 
 def read(
@@ -136,9 +135,11 @@ def format_of(name: str) -> str | None:
 
 
 def _sniff(text: str) -> str:
-    if _SMTLIB_COMMAND.search(text):
+    if re.search(_SMTLIB_COMMAND, text):
         return "smtlib"
-    if _MPS_ROWS.search(text):
+    if re.search(_MPS_ROWS, text):
         return "mps"
-    is_lp = _LP_SECTION.search(text) or (_LP_COMMENT.search(text) and not _LATEX.search(text))
+    is_lp = re.search(_LP_SECTION, text) or (
+        re.search(_LP_COMMENT, text) and not re.search(_LATEX, text)
+    )
     return "lp" if is_lp else "text"

@@ -2,12 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from difflib import get_close_matches
 from typing import NamedTuple
 
 from simp.engine.calculus import Calculus
 from simp.errors import InputError
-from simp.rules.incremental import INCREMENTAL_RULES
 from simp.rules.rule import Rule, plain_name
 
 
@@ -20,7 +18,9 @@ class Variant(NamedTuple):
     @classmethod
     def of(cls, calculus: Calculus, added: Sequence[Rule], without: Iterable[str]) -> "Variant":
         present = (*calculus.rules, *calculus.objective_rules)
-        fixed = [rule for rule in present if rule in INCREMENTAL_RULES]
+        fixed: tuple[Rule, ...] = ()
+        if calculus.name == "incremental":  # A solver fires these itself.
+            from simp.rules.incremental import INCREMENTAL_RULES as fixed
         for rules in (present, (*fixed, *added)):
             _require_distinct(rules)
         own = {rule.name: rule for rule in added}
@@ -44,6 +44,8 @@ def _resolved(name: object, known: list[str], calculus: Calculus) -> str:
     for spelling in (str(name), plain_name(str(name))):
         if spelling in known:
             return spelling
+    from difflib import get_close_matches  # Only here, to keep start-up short.
+
     near = get_close_matches(str(name), known, 2, 0.8)
     advice = f"did you mean {' or '.join(near)}?" if near else f"it has {', '.join(known)}"
     raise InputError(f"the method {calculus.name} has no rule {name!r} to take out; {advice}")

@@ -1,6 +1,7 @@
 """A user's rules, invariants and measures in the notation, from a text or from a file."""
 
 import os
+from collections import ChainMap
 
 from simp.errors import InputError, Place
 from simp.files import FilePath, open_input, source_name
@@ -9,9 +10,10 @@ from simp.rules.extensions.sum_of_infeasibilities import SUMMING
 from simp.rules.notation.declared import Declared
 from simp.rules.notation.tree import MOST_CHARACTERS, Definitions
 from simp.rules.optimisation import OPTIMISATION
+from simp.rules.printed import PRINTED
 
 #: These are known in every file.
-DEFINITIONS: Definitions = {**OPTIMISATION.definitions, **SUMMING.definitions}
+DEFINITIONS: Definitions = ChainMap(PRINTED, OPTIMISATION, SUMMING)  # type: ignore[arg-type]
 
 
 def parse(text: str, *, source: str = "<string>") -> Declared:

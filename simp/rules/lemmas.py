@@ -5,9 +5,7 @@ Those that the notation can say are in lemmas.rules.
 
 from typing import Any
 
-from attrs import evolve
-
-from simp.rules.notation.declared import Declared
+from simp.rules.notation.shipped import Shipped
 from simp.state.invariant import Invariant, Trail
 from simp.state.invariants import (
     basis_determines_equations,
@@ -23,25 +21,34 @@ from simp.state.invariants import (
 )
 from simp.state.quintuple import State, Status
 
-LEMMAS = Declared.shipped(__file__, {})
+LEMMAS = Shipped(__file__)
+WITH_A_GOAL: dict[Status, Invariant[Any]] = {}
 
 
-def _promise_of(status: Status) -> Invariant[Any]:
+def _promise_of(status: Status, statement: str) -> Invariant[Any]:
     """Its text speaks of the goal, and so says nothing of a problem that has none."""
-    written: Invariant[Any] = LEMMAS[f"Status {status}"]
+    written = WITH_A_GOAL[status] = LEMMAS.invariant(f"Status {status}")
 
     def violation(state: State, trail: Trail[State]) -> str | None:
-        is_aimless = state.s is status and state.goal is None
-        return "there is no goal" if is_aimless else written.violation(state, trail)
+        if state.s is not status:
+            return None
+        return "there is no goal" if state.goal is None else written.violation(state, trail)
 
-    return evolve(written, violation=violation)
+    return Invariant(written.name, f"in status {status}, β satisfies S, and {statement}", violation)
 
 
-solved_form, equations_hold = LEMMAS["Lemma 6.2.7 (ii)"], LEMMAS["Lemma 6.2.7 (iii)"]
-independents_at_bounds = LEMMAS["Lemma 6.2.7 (iv)"]
-independent_fixes_end = LEMMAS["Lemma 6.2.8 (iv)"]
-top_promise, printed_dv_promise = LEMMAS["Status ⊤"], LEMMAS["Status DV as printed"]
-optimal_promise, unbounded_promise = _promise_of(Status.OPTIMAL), _promise_of(Status.UNBOUNDED)
+solved_form, equations_hold = (
+    LEMMAS.invariant("Lemma 6.2.7 (ii)"),
+    LEMMAS.invariant("Lemma 6.2.7 (iii)"),
+)
+independents_at_bounds = LEMMAS.invariant("Lemma 6.2.7 (iv)")
+independent_fixes_end = LEMMAS.invariant("Lemma 6.2.8 (iv)")
+top_promise, printed_dv_promise = (
+    LEMMAS.invariant("Status ⊤"),
+    LEMMAS.invariant("Status DV as printed"),
+)
+optimal_promise = _promise_of(Status.OPTIMAL, "S keeps the goal from growing")
+unbounded_promise = _promise_of(Status.UNBOUNDED, "no bound stops some improving variable")
 
 INVARIANTS: tuple[Invariant[Any], ...] = (
     one_equation_each,

@@ -1,12 +1,12 @@
 """The rules that maximise the goal. Their text is in optimisation.rules."""
 
 from simp.problems.constraints import UPPER
-from simp.rules.notation.declared import Declared
+from simp.rules.notation.shipped import Shipped
 from simp.rules.printed import PRINTED
 from simp.state.quintuple import State
 from simp.state.variables import Variable
 
-OPTIMISATION = Declared.shipped(__file__, PRINTED.definitions)
+OPTIMISATION = Shipped(__file__, PRINTED)
 OPTIMISATION_RULES = OPTIMISATION.rules
 
 ImprovePivot, ImproveMove = OPTIMISATION.rule("ImprovePivot"), OPTIMISATION.rule("ImproveMove")

@@ -1,12 +1,12 @@
 """The nine rules of ⇒SIMP. Their text is in printed.rules."""
 
 from simp.problems.constraints import LOWER, UPPER
-from simp.rules.notation.declared import Declared
+from simp.rules.notation.shipped import Shipped
 from simp.state.bounds import Bound
 from simp.state.quintuple import State
 from simp.state.variables import Variable
 
-PRINTED = Declared.shipped(__file__, {})
+PRINTED = Shipped(__file__)
 NINE_RULES = PRINTED.rules
 
 EstablishBound, AckBounds = PRINTED.rule("EstablishBound"), PRINTED.rule("AckBounds")

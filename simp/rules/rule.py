@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import islice
-from typing import Any, Generic, NamedTuple, Self, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Self, TypeAlias, cast
 
 from attrs import field, frozen
 
@@ -14,8 +14,10 @@ from simp.markup import element, in_notebook
 from simp.own_code import blaming
 from simp.state.bounds import Bound
 from simp.state.invariant import StateT, names_of
-from simp.state.operations import Operation
 from simp.state.variables import Variable
+
+if TYPE_CHECKING:
+    from simp.state.operations import Operation
 
 Exchanges: TypeAlias = tuple[tuple[Variable, Variable], ...]
 
@@ -58,7 +60,7 @@ class Text(ABC):
     #: The arguments of each move in a state, lazily.
     solutions: Callable[[Any], Iterator[tuple[Any, ...]]]
     #: Both get a state and the arguments of a move.
-    applies: Callable[..., bool]
+    applies: Callable[..., object]
     effect: Callable[..., Any]
     #: By a parameter's name: `Rule.arguments_with` for it.
     finders: Mapping[str | None, Callable[[Any, Any], list[tuple[Any, ...]]]]

@@ -43,8 +43,8 @@ _GREEK_WORDS = (
 _GREEK = dict(zip(_GREEK_WORDS.split(), "αβγδεζηθικλμνξπρστφχψω", strict=True))
 _LINE_END = r"\s*(?:\\\\|\\end|\\\]|\$|\Z)|[^\S\n]*\n"
 
-_MARKUP = re.compile(
-    rf"""
+# Compiled on first use, to keep start-up short.
+_MARKUP = rf"""(?x)
       (?P<plain>"[^"\n]*"|\#[^\n]*|(?<=_)\{{[\w,]+\}})
     | (?P<remark>(?:&|\\q?quad)\s{{0,80}}\\text\{{(?!\s*(?:for|if|where|or|unless)\b)
         (?=[^{{}}]{{0,200}}\w[ (])[^{{}}<>=]*\}}(?={_LINE_END}))
@@ -59,14 +59,12 @@ _MARKUP = re.compile(
     | \\(?P<greek>{"|".join(_GREEK)})(?![A-Za-z])(?P<index>(?=[_']){NAME}|'*)
     | \\(?P<command>[A-Za-z]+|.|\Z)
     | (?P<brace>\}}\s*\{{|[{{}}])
-    """,
-    re.VERBOSE,
-)
-_SIGN_OF_LATEX = re.compile(r'"[^"\n]*"|#[^\n]*|([\\$])')
+    """
+_SIGN_OF_LATEX = r'"[^"\n]*"|#[^\n]*|([\\$])'
 
 
 def is_latex(text: str) -> bool:
-    return ("\\" in text or "$" in text) and any(_SIGN_OF_LATEX.findall(text))
+    return ("\\" in text or "$" in text) and any(re.findall(_SIGN_OF_LATEX, text))
 
 
 def latex_tokens(text: str, source: str) -> Iterator[Token]:
@@ -86,7 +84,7 @@ class _Scanner:
 
     def tokens(self) -> Iterator[Token]:
         done = 0
-        for match in _MARKUP.finditer(self._text):
+        for match in re.finditer(_MARKUP, self._text):
             if match.lastgroup != "plain":
                 yield from tokens_between(self._text, self._source, done, match.start())
                 yield from self._meaning(match)

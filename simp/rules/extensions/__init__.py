@@ -7,14 +7,14 @@ that the checker has a second reading of them. Otherwise a trace records what ea
 from importlib import import_module
 from pathlib import Path
 
-from simp.rules.notation.declared import Declared
+from simp.rules.notation.shipped import Shipped
 from simp.rules.printed import PRINTED
 from simp.rules.rule import Rule
 
 _FILES = sorted(file for file in Path(__file__).parent.iterdir() if file.name[0] not in "_.")
 _MODULES = [import_module(f"{__name__}.{file.stem}") for file in _FILES if file.suffix == ".py"]
 _TEXTS = [
-    Declared.shipped(str(file), PRINTED.definitions)
+    Shipped(str(file), PRINTED)
     for file in _FILES
     if file.suffix == ".rules" and file.with_suffix(".py") not in _FILES
 ]

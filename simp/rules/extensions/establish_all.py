@@ -1,7 +1,7 @@
 """All bounds at once. The text is in establish_all.rules."""
 
-from simp.rules.notation.declared import Declared
+from simp.rules.notation.shipped import Shipped
 
-RULES = Declared.shipped(__file__, {}).rules
+RULES = Shipped(__file__).rules
 [EstablishAll] = RULES
 READ_TWICE = True

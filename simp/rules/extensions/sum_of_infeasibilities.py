@@ -1,9 +1,9 @@
 """The rules that lower the sum of violations. Their text is in sum_of_infeasibilities.rules."""
 
-from simp.rules.notation.declared import Declared
+from simp.rules.notation.shipped import Shipped
 from simp.rules.printed import PRINTED
 
-SUMMING = Declared.shipped(__file__, PRINTED.definitions)
+SUMMING = Shipped(__file__, PRINTED)
 SumPivot, SumMove, FailSum = (
     SUMMING.rule("SumPivot"),
     SUMMING.rule("SumMove"),

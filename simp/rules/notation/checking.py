@@ -1,7 +1,5 @@
 """Whether a term or a condition makes sense: its sorts, its names, and its size."""
 
-from difflib import get_close_matches
-
 from simp.rules.notation.printing import spelled
 from simp.rules.notation.tree import (
     CONDITION,
@@ -53,6 +51,8 @@ class Checker:
 
     def _definition_of(self, call: Node) -> Definition:
         if (name := call.parts[0]) not in self._definitions:
+            from difflib import get_close_matches  # Only here, to keep start-up short.
+
             known = [name for name in self._definitions if not is_local(name)]
             advice = "variables are named x, y, z and numbers a, c, d; other names need a `define`"
             if near := get_close_matches(name, known, 1):

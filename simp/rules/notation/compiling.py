@@ -1,12 +1,13 @@
 """From a rule's tree to a `Rule`. Each function is generated when it is first called."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from simp.problems.numbers import Memo
 from simp.rules.notation.code import Clause, Names, names_of_any_state
-from simp.rules.notation.evaluating import Evaluator, Values
 from simp.rules.notation.generating import Generator
 from simp.rules.notation.meaning import Atom, Meaning
 from simp.rules.notation.printing import spelled
@@ -25,13 +26,14 @@ from simp.rules.rule import Condition, Rule, Text
 from simp.state.quintuple import State, Status
 
 if TYPE_CHECKING:
+    from simp.rules.notation.evaluating import Evaluator, Values
     from simp.rules.notation.explaining import Explainer
 
 
 class Job:
     """One of the functions of a rule. Unlike a closure, it can be pickled."""
 
-    def __init__(self, text: "RuleText", method: str, *given: int) -> None:
+    def __init__(self, text: RuleText, method: str, *given: int) -> None:
         self.text, self._method, self._given = text, method, given
 
     def __call__(self, *arguments: Any) -> Any:
@@ -115,6 +117,7 @@ class RuleText(Text):
         clauses = code.clauses(atoms[:premise], names)
         clauses += code.clauses(atoms[premise:], names, given, ordered, with_tests)
         found = f"({''.join([f'{names[key]}, ' for key in meaning.arguments])})"
+        parameters = [f"{name}=None" for name in parameters]
         return code.function(parameters, clauses, last.format(found), "found" if key else "")
 
     @cached_property
@@ -133,7 +136,9 @@ class RuleText(Text):
         return self._search("no argument", "return [{}]")
 
     @cached_property
-    def applies(self) -> Callable[..., bool]:  # type: ignore[override]
+    def applies(self) -> Callable[..., object]:  # type: ignore[override]
+        if len(self.meaning.parameters) <= 1:  # One function less to generate
+            return self.finders[next(iter(self.meaning.parameters), None)]
         code, parameters, given = self._begin(self.meaning.arguments)
         clauses = code.clauses([a.node for a in self.meaning.atoms], names_of_any_state(), given)
         return code.function(parameters, clauses, "return True", "False")
@@ -193,16 +198,18 @@ class RuleText(Text):
 
     @cached_property
     def _evaluator(self) -> Evaluator:
+        from simp.rules.notation.evaluating import Evaluator
+
         return Evaluator(self.meaning.definitions)
 
-    def _explainer(self, state: State) -> "Explainer":
+    def _explainer(self, state: State) -> Explainer:
         from simp.rules.notation.explaining import Explainer
 
         return Explainer(self._evaluator, state)
 
     def _walk(self, state: State, arguments: tuple[Any, ...]) -> Iterator[tuple[int, Node, Values]]:
         """Each atom, with its requirement's position and the values that the move has given it."""
-        by_key, values = dict(zip(self.meaning.arguments, arguments, strict=True)), Values()
+        by_key, values = dict(zip(self.meaning.arguments, arguments, strict=True)), dict[str, Any]()
         for position, requirement in enumerate(self.meaning.requirements):
             for node, gives in requirement.atoms:
                 for name in [name for name in gives if name in self.meaning.direct]:
@@ -219,7 +226,7 @@ class RuleText(Text):
         from simp.rules.notation.explaining import goes_without_saying
 
         explainer, others = self._explainer(state), self.tree.conditions
-        values = Values()
+        values = dict[str, Any]()
         facts = []
         for position, node, values in self._walk(state, arguments):
             is_premise = node.kind == "empty" and position < len(self.meaning.matches)

@@ -1,8 +1,7 @@
 """All that one text declares."""
 
 from collections.abc import Iterator
-from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from simp.errors import InputError, Place
 from simp.markup import element, in_notebook
@@ -23,9 +22,7 @@ class Declared:
     `declared[name]` is one of them, and iterating gives them all.
     """
 
-    def __init__(
-        self, text: str, source: str, known: Definitions, is_shipped: bool = False
-    ) -> None:
+    def __init__(self, text: str, source: str, known: Definitions) -> None:
         self.source, trees = source, declarations_in(text, source)
         places: dict[tuple[bool, str], int] = {}
         for tree in trees:
@@ -34,9 +31,9 @@ class Declared:
             places[key] = tree.at[1]
         own = {tree.name: tree for tree in trees if isinstance(tree, Definition)}
         self.definitions: Definitions = {**known, **own}
-        for definition in () if is_shipped else own.values():
+        for definition in own.values():
             check_parameters(definition)
-        for definition in () if is_shipped else own.values():
+        for definition in own.values():
             check_definition(definition, self.definitions)
         self.rules: tuple[Rule[State], ...] = tuple(
             [RuleText(t, self.definitions).rule() for t in trees if isinstance(t, RuleTree)]
@@ -45,12 +42,6 @@ class Declared:
         self.invariants: tuple[Invariant[Any], ...] = tuple(
             [ClaimText(t, self.definitions).invariant() for t in trees if isinstance(t, Claim)]
         )
-
-    @classmethod
-    def shipped(cls, beside: str, known: Definitions) -> "Declared":
-        """The text of the .rules file that has the name of this module's file."""
-        path = Path(beside).with_suffix(".rules")
-        return cls(path.read_text(encoding="utf-8"), path.name, known, is_shipped=True)
 
     def __iter__(self) -> Iterator[Any]:
         return iter((*self.rules, *self.invariants))
@@ -65,10 +56,6 @@ class Declared:
                     return declared
         names = ", ".join(declared.name for declared in self) or "nothing"
         raise NotDeclared(f"this declares no {name!r}, but {names}", Place(self.source))
-
-    def rule(self, name: str) -> Rule[State]:
-        """As `[name]`, for a type checker."""
-        return cast(Rule[State], self[name])
 
     def __contains__(self, name: object) -> bool:
         return any(name is own or plain_name(str(name)) == own.name for own in self)

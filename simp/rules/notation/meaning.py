@@ -1,5 +1,6 @@
 """A rule's tree, checked and taken apart: its conditions, its arguments and its operations."""
 
+from collections import ChainMap
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -47,7 +48,7 @@ class Meaning:
     def __init__(self, tree: RuleTree, definitions: Definitions) -> None:
         matches = premise_conditions(tree.premise)
         self._local = _local_definitions(tree, [*matches, *tree.conditions])
-        self._checker = checker = Checker({**definitions, **self._local})
+        self._checker = checker = Checker(ChainMap(self._local, definitions))  # type: ignore[arg-type]
         self._known, self._bounds = dict(ALWAYS_KNOWN), dict[str, Node]()
         #: For each name that follows from the arguments alone: its argument, and the part of that.
         self.direct: dict[str, tuple[str, str]] = {}

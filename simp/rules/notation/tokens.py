@@ -45,9 +45,11 @@ _KINDS = {
     "o": ("name", "∘"),
 }
 _TOKEN = re.compile(
-    r"""(\s*)([^\W\d]\w*(?:['′″’]+[0-9₀-₉]*)?|∘[0-9₀-₉'′″’]*|[0-9]+(?:\.[0-9]+)?|"[^"]*"|\#.*"""
+    r"""(\s*)([^\W\d]\w*(?:'+[0-9]*)?|∘[0-9']*|[0-9]+(?:\.[0-9]+)?|"[^"]*"|\#.*"""
     r"|⇒SIMP|=>|<=|>=|!=|<<|:=|\|/?=|\{\}|\S)"
 )
+#: A pattern with these characters in its classes takes long to compile.
+_UNMARKED = str.maketrans("₀₁₂₃₄₅₆₇₈₉′″’", "0123456789'''")
 _MARKS = str.maketrans("0123456789'’", "₀₁₂₃₄₅₆₇₈₉′′", "_") | {ord("″"): "′′"}
 _SUFFIX = "₀₁₂₃₄₅₆₇₈₉′"
 
@@ -60,10 +62,11 @@ def tokens_of(text: str, source: str) -> list[Token]:
     indentation, end = len(text) * 8, (source, 1, 1)
     for number, line in enumerate(text.split("\n"), 1):
         column = 1
-        for space, word in _TOKEN.findall(line.rstrip()):
+        for space, unmarked in _TOKEN.findall(line.rstrip().translate(_UNMARKED)):
+            word = line[(start := column - 1 + len(space)) : start + len(unmarked)]
             if word[0] == "#":
                 break
-            at, spelling = (source, number, column + len(space)), space + word
+            at, spelling = (source, number, start + 1), space + word
             if column == 1:
                 spelling, depth = f" {word}", len(space.expandtabs())
                 if word in _STARTS or depth <= indentation:
@@ -79,7 +82,7 @@ def tokens_of(text: str, source: str) -> list[Token]:
 
 
 def _unusual(word: str, spelling: str, at: Position) -> list[Token]:
-    if "0" <= word[0] <= "9":
+    if "0" <= word[0] <= "9" and word.isascii():
         if len(word) > MOST_DIGITS:
             raise mistake(f"a number has at most {MOST_DIGITS} digits", at)
         return [("digits", word, spelling, at)]
