@@ -156,3 +156,17 @@ def test_a_trace_with_own_code_opens_without_it(view, name, tmp_path):
     assert "0 ≤ -1" in page.inner_text("#outcome")
     assert page.inner_text("#verdict").startswith("Checker: valid")
     assert ("not checked" in page.inner_text("#invariants")) == (name == "fourier-motzkin")
+
+
+def test_side_conditions_are_shown_with_the_values_of_the_step(view, tmp_path):
+    simp.solve("x + 2y >= 2", trace=tmp_path / "t")
+    page = view(tmp_path / "t")
+    page.click("#next-pivot")
+    assert page.locator("#conditions .filled").all_inner_texts()[3] == "(s1 ≈ 1·x + t) ∈ E"
+    assert page.locator("#caveat").is_hidden()
+
+
+def test_a_rule_in_python_is_shown_as_its_authors_description(view):
+    page = view(TRACES / "version-2" / "own_rule.jsonl")
+    page.click("#last")
+    assert "only its author's description" in page.inner_text("#caveat")

@@ -246,11 +246,13 @@ class RuleText(Text):
             if position != failing:
                 continue
             if node.kind == "member" and (bound := bounds.get(slot_of(node.parts[0]))):
-                x, relation, _ = node.parts[0].parts
+                x, relation, limit = node.parts[0].parts
                 if bound.side is not SIDES.get(relation, values.get(relation)):
                     return f"{bound} points the other way"
                 if bound.variable != (due := self._evaluator.value(x, state, values)):
                     return f"{bound} is no bound on {due}"
+                if bound.limit != (due := self._evaluator.value(limit, state, values)):
+                    return f"the limit of {bound} is not {due}"
             if not self._evaluator.holds(node, state, values):
                 return explainer.sentence(explainer.facts(node, values))
         return ""

@@ -150,10 +150,13 @@ class Explainer:
             parts[0] = Node("not", (parts[0],), node.at)
         if node.kind == "not" or holds == (node.kind == "and"):
             return [fact for part in parts for fact in self.facts(part, values)]
+        passed: list[Fact] = []
         for part in parts:
             solution = next(self._evaluator.solutions((part,), state, values), None)
             if (solution is not None) == holds:
-                return self.facts(part, values)
+                return passed + self.facts(part, values)
+            if node.kind == "and" and part.kind == "compare":
+                passed += self.facts(part, dict(values))
             values = solution or values
         return []
 
