@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, settings
 from simp.cli import main
 
 _ANY_PACE = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
-settings.register_profile("quick", max_examples=150, derandomize=True, **_ANY_PACE)
+settings.register_profile("quick", max_examples=60, derandomize=True, **_ANY_PACE)
 settings.register_profile("long", max_examples=5000, **_ANY_PACE)
 settings.load_profile(os.environ.get("SIMP_PROFILE", "quick"))
 

@@ -31,7 +31,7 @@ from simp.testing import problems, state_machine
 from tests.oracle import z3_confirms
 from tests.own import BROKEN, SOUND, rule
 
-SETTINGS = settings(stateful_step_count=40, max_examples=settings().max_examples // 2)
+SETTINGS = settings(stateful_step_count=40, max_examples=settings().max_examples * 3 // 4)
 NUMBERS = st.integers(-3, 3).map(mpq)
 #: Generated problems seldom take these turns.
 RARE_TURNS = [

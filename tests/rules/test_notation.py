@@ -27,7 +27,7 @@ from tests.rules.drawn import Naive, drawn_rule, drawn_state
 
 pytestmark = pytest.mark.filterwarnings("ignore::simp.NoEffectWarning")
 SHIPPED = sorted(Path(rules.__file__).parent.rglob("*.rules"))
-ROUNDS = 2 * settings().max_examples
+ROUNDS = 4 * settings().max_examples
 SAME = "(E; B; β; S; IV) ⇒ (E; B; β; S; IV)"
 
 
