@@ -105,10 +105,10 @@ class Plan:
     def has_own_code(self) -> bool:
         return bool(self.brought or self.invariants or self.has_own_method)
 
-    def assembled(self) -> Assembled:
-        """With the rules for an objective. It refuses faulty options before any problem is read."""
+    def assembled(self, optimising: bool = True) -> Assembled:
+        """The calculus for any problem. It refuses faulty options before any problem is read."""
         base, extensions = shipped_base(self.method), self.strategy.extensions
-        return assemble(self.method, base, extensions, self.invariants, True, self.without)
+        return assemble(self.method, base, extensions, self.invariants, optimising, self.without)
 
     def posed(self, problem: Problem) -> Problem:
         return problem.without_objective() if self.feasibility and problem.objective else problem

@@ -92,11 +92,15 @@ class Calculus(Generic[StateT]):
         for rule in self.rules:
             yield from rule.moves(state)
 
+    def is_shipped_lemma(self, invariant: Invariant[Any]) -> bool:
+        """Only of those is it known whether they look at the step that led to a state."""
+        return False
+
     def require_invariants(
         self, state: StateT, trail: Trail[StateT], seen_before: bool = False
     ) -> None:
         for invariant in self.in_force:
-            if invariant.of_step or not seen_before:
+            if not seen_before or invariant.of_step or not self.is_shipped_lemma(invariant):
                 invariant.require(state, trail)
 
     def attempt(

@@ -14,7 +14,7 @@ from simp.rules.extensions import READ_TWICE, SHIPPED
 from simp.rules.lemmas import DISPENSABLE
 from simp.rules.notation.claims import ClaimText
 from simp.rules.rule import Made, Move, Rule, moves_of
-from simp.state.invariant import Invariant, StateT
+from simp.state.invariant import Invariant, Measure, StateT
 
 T = TypeVar("T")
 ON_QUINTUPLES = ("simp", "general", "incremental")
@@ -30,6 +30,7 @@ class Assembled(Calculus[StateT]):
     waives: tuple[str, ...]
     #: The names of the rules that the user has taken out.
     without: tuple[str, ...]
+    _lemmas: tuple[Invariant[Any], ...]
     _displaced: tuple[Rule[StateT], ...]
     _own: tuple[Rule[StateT], ...]
     _always: tuple[Invariant[Any], ...]
@@ -45,6 +46,9 @@ class Assembled(Calculus[StateT]):
     @property
     def always_checked(self) -> tuple[Invariant[Any], ...]:
         return self._always
+
+    def is_shipped_lemma(self, invariant: Invariant[Any]) -> bool:
+        return invariant in self._lemmas
 
     def moves(self, state: StateT) -> Iterator[Move[StateT]]:
         if not self.is_final(state):
@@ -122,6 +126,7 @@ def assemble(
         ),
         without=variant.without,
         displaced=tuple(dict.fromkeys(rule for rule in usual if rule not in kept)),
+        lemmas=lemmas,
         own=own,
         always=invariants,
     )
@@ -158,10 +163,12 @@ def _require_no_text(
 
 
 def _require_known_rules(invariants: Iterable[Invariant[Any]], names: set[str]) -> None:
-    for tree in [own.violation.tree for own in invariants if isinstance(own.violation, ClaimText)]:
-        if unknown := [name for name in tree.under if name not in names]:
-            cause = f"{tree.name} is to fall under {unknown[0]!r}, but the run has no such rule"
-            raise InputError(cause, Place(*tree.at))
+    for own in invariants:
+        under: tuple[str, ...] = own.violation.under if isinstance(own.violation, Measure) else ()
+        if unknown := [name for name in under if name not in names]:
+            cause = f"{own.name} is to fall under {unknown[0]!r}, but the run has no such rule"
+            is_written = isinstance(own.violation, ClaimText)
+            raise InputError(cause, Place(*own.violation.tree.at) if is_written else None)  # type: ignore[attr-defined]
 
 
 def _require_dispensable(

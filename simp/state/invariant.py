@@ -69,6 +69,13 @@ class Invariant(Generic[StateT]):
         return f"{self.name}: {self.statement}"
 
 
+class Measure:
+    """The `violation` of an invariant that says that something falls."""
+
+    #: The names of the rules whose steps it speaks of; none if it speaks of all.
+    under: tuple[str, ...] = ()
+
+
 Violation = Callable[[StateT, Trail[StateT]], str | None]
 
 

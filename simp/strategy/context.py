@@ -114,6 +114,7 @@ class Context(Generic[StateT]):
         self.repertoire = Repertoire(self.rules, displaced)
         self.policy = policy
         self.consultations = 0
+        self.has_drawn = False
         #: The choices for which the policy has turned to the strategy's own selectors.
         self.asked: set[str] = set()
         self.hooks: dict[Callable[[Pivot], object], None] = {}
@@ -154,6 +155,7 @@ class Context(Generic[StateT]):
     def random(self) -> Random:
         """A generator seeded for this run."""
         self.consultations += 1
+        self.has_drawn = True
         return self._random
 
     @property

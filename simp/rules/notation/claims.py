@@ -16,16 +16,16 @@ from simp.rules.notation.tree import (
     Node,
     mistake,
 )
-from simp.state.invariant import Invariant, Trail
+from simp.state.invariant import Invariant, Measure, Trail
 from simp.state.quintuple import State
 
 
-class ClaimText:
+class ClaimText(Measure):
     """Calling it says what is wrong with a state, or with the step to it."""
 
     def __init__(self, tree: Claim, definitions: Definitions) -> None:
         self.tree, checker = tree, Checker(definitions)
-        self.is_measure = tree.keyword == "measure"
+        self.is_measure, self.under = tree.keyword == "measure", tree.under
         #: Of a measure, in their lexicographic order.
         self.terms: tuple[Node, ...] = (
             tree.body.parts if tree.body.kind == "tuple" else (tree.body,)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from simp.rules.notation.terms import TermReader
-from simp.rules.notation.tokens import DECLARATIONS, tokens_of
+from simp.rules.notation.tokens import DECLARATIONS, Token, tokens_of
 from simp.rules.notation.tree import (
     NUMBER,
     PART,
@@ -23,8 +23,8 @@ def declarations_in(text: str, source: str) -> list[Definition | RuleTree | Clai
     return list(_Reader(tokens_of(text, source)).declarations())
 
 
-def condition_in(text: str, source: str) -> Node:
-    reader = _Reader(tokens_of(text, source))
+def condition_of(tokens: list[Token]) -> Node:
+    reader = _Reader(tokens)
     reader.expect("break")
     condition = reader.expression()
     reader.expect("break", "the end of the condition")
