@@ -8,6 +8,7 @@ import click
 from simp.cli import options
 from simp.cli.exits import CHECK_FAILED, NO_ANSWER
 from simp.engine.guard import Guard, Stopped
+from simp.errors import SimpError
 from simp.files import require_distinct, require_writable, write_text
 from simp.formats.reading import read
 from simp.lab import exploring
@@ -36,9 +37,13 @@ from simp.wording import counted
 @click.option("--trace", type=options.output_file, help="Write the shortest run to what was found.")
 @click.option(
     "--find",
-    type=click.Choice(["cycle", "stuck"]),
-    help="Which run --trace writes, if there are both.",
+    type=click.Choice(["cycle", "stuck", "until"]),
+    help="Which run --trace writes, if there are several.",
 )
+@click.option(
+    "--until", metavar="CONDITION", help="Find a shortest run to a state in which this holds."
+)
+@click.option("--finals", is_flag=True, help="List each final state, with a run to it.")
 @click.option("--dot", type=options.output_file, help="Write the state graph for Graphviz.")
 @options.relax
 @options.sense
@@ -48,6 +53,7 @@ def explore(
     file: str,
     trace: str | None,
     find: Flaw | None,
+    finals: bool,
     dot: str | None,
     timeout: float | None,
     relax: bool,
@@ -70,11 +76,17 @@ def explore(
     except Stopped as stopped:
         click.echo(f"{stopped.reason}: nothing was explored, as {file} was not read yet", err=True)
         raise SystemExit(NO_ANSWER) from None
-    seen = exploring.explore(problem, timeout=clock.remaining(), **settings)
-    candidates: list[Flaw] = ["cycle", "stuck"]
-    flaws = [flaw for flaw in candidates if getattr(seen, flaw) is not None]
-    if trace is not None and flaws:
-        seen.save_trace(trace, find if find in flaws else flaws[0])
+    try:
+        seen = exploring.explore(problem, timeout=clock.remaining(), **settings)
+    except SimpError as error:
+        if trace is not None and "course" in vars(error):
+            vars(error)["course"].save(trace)
+        raise
+    candidates: list[Flaw] = ["until", "cycle", "stuck"]
+    runs = [name for name in candidates if getattr(seen, name) is not None]
+    flaws = [name for name in runs if name != "until"]
+    if trace is not None and runs:
+        seen.save_trace(trace, find if find in runs else runs[0])
     elif trace is not None:
         click.echo(f"warning: nothing was found, so {trace} was not written", err=True)
     if dot is not None:
@@ -82,13 +94,15 @@ def explore(
     if as_json:
         options.print_json(seen.to_json())
     else:
-        click.echo("\n".join(_describe(seen)))
+        click.echo("\n".join(_describe(seen, settings["until"] is not None, finals)))
     if flaws or not seen.exhausted:
         raise SystemExit(CHECK_FAILED if flaws else NO_ANSWER)
 
 
-def _describe(seen: Exploration) -> Iterator[str]:
+def _describe(seen: Exploration, has_condition: bool, with_finals: bool) -> Iterator[str]:
     extent = "all that are reachable" if seen.exhausted else "CUT SHORT, so there may be more"
+    if seen.is_one_draw:
+        extent = f"ONE RUN with the seed {seen.seed}; the strategy draws lots, so there may be more"
     counts = {"state": seen.states, "basis": seen.bases, "assignment": seen.assignments}
     yield f"{', '.join(counted(n, what) for what, n in counts.items() if n is not None)}: {extent}"
     yield f"answers: {', '.join(seen.answers) or 'none'}"
@@ -96,10 +110,15 @@ def _describe(seen: Exploration) -> Iterator[str]:
         unknown = "not known" if seen.cycle is None else "infinite"
         longest = unknown if seen.longest_run is None else seen.longest_run
         yield f"shortest run: {counted(seen.shortest_run, 'step')}; longest: {longest}"
-    for flaw, moves in (("cycle", seen.cycle), ("stuck", seen.stuck)):
-        if moves is None:
+    for flaw in ("cycle", "stuck", "until")[: 2 + has_condition]:
+        if (moves := getattr(seen, flaw)) is None:
             yield f"{flaw}: {'none' if seen.exhausted else 'none so far'}"
             continue
         back = f", back to the state after step {seen.cycle_start}" if flaw == "cycle" else ""
         yield f"{flaw}: {counted(len(moves), 'step')}{back}"
+        yield from (f"  {number}. {move}" for number, move in enumerate(moves, 1))
+    for (state, moves), status in (
+        zip(seen.final_runs, seen.finals.values(), strict=True) if with_finals else ()
+    ):
+        yield f"final, {status}: {state}"
         yield from (f"  {number}. {move}" for number, move in enumerate(moves, 1))

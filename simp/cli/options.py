@@ -91,6 +91,15 @@ input_format = click.option(
 timeout = click.option(
     "--timeout", type=click.FloatRange(min=0), metavar="SECONDS", help="Stop after this long."
 )
+
+
+def timeout_with(default: float, help: str) -> Callable[[Command], Command]:
+    seconds = click.FloatRange(min=0)
+    return click.option(
+        "--timeout", type=seconds, default=default, show_default=True, metavar="SECONDS", help=help
+    )
+
+
 jobs = click.option(
     "--jobs",
     "-j",

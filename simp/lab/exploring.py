@@ -1,6 +1,7 @@
 """A model checker for one problem: every state that a strategy permits."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from itertools import islice
 from typing import Any, Literal
 
 from attrs import evolve, frozen
@@ -9,41 +10,55 @@ from simp.engine.asking import ask_permitted
 from simp.engine.guard import Guard, Stop
 from simp.engine.instance import Instance
 from simp.engine.run import Step
-from simp.errors import InputError, OwnCodeError
+from simp.errors import InputError, OwnCodeError, SimpError
 from simp.files import FilePath
 from simp.formats.json.values import Document
 from simp.lab.graph import StateGraph
 from simp.methods import MethodLike
+from simp.own_code import blaming
 from simp.plan import Invariants, Plan, Rules, Without
+from simp.rules.files import DEFINITIONS
+from simp.rules.notation.queries import Query
 from simp.rules.rule import Move
 from simp.solving import ProblemLike, as_problem
 from simp.state.invariant import Trail
+from simp.state.quintuple import State
 from simp.strategy.loading import StrategyLike
 from simp.traces.own_lines import step_record
 from simp.traces.record import Course, steps_of
 from simp.wording import counted
 
-Flaw = Literal["cycle", "stuck"]
+Flaw = Literal["cycle", "stuck", "until"]
+#: The most final states that JSON lists with their runs.
+_LISTED_FINALS = 100
 MAX_STATES = 200_000
 
 
 @frozen(eq=False, repr=False, kw_only=True)
 class Exploration:
-    """What was visited. Unless `exhausted`, finding nothing proves nothing."""
+    """The result of `explore`. Unless it is `exhausted`, finding nothing proves nothing.
+
+    Attributes:
+        exhausted: Every state that the strategy can reach was visited.
+        is_one_draw: The strategy draws lots, and only its run under this `seed` was followed.
+        cycle, stuck, until: The moves of a shortest run that closes a cycle, that gets stuck, and
+            that reaches a state with the condition asked for. Each is None if none was found.
+        cycle_start: The step whose state the cycle returns to.
+    """
 
     instance: Instance
     strategy: str
     seed: int
     graph: StateGraph
     exhausted: bool
-    #: A shortest run that closes a cycle, and the step whose state it returns to.
     cycle: list[Move] | None
     cycle_start: int | None
-    #: A shortest run that gets stuck.
     stuck: list[Move] | None
     #: The status of each final node of the graph.
     finals: dict[int, str]
     dead_ends: list[int]
+    until: list[Move] | None = None
+    is_one_draw: bool = False
 
     @property
     def states(self) -> int:
@@ -67,6 +82,11 @@ class Exploration:
         return sorted(set(self.finals.values()))
 
     @property
+    def final_runs(self) -> list[tuple[Any, list[Move]]]:
+        """Each distinct final state, with the moves of a shortest run to it."""
+        return [(self.graph.states[node], self.graph.path_to(node)) for node in self.finals]
+
+    @property
     def shortest_run(self) -> int | None:
         """The fewest steps to an answer."""
         return min(map(self.graph.depth, self.finals), default=None)
@@ -87,25 +107,41 @@ class Exploration:
             "longest_run",
         )
         document = {key: getattr(self, key) for key in counts}
-        for key, moves in (("cycle", self.cycle), ("stuck", self.stuck)):
-            document[key] = (
-                None
-                if moves is None
-                else [step_record(self.instance, step) for step in steps_of(self.instance, moves)]
-            )
-        return document | {"cycle_start": self.cycle_start}
+        for key in ("cycle", "stuck", "until"):
+            document[key] = None if (moves := getattr(self, key)) is None else self._records(moves)
+        finals = [
+            {
+                "status": status,
+                "state": str(self.graph.states[node]),
+                "steps": self._records(self.graph.path_to(node)),
+            }
+            for node, status in islice(self.finals.items(), _LISTED_FINALS)
+        ]
+        return document | {
+            "cycle_start": self.cycle_start,
+            "final_states": len(self.finals),
+            "finals": finals,
+        }
+
+    def _records(self, moves: list[Move]) -> list[Document]:
+        return [step_record(self.instance, step) for step in steps_of(self.instance, moves)]
 
     def save_trace(self, path: FilePath, flaw: Flaw) -> None:
-        """Write the run to the cycle or to the stuck state, for `simp.check`."""
+        """Write to the file `path` the run that `flaw` names: "cycle", "stuck" or "until"."""
         self.course(flaw).save(path)
 
     def course(self, flaw: Flaw) -> Course:
-        moves = self.cycle if flaw == "cycle" else self.stuck
+        moves = {"cycle": self.cycle, "until": self.until}.get(flaw, self.stuck)
         if moves is None:
             raise InputError(f"no {flaw} run was found")
         outcome: Document = {"status": "unknown", "reason": flaw}
         if flaw == "cycle":
             outcome["cycle_start"] = self.cycle_start
+        elif flaw == "until":
+            instance, outcome["reason"] = self.instance, "interrupted"
+            last = [instance.start, *(step.after for step in steps_of(instance, moves))][-1]
+            if instance.calculus.is_final(last):
+                outcome = instance.answer(last, moves[-1] if moves else None).evidence
         return Course(self.instance, self.strategy, self.seed, moves, outcome)
 
     def to_dot(self) -> str:
@@ -133,10 +169,26 @@ def explore(
     seed: int = 0,
     max_states: int = MAX_STATES,
     timeout: float | None = None,
+    until: str | Callable[[Any], object] | None = None,
 ) -> Exploration:
-    """Visit every state that the strategy permits, and check the invariants on each.
+    """Visit every state that a strategy permits, and check the invariants on every step.
 
-    A strategy that makes one choice in each state is explored as the single run that it makes.
+    Args:
+        problem: A conjunction, in any form that `simp.solve` takes.
+        strategy: `any` and `as-printed` permit several moves. A strategy that makes one choice in
+            each state is explored as the single run that it makes.
+        method, rules, without, invariants, feasibility, order, dependent, slacks, seed: As in
+            `simp.solve`.
+        max_states: The search stops after so many states.
+        timeout: The search stops after so many seconds.
+        until: A condition in the notation, or a function of the state. The result's `until` is
+            a shortest run to a state in which it holds.
+
+    Returns:
+        An `Exploration`. A broken invariant raises `CheckFailed`.
+
+    >>> explore("x + y >= 2", until="y dependent").until[-1]
+    FixDepVar≥(s1 ≥ 2, y)
     """
     if max_states < 1:
         raise InputError("max_states must be at least 1")
@@ -153,13 +205,32 @@ def explore(
         seed=seed,
     )
     clock = Guard(timeout)
-    seen = Search(plan, plan.instance(as_problem(problem))).explore(max_states, clock.remaining())
+    search = Search(plan, instance := plan.instance(as_problem(problem)))
+    is_wanted = None if until is None else _as_test(until, instance)
+    try:
+        seen = search.explore(max_states, clock.remaining())
+    except SimpError as error:
+        vars(error)["course"] = search.course_to(error)  # for the command's --trace
+        raise
     plan.warn_of_idle_rules(seen.graph.fired())
+    for node, state in enumerate(seen.graph.states) if is_wanted else ():
+        with blaming("the condition"):
+            if is_wanted is not None and is_wanted(state):
+                return evolve(seen, until=seen.graph.path_to(node))
     return seen
 
 
+def _as_test(until: str | Callable[[Any], object], instance: Instance) -> Callable[[Any], object]:
+    if not isinstance(until, str):
+        return until
+    if not isinstance(instance.start, State):
+        cause = f"the method {instance.method} has other states than (E; B; β; S; s)"
+        raise InputError(f"{cause}, so give the condition as a function")
+    return Query(until, instance.variables, DEFINITIONS)
+
+
 class Search:
-    """Fills a graph. After an error, `lead_up` and `bad_step` say where that came up."""
+    """Fills a graph. After an error, `course_to` says where that came up."""
 
     def __init__(self, plan: Plan, instance: Instance) -> None:
         self.plan, self.instance = evolve(plan, check_invariants=True), instance
@@ -167,6 +238,7 @@ class Search:
         self.finals: dict[int, str] = {}
         self.dead_ends: list[int] = []
         self.bad_step: Step | None = None
+        self.was_cut_short = self._has_drawn = False
         self._latest = 0
 
     def explore(self, max_states: int, timeout: float | None) -> Exploration:
@@ -175,14 +247,15 @@ class Search:
         except TypeError as error:
             raise OwnCodeError(f"exploring needs states that can be hashed: {error}") from None
         visit = self._single_run if self.plan.strategy.permits is None else self._breadth_first
-        exhausted, graph = visit(max_states, timeout), self.graph
+        self.was_cut_short, graph = not visit(max_states, timeout), self.graph
         cycle, cycle_start = graph.shortest_lasso() or (None, None)
         return Exploration(
             instance=self.instance,
             strategy=self.plan.strategy.name,
             seed=self.plan.seed,
             graph=graph,
-            exhausted=exhausted,
+            exhausted=not (self.was_cut_short or self._has_drawn),
+            is_one_draw=self._has_drawn,
             cycle=cycle,
             cycle_start=cycle_start,
             stuck=graph.path_to(self.dead_ends[0]) if self.dead_ends else None,
@@ -190,8 +263,9 @@ class Search:
             dead_ends=self.dead_ends,
         )
 
-    def lead_up(self) -> list[Move]:
-        return self.graph.path_to(self._latest) if self.graph.states else []
+    def course_to(self, error: SimpError) -> Course:
+        moves = self.graph.path_to(self._latest) if self.graph.states else []
+        return Course.failing(self.plan, self.instance, moves, error, self.bad_step)
 
     def _add(self, state: Any, move: Move | None = None, source: int = 0) -> int:
         node = self._latest = self.graph.add(state, None if move is None else (move, source))
@@ -214,6 +288,7 @@ class Search:
                     continue
                 self._latest = node
                 moves = ask_permitted(self.plan.strategy, state, context)
+                self._has_drawn = context.has_drawn
                 if not moves:
                     self.dead_ends.append(node)
                 for given in moves:
@@ -237,6 +312,8 @@ class Search:
         target = nodes.get(after)
         trail = origin.after(state, move.rule.name, move.arguments)
         calculus.require_invariants(after, trail, seen_before=target is not None)
+        if target in self.finals:  # The evidence may depend on the last move.
+            self.instance.answer(after, move)
         self.bad_step = None
         return move, after, target
 
@@ -244,7 +321,15 @@ class Search:
         instance = self.instance
         run = self.plan.run(instance, max_states - 1, timeout)
         steps: list[Any] = []
-        run.finish([steps.append])
+        try:
+            run.finish([steps.append])
+        except SimpError:
+            self.bad_step = run.bad_step
+            self._add(instance.start)
+            for step in steps:
+                self._add(step.after, step.move, step.number - 1)
+            raise
+        self._has_drawn = run.context.has_drawn
         period = (
             run.repeat.end - run.repeat.start if run.repeat and run.stop is Stop.CYCLE else None
         )
