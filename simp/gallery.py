@@ -9,12 +9,15 @@ from simp.files import FilePath
 _FOLDERS = ("examples", "traces")
 
 
+def gallery_home() -> Path:
+    """A wheel holds the two folders, and a checkout has them beside the package."""
+    package = Path(__file__).parent
+    return package / "bundled" if (package / "bundled").is_dir() else package.parent
+
+
 def copy_examples(folder: FilePath = ".") -> list[Path]:
     """Put `examples/` and `traces/` there, and return the files written. None is replaced."""
-    package = Path(__file__).parent
-    # A wheel holds them, and a checkout has them beside the package.
-    home = package / "bundled" if (package / "bundled").is_dir() else package.parent
-    written = []
+    home, written = gallery_home(), []
     for source in sorted(file for name in _FOLDERS for file in (home / name).glob("*.*")):
         if not (target := Path(folder, source.relative_to(home))).exists():
             try:

@@ -4,19 +4,26 @@ import os
 import sys
 import tempfile
 import warnings
+from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from simp.cli import options
 from simp.cli.exits import CHECK_FAILED, NO_ANSWER
-from simp.errors import NoEffectWarning
+from simp.cli.progress import progress_bar
+from simp.errors import InputError, NoEffectWarning
 from simp.files import require_distinct, require_writable
 from simp.formats.json.values import Document
 from simp.plan import never_fired
 
+_SECONDS_FOR_A_SCOPE = 600
+_OF_A_SCOPE = ("variables", "constraints", "coefficients", "relations", "objectives")
+
 
 @click.command()
+@click.argument("files", nargs=-1, metavar="[FILE_OR_DIR]...")
 @options.strategy
 @options.method
 @options.rules
@@ -28,6 +35,19 @@ from simp.plan import never_fired
     multiple=True,
     help="Look only for these failures.",
 )
+@click.option("--exhaustive", is_flag=True, help="Try every problem of the scope below.")
+@click.option("--variables", type=int, default=2, show_default=True, help="Of the scope.")
+@click.option(
+    "--constraints", type=int, default=3, show_default=True, help="The most in the scope."
+)
+@click.option("--coefficients", default="-1,0,1", show_default=True, help="The scope's numbers.")
+@click.option(
+    "--relations", default="<=,>=", show_default=True, help="Also =, < and > may be listed."
+)
+@click.option(
+    "--objectives", is_flag=True, help="Also give each problem of the scope each objective."
+)
+@options.jobs
 @options.seed
 @click.option(
     "--max-examples",
@@ -49,7 +69,7 @@ from simp.plan import never_fired
     default=30,
     show_default=True,
     metavar="SECONDS",
-    help="For the search.",
+    help=f"For the search. With --exhaustive, the default is {_SECONDS_FOR_A_SCOPE}.",
 )
 @click.option(
     "--shrink-timeout",
@@ -63,9 +83,17 @@ from simp.plan import never_fired
 @click.option("--trace", type=options.output_file, help="Write the run up to its bad step.")
 @options.as_json
 def falsify(
-    find: tuple[str, ...], output: str | None, trace: str | None, as_json: bool, **settings: Any
+    files: tuple[str, ...],
+    exhaustive: bool,
+    find: tuple[str, ...],
+    output: str | None,
+    trace: str | None,
+    as_json: bool,
+    **settings: Any,
 ) -> None:
     """Search for a small problem on which a strategy, a rule or a calculus goes wrong.
+
+    It tries generated problems, or those in the files given, or every problem of a scope.
 
     \b
     Example:
@@ -76,15 +104,38 @@ def falsify(
     if "hypothesis" not in sys.modules:
         os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", caches)
     from simp import testing
+    from simp.testing.trial import GAPS, KINDS
 
+    context = click.get_current_context()
+    given = [
+        key for key in settings if context.get_parameter_source(key) is not ParameterSource.DEFAULT
+    ]
+    scope = {key: settings.pop(key) for key in _OF_A_SCOPE}
+    for key in ("max_examples", "shrink_timeout") if exhaustive else (*_OF_A_SCOPE, "jobs"):
+        if key in given:
+            cause = "has no effect with" if exhaustive else "needs"
+            raise InputError(f"--{key.replace('_', '-')} {cause} --exhaustive")
+    if exhaustive and files:
+        raise InputError("give files or --exhaustive, not both")
+    if exhaustive and "timeout" not in given:
+        settings["timeout"] = _SECONDS_FOR_A_SCOPE
+    source = testing.Scope(**scope) if exhaustive else list(map(Path, files)) or None
+    for file in files:
+        require_distinct(file, output, trace)
     require_distinct(output, trace)
     require_writable(output, trace)
-    with warnings.catch_warnings(action="ignore", category=NoEffectWarning):
-        search = testing.falsify(find=find or None, **settings)
+    with (
+        warnings.catch_warnings(action="ignore", category=NoEffectWarning),
+        progress_bar("problems") as on_progress,
+    ):
+        search = testing.falsify(
+            find=find or None, source=source, on_progress=on_progress, **settings
+        )
     found = search.counterexample
     document: Document = {"found": found and found.kind, "tried": search.tried}
     if found is not None:
         document |= {"detail": found.failure.detail, "problem": f"{found}\n"}
+        document |= {"order": list(found.order)} if found.order else {}
         if output is not None:
             found.save(output)
         if trace is not None and found.failure.course is not None:
@@ -95,6 +146,10 @@ def falsify(
         click.echo(f"warning: there is no counterexample, so {unwritten} was not written", err=True)
     if search.own:
         document["fired"] = dict(search.fired)
+    if search.exhausted is not None:
+        document["exhausted"] = search.exhausted
+    if search.own or search.exhausted is not None or search.covered.keys() & {*GAPS[1:], *KINDS}:
+        document["covered"] = dict(search.covered)
     if as_json:
         options.print_json(document)
     else:

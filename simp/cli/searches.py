@@ -1,6 +1,5 @@
 """simp shortest, simp worst, simp tune"""
 
-from collections.abc import Callable
 from typing import Any
 
 import click
@@ -17,13 +16,6 @@ from simp.formats.writing import unparse, write
 from simp.wording import counted
 
 
-def _timeout(default: float, help: str) -> Callable[[options.Command], options.Command]:
-    seconds = click.FloatRange(min=0)
-    return click.option(
-        "--timeout", type=seconds, default=default, show_default=True, metavar="SECONDS", help=help
-    )
-
-
 @click.command()
 @click.argument("file")
 @options.method
@@ -31,7 +23,7 @@ def _timeout(default: float, help: str) -> Callable[[options.Command], options.C
 @options.without
 @options.feasibility
 @options.start
-@_timeout(60, "Then the best run so far is given.")
+@options.timeout_with(60, "Then the best run so far is given.")
 @click.option("--trace", type=options.output_file, help="Write the run.")
 @options.relax
 @options.sense
@@ -80,7 +72,7 @@ def shortest(
 @options.without
 @options.feasibility
 @options.seed
-@_timeout(50, "For the whole search.")
+@options.timeout_with(50, "For the whole search.")
 @click.option(
     "--max-problems", type=click.IntRange(min=1), metavar="N", help="Stop after trying so many."
 )
@@ -121,7 +113,7 @@ def worst(output: str | None, as_json: bool, **settings: Any) -> None:
 @options.method_with("general", "The calculus.")
 @options.feasibility
 @options.relax
-@_timeout(3, "For each run.")
+@options.timeout_with(3, "For each run.")
 @options.seed
 @options.jobs
 @options.as_json

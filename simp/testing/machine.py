@@ -18,6 +18,7 @@ from simp.methods import MethodLike
 from simp.plan import Invariants, Plan, Rules, Without, never_fired
 from simp.problems.problem import Problem
 from simp.rules.rule import Move, Rule
+from simp.solving import as_problem
 from simp.state.invariant import Trail
 from simp.testing.generators import problems_for
 from simp.traces.record import Course
@@ -34,6 +35,8 @@ class AnyMove(RuleBasedStateMachine):
     trace: ClassVar[FilePath | None]
     #: How often each rule has fired, in all runs of this machine so far.
     fired: ClassVar[Counter[str]]
+    #: How many runs it has begun, and how many of those ended in each answer or got `stuck`.
+    covered: ClassVar[Counter[str]]
 
     def __init__(self) -> None:
         super().__init__()
@@ -44,9 +47,11 @@ class AnyMove(RuleBasedStateMachine):
     @rule(data=st.data())
     def fire(self, data: st.DataObject) -> None:
         if self.is_over:
-            self.start(self.plan.instance(data.draw(self.source, "problem")))
+            self.start(self.plan.instance(as_problem(data.draw(self.source, "problem"))))
         moves = self.moves(data)
         self.is_over = not moves
+        if not moves and not self.instance.calculus.is_final(self.state):
+            self.covered["stuck"] += 1
         if moves:
             # A rule first, so that one with few moves has its turn as often as one with many.
             chosen = data.draw(st.sampled_from(list(moves)), "rule")
@@ -56,6 +61,7 @@ class AnyMove(RuleBasedStateMachine):
         note(str(instance.problem))
         self.instance, self.state, self.steps = instance, instance.start, []
         self.trail = Trail(self.state)
+        self.covered["runs"] += 1
         instance.calculus.require_invariants(self.state, self.trail)
 
     def moves(self, data: st.DataObject) -> dict[Rule, list[Move]]:
@@ -87,6 +93,7 @@ class AnyMove(RuleBasedStateMachine):
         except SimpError as error:
             self._fail(error, None)
         else:
+            self.covered[answer.status] += 1
             oracle = type(self).oracle
             assert oracle is None or oracle(answer), f"the oracle denies {answer.status}"
 
@@ -113,7 +120,23 @@ def state_machine(
     may_idle: Iterable[str] = (),
     trace: FilePath | None = None,
 ) -> type[AnyMove]:
-    """Its `TestCase` also fails if a rule never fired, unless `may_idle` names it."""
+    """A Hypothesis state machine that fires any move, and checks every invariant after each.
+
+    Args:
+        method: The calculus.
+        rules, without, invariants: As in `simp.solve`. Measures count as invariants.
+        source: A Hypothesis generator of conjunctions.
+        proposals: For a rule whose search lists nothing: a function from a state to a generator
+            of its arguments.
+        oracle: A second opinion on each answer's certificate, which has to be true.
+        may_idle: The names of rules that need not fire. The test fails if another never does.
+        trace: Where to write the run of a failure.
+
+    Returns:
+        The class of the machine. Give its `TestCase` a name in a test module.
+
+    >>> TestPrinted = state_machine("simp").TestCase
+    """
     plan = Plan.of(
         strategy="any", method=method, rules=rules, without=without, invariants=invariants
     )
@@ -126,6 +149,7 @@ def state_machine(
         "oracle": oracle,
         "trace": trace,
         "fired": fired,
+        "covered": Counter(),
     }
     machine: Any = type("AnyMove", (AnyMove,), settings)
 

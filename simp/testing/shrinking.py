@@ -1,12 +1,14 @@
 """Making a failing problem small: fewer constraints, fewer variables, plainer numbers."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 from attrs import evolve
 from gmpy2 import mpq
 
 from simp.problems.constraints import Constraint, Limit, Objective, Side
+from simp.problems.numbers import ZERO
 from simp.problems.problem import Problem
 
 _Part = Constraint | Objective
@@ -15,6 +17,14 @@ _Part = Constraint | Objective
 def shrink(problem: Problem, fails: Callable[[Problem], bool], seconds: float) -> Problem:
     """Go on until no single simplification fails too, or until the time is up."""
     deadline = time.monotonic() + seconds
+    if not problem.is_conjunction:
+        return _with_fewer_formulas(problem, fails, deadline)
+    # The order ≺ is kept only if the failure needs it.
+    order = next(
+        (own for own in ((), problem.variables) if fails(_rebuilt(_parts(problem), own))), None
+    )
+    if order is None:
+        return problem
     parts, shrunk = _parts(problem), True
     while shrunk:
         shrunk = False
@@ -29,22 +39,40 @@ def shrink(problem: Problem, fails: Callable[[Problem], bool], seconds: float) -
             position = 0
             while position < len(parts) and time.monotonic() < deadline:
                 found = next(
-                    (c for c in simplify(parts, position) if c and fails(_rebuilt(c))), None
+                    (c for c in simplify(parts, position) if c and fails(_rebuilt(c, order))), None
                 )
                 if found is None:
                     position += 1
                 else:
                     parts, shrunk = found, True
-    return _rebuilt(parts)
+    return _rebuilt(parts) if order and fails(_rebuilt(parts)) else _rebuilt(parts, order)
 
 
-def as_written(problem: Problem) -> Problem:
-    """The problem that its own text would give, with the same order of variables."""
-    return _rebuilt(_parts(problem))
+def _with_fewer_formulas(
+    problem: Problem, fails: Callable[[Problem], bool], deadline: float
+) -> Problem:
+    changed: dict[str, Any]
+    for key in ("formulas", "constraints"):
+        for part in getattr(problem, key):
+            changed = {key: tuple([own for own in getattr(problem, key) if own is not part])}
+            fewer = evolve(problem, **changed)
+            problem = fewer if time.monotonic() < deadline and fails(fewer) else problem
+    return problem
 
 
-def _rebuilt(parts: list[_Part]) -> Problem:
-    return Problem.of(evolve(part, name=None) for part in parts)
+def as_written(problem: Problem, order: Sequence[str] = ()) -> Problem:
+    """The problem that its own text would give. `order` is that of its variables."""
+    return _rebuilt(_parts(problem), order) if problem.is_conjunction else problem
+
+
+def _rebuilt(parts: list[_Part], order: Sequence[str] = ()) -> Problem:
+    """Variables rank as they first appear, so the first line gets a 0 for those that it lacks."""
+    problem = Problem.of(evolve(part, name=None) for part in parts)
+    wanted = tuple([x for x in order if x in problem.variables])
+    if not order or wanted == problem.variables:
+        return problem
+    terms = dict.fromkeys(wanted, ZERO) | dict(parts[0].terms)
+    return _rebuilt([evolve(parts[0], terms=tuple(terms.items())), *parts[1:]])
 
 
 def _parts(problem: Problem) -> list[_Part]:

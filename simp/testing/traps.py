@@ -4,19 +4,36 @@ Hypothesis draws only a shape and a seed here: its own numbers lean towards zero
 generic ones. `shrinking` makes the result small.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import cycle
 from random import Random
 
+from attrs import evolve
 from gmpy2 import mpq
 from hypothesis import strategies as st
 
-from simp.problems.constraints import Constraint
+from simp.formats.reading import read
+from simp.gallery import gallery_home
+from simp.problems.constraints import Constraint, Objective
 from simp.problems.problem import Problem
-from simp.problems.terms import Linear, maximize, total, variable, variables
+from simp.problems.terms import Linear, compare, linear, maximize, total, variable, variables
+from simp.testing.shrinking import as_written
 
 #: Coefficients and the limit of `Σ a·x ≥ limit`.
 _Row = tuple[Sequence[mpq | int], mpq | int]
 
+_CYCLING = (
+    "beale",
+    "hall_mckinnon_steepest",
+    "chvatal",
+    "kuhn",
+    "marshall_suurballe",
+    "hall_mckinnon",
+    "beale_dual",
+    "least_violation",
+)
+#: Under these orders, ties by ≺ go as the cycle needs. The slacks are u1, u2, ….
+_ORDERS = {"beale": "u1 u2 a b c d", "hall_mckinnon_steepest": "u3 u2 d u1 a b c"}
 _BEALE_DUAL: list[_Row] = [
     ((1, 0, 0), 0),
     ((0, 1, 0), 0),
@@ -94,3 +111,36 @@ def cycle_prone_problems() -> st.SearchStrategy[Problem]:
     seeds = st.integers(0, 2**48)
     conjunctions, programs = st.builds(_problem, shapes, seeds), st.builds(_beale_primal, seeds)
     return st.sampled_from([*[conjunctions] * 7, programs]).flatmap(lambda source: source)
+
+
+def known_cycles(seed: int) -> Iterator[Problem]:
+    """The gallery's cycles: first as they are, and then for ever in other orders.
+
+    The method `simp` rescales rows, which a rule such as Dantzig's notices. It cannot rescale a
+    slack that the problem has written out, and such a slack can stand anywhere in ≺.
+    """
+    known = {name: read(gallery_home() / "examples" / f"{name}.simp") for name in _CYCLING}
+    yield from map(as_written, known.values())
+    yield from (as_written(_written_out(known[name]), own.split()) for name, own in _ORDERS.items())
+    random = Random(seed)
+    for problem in cycle(known.values()):
+        constraints = random.sample(problem.constraints, len(problem.constraints))
+        problem = evolve(problem, constraints=tuple(constraints))
+        if problem.objective is not None:
+            problem = _written_out(problem)
+        order = random.sample(problem.variables, len(problem.variables))
+        yield as_written(
+            problem, sorted(order, key=lambda x: x[0] != "u" and random.random() < 0.8)
+        )
+
+
+def _written_out(program: Problem) -> Problem:
+    """Each slack is 1 more than usual, so that its equation fails at first and makes it dependent."""
+    parts: list[Constraint | Objective] = [c for c in program.constraints if len(c.terms) == 1]
+    rows = [row for row in program.constraints if len(row.terms) > 1]
+    slacks = variables([f"u{n + 1}" for n in range(len(rows))])
+    for row, slack in zip(rows, slacks, strict=True):
+        [(side, (limit, _))] = row.limits()
+        left = total(a * side * variable(x) for x, a in row.terms)
+        parts.append(compare(left + slack, "=", linear(limit * side + 1)))
+    return Problem.of([*filter(None, [program.objective]), *parts, *(u >= 1 for u in slacks)])

@@ -1,23 +1,51 @@
 """Trying a strategy, rules or a calculus on one problem, and saying what went wrong."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from itertools import islice
+from typing import Any, NamedTuple
 
 from attrs import evolve, field, frozen
 
+from simp.engine.calculus import Calculus
 from simp.engine.guard import Stop
 from simp.engine.instance import Instance
+from simp.engine.run import Step
 from simp.errors import CheckFailed, InputError, SimpError
+from simp.files import FilePath
 from simp.lab.exploring import Exploration, Search
 from simp.plan import Plan
 from simp.problems.problem import Problem
-from simp.rules.rule import Move
+from simp.rules.rule import Move, moves_of
+from simp.solving import solve_by
+from simp.state.invariant import Trail
 from simp.traces.record import Course
 from simp.wording import counted
 
 KINDS = ("cycle", "stuck", "step-limit", "unsound", "error")
-_EXPLORED_STATES = 300
-_EXPLORED_CONSTRAINTS = 6
+OUTCOMES = ("sat", "unsat", "optimal", "unattained", "unbounded")
+WORK = ("runs", "explorations", "steps", "pivots", "moves beside the runs")
+#: What is counted when it is left out.
+GAPS = (
+    "repeated problems",
+    "problems that the method refuses",
+    "problems too large to explore",
+    "explorations cut short",
+    "rules with too many moves in a state",
+)
+_MOST_MOVES = 200
+
+
+class Rerun(NamedTuple):
+    """A run on a formula, which is made again to write its trace."""
+
+    solve: Callable[..., object]
+
+    def save(self, path: FilePath) -> None:
+        with suppress(CheckFailed, SimpError):
+            self.solve(trace=path)
 
 
 @frozen(eq=False)
@@ -26,13 +54,12 @@ class Failure:
     detail: str
     exploration: Exploration | None = None
     #: The run, up to and including the step that went wrong. None if it had no start state.
-    course: Course | None = None
+    course: Course | Rerun | None = None
 
     @classmethod
-    def of(cls, error: SimpError, course: Course | None) -> "Failure":
-        return cls(
-            "unsound" if isinstance(error, CheckFailed) else "error", str(error), None, course
-        )
+    def of(cls, error: SimpError, course: Course | Rerun | None) -> "Failure":
+        kind = "unsound" if isinstance(error, CheckFailed) else "error"
+        return cls(kind, str(error), None, course)
 
 
 @frozen
@@ -44,6 +71,11 @@ class Trial:
     in_detail: bool = False
     #: How often each rule has fired, on the problems that it could be tried on.
     fired: Counter[str] = field(factory=Counter)
+    #: By the keys above, and by the kind of each failure.
+    covered: Counter[str] = field(factory=Counter)
+    #: For a strategy that permits several moves.
+    most_states: int = 300
+    most_constraints: float = 6
 
     def failure(self, problem: Problem, kinds: Collection[str]) -> Failure | None:
         return next((found for found in self.failures(problem) or () if found.kind in kinds), None)
@@ -51,38 +83,67 @@ class Trial:
     def failures(self, problem: Problem) -> list[Failure] | None:
         """None if the problem cannot be tried: the calculus refuses it, or it is too large."""
         try:
+            found = list(self._failures(problem))
+        except InputError:
+            self.covered["problems that the method refuses"] += 1
+            return None
+        except _TooLarge:
+            self.covered["problems too large to explore"] += 1
+            return None
+        self.covered.update(failure.kind for failure in found)
+        return found
+
+    def _failures(self, problem: Problem) -> Iterator[Failure]:
+        if not problem.is_conjunction:
+            yield from self._of_a_formula(problem)
+            return
+        try:
             instance = self.plan.instance(problem)
         except InputError:
-            return None
+            raise
         except SimpError as error:
-            return [Failure.of(error, None)]
+            yield Failure.of(error, None)
+            return
         self.fired.update(dict.fromkeys((rule.name for rule in instance.calculus.rules), 0))
         if self.plan.strategy.permits is None:
-            return list(self._of_one_run(instance))
-        if len(problem.constraints) > _EXPLORED_CONSTRAINTS:
-            return None
-        return list(self._of_all_runs(instance, _EXPLORED_STATES))
+            yield from self._of_one_run(instance)
+        elif len(problem.constraints) > self.most_constraints:
+            raise _TooLarge
+        else:
+            yield from self._of_all_runs(instance, self.most_states)
+
+    @property
+    def _checking(self) -> Plan:
+        """The shipped rules keep the invariants whatever the strategy, so only others need them."""
+        return evolve(self.plan, check_invariants=self.in_detail or self.plan.has_own_code)
+
+    def _count(self, steps: Sequence[Step]) -> None:
+        self.fired.update(step.move.rule.name for step in steps)
+        self.covered.update(
+            runs=1, steps=len(steps), pivots=sum(step.move.pivots for step in steps)
+        )
 
     def _of_one_run(self, instance: Instance) -> Iterator[Failure]:
-        plan, moves, run = self.plan, list[Move](), None
-        # The shipped rules keep the invariants whatever the strategy, so only others need them.
-        plan = evolve(plan, check_invariants=self.in_detail or plan.has_own_code)
+        plan, taken, run = self._checking, list[Step](), None
         try:
             run = plan.run(instance, self.max_steps, self.timeout)
-            run.finish([lambda step: moves.append(step.move)])
+            run.finish([taken.append])
             if run.stop is Stop.ANSWER:
-                instance.answer(run.state, run.history.last_move)
+                self.covered[instance.answer(run.state, run.history.last_move).status] += 1
         except SimpError as error:
-            bad_step = None if run is None else run.bad_step
+            moves, bad_step = [step.move for step in taken], None if run is None else run.bad_step
             yield Failure.of(error, Course.failing(plan, instance, moves, error, bad_step))
             return
         finally:
-            self.fired.update(move.rule.name for move in moves)
-        name, steps = plan.strategy.name, len(moves)
-        outcome = {"status": "unknown", "reason": str(run.stop)}
-        course = Course(instance, name, plan.seed, moves, outcome)
+            self._count(taken)
         if run.stop is Stop.INTERRUPTED:
             raise KeyboardInterrupt
+        name, steps, moves = plan.strategy.name, len(taken), [step.move for step in taken]
+        if instance.calculus.own:
+            visits = [(s.before, [s.move], partial(_first, moves, s.number - 1)) for s in taken]
+            yield from self._of_other_moves(instance, visits)
+        outcome = {"status": "unknown", "reason": str(run.stop)}
+        course = Course(instance, name, plan.seed, moves, outcome)
         if run.stop in (Stop.CYCLE, Stop.STUCK) and self.in_detail:
             yield from self._of_all_runs(instance, steps + 2)
         elif run.stop in (Stop.CYCLE, Stop.STUCK):
@@ -94,16 +155,57 @@ class Trial:
             detail = f"{name} has no answer after {counted(steps, 'step')}{repeats}"
             yield Failure("step-limit", detail, None, course)
 
+    def _of_other_moves(
+        self, instance: Instance, visits: Sequence[tuple[Any, list[Move], Callable[[], list[Move]]]]
+    ) -> Iterator[Failure]:
+        """Each visit has a state, the moves that were taken there, and the way to it."""
+        calculus, trail = instance.calculus, Trail(instance.start)
+        for state, taken, lead_up in visits:
+            bad_step, way = None, list[Move]()
+            try:
+                for given in self._own_moves(calculus, state, taken):
+                    move, after, fault = calculus.attempt(given, state, trail, calculus.in_force)
+                    if fault is not None:
+                        bad_step = Step(len(lead_up()) + 1, move, state, after)
+                        raise fault
+                    if calculus.is_final(after):
+                        way = [move]
+                        instance.answer(after, move)
+                        way = []
+            except SimpError as error:
+                moves = [*lead_up(), *way]
+                yield Failure.of(error, Course.failing(self.plan, instance, moves, error, bad_step))
+                return
+
+    def _own_moves(self, calculus: Calculus, state: Any, taken: list[Move]) -> Iterator[Move]:
+        for rule in calculus.own:
+            moves = list(islice(moves_of([rule], state), _MOST_MOVES + 1))
+            self.covered["rules with too many moves in a state"] += len(moves) > _MOST_MOVES
+            for move in moves[:_MOST_MOVES]:
+                if move not in taken:
+                    self.fired[rule.name] += 1
+                    self.covered["moves beside the runs"] += 1
+                    yield move
+
     def _of_all_runs(self, instance: Instance, max_states: int) -> Iterator[Failure]:
         search, name = Search(self.plan, instance), self.plan.strategy.name
         try:
             seen = search.explore(max_states, self.timeout)
         except SimpError as error:
-            course = Course.failing(self.plan, instance, search.lead_up(), error, search.bad_step)
-            yield Failure.of(error, course)
+            yield Failure.of(error, search.course_to(error))
             return
         finally:
-            self.fired.update(search.graph.fired())
+            self.fired.update(fired := search.graph.fired())
+            self.covered.update(explorations=1, steps=fired.total())
+        self.covered.update(seen.answers + ["explorations cut short"] * search.was_cut_short)
+        if instance.calculus.own:
+            graph = search.graph
+            visits = [
+                (state, [move for move, _ in graph.edges[node]], partial(graph.path_to, node))
+                for node, state in enumerate(graph.states)
+                if graph.edges[node]
+            ]
+            yield from self._of_other_moves(instance, visits)
         if seen.stuck is not None:
             detail = f"after {counted(len(seen.stuck), 'step')} of {name}, no rule applies"
             yield Failure("stuck", detail, seen, seen.course("stuck"))
@@ -111,3 +213,34 @@ class Trial:
             loop = ", ".join(map(str, seen.cycle[seen.cycle_start :]))
             detail = f"after {counted(seen.cycle_start or 0, 'step')}, {name} repeats {loop}"
             yield Failure("cycle", detail, seen, seen.course("cycle"))
+
+    def _of_a_formula(self, problem: Problem) -> Iterator[Failure]:
+        """One run, even under a strategy that permits several."""
+        steps: list[Step] = []
+        limits = {"max_steps": self.max_steps, "timeout": self.timeout}
+        solve = partial(solve_by, self._checking, problem, proof=True, **limits)  # type: ignore[arg-type]
+        try:
+            result = solve(on_step=steps.append)
+        except InputError:
+            raise
+        except SimpError as error:
+            yield Failure.of(error, Rerun(solve))
+            return
+        self._count(steps)
+        if result.reason == "interrupted":
+            raise KeyboardInterrupt
+        if result.reason is None:
+            self.covered[result.status] += 1
+        else:
+            kind = result.reason if result.reason in KINDS else "step-limit"
+            yield Failure(
+                kind, f"there is no answer after {counted(len(steps), 'step')}", None, Rerun(solve)
+            )
+
+
+class _TooLarge(Exception):
+    pass
+
+
+def _first(moves: list[Move], count: int) -> list[Move]:
+    return moves[:count]
