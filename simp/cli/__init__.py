@@ -22,6 +22,7 @@ _MODULES = {
     "grade": "grade",
     "explore": "explore",
     "falsify": "falsify",
+    "prove": "prove",
     "compare": "compare",
     "shortest": "searches",
     "worst": "searches",

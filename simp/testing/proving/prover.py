@@ -1,0 +1,143 @@
+"""Asking every question of a proof, on all cores."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import NamedTuple
+
+import z3
+from attrs import evolve
+
+from simp.plan import Plan
+from simp.rules.notation.compiling import RuleText
+from simp.rules.rule import Rule
+from simp.testing.proving.deciding import Decider, OutOfTime
+from simp.testing.proving.obligations import Induction, Question
+from simp.testing.proving.properties import properties_of
+from simp.testing.proving.report import ALL_RULES, APPLIES, DEFINED, PROGRESS, START, Finding, Proof
+from simp.testing.proving.symbols import Size
+from simp.testing.proving.witnesses import Claim, confirmed, run_to
+
+_IN_PYTHON = "it is written in Python, which cannot be read as a formula; test it by `simp falsify`"
+_FIRST_TRY_SECONDS = 5
+
+
+class Task(NamedTuple):
+    rule: str
+    property: str
+    claim: Claim
+    #: None if the rule or the property is in Python.
+    questions: Callable[[], Iterable[Question]] | None
+
+
+class Prover:
+    def __init__(self, plan: Plan, size: Size, timeout: float) -> None:
+        self._plan, self._size, self._deadline = plan, size, time.monotonic() + timeout
+        self._optimises = not plan.feasibility
+        self._calculus = calculus = plan.assembled(self._optimises)
+        self._properties = properties_of(calculus.in_force, self._optimises)
+        self._induction = Induction(size, self._properties, self._optimises)
+        self._deciders: list[Decider] = []
+
+    def tasks(self, progress: bool) -> Iterator[Task]:
+        induction = self._induction
+        for own in self._properties:
+            if own.is_broken is None:
+                yield Task(ALL_RULES, own.name, Claim(None, own.invariant), None)
+        for own in self._properties:
+            if own.holds is not None:
+                yield Task(
+                    START,
+                    own.name,
+                    Claim(None, own.invariant),
+                    partial(induction.of_the_start, own),
+                )
+        for rule in self._calculus.rules:
+            yield from self._of_rule(rule)
+        if progress:
+            texts = [rule.text for rule in self._calculus.rules if isinstance(rule.text, RuleText)]
+            yield Task(
+                ALL_RULES, PROGRESS, Claim(None, None), partial(induction.of_progress, texts)
+            )
+
+    def _of_rule(self, rule: Rule) -> Iterator[Task]:
+        induction, text, name = self._induction, rule.text, rule.name
+        if not isinstance(text, RuleText):
+            yield Task(name, "every property", Claim(rule, None), None)
+            return
+        yield Task(name, APPLIES, Claim(rule, None), partial(induction.of_applying, text))
+        yield Task(name, DEFINED, Claim(rule, None), partial(induction.of_being_defined, text))
+        for own in self._properties:
+            if own.is_broken is not None and (not own.under or name in own.under):
+                questions = partial(induction.of_keeping, text, own)
+                yield Task(name, own.name, Claim(rule, own.invariant), questions)
+
+    def settle(self, task: Task, seconds: float = float("inf")) -> Finding | None:
+        """None if the time was too short."""
+        finding = partial(Finding, rule=task.rule, property=task.property)
+        if task.questions is None:
+            return finding(verdict="unknown", detail=_IN_PYTHON)
+        decider, doubt = Decider(min(self._deadline, time.monotonic() + seconds)), ""
+        self._deciders.append(decider)
+        try:
+            for question in task.questions():
+                if (solver := decider.solved(question)) is None:
+                    continue
+                if task.property == APPLIES:
+                    return finding(verdict="proved")
+                values = decider.small_values(question, solver)
+                if values and (witness := confirmed(task.claim, self._calculus, question, values)):
+                    state, move, fault = witness
+                    return finding(
+                        verdict="counterexample", detail=str(fault), state=state, move=move
+                    )
+                doubt = "Z3 has a counterexample, but running the real rules does not confirm it"
+        except OutOfTime:
+            return None
+        finally:
+            self._deciders.remove(decider)
+        if task.property == APPLIES:
+            doubt = "it never applies in a state of this size that has the invariants"
+        return finding(verdict="unknown" if doubt else "proved", detail=doubt)
+
+    def proof(
+        self, tasks: list[Task], jobs: int, on_progress: Callable[[int, int], object]
+    ) -> Proof:
+        """Each task gets a short try first, so that a hard one cannot take all the time."""
+        found: dict[Task, Finding] = {}
+        with ThreadPoolExecutor(jobs) as pool:
+            try:
+                for seconds in (_FIRST_TRY_SECONDS, 8 * _FIRST_TRY_SECONDS, float("inf")):
+                    left = [task for task in tasks if task not in found]
+                    for task, own in zip(
+                        left, pool.map(partial(self.settle, seconds=seconds), left), strict=True
+                    ):
+                        found |= {} if own is None else {task: own}
+                        on_progress(len(found), len(tasks))
+            except BaseException:
+                self._deadline = 0
+                for decider in list(self._deciders):
+                    decider.interrupt()
+                raise
+        idle = {t.rule for t in tasks if t.property == APPLIES and t in found and found[t].detail}
+        results = [
+            self._with_a_run(task, found.get(task))
+            for task in tasks
+            # What holds of a rule that never applies is not worth the word.
+            if task.rule not in idle
+            or task.property == APPLIES
+            or (task in found and found[task].state)
+        ]
+        solver = f"Z3 {z3.get_version_string()}"
+        return Proof(results=(*results,), size=self._size, solver=solver, optimises=self._optimises)
+
+    def _with_a_run(self, task: Task, finding: Finding | None) -> Finding:
+        if finding is None:
+            late = "the time limit came first; try a smaller size, or more time"
+            return Finding(rule=task.rule, property=task.property, verdict="unknown", detail=late)
+        if finding.state is None:
+            return finding
+        end = self._deadline + 1
+        course = run_to(task.claim, self._plan, finding.state, lambda: time.monotonic() > end)
+        return evolve(finding, course=course)

@@ -1,0 +1,166 @@
+"""What `prove` has found."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from typing import Literal, TypeAlias
+
+from attrs import field, frozen
+
+from simp.errors import InputError
+from simp.files import FilePath, write_text
+from simp.formats.json.values import Document
+from simp.formats.writing import unparse
+from simp.problems.problem import Problem
+from simp.rules.rule import Move
+from simp.state.quintuple import State
+from simp.testing.proving.symbols import Size
+from simp.traces.record import Course
+from simp.wording import counted
+
+Verdict: TypeAlias = Literal["proved", "counterexample", "unknown"]
+START, ALL_RULES = "start state", "all rules"
+APPLIES, PROGRESS = "it can apply", "progress"
+DEFINED = "Lemma 6.2.7 (i), (ii): its operations are defined"
+_NO_INVARIANTS = (APPLIES, PROGRESS, DEFINED)
+_NO_RUN = "No run to such a state was found, so the invariants may just be too weak."
+
+
+@frozen(eq=False, kw_only=True)
+class Finding:
+    """The verdict on one property of one rule.
+
+    Attributes:
+        rule: The rule's name, or "start state", or for progress "all rules".
+        property: The name of the invariant or the measure, or what else was asked.
+        verdict: `proved`, `counterexample` or `unknown`.
+        detail: What goes wrong, or why nothing is known.
+        state, move: The counterexample, which the real rule has confirmed.
+        course: A run from a start state to such a fault, if one was found.
+    """
+
+    rule: str
+    property: str
+    verdict: Verdict
+    detail: str = ""
+    state: State | None = None
+    move: Move | None = None
+    course: Course | None = field(default=None, repr=False)
+
+    def to_json(self) -> Document:
+        document: Document = {key: getattr(self, key) for key in ("rule", "property", "verdict")}
+        document |= {"detail": self.detail} if self.detail else {}
+        if self.state is not None:
+            document |= {"state": str(self.state), "move": self.move and str(self.move)}
+            document |= {"problem": None if self.course is None else _text_of(self.course)}
+        return document
+
+    def lines(self) -> Iterator[str]:
+        yield f"{self.verdict}: {self.rule}, {self.property}: {self.detail}"
+        if self.state is None:
+            return
+        goal = "" if self.state.goal is None else f", with the goal {self.state.goal}"
+        yield f"  state: {self.state}{goal}"
+        yield from [f"  move: {self.move}"] if self.move else []
+        if self.course is None:
+            yield f"  {_NO_RUN}"
+            return
+        problem = "; ".join(_text_of(self.course).splitlines())
+        yield f"  A run reaches such a state on the problem {problem}"
+        bad_step = self.course.rejected and self.course.rejected[0]
+        moves = [*self.course.moves, *([bad_step.move] if bad_step else [])]
+        yield from (f"    {number}. {move}" for number, move in enumerate(moves, 1))
+
+
+def _text_of(course: Course) -> str:
+    return unparse(course.instance.problem)
+
+
+@frozen(eq=False, repr=False, kw_only=True)
+class Proof:
+    """The result of `prove`. It is true only if everything was proved.
+
+    Attributes:
+        results: A `Finding` for each property of each rule.
+        size: The `rows`, `columns` and `bounds` of the states that it speaks of.
+        solver: The version of Z3, on which each `proved` rests.
+    """
+
+    results: tuple[Finding, ...]
+    size: Size
+    solver: str
+    optimises: bool
+
+    @property
+    def verdict(self) -> Verdict:
+        """`counterexample` if there is one, `proved` if all is, and otherwise `unknown`."""
+        verdicts = {finding.verdict for finding in self.results}
+        return (
+            "counterexample"
+            if "counterexample" in verdicts
+            else "proved"
+            if verdicts == {"proved"}
+            else "unknown"
+        )
+
+    def __bool__(self) -> bool:
+        return self.verdict == "proved"
+
+    @property
+    def scope(self) -> str:
+        """What the verdicts cover, in words."""
+        rows, columns, bounds = self.size
+        goal = "One of the variables may be the goal." if self.optimises else "There is no goal."
+        return (
+            f"Scope: {counted(rows, 'equation')} in {counted(columns, 'independent variable')}, "
+            f"with any numbers, and runs of any length. Each variable has up to "
+            f"{counted(bounds, 'bound')} on each side in S, and as many in B. {goal} "
+            f"Each proof trusts {self.solver}."
+        )
+
+    @property
+    def _course(self) -> Course | None:
+        return next((finding.course for finding in self.results if finding.course), None)
+
+    @property
+    def problem(self) -> Problem | None:
+        """The problem of the first counterexample that a run reaches."""
+        return None if self._course is None else self._course.instance.problem
+
+    def save(self, path: FilePath) -> None:
+        """Write `problem` to the file `path`."""
+        write_text(path, _text_of(self._found()))
+
+    def save_trace(self, path: FilePath) -> None:
+        """Write the run on `problem` to the file `path`, up to and including its bad step."""
+        self._found().save(path)
+
+    def _found(self) -> Course:
+        if self._course is None:
+            raise InputError("no run to a counterexample was found")
+        return self._course
+
+    def to_json(self) -> Document:
+        """The object that `simp prove --json` prints."""
+        scope = self.size._asdict() | {"goal": self.optimises, "trusts": self.solver}
+        results = [finding.to_json() for finding in self.results]
+        return {"verdict": self.verdict, "results": results, "scope": scope}
+
+    def __str__(self) -> str:
+        lines = []
+        for rule, own in groupby(self.results, lambda finding: finding.rule):
+            verdicts = [finding.verdict for finding in own]
+            lines.append(f"{rule}: {verdicts.count('proved')} of {len(verdicts)} proved")
+        proved = dict.fromkeys(f.property for f in self.results if f.property not in _NO_INVARIANTS)
+        for finding in self.results:
+            if finding.verdict != "proved":
+                proved.pop(finding.property, None)
+                lines += finding.lines()
+        lines += [
+            f"From a state with all the invariants, each step keeps: {'; '.join(proved)}."
+        ] * bool(proved)
+        if any((f.property, f.verdict) == (PROGRESS, "proved") for f in self.results):
+            lines.append("In each such state that is not final, some rule applies.")
+        return "\n".join([self.verdict, *lines, self.scope])
+
+    def __repr__(self) -> str:
+        return f"<Proof: {self.verdict}>"
