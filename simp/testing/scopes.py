@@ -113,7 +113,8 @@ class Scope:
     def __str__(self) -> str:
         numbers = ", ".join(map(str, sorted(self.coefficients)))
         return (
-            f"{counted(self.variables, 'variable')}, up to {counted(self.constraints, 'constraint')}"
+            f"{counted(self.variables, 'variable')}, "
+            f"up to {counted(self.constraints, 'constraint')}"
             f" with {' and '.join(self.relations)}, the numbers {numbers}, "
             f"and {'any' if self.objectives else 'no'} objective"
         )

@@ -135,12 +135,17 @@ def known_cycles(seed: int) -> Iterator[Problem]:
 
 
 def _written_out(program: Problem) -> Problem:
-    """Each slack is 1 more than usual, so that its equation fails at first and makes it dependent."""
+    """Each slack is 1 more than usual, so that its equation fails at first and it enters.
+
+    The tiny multiple of w = 0 makes the row long when it is rescaled to integers, so that steepest
+    edge prefers the slack too.
+    """
     parts: list[Constraint | Objective] = [c for c in program.constraints if len(c.terms) == 1]
     rows = [row for row in program.constraints if len(row.terms) > 1]
-    slacks = variables([f"u{n + 1}" for n in range(len(rows))])
-    for row, slack in zip(rows, slacks, strict=True):
+    slacks, w = variables([f"u{n + 1}" for n in range(len(rows))]), variable("w")
+    for row, slack in zip(rows[::-1], slacks[::-1], strict=True):
         [(side, (limit, _))] = row.limits()
-        left = total(a * side * variable(x) for x, a in row.terms)
-        parts.append(compare(left + slack, "=", linear(limit * side + 1)))
-    return Problem.of([*filter(None, [program.objective]), *parts, *(u >= 1 for u in slacks)])
+        left = total(a * side * variable(x) for x, a in row.terms) + slack + w / 1000
+        parts.append(compare(left, "=", linear(limit * side + 1)))
+    parts += [compare(w, "=", linear(0)), *(u >= 1 for u in slacks)]
+    return Problem.of([*filter(None, [program.objective]), *parts])

@@ -129,7 +129,10 @@ def test_a_rule_that_never_fired_says_so(idle):
         ({"strategy": Strategy(reasonable, extensions=("Rebsae",))}, "there is no rule 'Rebsae'"),
         ({"rules": ["Rebsae"]}, "there is no rule 'Rebsae'"),
         ({"rules": [len]}, "is no Rule"),
-        ({"rules": [evolve(FixDepVarGeq), evolve(FixDepVarGeq)]}, "two rules are named 'FixDepVar>='"),
+        (
+            {"rules": [evolve(FixDepVarGeq), evolve(FixDepVarGeq)]},
+            "two rules are named 'FixDepVar>='",
+        ),
         ({"rules": ["absent.py:Mine"]}, "absent.py: cannot read"),
         ({"rules": [PROPAGATE + "d"]}, "defines no 'Propagated'"),
         ({"rules": [rule(lambda state: None)]}, "returned None, which is no state"),

@@ -1,4 +1,4 @@
-"""Seeded rules in the notation, and a reading of their conditions that uses no index or shortcut."""
+"""Seeded rules in the notation, and a reading of their conditions without index or shortcut."""
 
 import operator
 from itertools import product

@@ -1,4 +1,4 @@
-"""A counterexample as a real state, confirmed by the real rules, and a run that reaches its like."""
+"""A counterexample as a real state that the real rules confirm, and a run to such a state."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
