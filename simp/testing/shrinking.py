@@ -33,6 +33,7 @@ def shrink(problem: Problem, fails: Callable[[Problem], bool], seconds: float) -
             _fewer_variables,
             _fewer_parts,
             _unit_columns,
+            _smaller_limits,
             _plainer_parts,
         ):
             # After a success the search goes on from where it is, not from the start.
@@ -99,6 +100,20 @@ def _unit_columns(parts: list[_Part], position: int) -> Iterator[list[_Part]]:
         ]
 
 
+def _smaller_limits(parts: list[_Part], position: int) -> Iterator[list[_Part]]:
+    """All at once, since a run hardly depends on their common scale."""
+
+    def tenth(limit: Limit | None) -> Limit | None:
+        return limit and Limit(mpq(round(limit.value / 10)), limit.strict)
+
+    own = parts[position]
+    if isinstance(own, Constraint) and any(abs(limit.value) > 20 for _, limit in own.limits()):
+        yield [
+            p if isinstance(p, Objective) else evolve(p, lower=tenth(p.lower), upper=tenth(p.upper))
+            for p in parts
+        ]
+
+
 def _plainer_parts(parts: list[_Part], position: int) -> Iterator[list[_Part]]:
     for plainer in _plainer(parts[position]):
         yield [*parts[:position], plainer, *parts[position + 1 :]]
@@ -123,6 +138,6 @@ def _plainer(part: _Part) -> Iterator[_Part]:
 
 def _plainer_numbers(number: mpq) -> list[mpq]:
     sign, whole = (1 if number > 0 else -1), int(abs(number).numerator // number.denominator)
-    sizes = dict.fromkeys([0, 1, whole // 10, whole // 2, whole * 3 // 4, whole - 1, whole])
+    sizes = dict.fromkeys([0, 1, whole // 10, whole // 2, whole * 3 // 4, whole * 49 // 50, whole])
     plainer = [size for size in sizes if size >= 0 and (size < whole or number.denominator > 1)]
     return [mpq(sign * size) for size in plainer]

@@ -28,7 +28,8 @@ def condition_of(tokens: list[Token]) -> Node:
     reader.expect("break")
     condition = reader.expression()
     reader.expect("break", "the end of the condition")
-    reader.expect("end", "the end of the condition")
+    if reader.kind != "end":
+        reader.expect("end", "the end of the condition")
     return condition
 
 
