@@ -145,7 +145,7 @@ def test_trying_no_problem_is_no_success(cli):
 
 
 def test_a_variant_needs_no_name_of_its_own():
-    with pytest.raises(AssertionError, match="after FailDepVar<=′"):
+    with pytest.raises(AssertionError, match="after FailDepVar<=,"):
         assert_sound(evolve(FailDepVarLeq, side_conditions=()), **PATIENT)
 
 

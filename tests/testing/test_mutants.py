@@ -1,0 +1,57 @@
+import os
+import re
+
+import pytest
+
+import simp
+from simp.plan import Plan
+from simp.testing import Scope, falsify
+from simp.testing.proving.prover import Prover
+from simp.testing.proving.report import ALL_RULES
+from simp.testing.proving.symbols import Size
+from tests.testing.mutants import REASONABLE, mutants
+
+MUTANTS = {label: (text, affected) for label, text, affected in mutants()}
+_WASTEFUL = "It permits a wasteful pivot, which is sound. No small problem cycles by it."
+HARMLESS = {
+    r"AckBounds: and s ∈ \{(DV|⊥), DV\}": "From IV, AckIndepBound leads to DV. ⊥ is final.",
+    r"FixDepVar.: .*DV\) ⇒ .* IV\)": "AckBounds or AckIndepBound comes next, and nothing else.",
+    r"FixDepVar.: without x dependent": "Only a dependent variable has an equation.",
+    r"FailDepVar.: without x dependent": "In DV, no independent variable violates a bound.",
+    r"F\w+DepVar.: .*a [≤≥] 0": "No coefficient in an equation is 0.",
+    r"FixDepVar≤: and (\(can_rise.*|.* \(a > 0\))$": _WASTEFUL,
+    r"FixDepVar≥: and (\(a > 0\) .*|.* \(can_fall.*)$": _WASTEFUL,
+}
+IS_LONG = os.environ.get("SIMP_PROFILE") == "long"
+SIZE = Size(2, 2, 2) if IS_LONG else Size(1, 1, 2)
+
+
+def is_refuted(declared, affected):
+    """As `prove --progress`, but for the obligations that the change cannot affect."""
+    plan = Plan.of(strategy="any", rules=declared, invariants=REASONABLE, feasibility=True)
+    prover = Prover(plan, SIZE, 600)
+    tasks = [task for task in prover.tasks(progress=True) if task.rule in (*affected, ALL_RULES)]
+    return any(prover.settle(task).verdict == "counterexample" for task in tasks)
+
+
+def test_every_place_is_changed_and_every_excuse_is_needed():
+    assert len(MUTANTS) > 150
+    assert all(any(re.match(excuse, label) for label in MUTANTS) for excuse in HARMLESS)
+
+
+@pytest.mark.filterwarnings("ignore:.*never fired")
+@pytest.mark.parametrize("label", MUTANTS)
+def test_a_mutant_is_refuted_or_harmless(label):
+    text, affected = MUTANTS[label]
+    try:
+        declared = simp.rules.parse(text)
+    except simp.InputError as error:
+        assert "has no value here" in error.cause  # noqa: PT017
+        return
+    is_harmless = any(re.match(excuse, label) for excuse in HARMLESS)
+    if is_refuted(declared, affected):
+        assert not is_harmless
+        return
+    scope = Scope(variables=1 if is_harmless and not IS_LONG else 2, constraints=3 - is_harmless)
+    found = falsify("any", rules=declared, source=scope, jobs=1, timeout=600).counterexample
+    assert (found and found.kind) == (None if is_harmless else "cycle")
