@@ -28,6 +28,8 @@ MethodLike: TypeAlias = str | Calculus
 METHODS = {
     "simp": "simp.methods.simp:SIMP",
     "general": "simp.methods.simp:GENERAL",
+    "primal": "simp.methods.simp.bounded:PRIMAL",
+    "dual": "simp.methods.simp.bounded:DUAL",
     "two-phase": "simp.methods.two_phase:CALCULUS",
     "vertex": "simp.methods.vertex:CALCULUS",
     "gauss": "simp.methods.gauss:CALCULUS",

@@ -1,6 +1,7 @@
 """Finding the rules and the invariants that a user names: objects, files and parsed texts."""
 
 import os
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -23,8 +24,8 @@ def text_file_of(address: object) -> str | None:
     """The file in `file.rules` or `file.rules:Name`."""
     if not isinstance(address, str) or file_of(address):
         return None
-    file, colon, _ = address.partition(".rules:")
-    return f"{file}.rules" if colon else address if address.endswith(".rules") else None
+    found = re.match(r"(?is)(.*?\.rules)(:|\Z)", address)
+    return found[1] if found else None
 
 
 def unfolded(given: Any, kind: str) -> list[Any]:

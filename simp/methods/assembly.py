@@ -17,7 +17,7 @@ from simp.rules.rule import Made, Move, Rule, moves_of
 from simp.state.invariant import Invariant, Measure, StateT
 
 T = TypeVar("T")
-ON_QUINTUPLES = ("simp", "general", "incremental")
+ON_QUINTUPLES = ("simp", "general", "primal", "dual", "incremental")
 
 
 @frozen(eq=False, repr=False, kw_only=True)
@@ -158,7 +158,7 @@ def _require_no_text(
     if written:
         raise InputError(
             f"{written[0]} speaks of states (E; B; β; S; s), which the method {calculus.name} "
-            "does not have; use the method simp or general"
+            "does not have; use the method simp, general, primal or dual"
         )
 
 

@@ -79,6 +79,14 @@ class Equations(ABC):
                     total[y] -= a
         return {y: a for y, a in total.items() if a}
 
+    def moved_by(self, shifts: Row) -> dict[Variable, mpq]:
+        """How far the dependent variables move with these independent ones, unless that is 0."""
+        total: defaultdict[Variable, mpq] = defaultdict(mpq)
+        for y, shift in shifts.items():
+            for x, a in self.column(y).items():
+                total[x] += a * shift
+        return {x: a for x, a in total.items() if a}
+
     def dependents_among(self, variables: Collection[Variable]) -> list[Variable]:
         return list(filter(self.is_dependent, variables))
 

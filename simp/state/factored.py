@@ -76,10 +76,20 @@ class Factored(Equations):
             del self._lines[next(iter(self._lines))]
         return line
 
+    def signed_sum(self, signs: Mapping[Variable, int]) -> dict[Variable, mpq]:
+        total = cast(Mapping[int, mpq], self.original.E.signed_sum(signs))
+        return self._in_independents(*over_one_denominator(total)).copy()
+
+    def moved_by(self, shifts: Row) -> dict[Variable, mpq]:
+        return self._dependent_values(shifts)
+
     def _solve_row(self, x: Variable) -> Quotients:
-        """Write x in the original variables, and cancel the dependent ones by kernel rows."""
+        rows, scales = self.original.rows, self.original.scales
+        return self._in_independents(*(rows[x], scales[x]) if x in rows else ({x: mpz(1)}, mpz(1)))
+
+    def _in_independents(self, terms: Integers, scale: mpz) -> Quotients:
+        """From a sum of the original variables, cancel the dependent ones by kernel rows."""
         rows, scales, basis = self.original.rows, self.original.scales, self.basis
-        terms, scale = (rows[x], scales[x]) if x in rows else ({x: mpz(1)}, mpz(1))
         weights, denominator = self._system.solve(
             {j: a for j, a in terms.items() if j in basis}, transposed=True
         )

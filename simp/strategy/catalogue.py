@@ -6,10 +6,11 @@ from typing import Any
 from attrs import evolve
 
 import simp.strategy.literature as literature
+from simp.rules.rule import Move
 from simp.state.values import parts
 from simp.strategy.candidate import Candidate
 from simp.strategy.combinators import at_random, fallback, prefer
-from simp.strategy.context import History
+from simp.strategy.context import Context, History
 from simp.strategy.guided import guided
 from simp.strategy.opensmt import opensmt
 from simp.strategy.permissive import any_move, as_printed
@@ -43,7 +44,17 @@ def _cvc5_entering(y: Candidate) -> tuple[object, ...]:
     return y.is_bounded, y.column_length
 
 
-_DANTZIG = prefer(improving=lambda y: -abs(y.cost))
+_PRIMAL_DANTZIG = prefer(improving=lambda y: -abs(y.cost))
+_DUAL_DANTZIG = prefer(improving=lambda y: -abs(y.cost), leaving=lambda x: -x.violation)
+
+
+def _dantzig(state: Any, context: Context) -> Move | None:
+    """The reduced costs of the dual LP are the violations."""
+    prices_rows = getattr(context.policy, "prices_rows", False)
+    return (_DUAL_DANTZIG if prices_rows else _PRIMAL_DANTZIG).choose(state, context)
+
+
+_DANTZIG = evolve(_PRIMAL_DANTZIG, choose=_dantzig)
 
 _STRATEGIES = [
     reasonable,

@@ -118,6 +118,8 @@ class Context(Generic[StateT]):
         #: The choices for which the policy has turned to the strategy's own selectors.
         self.asked: set[str] = set()
         self.hooks: dict[Callable[[Pivot], object], None] = {}
+        #: What the run has left behind for good, such as a phase.
+        self.milestones: set[str] = set()
         self._history = history
         self._random = Random(seed)
         self._memory: dict[Hashable, Any] = {}
@@ -128,6 +130,11 @@ class Context(Generic[StateT]):
             self._history = History()
         self._memory = {}
         return self._history
+
+    def reach(self, milestone: str) -> None:
+        """A state that returns after this proves no cycle, since the moves may now differ."""
+        self.consultations += milestone not in self.milestones
+        self.milestones.add(milestone)
 
     def after_each_pivot(self, hook: Callable[[Pivot], object]) -> None:
         """From now on, call this after each pivot of the run. Asking again changes nothing."""

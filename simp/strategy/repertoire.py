@@ -50,6 +50,12 @@ class Repertoire:
         rule, found = self.offers(shipped, state, parameter, value)
         return Move(rule, found[0]) if found else None
 
+    def accepted(self, move: Move | None, state: Any) -> Move | None:
+        """The move as one of the run's own rules, if it applies."""
+        if move is None or move.rule in self.displaced:
+            return self.adopted(move, state)
+        return move if move.rule.failed_condition(state, move.arguments) is None else None
+
     def adopted(self, move: Move | None, state: Any) -> Move | None:
         """A move of a displaced rule as one of the run's own, or None if those refuse it."""
         if not isinstance(move, Move) or move.rule not in self.displaced:

@@ -85,10 +85,11 @@ class Recorder:
 
 def header_of(instance: Instance, strategy: str, seed: int) -> Document:
     own = own_header(instance)
+    is_of_version_3 = "without" in own or texts_in(own) or instance.method in ("primal", "dual")
     own |= {"dependent": list(instance.dependent)} if instance.dependent else {}
     return {
         "format": TRACE_FORMAT,
-        "version": 3 if "without" in own or texts_in(own) else 2 if own else 1,
+        "version": 3 if is_of_version_3 else 2 if own else 1,
         "method": instance.method,
         "rules": [rule.name for rule in instance.calculus.rules],
         "strategy": strategy,

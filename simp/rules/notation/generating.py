@@ -39,10 +39,26 @@ class Generator(Code):
             case "call", *_:
                 return self._call(node, names, self.term)
         (guards, summand), inner = node.parts, dict(names)
+        if summand is not None and (shortcut := self._in_a_sum_of_rows(guards, summand, names)):
+            return shortcut
         clauses = self.clauses(guards, inner)
         if summand is None:
             return f"mpq(sum({self.comprehension('1', clauses)}))"
         return f"sum({self.comprehension(self.term(summand, inner), clauses)}, ZERO)"
+
+    def _in_a_sum_of_rows(self, guards: Sequence[Node], summand: Node, names: Names) -> str | None:
+        """To sum a part of each column is to sum those rows, which one solve does."""
+        equation, *tests = conjuncts(guards)
+        if not self.is_searching or equation.kind != "equation" or not equation.parts[4]:
+            return None
+        x, a, y = map(name_of, equation.parts[:3])
+        is_column = x not in names and a not in names and y in names and name_of(summand) == a
+        if not is_column or names_in(*tests) & {a, *names} or outer_names(*tests) != {x}:
+            return None
+        inner = names | {x or "": (own := self.fresh())}
+        test = " and ".join([self.test(test, inner) for test in tests])
+        chosen = f"lambda: [{own} for {own} in state.E.variables if {test}]"
+        return f"sum_of_rows(memo, {self._count}, state.E, {chosen}).get({names[y or '']}, ZERO)"
 
     def _call(self, call: Node, names: Names, generate: Callable[[Node, Names], str]) -> str:
         definition, inner, computed = self.definitions[call.parts[0]], names_of_any_state(), {}

@@ -66,6 +66,15 @@ def extreme(
     return kept
 
 
+def sum_of_rows(
+    memo: dict[int, Any], index: int, E: Equations, chosen: Callable[[], list[Variable]]
+) -> Row:
+    if index not in memo:
+        memo[index] = E.signed_sum(dict.fromkeys(chosen(), 1))
+    total: Row = memo[index]
+    return total
+
+
 def joined(state: State, bound: Bound) -> State:
     """S with that bound. Unless it comes from B, it is a derived one."""
     bound = exact_bound(bound)
@@ -80,7 +89,7 @@ def dropped(state: State, bound: Bound, part: str) -> State:
 
 _FUNCTIONS = (within, is_tightest, product, quotient, implied_row, implied_column, extreme, joined)
 NAMES: dict[str, object] = {
-    **{function.__name__: function for function in (*_FUNCTIONS, dropped, signs_of)},
+    **{function.__name__: function for function in (*_FUNCTIONS, dropped, signs_of, sum_of_rows)},
     "Bound": Bound,
     "LOWER": LOWER,
     "UPPER": UPPER,

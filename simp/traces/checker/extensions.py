@@ -39,6 +39,8 @@ class Extended(Quintuple):
             "FailSum": (self.fail_sum,),
             "ImprovePivot": (self.improve_pivot, "bound", "entering"),
             "ImproveMove": (self.improve_move, "bound"),
+            "BlockEscape": (self.block_escape, "bound", "entering"),
+            "FlipBound": (self.flip_bound, "bound"),
             "Optimal": (self.optimal,),
             "Unbounded": (self.unbounded, "entering"),
         }
@@ -142,13 +144,33 @@ class Extended(Quintuple):
         )
         self.s = "⊥"
 
-    def costs(self) -> dict[str, mpq]:
+    def costs(self, s: str = "⊤") -> dict[str, mpq]:
         need(
-            self.s == "⊤" and not self.B and self.goal is not None,
-            "s = ⊤, B = ∅, and there is a goal",
+            self.s == s and not self.B and self.goal is not None,
+            f"s = {s}, B = ∅, and there is a goal",
         )
         z = self.goal or ""
         return self.E[z] if z in self.E else {z: mpq(1)}
+
+    def dual_costs(self, bound: Bound) -> dict[str, mpq]:
+        self.need_consistent_bounds()
+        self.worst_violations()
+        need(bound == self.tightest(bound.x, bound.direction), "the bound is the tightest in S")
+        return self.costs("DV")
+
+    def block_escape(self, bound: Bound, y: str) -> None:
+        ways = {z: LEQ if d > 0 else GEQ for z, d in self.dual_costs(bound).items()}
+        row = self.E.get(bound.x, {})
+        drift = sum(row.get(z, 0) * way for z, way in ways.items() if not self.tightest(z, way))
+        need(drift * bound.direction > 0, "x drifts towards the bound")
+        need(y in row, "y occurs in the equation of x")
+        self.pivot(bound.x, y)
+        self.upd(bound.x, bound.c)
+
+    def flip_bound(self, bound: Bound) -> None:
+        d = self.dual_costs(bound).get(bound.x, 0)
+        need(d * bound.direction > 0 and self.has_room(bound.x, d > 0), "the goal improves")
+        self.upd(bound.x, bound.c)
 
     def stops(self, y: str) -> dict[Bound, Value]:
         """How far the improving y can move until it makes each bound in its way tight."""

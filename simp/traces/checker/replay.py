@@ -116,8 +116,8 @@ class Replay:
                 return Unread()
             case "incremental":
                 state, ranked = Incremental(self._helpers.adviser), set()
-            case "simp" | "general" as method:
-                separated = separate(self.problem, fresh, method == "general", dependent)
+            case "simp" | "general" | "primal" | "dual" as method:
+                separated = separate(self.problem, fresh, method != "simp", dependent)
                 state = Extended(variables, *separated, self._helpers.adviser)
             case "two-phase" | "vertex" as method:
                 state = Dictionary(self.problem, fresh, method, dependent)

@@ -1,0 +1,114 @@
+"""The ratio tests of the primal simplex's first phase, and of both phases of the dual simplex.
+
+A first phase shows keys a view of the state, in which its own costs or violations are the usual
+ones. States in floats register their own version of each function.
+"""
+
+from collections.abc import Collection, Iterable, Sequence
+from functools import singledispatch
+from itertools import chain
+from operator import itemgetter
+
+from attrs import frozen
+from gmpy2 import mpq
+
+from simp.problems.constraints import LOWER, UPPER, Side
+from simp.problems.numbers import ONE, ZERO
+from simp.state.bounds import Bound
+from simp.state.equations import Row
+from simp.state.quintuple import State, Status
+from simp.state.values import Value
+from simp.state.variables import Variable
+from simp.state.vector import Vector
+
+#: A value, its speed, and its lower and upper bound.
+_Mover = tuple[Value, mpq, Bound | None, Bound | None]
+
+
+def _long_step(movers: Iterable[_Mover], slope: mpq) -> tuple[Value | None, list[Bound]]:
+    """Go on while the sum of violations falls, but violate no further bound."""
+    walls, turns = list[tuple[Value, Bound]](), list[tuple[Value, Bound, mpq]]()
+    for value, speed, lower, upper in movers:
+        behind, ahead = (lower, upper) if speed > 0 else (upper, lower)
+        if ahead is not None and ahead.admits(value):
+            walls.append(((ahead.limit - value) / speed, ahead))
+        if behind is not None and not behind.admits(value):
+            turns.append(((behind.limit - value) / speed, behind, abs(speed)))
+    room = min(map(itemgetter(0), walls), default=None)
+    for distance, _, size in sorted(turns, key=itemgetter(0)):
+        if (slope := slope - size) <= 0:
+            room = distance if room is None else min(room, distance)
+            break
+    return room, [bound for distance, bound, *_ in chain(walls, turns) if distance == room]
+
+
+@frozen(eq=False, repr=False)
+class _Summing(State):
+    """Its goal is to lower the sum of violations."""
+
+    _slopes: Row = {}
+
+    @property
+    def costs(self) -> Row:
+        return self._slopes
+
+    def ratio_test(self, y: Variable) -> tuple[Value | None, list[Bound]]:
+        line, is_rising = {y: ONE, **self.E.column(y)}, self.cost(y) > 0
+        places = zip(line.values(), self.beta.pick(line), self.S.intervals.pick(line), strict=True)
+        movers = ((value, a if is_rising else -a, own.lower, own.upper) for a, value, own in places)
+        return _long_step(movers, abs(self.cost(y)))
+
+
+@singledispatch
+def summing(state: State) -> State:
+    """The view in which a cost says how fast the sum of violations falls."""
+    slopes = state.E.signed_sum({x: -state.violated_bound(x).side for x in state.violated})
+    return _Summing(*state.components(), slopes)  # type: ignore[call-arg]
+
+
+@frozen(eq=False, repr=False)
+class _Escaping(State):
+    """β is a direction, and to move towards a bound is to violate it."""
+
+    def violated_bound(self, x: Variable) -> Bound:
+        return Bound(x, UPPER if self.beta[x] > 0 else LOWER, ZERO)
+
+
+@singledispatch
+def misplaced(state: State) -> tuple[Collection[Variable], Collection[Variable]]:
+    """The variables that could improve the goal: those without a bound that way, and the others."""
+    found: tuple[list[Variable], list[Variable]] = [], []
+    for y in state.movable(state.costs, UPPER):
+        found[state.S.tightest(y, UPPER if state.cost(y) > 0 else LOWER) is not None].append(y)
+    return found
+
+
+@singledispatch
+def escaping(state: State, unblocked: Collection[Variable]) -> State:
+    """The view in which a violation says how fast a variable nears a bound as those escape."""
+    drift = state.E.moved_by({y: ONE if state.cost(y) > 0 else -ONE for y in unblocked})
+    blocking = [x for x, a in drift.items() if state.S.tightest(x, UPPER if a > 0 else LOWER)]
+    beta = Vector[Value].of([ZERO] * len(state.variables)).update(drift.items())
+    E, B, S, clashing = state.E, state.B, state.S, state.clashing
+    return _Escaping(E, B, beta, S, Status.DV, frozenset(blocking), clashing, state.goal)
+
+
+@singledispatch
+def dual_ties(state: State, x: Variable, side: Side) -> Sequence[Variable]:
+    """The suitable variables for the bound on that side of x with the least cost per coefficient."""
+    row = state.E.row(x)
+    ratios = {y: abs(state.cost(y) / row[y]) for y in state.movable(row, side.opposite)}
+    least = min(ratios.values(), default=None)
+    return [y for y, ratio in ratios.items() if ratio == least]
+
+
+@singledispatch
+def escape_ties(state: State, x: Variable, drift: mpq) -> Sequence[Variable]:
+    """`_long_step` on the costs: a variable without an upper bound must have none above 0."""
+    movers: list[_Mover] = []
+    for y, a in state.E.row(x).items():
+        own = state.S.intervals[y]
+        lower = None if own.lower else Bound(y, LOWER, ZERO)
+        upper = None if own.upper else Bound(y, UPPER, ZERO)
+        movers.append((state.cost(y), -a if drift > 0 else a, lower, upper))
+    return list(dict.fromkeys(bound.variable for bound in _long_step(movers, abs(drift))[1]))
