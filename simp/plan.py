@@ -15,7 +15,9 @@ from simp.errors import InputError, InputWarning, NoEffectWarning
 from simp.files import FilePath
 from simp.methods import MethodLike, load_method, method_in, prepare, shipped_base
 from simp.methods.additions import as_rule, found, listed
+from simp.methods.arithmetic import require_floats, with_float_rules
 from simp.methods.assembly import ON_QUINTUPLES, Assembled, assemble
+from simp.methods.warm import BasisLike, require_bases, starting_at
 from simp.own_code import Files
 from simp.problems.problem import Problem
 from simp.rules.extensions import SHIPPED
@@ -52,6 +54,10 @@ class Plan:
     slacks: tuple[str, ...]
     seed: int
     files: Files
+    #: Whether the strategy pivots in floats, and whether simp may then perturb against stalling.
+    in_floats: bool = False
+    perturb: bool = True
+    basis: BasisLike | None = None
 
     @classmethod
     def of(
@@ -69,13 +75,20 @@ class Plan:
         slacks: Iterable[str] = (),
         seed: int = 0,
         files: Files | None = None,
+        arithmetic: str = "exact",
+        perturb: bool = True,
+        basis: BasisLike | None = None,
     ) -> Plan:
         files = files or Files()
         chosen, calculus = strategy_in(files, strategy), method_in(files, method)
         added = [as_rule(rule) for rule in found(files, rules, "rule")]
         extra = [] if isinstance(check_invariants, int | None) else listed(check_invariants)
         calculus = _able_to_follow(with_rules(chosen, added, calculus), calculus)
-        return cls(
+        if arithmetic not in ("exact", "float"):
+            raise InputError(f"the arithmetic is exact or float, not {arithmetic!r}")
+        if not perturb and arithmetic == "exact":
+            warnings.warn("exact runs are never perturbed", NoEffectWarning, stacklevel=3)
+        plan = cls(
             strategy=with_rules(chosen, added, calculus),
             method=calculus,
             rules=tuple(added),
@@ -88,7 +101,22 @@ class Plan:
             slacks=names_in(slacks),
             seed=seed,
             files=files,
+            in_floats=arithmetic == "float",
+            perturb=perturb,
+            basis=basis,
         )
+        if plan.in_floats:
+            require_floats(plan.assembled(), plan.strategy)
+        if basis is not None:
+            require_bases(plan.assembled())
+        return plan
+
+    @property
+    def extensions(self) -> tuple[Rule | str, ...]:
+        """The rules beyond the method's."""
+        own = self.strategy.extensions
+        own += ("EstablishAll", "Rebase") * (self.basis is not None)
+        return (*own, "Rebase") if self.in_floats else own
 
     @property
     def brought(self) -> tuple[Rule, ...]:
@@ -107,7 +135,7 @@ class Plan:
 
     def assembled(self, optimising: bool = True) -> Assembled:
         """The calculus for any problem. It refuses faulty options before any problem is read."""
-        base, extensions = shipped_base(self.method), self.strategy.extensions
+        base, extensions = shipped_base(self.method), self.extensions
         return assemble(self.method, base, extensions, self.invariants, optimising, self.without)
 
     def posed(self, problem: Problem) -> Problem:
@@ -120,10 +148,12 @@ class Plan:
             order=self.order,
             dependent=self.dependent,
             slacks=self.slacks,
-            extensions=self.strategy.extensions,
+            extensions=self.extensions,
             invariants=self.invariants,
             without=self.without,
         )
+        if self.in_floats:
+            instance = evolve(instance, calculus=with_float_rules(instance.calculus))
         gone = [x for x in instance.dependent if x not in instance.variables]
         if gone and instance.variables:
             cause = f"{gone[0]} gets no row, as the method needs `{gone[0]} >= 0` for that"
@@ -133,10 +163,17 @@ class Plan:
     def run(
         self, instance: Instance, max_steps: int | None = None, timeout: float | None = None
     ) -> Run:
+        strategy = self.strategy
+        if self.in_floats:
+            from simp.floats.steering import in_floats
+
+            strategy = in_floats(strategy, self.perturb)
+        if self.basis is not None:
+            strategy = starting_at(self.basis, instance, strategy)
         return Run(
             instance.calculus,
             instance.start,
-            self.strategy,
+            strategy,
             seed=self.seed,
             max_steps=max_steps,
             timeout=timeout,

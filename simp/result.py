@@ -36,10 +36,13 @@ class Stats:
     seconds: float
     #: How often each rule fired, by its ASCII name.
     rules: Mapping[str, int]
+    #: How many of the pivots were made in floats.
+    float_pivots: int = 0
 
     @property
     def summary(self) -> str:
-        return f"{counted(self.steps, 'step')}, {counted(self.pivots, 'pivot')}"
+        in_floats = f" ({self.float_pivots} in floats)" * bool(self.float_pivots)
+        return f"{counted(self.steps, 'step')}, {counted(self.pivots, 'pivot')}{in_floats}"
 
 
 @frozen(eq=False, repr=False, slots=False, kw_only=True)

@@ -19,6 +19,7 @@ from simp.files import FilePath, require_distinct
 from simp.formats.reading import parse, read
 from simp.methods import MethodLike
 from simp.methods.assembly import is_unread
+from simp.methods.warm import BasisLike
 from simp.plan import Invariants, Plan, Rules, Without, names_in
 from simp.problems.constraints import Objective
 from simp.problems.formula import Logical
@@ -69,6 +70,9 @@ def run(
     max_steps: int | None = None,
     timeout: float | None = None,
     check_invariants: bool | Invariants = False,
+    arithmetic: str = "exact",
+    perturb: bool = True,
+    basis: BasisLike | None = None,
 ) -> Run:
     """The steps towards an answer, one at a time and only when asked for.
 
@@ -87,6 +91,9 @@ def run(
         dependent=dependent,
         slacks=slacks,
         seed=seed,
+        arithmetic=arithmetic,
+        perturb=perturb,
+        basis=basis,
     )
     steps = plan.run(plan.instance(as_problem(problem)), max_steps, timeout)
     if plan.brought or plan.strategy.chooses:
@@ -115,6 +122,9 @@ def solve(
     search: str | None = None,
     on_step: Callable[[Step], object] | None = None,
     proof: bool = False,
+    arithmetic: str = "exact",
+    perturb: bool = True,
+    basis: BasisLike | None = None,
 ) -> Result:
     """Decide a problem, or optimise it. The answer's certificate is checked before it is returned.
 
@@ -133,6 +143,9 @@ def solve(
         dependent=dependent,
         slacks=slacks,
         seed=seed,
+        arithmetic=arithmetic,
+        perturb=perturb,
+        basis=basis,
     )
     return solve_by(
         plan,
@@ -219,6 +232,8 @@ def _solver_for(
 
     if plan.has_own_method or plan.method.name not in ("simp", "general"):
         raise InputError(f"formulas need the method simp or general, not {plan.method.name}")
+    if plan.in_floats or plan.basis is not None:
+        raise InputError("floats and bases are for conjunctions, and this is a formula")
     if plan.dependent or plan.slacks:
         raise InputError("--dependent and --slacks are for conjunctions, and this is a formula")
     return Solver(
@@ -239,10 +254,11 @@ def conclude(instance: Instance, steps: Run, started: float) -> Result:
     """The result of a run that has stopped."""
     history, certificate = steps.history, steps.conclude(instance.answer)
     counts = {rule.name: steps.counts[rule.name] for rule in instance.calculus.rules}
+    seconds = round(time.monotonic() - started, 6)
     return Result(
         certificate=certificate,
         reason=None if certificate else str(steps.stop),
-        stats=Stats(history.steps, history.pivots, round(time.monotonic() - started, 6), counts),
+        stats=Stats(history.steps, history.pivots, seconds, counts, steps.context.float_pivots),
         repeat=steps.repeat,
         state=steps.state,
         separation=instance.separation,

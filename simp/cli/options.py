@@ -71,6 +71,19 @@ def start(command: Command) -> Command:
     return command
 
 
+arithmetic = click.option(
+    "--arithmetic",
+    type=click.Choice(["exact", "float"]),
+    default="exact",
+    show_default=True,
+    help="With float, the strategy pivots in floats, and the exact rules finish.",
+)
+perturb = click.option(
+    "--perturb/--no-perturb",
+    default=True,
+    show_default=True,
+    help="Whether a run in floats that stalls is helped by perturbing bounds or costs.",
+)
 seed = click.option("--seed", default=0, show_default=True, help="For strategies that draw lots.")
 max_steps = click.option(
     "--max-steps", type=click.IntRange(min=0), metavar="N", help="Stop after N steps."

@@ -41,6 +41,8 @@ _FASTER = "Faster on large problems: --strategy guided, or --method general --st
 @options.certificate
 @options.search
 @options.start
+@options.arithmetic
+@options.perturb
 @options.seed
 @options.max_steps
 @options.timeout

@@ -114,8 +114,10 @@ class Calculus(Generic[StateT]):
         tried = Attempt(move, state)
         try:
             tried = self._apply(move, state)
-            if tried.fault is None and trail is not None:
-                trail = trail.after(state, move.rule.name, move.arguments)
+            if tried.fault is None and trail is not None and getattr(tried.after, "is_exact", True):
+                # Floats keep no invariant exactly, so the step out of them counts from the start.
+                before = state if getattr(state, "is_exact", True) else trail.start
+                trail = trail.after(before, move.rule.name, move.arguments)
                 for invariant in invariants:
                     invariant.require(tried.after, trail)
         except SimpError as error:

@@ -55,7 +55,7 @@ class Assembled(Calculus[StateT]):
             yield from moves_of(self.rules, state)
 
     def _apply(self, move: Move[StateT], state: StateT) -> Attempt[StateT]:
-        if move.rule not in self._own:
+        if move.rule not in self._own or not getattr(state, "is_exact", True):
             return Attempt(move, move.apply(state))
         if self.is_final(state):
             raise IllegalMove(repr(move), "the state is not final")

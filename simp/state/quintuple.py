@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from enum import StrEnum
 from functools import reduce
 from itertools import chain
-from typing import Any
+from typing import Any, ClassVar
 
 from attrs import astuple, evolve, fields, frozen
 from gmpy2 import mpq
@@ -73,6 +73,10 @@ class State:
     goal: Variable | None = None
     #: In an incremental run: the state before the latest change of the problem.
     resumption: State | None = None
+
+    #: False for a state in floats, which then has its own `reading` of a rule's text.
+    is_exact: ClassVar[bool] = True
+    reading: ClassVar[Any] = None
 
     @classmethod
     def of(

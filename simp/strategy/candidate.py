@@ -156,6 +156,16 @@ class Candidate:
     def memory(self) -> dict[Hashable, Any]:
         return self._context.memory
 
+    def note(self, name: Hashable) -> float:
+        """Its number in the table `memory[name]`, by variable, or 0 if it has none.
+
+        Args:
+            name: The key under which a hook keeps the table.
+        """
+        table = self.memory.get(name, {})
+        found: float = table.get(self.variable, 0.0) if type(table) is dict else table[self.variable]
+        return found
+
     @property
     def times_left(self) -> int:
         return self.history.times_left[self.variable]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 from attrs import define, evolve
 
@@ -71,6 +71,8 @@ def _by_key(key: Key, role: str) -> Selector:
         state: Any, context: Context, variables: Iterable[Variable], partner: Variable | None
     ) -> Variable:
         context.asked.add(role)
+        if (least := getattr(state, "least", None)) is not None:  # A state in floats is faster.
+            return cast(Variable, least(key, context, variables, partner))
         ordered = sorted(variables)
         if len(ordered) == 1:
             return ordered[0]
@@ -160,5 +162,7 @@ def fallback(
 
 def log(number: Value | float | None) -> float:
     """The natural logarithm of a number's size, for keys. It is ±700 for 0, None and ∞."""
+    if hasattr(type(number), "logarithms"):  # the numbers of all candidates at once
+        return cast(float, cast(Any, number).logarithms())
     size = math.inf if number is None else abs(as_float(number))
     return min(math.log(size), 700.0) if size > 1e-304 else -700.0

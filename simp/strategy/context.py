@@ -46,6 +46,7 @@ class Choices:
 
 
 BLAND = Choices()
+IN_FLOATS, EXACT_AGAIN = "in floats", "exact again"
 
 
 #: How a calculus turns a state and a few choices into its next move.
@@ -118,8 +119,10 @@ class Context(Generic[StateT]):
         #: The choices for which the policy has turned to the strategy's own selectors.
         self.asked: set[str] = set()
         self.hooks: dict[Callable[[Pivot], object], None] = {}
-        #: What the run has left behind for good, such as a phase.
-        self.milestones: set[str] = set()
+        #: Each phase that the run has reached for good, with its count of pivots by then.
+        self.milestones: dict[str, int] = {}
+        #: What simp has worked out for this run. No choice of a strategy depends on it.
+        self.facts: dict[Hashable, Any] = {}
         self._history = history
         self._random = Random(seed)
         self._memory: dict[Hashable, Any] = {}
@@ -134,7 +137,7 @@ class Context(Generic[StateT]):
     def reach(self, milestone: str) -> None:
         """A state that returns after this proves no cycle, since the moves may now differ."""
         self.consultations += milestone not in self.milestones
-        self.milestones.add(milestone)
+        self.milestones.setdefault(milestone, self._history.pivots)
 
     def after_each_pivot(self, hook: Callable[[Pivot], object]) -> None:
         """From now on, call this after each pivot of the run. Asking again changes nothing."""
@@ -151,7 +154,13 @@ class Context(Generic[StateT]):
 
     def any_move(self, state: StateT) -> Move[StateT] | None:
         """The last resort of a policy whose own moves a variant refuses."""
-        return next(moves_of(self.rules, state), None)
+        is_exact = getattr(state, "is_exact", True)  # In floats, the exact rules are the last one.
+        return next(moves_of(self.rules, state), None) if is_exact else None
+
+    @property
+    def float_pivots(self) -> int:
+        so_far = self._history.pivots if IN_FLOATS in self.milestones else 0
+        return self.milestones.get(EXACT_AGAIN, so_far)
 
     @property
     def history(self) -> History:

@@ -13,29 +13,31 @@ from simp.strategy.combinators import log, prefer
 from simp.strategy.context import Pivot
 
 
-def _devex_weight(candidate: Candidate) -> float:
-    """The logarithm of an estimate of the length of its row or column."""
-    weight: float = candidate.memory.get(("devex", candidate.variable), 0.0)
-    return weight
-
-
 def _update_devex(pivot: Pivot) -> None:
-    """Columns by the pivot's row, and rows by its column."""
-    x, y, E, memory = pivot.leaving, pivot.entering, pivot.before.E, pivot.memory
+    """Columns by the pivot's row, and rows by its column.
+
+    A weight is the logarithm of an estimate of the length of a variable's row or column.
+    """
+    x, y, E = pivot.leaving, pivot.entering, pivot.before.E
+    if not getattr(pivot.before, "is_exact", True):
+        pivot.memory["devex"] = E.norms.estimated(pivot.memory.get("devex"), E, x, y)
+        return
+    if type(weights := pivot.memory.setdefault("devex", {})) is not dict:
+        return  # After a run in floats, the strategy makes no more choices.
     updates = {}
     for line, own, other in ((E.row(x), y, x), (E.column(y), x, y)):
-        scale = memory.get(("devex", own), 0.0) - log(line.get(own))
+        scale = weights.get(own, 0.0) - log(line.get(own))
         for v, a in line.items():
             if v != own:
-                updates["devex", v] = max(memory.get(("devex", v), 0.0), log(a) + scale)
-        updates["devex", other] = max(scale, 0.0)
-    memory.update(updates)
+                updates[v] = max(weights.get(v, 0.0), log(a) + scale)
+        updates[other] = max(scale, 0.0)
+    weights.update(updates)
 
 
 devex = prefer(
-    leaving=lambda x: _devex_weight(x) - log(x.violation),
-    entering=lambda y: _devex_weight(y) - log(y.coefficient),
-    improving=lambda y: _devex_weight(y) - log(y.cost),
+    leaving=lambda x: x.note("devex") - log(x.violation),
+    entering=lambda y: y.note("devex") - log(y.coefficient),
+    improving=lambda y: y.note("devex") - log(y.cost),
     after_pivot=_update_devex,
 )
 

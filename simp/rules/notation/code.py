@@ -53,10 +53,15 @@ class Code(ABC):
         return code
 
     def function(
-        self, parameters: Iterable[str], clauses: list[Clause], last: str, otherwise: str = ""
+        self,
+        parameters: Iterable[str],
+        clauses: list[Clause],
+        last: str,
+        otherwise: str = "",
+        first: Iterable[str] = (),
     ) -> Callable[..., Any]:
         """It does `last` for each solution, and then returns `otherwise`."""
-        lines = [f"def generated({', '.join(['state', *parameters])}):"]
+        lines = [f"def generated({', '.join(['state', *parameters])}):", *first]
         lines += [" found, memo = [], {}"] * self.is_searching
         space, leave = " ", f"return {otherwise}"
         for kind, target, code in map(_settled, clauses):

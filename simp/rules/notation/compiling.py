@@ -117,8 +117,19 @@ class RuleText(Text):
         clauses = code.clauses(atoms[:premise], names)
         clauses += code.clauses(atoms[premise:], names, given, ordered, with_tests)
         found = f"({''.join([f'{names[key]}, ' for key in meaning.arguments])})"
+        keys = [key] if key in meaning.arguments else []
+        first = self._in_floats(code, keys, parameters[: len(keys)], "return" if key else "yield from")
         parameters = [f"{name}=None" for name in parameters]
-        return code.function(parameters, clauses, last.format(found), "found" if key else "")
+        last, otherwise = last.format(found), "found" if key else ""
+        return code.function(parameters, clauses, last, otherwise, first * with_tests)
+
+    def _in_floats(
+        self, code: Generator, keys: Iterable[Any], parameters: list[str], verb: str
+    ) -> list[str]:
+        """The first lines of a function, which leave a state in floats to its own reading."""
+        given = "".join([f", {name}" for name in parameters])
+        find = f"state.reading({code.constant(self)}, {code.constant(tuple(keys))}{given})"
+        return [f" if state.reading and (find := {find}):", f"  {verb} find(state{given}); return"]
 
     @cached_property
     def solutions(self) -> Callable[[State], Iterator[tuple[Any, ...]]]:  # type: ignore[override]
@@ -141,7 +152,8 @@ class RuleText(Text):
             return self.finders[next(iter(self.meaning.parameters), None)]
         code, parameters, given = self._begin(self.meaning.arguments)
         clauses = code.clauses([a.node for a in self.meaning.atoms], names_of_any_state(), given)
-        return code.function(parameters, clauses, "return True", "False")
+        first = self._in_floats(code, self.meaning.arguments, parameters, "return")
+        return code.function(parameters, clauses, "return True", "False", first)
 
     def _after(
         self, atoms: list[Atom], wanted: set[str], code: Generator, given: dict[str, str]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from simp.problems.numbers import ONE, ZERO, rational
 from simp.rules.notation.code import NOTHING, SETS, Clause, Code, Names, names_of_any_state
+from simp.rules.notation.indexes import as_sum_of_rows
 from simp.rules.notation.searching import Search
 from simp.rules.notation.tree import Node, bindings, conjuncts, name_of, names_in, outer_names
 from simp.state.quintuple import Status
@@ -48,17 +49,14 @@ class Generator(Code):
 
     def _in_a_sum_of_rows(self, guards: Sequence[Node], summand: Node, names: Names) -> str | None:
         """To sum a part of each column is to sum those rows, which one solve does."""
-        equation, *tests = conjuncts(guards)
-        if not self.is_searching or equation.kind != "equation" or not equation.parts[4]:
+        found = as_sum_of_rows(conjuncts(guards), summand, names) if self.is_searching else None
+        if found is None:
             return None
-        x, a, y = map(name_of, equation.parts[:3])
-        is_column = x not in names and a not in names and y in names and name_of(summand) == a
-        if not is_column or names_in(*tests) & {a, *names} or outer_names(*tests) != {x}:
-            return None
-        inner = names | {x or "": (own := self.fresh())}
+        (x, y), tests = found, conjuncts(guards)[1:]
+        inner = names | {x: (own := self.fresh())}
         test = " and ".join([self.test(test, inner) for test in tests])
         chosen = f"lambda: [{own} for {own} in state.E.variables if {test}]"
-        return f"sum_of_rows(memo, {self._count}, state.E, {chosen}).get({names[y or '']}, ZERO)"
+        return f"sum_of_rows(memo, {self._count}, state.E, {chosen}).get({names[y]}, ZERO)"
 
     def _call(self, call: Node, names: Names, generate: Callable[[Node, Names], str]) -> str:
         definition, inner, computed = self.definitions[call.parts[0]], names_of_any_state(), {}

@@ -1,8 +1,8 @@
 """What the conditions still to come say about a name, so that a search can start from an index."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Collection, Container, Sequence
 
-from simp.rules.notation.tree import Definitions, Node, as_tightest, name_of, shape
+from simp.rules.notation.tree import Definitions, Node, as_tightest, name_of, names_in, outer_names, shape
 
 
 def _members(x: str, atoms: Sequence[Node]) -> list[Node]:
@@ -44,3 +44,16 @@ def equation_with(x: str, atoms: Sequence[Node], known: Container[str]) -> Node 
 
 def is_tightest(bound: Node, atoms: Sequence[Node], definitions: Definitions) -> bool:
     return any(shape(as_tightest(node, definitions)) == shape(bound) for node in atoms)
+
+
+def as_sum_of_rows(
+    guards: Sequence[Node], summand: Node | None, known: Collection[str]
+) -> tuple[str, str] | None:
+    """x and y, if it is `sum of a for E ⊨ x ≈ ay + t`, with tests that speak of x alone."""
+    equation, *tests = guards
+    if summand is None or equation.kind != "equation" or not equation.parts[4]:
+        return None
+    x, a, y = (name_of(part) or "" for part in equation.parts[:3])
+    is_column = x not in known and a not in known and y in known and name_of(summand) == a != ""
+    is_of_x = outer_names(*tests) == {x} and not names_in(*tests) & {a, *known}
+    return (x, y) if is_column and is_of_x else None

@@ -14,8 +14,9 @@ from simp.state.factored import Factored
 from simp.state.quintuple import DV, IV, TOP, State
 from simp.state.values import magnitude
 from simp.state.variables import Variable
-from simp.strategy.context import BLAND, Choices, Context
+from simp.strategy.context import BLAND, Choices, Context, Policy
 from simp.strategy.protocol import Strategy
+from simp.strategy.reasonable import simp_policy
 from simp.strategy.sparse import sparse
 
 
@@ -54,8 +55,7 @@ def advised(adviser: Adviser, name: str = "advised", *, small: int = 0) -> Strat
             notes.rounds = 0
         if not isinstance(state.E, Factored):
             return sparse.choose(state, context)
-        patient = context.history.pivots < _PATIENCE + len(state.variables)
-        return context.policy(state, context, _repairs(notes.suspect) if patient else BLAND)
+        return finishing(state, context, context.policy, notes.suspect)
 
     return Strategy(
         choose,
@@ -66,6 +66,14 @@ def advised(adviser: Adviser, name: str = "advised", *, small: int = 0) -> Strat
         terminates=True,
         termination="it takes advice a few times only, and Bland's rule takes over in the end",
     )
+
+
+def finishing(
+    state: State, context: Context, policy: Policy | None, suspect: Variable | None, since: int = 0
+) -> Move | None:
+    """The moves from a basis that is nearly right. `since` is the count of pivots at that basis."""
+    patient = context.history.pivots - since < _PATIENCE + len(state.variables)
+    return (policy or simp_policy)(state, context, _repairs(suspect) if patient else BLAND)
 
 
 class _Notes:

@@ -1,0 +1,114 @@
+"""Arrays that look like the mappings, sets and vectors of an exact state."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Set
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from simp.floats.matrix import Array
+from simp.state.variables import Variable
+
+
+class Chosen(Set[Variable]):
+    """Some variables, by their `indices` in ascending order."""
+
+    def __init__(self, variables: Array, indices: Array) -> None:
+        self._variables, self.indices = variables, indices
+
+    def __iter__(self) -> Iterator[Variable]:
+        return iter(self._variables[self.indices].tolist())
+
+    def __len__(self) -> int:
+        return len(self.indices)
+
+    def __contains__(self, x: Any) -> bool:
+        place = self.indices.searchsorted(int(x))
+        return bool(place < len(self.indices) and self.indices[place] == int(x))
+
+    @classmethod
+    def _from_iterable(cls, members: Iterable[Any]) -> frozenset[Any]:  # type: ignore[override]
+        return frozenset(members)
+
+    def difference(self, others: Iterable[Variable]) -> frozenset[Variable]:
+        return frozenset(self).difference(others)
+
+    def remove(self, x: Variable) -> None:
+        self.indices = self.indices[self.indices != int(x)]
+
+    def __repr__(self) -> str:
+        return repr(list(self))
+
+
+def indices_of(variables: Collection[Variable]) -> Array:
+    """In ascending order."""
+    if isinstance(variables, Chosen | Line):
+        return variables.indices
+    return np.sort(np.fromiter(variables, int, len(variables)))
+
+
+class Line(Mapping[Variable, float]):
+    """A row or a column, in the problem's own scale. `raw` still has what is too small to count."""
+
+    def __init__(self, variables: Array, raw: Array, noise: Array | float) -> None:
+        self._variables, self.raw, self.noise = variables, raw, noise
+        self.indices = (abs(raw) > noise).nonzero()[0]
+        self.numbers = raw[self.indices]
+
+    @cached_property
+    def dense(self) -> Array:
+        dense = np.zeros(len(self.raw))
+        dense[self.indices] = self.numbers
+        return dense
+
+    def __getitem__(self, x: Variable) -> float:
+        if not (number := float(self.dense[x])):
+            raise KeyError(x)
+        return number
+
+    def __iter__(self) -> Iterator[Variable]:
+        return iter(self._variables[self.indices].tolist())
+
+    def __len__(self) -> int:
+        return len(self.indices)
+
+    def items(self) -> Any:
+        return dict(zip(self, self.numbers.tolist(), strict=True)).items()
+
+    def values(self) -> Any:
+        return self.numbers.tolist()
+
+    def __repr__(self) -> str:
+        return repr(dict(self.items()))
+
+
+class Values:
+    """The assignment β."""
+
+    def __init__(self, array: Array) -> None:
+        self.array = array
+
+    def __getitem__(self, x: int) -> float:
+        return float(self.array[x])
+
+    def pick(self, variables: Iterable[int]) -> list[float]:
+        picked: list[float] = self.array[np.fromiter(variables, int)].tolist()
+        return picked
+
+    def differences(self, other: Values) -> list[int]:
+        found: list[int] = (self.array != other.array).nonzero()[0].tolist()
+        return found
+
+    def __iter__(self) -> Iterator[float]:
+        return iter(self.array.tolist())
+
+    def __len__(self) -> int:
+        return len(self.array)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Values) and np.allclose(self.array, other.array, 1e-9, 0)
+
+    def __repr__(self) -> str:
+        return f"Values({list(self)})"

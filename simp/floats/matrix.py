@@ -1,0 +1,139 @@
+"""The original equations as a scaled sparse matrix, and the limits of S as arrays."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+from attrs import frozen
+from scipy import sparse
+
+from simp.floats import tolerances
+from simp.problems.constraints import LOWER, UPPER, Side
+from simp.state.quintuple import State
+from simp.state.values import as_float
+
+Array: TypeAlias = np.ndarray[Any, Any]
+
+_SCALING_ROUNDS = 4
+#: Floats hold the squares of such numbers, and the products of a few.
+_LARGEST = 1e100
+
+
+def fits_floats(state: State) -> bool:
+    try:
+        sizes = abs(_floats(list(state.E.stored_coefficients())))
+    except OverflowError:
+        return False
+    return bool(1 / _LARGEST < sizes.min(initial=1) and sizes.max(initial=1) < _LARGEST)
+
+
+def _floats(numbers: list[Any]) -> Array:
+    return np.array(list(map(float, numbers)), float)
+
+
+def _typical(numbers: Array) -> float:
+    """A power of 2 in the middle of their sizes, so that dividing by it rounds nothing."""
+    sizes = abs(numbers[np.isfinite(numbers) & (numbers != 0)])
+    return float(2 ** np.round(np.median(np.log2(sizes)))) if sizes.size else 1.0
+
+
+class Matrix:
+    """`columns` times the values of all variables, each divided by its unit, is 0.
+
+    It has a row for each slack. The goal has no row, and is `costs` times the values.
+    """
+
+    def __init__(self, state: State) -> None:
+        self.original, self.goal = state.E.original, state.goal
+        E, size = self.original.E, len(state.variables)
+        self.variables = np.empty(size, object)
+        self.variables[:] = state.variables
+        self.slacks = np.array([x for x in E.dependents() if x != self.goal], int)
+        lines = [E.row(x) for x in self.variables[self.slacks]]
+        self.row_lengths = np.array(list(map(len, lines)), int)
+        rows = np.repeat(np.arange(len(lines)), self.row_lengths)
+        places = np.array([y for line in lines for y in line], int)
+        entries = _floats([a for line in lines for a in line.values()])
+        self.column_lengths = np.bincount(places, minlength=size)
+        self.costs = np.zeros(size)
+        if self.goal is not None:
+            self.costs[list(E.row(self.goal))] = _floats(list(E.row(self.goal).values()))
+        limits = _limits_of(state)
+        self.units = units = _units(self.slacks[rows], places, entries, size)
+        units *= _typical(np.concatenate([limits[LOWER] / units, limits[UPPER] / units]))
+        if self.goal is not None:
+            units[self.goal] = _typical(self.costs * units)
+        scaled = entries * units[places] / units[self.slacks[rows]]
+        self.columns = sparse.csc_array(
+            (
+                np.concatenate([scaled, -np.ones(len(lines))]),
+                (np.concatenate([rows, range(len(lines))]), np.concatenate([places, self.slacks])),
+            ),
+            shape=(len(lines), size),
+        )
+        self.transposed = self.columns.T
+        least = np.minimum(abs(limits[LOWER]), abs(limits[UPPER]))
+        leeway = tolerances.VALUE * np.maximum(units, np.where(np.isfinite(least), least, 0))
+        self.limits = Limits(limits[LOWER], limits[UPPER], leeway)
+
+    def column(self, y: int) -> Array:
+        columns, dense = self.columns, np.zeros(len(self.slacks))
+        start, end = columns.indptr[y : y + 2]
+        dense[columns.indices[start:end]] = columns.data[start:end]
+        return dense
+
+
+def _units(rows: Array, columns: Array, entries: Array, size: int) -> Array:
+    """Powers of 2 that bring each row's and each column's extreme entries equally near to 1."""
+    logs, powers = np.log2(abs(entries)), np.zeros(size)
+    for _ in range(_SCALING_ROUNDS):
+        for own, sign in ((rows, 1), (columns, -1)):
+            scaled = logs + powers[columns] - powers[rows]
+            most, least = np.full(size, -np.inf), np.full(size, np.inf)
+            np.maximum.at(most, own, scaled)
+            np.minimum.at(least, own, scaled)
+            used = np.isfinite(most)
+            powers[used] += sign * (most[used] + least[used]) / 2
+    units: Array = 2 ** np.round(powers)
+    return units
+
+
+def _limits_of(state: State) -> dict[Side, Array]:
+    """A strict bound counts as if it were not strict."""
+
+    def limit(own: Any, side: Side) -> float:
+        return side * np.inf if own is None else as_float(own.limit, _LARGEST)
+
+    intervals = list(state.S.intervals)
+    return {
+        LOWER: np.array([limit(own.lower, LOWER) for own in intervals], float),
+        UPPER: np.array([limit(own.upper, UPPER) for own in intervals], float),
+    }
+
+
+@frozen(eq=False, slots=False)
+class Limits:
+    """The tightest limits of each variable, infinite where it has none."""
+
+    lower: Array
+    upper: Array
+    #: How far a value may be from a limit and still count as at it.
+    leeway: Array
+
+    @cached_property
+    def at(self) -> dict[Side, Array]:
+        return {LOWER: self.lower, UPPER: self.upper}
+
+    @cached_property
+    def has(self) -> dict[Side, Array]:
+        return {side: np.isfinite(limits) for side, limits in self.at.items()}
+
+    @cached_property
+    def outer(self) -> dict[Side, Array]:
+        return {side: limits + int(side) * self.leeway for side, limits in self.at.items()}
+
+    @cached_property
+    def inner(self) -> dict[Side, Array]:
+        return {side: limits - int(side) * self.leeway for side, limits in self.at.items()}

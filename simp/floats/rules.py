@@ -1,0 +1,109 @@
+"""The steps that only a run in floats takes. No trace has them, and no answer rests on them."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from simp.floats import tolerances
+from simp.floats.equations import FloatEquations
+from simp.floats.factors import Singular
+from simp.floats.matrix import Array, Limits, Matrix
+from simp.floats.state import FloatState, Wear, solved
+from simp.problems.constraints import LOWER, UPPER
+from simp.rules.rule import Condition, Rule
+from simp.state.quintuple import DV, TOP, State
+from simp.state.values import as_float
+
+
+def _approximate(state: State) -> FloatState:
+    matrix = Matrix(state)
+    head = np.array([x for x in state.E.dependents() if x != state.goal], int)
+    values = np.array([as_float(value, 1e100) for value in state.beta])
+    try:
+        E = FloatEquations.of(matrix, head, matrix.costs)
+    except Singular:
+        E = FloatEquations.of(matrix, matrix.slacks, matrix.costs)
+    parts = {"B": state.B, "S": state.S, "s": state.s, "goal": state.goal, "wear": Wear()}
+    start = FloatState(E=E, values=values, limits=matrix.limits, **parts)
+    return _renewed(start, E, matrix.limits).changed(wear=Wear())
+
+
+def resting_places(values: Array, limits: Limits) -> Array:
+    """For each variable the nearest of its limits and 0: as 0 for lower, 1 for upper and 2."""
+    zero = np.where((limits.lower < 0) & (limits.upper > 0), 0, np.inf)
+    gaps = abs(np.array([limits.lower, limits.upper, zero]) - np.nan_to_num(values))
+    places: Array = gaps.argmin(axis=0)
+    return places
+
+
+def _renewed(state: FloatState, E: FloatEquations, limits: Limits) -> FloatState:
+    values = np.choose(resting_places(state.values, state.limits), [limits.lower, limits.upper, 0])
+    is_worn = limits is not E.matrix.limits or E.prices is not E.matrix.costs
+    wear = Wear(is_worn=is_worn, renewals=state.wear.renewals + 1)
+    new = state.changed(E=E, values=solved(E, values), limits=limits, wear=wear)
+    return new.with_status(DV) if new.s is TOP and new.violated else new
+
+
+def _refactored(E: FloatEquations, prices: Array) -> FloatEquations:
+    """If its columns are no basis, the run goes back to the last ones that were."""
+    try:
+        new = FloatEquations.of(E.matrix, E.factors.head, prices)
+    except Singular:
+        return FloatEquations.of(E.matrix, E.factors.factored_head, prices)
+    new.norms = E.norms
+    return new
+
+
+def _amounts(state: FloatState) -> Array:
+    draws = np.random.default_rng(state.wear.renewals).random(len(state.values))
+    return tolerances.PERTURBATION * (1 + draws)
+
+
+def _widen_bounds(state: FloatState) -> FloatState:
+    """A fixed variable stays fixed, since it leaves the basis only once."""
+    old, units = state.limits, state.E.matrix.units
+    amounts = _amounts(state) * ((state.E.places >= 0) & (old.lower < old.upper))
+    amounts *= np.maximum(units, old.leeway / tolerances.VALUE)
+    limits = Limits(old.lower - amounts, old.upper + amounts, old.leeway)
+    return state.changed(limits=limits, wear=Wear(is_worn=True, renewals=state.wear.renewals + 1))
+
+
+def _shift_costs(state: FloatState) -> FloatState:
+    """Each independent variable is pressed a little more against the bound that it is at."""
+    E, inner, units = state.E, state.limits.inner, state.E.matrix.units
+    ways = (state.values >= inner[UPPER]) * 1.0 - (state.values <= inner[LOWER])
+    sizes = np.maximum(units[state.goal] / units, abs(E.prices))
+    prices = E.prices + ways * (E.places < 0) * _amounts(state) * sizes
+    new = FloatEquations(E.matrix, E.factors, prices, E.fingerprint, E.places)
+    new.norms = E.norms
+    return state.changed(E=new, wear=Wear(is_worn=True, renewals=state.wear.renewals + 1))
+
+
+def _rule(name: str, conclusion: str, effect: Callable[[Any], State], exact: bool = False) -> Rule:
+    kind = "exact" if exact else "in floats"
+    return Rule(
+        name=name,
+        premise="(E; ∅; β; S; s)",
+        conclusion=conclusion,
+        matches=[Condition(f"the state is {kind}", lambda s: s.is_exact == exact and not s.B)],
+        search=lambda state: (),  # A strategy of the user's is not to find them.
+        effect=effect,
+    )
+
+
+Approximate = _rule("Approximate", "the same in floats", _approximate, exact=True)
+Recompute = _rule(
+    "Recompute",
+    "the same with a new LU, and β from that",
+    lambda state: _renewed(state, _refactored(state.E, state.E.prices), state.limits),
+)
+Restore = _rule(
+    "Restore",
+    "the same without perturbations, with a new LU, and β from that",
+    lambda state: _renewed(state, _refactored(state.E, state.E.matrix.costs), state.E.matrix.limits),
+)
+WidenBounds = _rule("WidenBounds", "the same with slightly wider bounds", _widen_bounds)
+ShiftCosts = _rule("ShiftCosts", "the same with slightly other costs", _shift_costs)
+
+FLOAT_RULES = (Approximate, Recompute, Restore, WidenBounds, ShiftCosts)

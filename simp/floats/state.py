@@ -1,0 +1,209 @@
+"""The quintuple in floats. B is empty, and S is that of the exact state which it comes from."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from simp.floats import keys, reading, tolerances
+from simp.floats.equations import FloatEquations
+from simp.floats.lines import Line, Values
+from simp.floats.matrix import Array, Limits
+from simp.problems.constraints import LOWER, UPPER, Side
+from simp.state.bounds import Bound
+from simp.state.quintuple import State, Status
+from simp.state.variables import Variable
+
+
+class Wear(NamedTuple):
+    """What has happened to a state since it was last computed afresh, and how often it was."""
+
+    #: The pivots in a row that have left β, and the costs, as they were.
+    still: int = 0
+    level: int = 0
+    is_worn: bool = False
+    renewals: int = 0
+
+
+class FloatState(State):
+    """It is never changed. Its numbers are in the problem's own scale."""
+
+    is_exact = False
+    reading = staticmethod(reading.finder)  # type: ignore[assignment]
+    least = keys.least
+    candidates = keys.candidates
+
+    # These take the place of the slots, which a frozen class cannot fill quickly.
+    E: FloatEquations = None  # type: ignore[assignment]
+    B = S = s = goal = resumption = None  # type: ignore[assignment]
+    clashing = frozenset[Variable]()
+    values: Array
+    limits: Limits
+    wear: Wear
+    #: A rule's text, and moves that are known to meet it.
+    approved: tuple[object, list[tuple[Any, ...]]] = None, []
+
+    def __init__(self, **parts: Any) -> None:
+        vars(self).update(parts)
+
+    def changed(self, **parts: Any) -> FloatState:
+        own = vars(self)
+        return FloatState(**{name: own[name] for name in _PARTS} | parts)
+
+    @cached_property
+    def beta(self) -> Any:  # type: ignore[override]
+        return Values(self.values)
+
+    @cached_property
+    def violated(self) -> Any:  # type: ignore[override]
+        outer, values = self.limits.outer, self.values
+        return self.E.chosen(((values < outer[LOWER]) | (values > outer[UPPER])).nonzero()[0])
+
+    def violated_bound(self, x: Variable) -> Bound:
+        bound = self.S.tightest(x, LOWER if self.values[x] < self.limits.lower[x] else UPPER)
+        assert bound is not None, f"{x} violates no bound"
+        return bound
+
+    def violated_bounds(self) -> Iterator[Bound]:
+        return map(self.violated_bound, self.violated)
+
+    def violations(self, indices: Array) -> Array:
+        values, limits = self.values[indices], self.limits
+        beyond = np.maximum(limits.lower[indices] - values, values - limits.upper[indices])
+        return np.where(beyond > limits.leeway[indices], beyond, 0)
+
+    def violation_row(self) -> Any:
+        weights, beyond = np.zeros(len(self.values)), self.violated.indices
+        weights[beyond] = np.sign(self.values[beyond] - self.limits.inner[LOWER][beyond])
+        return self.E.sum_of(weights)
+
+    def can_move(self, y: Variable, towards: Side) -> bool:
+        return bool((self.limits.inner[towards][y] - self.values[y]) * int(towards) > 0)
+
+    def movable(self, row: Any, towards: Side) -> Any:
+        line = row if isinstance(row, Line) else self._line_of(row)
+        indices, inner = line.indices, self.limits.inner
+        values, rises = self.values[indices], (line.numbers > 0) == (towards is UPPER)
+        has_room = np.where(rises, values < inner[UPPER][indices], values > inner[LOWER][indices])
+        return self.E.chosen(indices[has_room])
+
+    def _line_of(self, row: Any) -> Line:
+        raw = np.zeros(len(self.values))
+        raw[list(row)] = list(map(float, row.values()))
+        return self.E.line(raw, 0)
+
+    @cached_property
+    def costs(self) -> Any:  # type: ignore[override]
+        return self.E.costs
+
+    def cost(self, y: Variable) -> Any:
+        return float(self.costs.dense[y])
+
+    def sturdy(self, x: Variable, others: Array, sizes: Array, share: float) -> Array:
+        """Which of the coefficients that link x with the others are fit for a pivot."""
+        units = self.E.matrix.units
+        rates = units[others] / units[x]
+        scaled = abs(sizes * rates if self.E.is_dependent(x) else sizes / rates)
+        fit: Array = scaled >= max(share * scaled.max(initial=0), tolerances.PIVOT)
+        return fit
+
+    def ratio_test(self, y: Variable) -> tuple[Any, list[Bound]]:
+        """As far as the costs improve and no further bound is violated, in either phase."""
+        column, limits, cost = self.E.column(y), self.limits, self.cost(y)
+        movers, speeds = np.append(column.indices, y), np.append(column.numbers, 1.0)
+        speeds = speeds if cost > 0 else -speeds
+        ends = limits.lower[movers], limits.upper[movers], limits.leeway[movers]
+        room, stops, is_upper = long_step(self.values[movers], speeds, *ends, abs(cost))
+        if room is None:
+            return None, []
+        fit = self.sturdy(y, movers[stops], speeds[stops], tolerances.SHARE_OF_TIES)
+        fit |= movers[stops] == y
+        found = zip(movers[stops][fit].tolist(), is_upper[fit].tolist(), strict=True)
+        intervals = self.S.intervals
+        return room, [intervals[x].upper if up else intervals[x].lower for x, up in found]  # type: ignore[misc]
+
+    def with_status(self, s: Status) -> FloatState:
+        return self.changed(s=s)
+
+    def pivot(self, x: Variable, y: Variable) -> FloatState:
+        still, level, _, renewals = self.wear
+        costs = vars(self.E).get("costs")
+        level = level + 1 if costs is not None and not costs.dense[y] else 0
+        return self.changed(E=self.E.pivot(x, y), wear=Wear(still + 1, level, True, renewals))
+
+    def limit(self, x: Variable, c: Any) -> Any:
+        """A limit of x as a float, with any perturbation."""
+        own = self.S.intervals[x]
+        if own.lower is not None and own.lower.limit is c:
+            is_both = own.upper is not None and own.upper.limit is c
+            return float(c) if is_both else self.limits.lower[x]
+        return self.limits.upper[x] if own.upper is not None and own.upper.limit is c else float(c)
+
+    def update(self, y: Variable, c: Any) -> FloatState:
+        """A value that counts as c already stays, since the step might lead backwards."""
+        target, values, wear, E = self.limit(y, c), self.values, self.wear, self.E
+        if abs(shift := target - values[y]) > self.limits.leeway[y]:
+            values = values + shift * E.direction(y)
+            values[y], wear = target, Wear(0, wear.level, True, wear.renewals)
+        if not E.factors.count and y == E.latest[0]:
+            values = solved(E, values)
+        return self.changed(values=values, wear=wear)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, FloatState)
+            and self.E.fingerprint == other.E.fingerprint
+            and (self.s, self.wear.renewals) == (other.s, other.wear.renewals)
+            and self.beta == other.beta
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.E, self.s))
+
+    def __reduce__(self) -> tuple[Callable[..., Any], ...]:  # type: ignore[override]
+        raise TypeError("a state in floats cannot be pickled")
+
+
+_PARTS = ("E", "B", "S", "s", "goal", "values", "limits", "wear")
+
+
+def solved(E: FloatEquations, values: Array) -> Array:
+    """With the values of the dependent variables computed from the others."""
+    found = E.shifted(values)
+    if E.matrix.goal is not None:
+        found[E.matrix.goal] = E.prices.dot(found)
+    return found
+
+
+def long_step(
+    values: Array, speeds: Array, lower: Array, upper: Array, leeway: Array, slope: float
+) -> tuple[float | None, Array, Array]:
+    """The length of the step, the places that stop it, and whether each does at its upper limit.
+
+    As in Harris's ratio test, all tie that are reached before any is violated beyond its leeway.
+    """
+    rises, sizes = speeds > 0, abs(speeds)
+    above, below = upper - values, values - lower
+    ahead, behind = np.where(rises, above, below), np.where(rises, below, above)
+    ahead[ahead < -leeway] = np.inf
+    most = ((ahead + leeway) / sizes).min(initial=np.inf)
+    distances, turning = ahead / sizes, (behind < -leeway).nonzero()[0]
+    if turning.size:
+        turns = behind[turning] / -sizes[turning]
+        order = turns.argsort()
+        passed = sizes[turning[order]].cumsum().searchsorted(slope * (1 - 1e-9))
+        last = turns[order[min(passed, len(order) - 1)]]
+        if last <= most * (1 + 1e-12):
+            most = min(most, last * (1 + 1e-12))
+            tied = turns >= last * (1 - 1e-12)
+            distances[turning[tied]] = turns[tied]
+            rises[turning[tied]] ^= True
+    if most == np.inf:
+        return None, turning, turning
+    stops = (distances <= most).nonzero()[0]
+    return max(float(distances[stops].min(initial=most)), 0), stops, rises[stops]
+
+

@@ -1,0 +1,39 @@
+"""What a calculus needs for a run in floats."""
+
+from importlib.util import find_spec
+from typing import Any
+
+from attrs import evolve
+
+from simp.errors import InputError, MissingExtra
+from simp.methods.assembly import Assembled
+from simp.rules.extensions.rebase import Rebase
+from simp.rules.printed import FAIL_DEP_VAR, FIX_DEP_VAR
+from simp.strategy.protocol import Strategy
+
+_METHODS = ("general", "primal", "dual")
+
+
+def require_floats(calculus: Assembled, strategy: Strategy) -> None:
+    if calculus.reading not in _METHODS:
+        raise InputError(f"floats need the method general, primal or dual, not {calculus.name}")
+    if Rebase in strategy.extensions or Rebase.name in strategy.extensions:
+        raise InputError(f"{strategy.name} jumps to a basis, so it has no pivots to make in floats")
+    if Rebase not in calculus.rules:
+        raise InputError("a run in floats ends with Rebase, so that rule must stay as it is")
+    for rule in calculus.own:
+        operations = getattr(getattr(rule.text, "meaning", None), "operations", None)
+        if operations is None or any(own.kind in ("derive", "drop") for own in operations):
+            cause = "is written in Python" if operations is None else "changes the bounds"
+            raise InputError(f"{rule.title} {cause}, so it cannot run in floats")
+    if find_spec("scipy") is None:
+        raise MissingExtra.of("--arithmetic float", "fast")
+
+
+def with_float_rules(calculus: Any) -> Any:
+    """Under any method, the exact rules mend a basis by FixDepVar, which keeps it optimal."""
+    from simp.floats.rules import FLOAT_RULES
+
+    known = {rule.name for rule in (*calculus.rules, *calculus.displaced)}
+    mending = [r for r in (*FIX_DEP_VAR.values(), *FAIL_DEP_VAR.values()) if r.name not in known]
+    return evolve(calculus, rules=(*calculus.rules, *mending, *FLOAT_RULES))
