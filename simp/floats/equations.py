@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from simp.errors import InputError
 from simp.floats import tolerances
 from simp.floats.factors import Factors, Singular
+from simp.floats.lazy import lazy
 from simp.floats.lines import Chosen, Line, indices_of
 from simp.floats.matrix import Array, Matrix
 from simp.floats.norms import Norms
@@ -39,7 +39,7 @@ class FloatEquations(Equations):
 
     @classmethod
     def of(cls, matrix: Matrix, head: Array, prices: Array) -> FloatEquations:
-        places, goal = np.full(len(prices), -1), [matrix.goal] * (matrix.goal is not None)
+        places, goal = np.full(len(prices), -1), [] if matrix.goal is None else [matrix.goal]
         places[[*head, *goal]] = range(len(head) + len(goal))
         fingerprint = fingerprint_of([*head.tolist(), *goal])
         return cls(matrix, Factors(matrix, head), prices, fingerprint, places)
@@ -72,12 +72,12 @@ class FloatEquations(Equations):
         efforts: list[int] = (self.matrix.column_lengths[list(variables)] + 1).tolist()
         return efforts
 
-    def line(self, raw: Array, noise: Array | float) -> Line:
+    def line(self, raw: Array, noise: Array) -> Line:
         return Line(self.matrix.variables, raw, noise)
 
-    @cached_property
+    @lazy
     def _nothing(self) -> Line:
-        return self.line(np.zeros(len(self.places)), 0)
+        return self.line(*np.zeros((2, len(self.places))))
 
     def combination(self, weights: Array) -> Array:
         """A weighted sum of any variables but the goal, in the independent ones."""
@@ -104,13 +104,9 @@ class FloatEquations(Equations):
         weights[list(signs)] = list(signs.values())
         return self.sum_of(weights)
 
-    def _costs_from(self, raw: Array) -> Line:
-        units, goal = self.matrix.units, self.matrix.goal
-        return self.line(raw, 0 if goal is None else tolerances.COST * units[goal] / units)
-
-    @cached_property
+    @lazy
     def costs(self) -> Line:
-        return self._costs_from(self.combination(self.prices))
+        return self.line(self.combination(self.prices), self.matrix.least_costs)
 
     def row(self, x: Variable) -> Any:
         if (place := self.places[x]) < 0:
@@ -145,8 +141,8 @@ class FloatEquations(Equations):
     def coefficient(self, x: Variable, y: Variable) -> Any:
         """From the row or the column, whichever is at hand."""
         if x == self.matrix.goal or x in self._lines:
-            return self.row(x).dense[y]
-        return self.column(y).dense[x]
+            return self.row(x).at(y)
+        return self.column(y).at(x)
 
     def pivot(self, x: Variable, y: Variable) -> FloatEquations:
         matrix, column, row = self.matrix, self.column(y).raw, self._lines.get(x)
@@ -154,13 +150,15 @@ class FloatEquations(Equations):
         places[x], places[y], a = -1, place, column[x]
         has_aged = row is not None and not abs(row.raw[y] - a) <= _DISAGREEMENT * abs(a)
         prices, costs = self.prices, vars(self).get("costs")
-        if costs is not None and costs.raw[y] and not costs.dense[y]:
+        if costs is not None and costs.raw[y] and not costs.at(y):
             # A cost that counts as 0 is made 0, so that the other costs keep their signs.
             prices = prices.copy()
             prices[y] -= costs.raw[y]
         head = self.factors.head
         factors = self.factors.exchanged(place, y, column[head] * (-units[y] / units[head]))
-        new = FloatEquations(matrix, factors, prices, fingerprint_of((x, y), self.fingerprint), places)
+        new = FloatEquations(
+            matrix, factors, prices, fingerprint_of((x, y), self.fingerprint), places
+        )
         new.norms = self.norms.after(self, x, y)
         if factors.is_full or has_aged:
             try:
@@ -168,7 +166,7 @@ class FloatEquations(Equations):
             except Singular:
                 new.is_doubtful = True
         elif costs is not None and (row := self._lines.get(x)) is not None:
-            rate = costs.dense[y] / row.raw[y]
+            rate = costs.at(y) / row.raw[y]
             raw = costs.raw - rate * row.raw
             raw[x], raw[y] = rate, 0
             new.costs = new.line(raw, costs.noise)

@@ -27,7 +27,7 @@ def _refuse(*_: object) -> NoReturn:
 def _plain(number: object) -> Any:
     if type(number) is Each:
         return number.array
-    return float(number) if hasattr(number, "__float__") else _refuse()  # type: ignore[arg-type]
+    return float(number) if hasattr(number, "__float__") else _refuse()
 
 
 def _operator(function: Callable[..., Any], is_reflected: bool = False) -> Any:
@@ -79,7 +79,7 @@ class Members:
         return self.state.violations(self.indices)
 
     def cost(self) -> Any:
-        return self.state.costs.dense[self.indices]
+        return self.state.costs.at(self.indices)
 
     def coefficient(self) -> Any:
         E, partner = self.state.E, self.partner

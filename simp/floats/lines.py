@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Set
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from simp.floats.lazy import lazy
 from simp.floats.matrix import Array
 from simp.state.variables import Variable
+
+
+def _each(entries: Array) -> Iterator[Any]:
+    listed: list[Any] = entries.tolist()
+    return iter(listed)
 
 
 class Chosen(Set[Variable]):
@@ -19,7 +24,7 @@ class Chosen(Set[Variable]):
         self._variables, self.indices = variables, indices
 
     def __iter__(self) -> Iterator[Variable]:
-        return iter(self._variables[self.indices].tolist())
+        return _each(self._variables[self.indices])
 
     def __len__(self) -> int:
         return len(self.indices)
@@ -29,7 +34,7 @@ class Chosen(Set[Variable]):
         return bool(place < len(self.indices) and self.indices[place] == int(x))
 
     @classmethod
-    def _from_iterable(cls, members: Iterable[Any]) -> frozenset[Any]:  # type: ignore[override]
+    def _from_iterable(cls, members: Iterable[Any]) -> frozenset[Any]:
         return frozenset(members)
 
     def difference(self, others: Iterable[Variable]) -> frozenset[Variable]:
@@ -52,24 +57,29 @@ def indices_of(variables: Collection[Variable]) -> Array:
 class Line(Mapping[Variable, float]):
     """A row or a column, in the problem's own scale. `raw` still has what is too small to count."""
 
-    def __init__(self, variables: Array, raw: Array, noise: Array | float) -> None:
+    def __init__(self, variables: Array, raw: Array, noise: Array) -> None:
         self._variables, self.raw, self.noise = variables, raw, noise
-        self.indices = (abs(raw) > noise).nonzero()[0]
-        self.numbers = raw[self.indices]
 
-    @cached_property
-    def dense(self) -> Array:
-        dense = np.zeros(len(self.raw))
-        dense[self.indices] = self.numbers
-        return dense
+    @lazy
+    def indices(self) -> Array:
+        return (abs(self.raw) > self.noise).nonzero()[0]
+
+    @lazy
+    def numbers(self) -> Array:
+        return self.raw.take(self.indices)
+
+    def at(self, places: Any) -> Any:
+        """The entries of a variable or of an array of them, which are 0 where they do not count."""
+        raw = self.raw[places]
+        return raw * (abs(raw) > self.noise[places])
 
     def __getitem__(self, x: Variable) -> float:
-        if not (number := float(self.dense[x])):
+        if not (number := float(self.at(x))):
             raise KeyError(x)
         return number
 
     def __iter__(self) -> Iterator[Variable]:
-        return iter(self._variables[self.indices].tolist())
+        return _each(self._variables[self.indices])
 
     def __len__(self) -> int:
         return len(self.indices)
@@ -102,7 +112,7 @@ class Values:
         return found
 
     def __iter__(self) -> Iterator[float]:
-        return iter(self.array.tolist())
+        return _each(self.array)
 
     def __len__(self) -> int:
         return len(self.array)

@@ -26,7 +26,7 @@ def fits_floats(state: State) -> bool:
         sizes = abs(_floats(list(state.E.stored_coefficients())))
     except OverflowError:
         return False
-    return bool(1 / _LARGEST < sizes.min(initial=1) and sizes.max(initial=1) < _LARGEST)
+    return bool(sizes.min(initial=1) > 1 / _LARGEST and sizes.max(initial=1) < _LARGEST)
 
 
 def _floats(numbers: list[Any]) -> Array:
@@ -65,6 +65,7 @@ class Matrix:
         units *= _typical(np.concatenate([limits[LOWER] / units, limits[UPPER] / units]))
         if self.goal is not None:
             units[self.goal] = _typical(self.costs * units)
+        self.least_costs = tolerances.COST * (1 if self.goal is None else units[self.goal]) / units
         scaled = entries * units[places] / units[self.slacks[rows]]
         self.columns = sparse.csc_array(
             (

@@ -133,7 +133,9 @@ class _Writer:
 
     def _blurred(self, value: Value, *radii: tuple[str, Value, Value]) -> Value:
         """Each summand of its radius is a template, the number that has one, and another."""
-        parts = [self._let(how, own._replace(code=own.radius), b) for how, own, b in radii if own.radius]
+        parts = [
+            self._let(how, own._replace(code=own.radius), b) for how, own, b in radii if own.radius
+        ]
         total = reduce(lambda a, b: self._let("{} + {}", a, b), parts) if parts else None
         return value._replace(radius=total.code if total else "")
 
@@ -142,8 +144,9 @@ class _Writer:
             return self._sum(node.parts[0], node.parts[1], names)
         if node.kind == "call":
             return self._term(*self._called(node, names))
-        parts = [self._term(p, names) if isinstance(p, Node) else p for p in node.parts]
-        match (node.kind, *parts):
+        parts: list[Any] = [self._term(p, names) if isinstance(p, Node) else p for p in node.parts]
+        shape: tuple[Any, ...] = (node.kind, *parts)
+        match shape:
             case "name", name:
                 return names[name]
             case "number", digits:
@@ -314,7 +317,9 @@ class _Writer:
             return TRUE
         return self._compared("=", self._term(node, names), value)
 
-    def _solved(self, atom: Node, ahead: Sequence[Node], names: Names, is_outermost: bool) -> list[Case]:
+    def _solved(
+        self, atom: Node, ahead: Sequence[Node], names: Names, is_outermost: bool
+    ) -> list[Case]:
         if atom.kind == "member":
             return self._members(atom, ahead, names, is_outermost)
         if atom.kind == "equation":
@@ -330,7 +335,9 @@ class _Writer:
         masks = [self._variable(x, ahead, names) for x in atom.parts[atom.kind == "compare" :]]
         return [(reduce(self._both, masks, self._test(atom, names)), names)]
 
-    def _members(self, atom: Node, ahead: Sequence[Node], names: Names, is_outermost: bool) -> list[Case]:
+    def _members(
+        self, atom: Node, ahead: Sequence[Node], names: Names, is_outermost: bool
+    ) -> list[Case]:
         """Of the bounds in S, only the tightest on each side is found."""
         bound, (x, relation, limit), cases = atom.parts[0], atom.parts[0].parts, list[Case]()
         if atom.parts[1] == "B":
@@ -361,7 +368,8 @@ class _Writer:
         elif left is None and right is None:
             raise _Nested
         else:
-            line = self._let("line(E, {}, {}, {})", left or right, Value(str(not right)), is_implied)
+            own: Any = left or right
+            line = self._let("line(E, {}, {}, {})", own, Value(str(not right)), is_implied)
             names[(x if right else y).parts[0]] = other = self._along("{}[0]", line)
             number = self._let("{}[1]", line)._replace(axis=other.axis)
         return self._both(self._let("{} != 0", number), self._match(a, number, names))

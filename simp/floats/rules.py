@@ -101,7 +101,9 @@ Recompute = _rule(
 Restore = _rule(
     "Restore",
     "the same without perturbations, with a new LU, and β from that",
-    lambda state: _renewed(state, _refactored(state.E, state.E.matrix.costs), state.E.matrix.limits),
+    lambda state: _renewed(
+        state, _refactored(state.E, state.E.matrix.costs), state.E.matrix.limits
+    ),
 )
 WidenBounds = _rule("WidenBounds", "the same with slightly wider bounds", _widen_bounds)
 ShiftCosts = _rule("ShiftCosts", "the same with slightly other costs", _shift_costs)

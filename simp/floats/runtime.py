@@ -22,9 +22,9 @@ def line(E: Any, own: Any, is_row: bool, is_implied: bool) -> tuple[Array, Array
 def coefficient(E: Any, x: Any, y: Any, is_implied: bool) -> Any:
     """It is 0 where there is none. One of x and y may be an array."""
     if isinstance(y, np.ndarray):
-        number = E.row(x).dense[y]
+        number = E.row(x).at(y)
     else:
-        number = E.column(y).dense[x] if isinstance(x, np.ndarray) else E.coefficient(x, y)
+        number = E.column(y).at(x) if isinstance(x, np.ndarray) else E.coefficient(x, y)
     return number + ((x == y) & (E.places[y] < 0)) if is_implied else number
 
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from simp.floats import keys, reading, tolerances
+from simp.floats import keys, reading, runtime, tolerances
 from simp.floats.equations import FloatEquations
+from simp.floats.lazy import lazy
 from simp.floats.lines import Line, Values
 from simp.floats.matrix import Array, Limits
 from simp.problems.constraints import LOWER, UPPER, Side
@@ -32,13 +32,14 @@ class FloatState(State):
     """It is never changed. Its numbers are in the problem's own scale."""
 
     is_exact = False
-    reading = staticmethod(reading.finder)  # type: ignore[assignment]
+    reading = staticmethod(reading.finder)
     least = keys.least
     candidates = keys.candidates
 
     # These take the place of the slots, which a frozen class cannot fill quickly.
     E: FloatEquations = None  # type: ignore[assignment]
-    B = S = s = goal = resumption = None  # type: ignore[assignment]
+    S: Any = None
+    B = s = goal = resumption = None  # type: ignore[assignment]
     clashing = frozenset[Variable]()
     values: Array
     limits: Limits
@@ -53,17 +54,18 @@ class FloatState(State):
         own = vars(self)
         return FloatState(**{name: own[name] for name in _PARTS} | parts)
 
-    @cached_property
-    def beta(self) -> Any:  # type: ignore[override]
+    @lazy
+    def beta(self) -> Any:
         return Values(self.values)
 
-    @cached_property
-    def violated(self) -> Any:  # type: ignore[override]
+    @lazy
+    def violated(self) -> Any:
         outer, values = self.limits.outer, self.values
         return self.E.chosen(((values < outer[LOWER]) | (values > outer[UPPER])).nonzero()[0])
 
     def violated_bound(self, x: Variable) -> Bound:
-        bound = self.S.tightest(x, LOWER if self.values[x] < self.limits.lower[x] else UPPER)
+        side = LOWER if self.values[x] < self.limits.lower[x] else UPPER
+        bound: Bound | None = self.S.tightest(x, side)
         assert bound is not None, f"{x} violates no bound"
         return bound
 
@@ -85,22 +87,25 @@ class FloatState(State):
 
     def movable(self, row: Any, towards: Side) -> Any:
         line = row if isinstance(row, Line) else self._line_of(row)
-        indices, inner = line.indices, self.limits.inner
-        values, rises = self.values[indices], (line.numbers > 0) == (towards is UPPER)
-        has_room = np.where(rises, values < inner[UPPER][indices], values > inner[LOWER][indices])
-        return self.E.chosen(indices[has_room])
+        rising, falling = self._has_room if towards is UPPER else self._has_room[::-1]
+        helps = ((line.raw > line.noise) & rising) | ((line.raw < -line.noise) & falling)
+        return self.E.chosen(helps.nonzero()[0])
+
+    @lazy
+    def _has_room(self) -> tuple[Array, Array]:
+        return self.values < self.limits.inner[UPPER], self.values > self.limits.inner[LOWER]
 
     def _line_of(self, row: Any) -> Line:
         raw = np.zeros(len(self.values))
         raw[list(row)] = list(map(float, row.values()))
-        return self.E.line(raw, 0)
+        return self.E.line(raw, np.zeros(len(raw)))
 
-    @cached_property
-    def costs(self) -> Any:  # type: ignore[override]
+    @lazy
+    def costs(self) -> Any:
         return self.E.costs
 
     def cost(self, y: Variable) -> Any:
-        return float(self.costs.dense[y])
+        return float(self.costs.at(y))
 
     def sturdy(self, x: Variable, others: Array, sizes: Array, share: float) -> Array:
         """Which of the coefficients that link x with the others are fit for a pivot."""
@@ -112,8 +117,8 @@ class FloatState(State):
 
     def ratio_test(self, y: Variable) -> tuple[Any, list[Bound]]:
         """As far as the costs improve and no further bound is violated, in either phase."""
-        column, limits, cost = self.E.column(y), self.limits, self.cost(y)
-        movers, speeds = np.append(column.indices, y), np.append(column.numbers, 1.0)
+        limits, cost = self.limits, self.cost(y)
+        movers, speeds = runtime.line(self.E, y, is_row=False, is_implied=True)
         speeds = speeds if cost > 0 else -speeds
         ends = limits.lower[movers], limits.upper[movers], limits.leeway[movers]
         room, stops, is_upper = long_step(self.values[movers], speeds, *ends, abs(cost))
@@ -123,7 +128,7 @@ class FloatState(State):
         fit |= movers[stops] == y
         found = zip(movers[stops][fit].tolist(), is_upper[fit].tolist(), strict=True)
         intervals = self.S.intervals
-        return room, [intervals[x].upper if up else intervals[x].lower for x, up in found]  # type: ignore[misc]
+        return room, [intervals[x].upper if up else intervals[x].lower for x, up in found]
 
     def with_status(self, s: Status) -> FloatState:
         return self.changed(s=s)
@@ -131,7 +136,7 @@ class FloatState(State):
     def pivot(self, x: Variable, y: Variable) -> FloatState:
         still, level, _, renewals = self.wear
         costs = vars(self.E).get("costs")
-        level = level + 1 if costs is not None and not costs.dense[y] else 0
+        level = level + 1 if costs is not None and not costs.at(y) else 0
         return self.changed(E=self.E.pivot(x, y), wear=Wear(still + 1, level, True, renewals))
 
     def limit(self, x: Variable, c: Any) -> Any:
@@ -163,7 +168,7 @@ class FloatState(State):
     def __hash__(self) -> int:
         return hash((self.E, self.s))
 
-    def __reduce__(self) -> tuple[Callable[..., Any], ...]:  # type: ignore[override]
+    def __reduce__(self) -> tuple[Callable[..., Any], ...]:
         raise TypeError("a state in floats cannot be pickled")
 
 
@@ -205,5 +210,3 @@ def long_step(
         return None, turning, turning
     stops = (distances <= most).nonzero()[0]
     return max(float(distances[stops].min(initial=most)), 0), stops, rises[stops]
-
-

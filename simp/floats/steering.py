@@ -22,7 +22,7 @@ from simp.floats.state import FloatState
 from simp.rules.extensions.rebase import Basis, Rebase
 from simp.rules.extensions.sum_of_infeasibilities import FailSum
 from simp.rules.rule import Move, Rule
-from simp.state.quintuple import DV, IV, TOP, State, Status
+from simp.state.quintuple import DV, TOP, State, Status
 from simp.strategy.context import BLAND, EXACT_AGAIN, IN_FLOATS, Context
 from simp.strategy.guided.advice import finishing
 from simp.strategy.protocol import Strategy
@@ -38,7 +38,7 @@ def in_floats(strategy: Strategy, perturbs: bool) -> Strategy:
             return _in_floats(state, context, strategy, perturbs)
         if EXACT_AGAIN in context.milestones:
             return _finishing(state, context)
-        is_ready = not state.B and len(state.E.dependents_among(state.violated)) == len(state.violated)
+        is_ready = not state.B and all(map(state.E.is_dependent, state.violated))
         if not is_ready or state.clashing or "out of range" in context.milestones:
             return strategy.choose(state, context)
         if not fits_floats(state):
@@ -69,9 +69,9 @@ def _in_floats(state: FloatState, context: Context, strategy: Strategy, perturbs
             return _handover(state, context, None)
         has_returned = returns > context.memory.get(_in_floats, 0)
         context.memory[_in_floats] = returns
-        if state.s is DV and state.wear.level >= tolerances.STALL and state.goal is not None:
-            if getattr(context.policy, "prices_rows", False):
-                return fire(ShiftCosts)
+        is_dual = state.s is DV and getattr(context.policy, "prices_rows", False)
+        if is_dual and state.wear.level >= tolerances.STALL and state.goal is not None:
+            return fire(ShiftCosts)
         if has_returned or state.wear.still >= tolerances.STALL:
             return fire(WidenBounds)
     proposed = strategy.choose(state, context)

@@ -6,10 +6,10 @@ ones. States in floats register their own version of each function.
 
 from collections.abc import Collection, Iterable, Sequence
 from functools import singledispatch
-from itertools import chain
 from operator import itemgetter
+from typing import Any
 
-from attrs import frozen
+from attrs import field, frozen
 from gmpy2 import mpq
 
 from simp.problems.constraints import LOWER, UPPER, Side
@@ -39,14 +39,15 @@ def _long_step(movers: Iterable[_Mover], slope: mpq) -> tuple[Value | None, list
         if (slope := slope - size) <= 0:
             room = distance if room is None else min(room, distance)
             break
-    return room, [bound for distance, bound, *_ in chain(walls, turns) if distance == room]
+    stops = [*walls, *((distance, bound) for distance, bound, _ in turns)]
+    return room, [bound for distance, bound in stops if distance == room]
 
 
 @frozen(eq=False, repr=False)
 class _Summing(State):
     """Its goal is to lower the sum of violations."""
 
-    _slopes: Row = {}
+    _slopes: Row = field(kw_only=True)
 
     @property
     def costs(self) -> Row:
@@ -63,7 +64,7 @@ class _Summing(State):
 def summing(state: State) -> State:
     """The view in which a cost says how fast the sum of violations falls."""
     slopes = state.E.signed_sum({x: -state.violated_bound(x).side for x in state.violated})
-    return _Summing(*state.components(), slopes)  # type: ignore[call-arg]
+    return _Summing(*state.components(), slopes=slopes)
 
 
 @frozen(eq=False, repr=False)
@@ -95,7 +96,7 @@ def escaping(state: State, unblocked: Collection[Variable]) -> State:
 
 @singledispatch
 def dual_ties(state: State, x: Variable, side: Side) -> Sequence[Variable]:
-    """The suitable variables for the bound on that side of x with the least cost per coefficient."""
+    """Those suitable for the bound on that side of x with the least cost per coefficient."""
     row = state.E.row(x)
     ratios = {y: abs(state.cost(y) / row[y]) for y in state.movable(row, side.opposite)}
     least = min(ratios.values(), default=None)
@@ -103,7 +104,7 @@ def dual_ties(state: State, x: Variable, side: Side) -> Sequence[Variable]:
 
 
 @singledispatch
-def escape_ties(state: State, x: Variable, drift: mpq) -> Sequence[Variable]:
+def escape_ties(state: State, x: Variable, drift: Any) -> Sequence[Variable]:
     """`_long_step` on the costs: a variable without an upper bound must have none above 0."""
     movers: list[_Mover] = []
     for y, a in state.E.row(x).items():

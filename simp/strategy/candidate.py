@@ -163,7 +163,9 @@ class Candidate:
             name: The key under which a hook keeps the table.
         """
         table = self.memory.get(name, {})
-        found: float = table.get(self.variable, 0.0) if type(table) is dict else table[self.variable]
+        found: float = (
+            table.get(self.variable, 0.0) if type(table) is dict else table[self.variable]
+        )
         return found
 
     @property

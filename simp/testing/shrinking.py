@@ -8,7 +8,7 @@ from attrs import evolve
 from gmpy2 import mpq
 
 from simp.problems.constraints import Constraint, Limit, Objective, Side
-from simp.problems.numbers import ZERO
+from simp.problems.numbers import ZERO, to_fraction
 from simp.problems.problem import Problem
 
 _Part = Constraint | Objective
@@ -104,7 +104,7 @@ def _smaller_limits(parts: list[_Part], position: int) -> Iterator[list[_Part]]:
     """All at once, since a run hardly depends on their common scale."""
 
     def tenth(limit: Limit | None) -> Limit | None:
-        return limit and Limit(mpq(round(limit.value / 10)), limit.strict)
+        return limit and Limit(mpq(round(to_fraction(limit.value) / 10)), limit.strict)
 
     own = parts[position]
     if isinstance(own, Constraint) and any(abs(limit.value) > 20 for _, limit in own.limits()):

@@ -67,7 +67,8 @@ def test_invariants_that_are_too_weak_are_not_taken_for_a_fault():
 
 def test_one_wrong_number_is_found_where_falsify_passes():
     rare = rules.parse(RARE)
-    assert falsify(rules=rare, max_examples=100, timeout=600).passed
+    with pytest.warns(simp.NoEffectWarning, match="Rare never fired"):
+        assert falsify(rules=rare, max_examples=100, timeout=600).counterexample is None
     proof = prove(rare, size=(1, 2), feasibility=True)
     assert unproved(proof) == [("Rare", "Status ⊥", "counterexample")]
     assert "1009" in str(proof)

@@ -118,7 +118,9 @@ class RuleText(Text):
         clauses += code.clauses(atoms[premise:], names, given, ordered, with_tests)
         found = f"({''.join([f'{names[key]}, ' for key in meaning.arguments])})"
         keys = [key] if key in meaning.arguments else []
-        first = self._in_floats(code, keys, parameters[: len(keys)], "return" if key else "yield from")
+        first = self._in_floats(
+            code, keys, parameters[: len(keys)], "return" if key else "yield from"
+        )
         parameters = [f"{name}=None" for name in parameters]
         last, otherwise = last.format(found), "found" if key else ""
         return code.function(parameters, clauses, last, otherwise, first * with_tests)

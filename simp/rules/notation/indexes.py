@@ -2,7 +2,15 @@
 
 from collections.abc import Collection, Container, Sequence
 
-from simp.rules.notation.tree import Definitions, Node, as_tightest, name_of, names_in, outer_names, shape
+from simp.rules.notation.tree import (
+    Definitions,
+    Node,
+    as_tightest,
+    name_of,
+    names_in,
+    outer_names,
+    shape,
+)
 
 
 def _members(x: str, atoms: Sequence[Node]) -> list[Node]:
