@@ -34,6 +34,8 @@ Rules: TypeAlias = RuleLike | Iterable[RuleLike]
 Invariants: TypeAlias = InvariantLike | Iterable[InvariantLike]
 Without: TypeAlias = Rule | str | Iterable[Rule | str]
 
+_NOT_IN_FLOATS = "invariants are checked in the exact states only, and not after a pivot in floats"
+
 
 class UnaskedWarning(NoEffectWarning):
     """A run has made pivots, and none of them by the strategy's keys."""
@@ -107,8 +109,10 @@ class Plan:
         )
         if plan.in_floats:
             require_floats(plan.assembled(), plan.strategy)
+            if plan.invariants or plan.check_invariants:
+                warnings.warn(_NOT_IN_FLOATS, NoEffectWarning, stacklevel=3)
         if basis is not None:
-            require_bases(plan.assembled())
+            require_bases(plan.assembled(), bool(plan.dependent))
         return plan
 
     @property
@@ -153,7 +157,7 @@ class Plan:
             without=self.without,
         )
         if self.in_floats:
-            instance = evolve(instance, calculus=with_float_rules(instance.calculus))
+            instance = with_float_rules(instance)
         gone = [x for x in instance.dependent if x not in instance.variables]
         if gone and instance.variables:
             cause = f"{gone[0]} gets no row, as the method needs `{gone[0]} >= 0` for that"

@@ -27,6 +27,7 @@ from simp.wording import counted
 if TYPE_CHECKING:
     from simp.analysis.core import Core
     from simp.analysis.ranging import Ranging
+    from simp.formats.mps.basis import NamedBasis
 
 
 @frozen
@@ -39,10 +40,49 @@ class Stats:
     #: How many of the pivots were made in floats.
     float_pivots: int = 0
 
+    def _fired(self, *names: str) -> int:
+        return sum(self.rules.get(name, 0) for name in names)
+
+    @property
+    def bound_moves(self) -> int:
+        """The steps that take an independent variable to one of its bounds instead of a pivot."""
+        return self._fired("ImproveMove", "SumMove", "FlipBound")
+
+    @property
+    def perturbations(self) -> int:
+        """How often a run in floats was helped against stalling."""
+        return self._fired("WidenBounds", "ShiftCosts")
+
+    @property
+    def recoveries(self) -> int:
+        """How often a run in floats met numerical trouble."""
+        return self._fired("Recompute")
+
     @property
     def summary(self) -> str:
-        in_floats = f" ({self.float_pivots} in floats)" * bool(self.float_pivots)
-        return f"{counted(self.steps, 'step')}, {counted(self.pivots, 'pivot')}{in_floats}"
+        notes = [f"{self.float_pivots} in floats"] * bool(self.float_pivots)
+        notes += [counted(self.perturbations, "perturbation")] * bool(self.perturbations)
+        notes += [f"numerical trouble {counted(self.recoveries, 'time')}"] * bool(self.recoveries)
+        counts = f"{counted(self.steps, 'step')}, {counted(self.pivots, 'pivot')}"
+        return f"{counts} ({'; '.join(notes)})" if notes else counts
+
+
+@frozen
+class Mending:
+    """What it took to get from the basis that the user has given to the answer."""
+
+    pivots: int
+    bound_moves: int
+    #: The run could not start at that very basis: it was singular, or rested at a looser bound.
+    adjusted: bool
+
+    def __str__(self) -> str:
+        work = [counted(self.pivots, "pivot")] * bool(self.pivots or self.adjusted)
+        work += [counted(self.bound_moves, "bound move")] * bool(self.bound_moves)
+        if not work:
+            return "the given basis needed no mending"
+        start = "could not be taken as it is, and then took" if self.adjusted else "took"
+        return f"the given basis {start} {' and '.join(work)} to mend"
 
 
 @frozen(eq=False, repr=False, slots=False, kw_only=True)
@@ -58,6 +98,8 @@ class Result:
     #: Where the run ended.
     state: Any = None
     core: Core | None = None
+    #: Set if the run has started from a given basis, and has an answer.
+    mending: Mending | None = None
     _separation: Separation | None = None
 
     @property
@@ -99,13 +141,27 @@ class Result:
         bounded = {names[0] for names in used if len(names) == 1}
         return [x for x, slope in found.ray.items() if slope and x not in bounded]
 
+    @cached_property
+    def basis(self) -> NamedBasis | None:
+        """The last basis, for `basis=`. None for formulas, dictionaries and `dependent=`."""
+        from simp.analysis.vertices import named_basis
+
+        if self._separation is None or self._separation.definitions.sums:
+            return None
+        return named_basis(self._separation, self.state)
+
+    @property
+    def ended_in_floats(self) -> bool:
+        return not getattr(self.state, "is_exact", True)
+
     def ranging(self) -> Ranging:
         """How far each cost and each limit can move, alone, while this basis stays optimal."""
         from simp.analysis.ranging import ranging
 
         if self.status != "optimal" or self._separation is None:
             raise InputError(
-                "ranging needs an optimum of a conjunction, by the method simp or general"
+                "ranging needs an optimum of a conjunction, "
+                "by the method simp, general, primal or dual"
             )
         return ranging(self._separation, self.state)
 
@@ -133,7 +189,7 @@ class Result:
         outcome: Document = {"status": "unknown", "reason": self.reason}
         if self.reason == "cycle" and self.repeat is not None:
             outcome["cycle_start"] = self.repeat.start
-        return outcome
+        return outcome | ({"in_floats": True} if self.ended_in_floats else {})
 
     def to_json(self) -> Document:
         document = self.outcome()
@@ -143,7 +199,9 @@ class Result:
                 "core_constraints": list(core.constraints),
                 "core_bounds": list(core.bounds),
             }
-        return document | {"stats": asdict(self.stats)}
+        if self.mending is not None:
+            document["mending"] = asdict(self.mending)
+        return document | {"stats": asdict(self.stats) | {"bound_moves": self.stats.bound_moves}}
 
     def __getstate__(self) -> dict[str, Any]:
         """The state of a user's own calculus may hold anything."""
@@ -168,10 +226,14 @@ class Result:
             if self.core is not None:
                 bounds = (f"bound on {x}" for x in self.core.bounds)
                 yield f"  core: {', '.join([*self.core.constraints, *bounds])}"
+            if self.mending is not None:
+                yield str(self.mending)
             return
         yield f"unknown: {self.reason}"
         if self.reason == "cycle" and self.repeat is not None:
             yield f"  step {self.repeat.end} returns to the state after step {self.repeat.start}"
+            if self.ended_in_floats:
+                yield "  that is in floats, so an exact run may not cycle"
         if self.reason == "stuck":
             yield "  no rule applies, and the state is not final"
 
@@ -180,7 +242,7 @@ class Result:
         heading = self.status if self.reason is None else f"unknown: {self.reason}"
         pieces = [
             element("strong", heading),
-            element("span", f" after {stats.summary.replace(',', ' and')}"),
+            element("span", f" after {stats.summary.replace(',', ' and', 1)}"),
         ]
         if found is None:
             return in_notebook(*pieces)

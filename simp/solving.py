@@ -19,13 +19,13 @@ from simp.files import FilePath, require_distinct
 from simp.formats.reading import parse, read
 from simp.methods import MethodLike
 from simp.methods.assembly import is_unread
-from simp.methods.warm import BasisLike
+from simp.methods.warm import ADJUSTED, AT_THE_BASIS, BasisLike
 from simp.plan import Invariants, Plan, Rules, Without, names_in
 from simp.problems.constraints import Objective
 from simp.problems.formula import Logical
 from simp.problems.numbers import Number
 from simp.problems.problem import Problem
-from simp.result import Result, Stats
+from simp.result import Mending, Result, Stats
 from simp.state.variables import ranked
 from simp.strategy.loading import StrategyLike
 
@@ -255,10 +255,14 @@ def conclude(instance: Instance, steps: Run, started: float) -> Result:
     history, certificate = steps.history, steps.conclude(instance.answer)
     counts = {rule.name: steps.counts[rule.name] for rule in instance.calculus.rules}
     seconds = round(time.monotonic() - started, 6)
+    stats = Stats(history.steps, history.pivots, seconds, counts, steps.context.float_pivots)
+    reached = steps.context.milestones
+    mending = Mending(stats.pivots, stats.bound_moves, ADJUSTED in reached)
     return Result(
         certificate=certificate,
         reason=None if certificate else str(steps.stop),
-        stats=Stats(history.steps, history.pivots, seconds, counts, steps.context.float_pivots),
+        stats=stats,
+        mending=mending if certificate and AT_THE_BASIS in reached else None,
         repeat=steps.repeat,
         state=steps.state,
         separation=instance.separation,

@@ -15,6 +15,7 @@ from simp.engine.guard import Guard
 from simp.engine.run import Step
 from simp.errors import CheckFailed, InputError
 from simp.methods import METHODS, MethodLike, load_method
+from simp.methods.assembly import ON_QUINTUPLES
 from simp.plan import Invariants, Rules, Without
 from simp.problems.constraints import (
     LOWER,
@@ -208,8 +209,8 @@ class _Reporter:
     def __init__(
         self, callback: Callable[[OptimizeResult], object], objective: Objective, method: str
     ) -> None:
-        if method not in ("simp", "general"):
-            raise InputError("a callback needs the method simp or general")
+        if method not in ON_QUINTUPLES:
+            raise InputError("a callback needs the method simp, general, primal or dual")
         self._callback, self._objective = callback, objective
         self._pivots, self.has_called = 0, False
 

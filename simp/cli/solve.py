@@ -22,7 +22,7 @@ from simp.result import Result
 if TYPE_CHECKING:
     from simp.analysis.ranging import Ranging
 
-_FASTER = "Faster on large problems: --strategy guided, or --method general --strategy sparse"
+_FASTER = "Faster on large LPs: --strategy guided, or --method primal --arithmetic float"
 
 
 @click.command()
@@ -43,6 +43,8 @@ _FASTER = "Faster on large problems: --strategy guided, or --method general --st
 @options.start
 @options.arithmetic
 @options.perturb
+@click.option("--basis", metavar="FILE", help="Start from this basis, in the MPS basis format.")
+@click.option("--write-basis", type=options.output_file, help="Write the last basis.")
 @options.seed
 @options.max_steps
 @options.timeout
@@ -53,6 +55,7 @@ _FASTER = "Faster on large problems: --strategy guided, or --method general --st
 def solve(
     file: str,
     certificate: str | None,
+    write_basis: str | None,
     timeout: float | None,
     ranging: bool,
     at: str | None,
@@ -71,8 +74,9 @@ def solve(
     started, clock = time.monotonic(), Guard(timeout)
     if at is not None:
         _refuse_options_of_a_run()
-    require_distinct(file, settings["trace"], certificate)
-    require_writable(certificate)
+    for basis in (settings["basis"], write_basis):  # A run may bring its basis up to date.
+        require_distinct(file, settings["trace"], certificate, basis)
+    require_writable(certificate, write_basis)
     try:
         problem, format = clock.within(lambda: read_with_format(file, input_format, relax, sense))
         if at is not None:
@@ -85,6 +89,7 @@ def solve(
         result = solving.not_started(stopped, time.monotonic() - started, settings["trace"])
     else:
         is_slow = settings["strategy"] not in ("sparse", "guided") and problem.is_conjunction
+        is_slow &= settings["arithmetic"] == "exact"
         with progress_line(_FASTER if is_slow else None) as on_step:
             result = solving.solve(
                 problem,
@@ -101,6 +106,8 @@ def solve(
         click.echo("warning: the search for a core was cut short", err=True)
     if certificate is not None:
         options.save_certificate(result.certificate, certificate)
+    if write_basis is not None:
+        _save_basis(result, write_basis)
     ranges = _ranges(result, clock) if ranging and result.status == "optimal" else None
     if as_json:
         options.print_json(result.to_json() | ({"ranging": ranges.to_json()} if ranges else {}))
@@ -120,6 +127,14 @@ def _refuse_options_of_a_run() -> None:
         source = context.get_parameter_source(option.name or "")
         if option.name not in useful and source is ParameterSource.COMMANDLINE:
             raise InputError(f"--at makes no run, so {option.opts[0]} would have no effect")
+
+
+def _save_basis(result: Result, path: str) -> None:
+    if result.basis is not None:
+        result.basis.save(path)
+        return
+    need = "a run on a conjunction by the method simp, general, primal or dual, without --dependent"
+    click.echo(f"warning: {path} was not written, since a basis needs {need}", err=True)
 
 
 def _ranges(result: Result, clock: Guard) -> "Ranging | None":

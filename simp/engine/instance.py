@@ -7,7 +7,7 @@ from simp.certificates.verify import verify
 from simp.engine.calculus import Calculus, Setup
 from simp.errors import CheckFailed, OwnCodeError
 from simp.problems.problem import Problem
-from simp.rules.rule import Move
+from simp.rules.rule import Move, Rule
 from simp.state.invariant import StateT
 
 
@@ -21,6 +21,8 @@ class Instance(Setup[StateT]):
     #: The problem's variables that the user has asked to start dependent.
     dependent: tuple[str, ...] = ()
     slacks: tuple[str, ...] = ()
+    #: Those rules of the calculus that only a run in floats has.
+    float_rules: tuple[Rule, ...] = ()
 
     def claim(self, final: StateT, last_move: Move[StateT] | None) -> Certificate:
         """The answer that the calculus reads off a final state, unverified."""

@@ -1,14 +1,14 @@
 """What a calculus needs for a run in floats."""
 
 from importlib.util import find_spec
-from typing import Any
 
 from attrs import evolve
 
+from simp.engine.instance import Instance
 from simp.errors import InputError, MissingExtra
 from simp.methods.assembly import Assembled
 from simp.rules.extensions.rebase import Rebase
-from simp.rules.printed import FAIL_DEP_VAR, FIX_DEP_VAR
+from simp.rules.printed import ON_ONE_ROW
 from simp.strategy.protocol import Strategy
 
 _METHODS = ("general", "primal", "dual")
@@ -30,10 +30,12 @@ def require_floats(calculus: Assembled, strategy: Strategy) -> None:
         raise MissingExtra.of("--arithmetic float", "fast")
 
 
-def with_float_rules(calculus: Any) -> Any:
+def with_float_rules(instance: Instance) -> Instance:
     """Under any method, the exact rules mend a basis by FixDepVar, which keeps it optimal."""
     from simp.floats.rules import FLOAT_RULES
 
+    calculus = instance.calculus
     known = {rule.name for rule in (*calculus.rules, *calculus.displaced)}
-    mending = [r for r in (*FIX_DEP_VAR.values(), *FAIL_DEP_VAR.values()) if r.name not in known]
-    return evolve(calculus, rules=(*calculus.rules, *mending, *FLOAT_RULES))
+    mending = [rule for rule in ON_ONE_ROW if rule.name not in known]
+    calculus = evolve(calculus, rules=(*calculus.rules, *mending, *FLOAT_RULES))
+    return evolve(instance, calculus=calculus, float_rules=FLOAT_RULES)

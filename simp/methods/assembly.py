@@ -13,6 +13,7 @@ from simp.own_code import blaming
 from simp.rules.extensions import READ_TWICE, SHIPPED
 from simp.rules.lemmas import DISPENSABLE
 from simp.rules.notation.claims import ClaimText
+from simp.rules.printed import ON_ONE_ROW
 from simp.rules.rule import Made, Move, Rule, moves_of
 from simp.state.invariant import Invariant, Measure, StateT
 
@@ -98,7 +99,8 @@ def assemble(
     variant = Variant.of(calculus, added, without)
     rules = (*variant.rules, *(variant.objective_rules if optimising else ()))
     vouched = [] if shipped is None else [*shipped.rules, *shipped.objective_rules]
-    own = tuple(r for r in rules if r not in vouched and not (on_quintuples and r in READ_TWICE))
+    read_twice = (*vouched, *(*READ_TWICE, *ON_ONE_ROW) * on_quintuples)
+    own = tuple(rule for rule in rules if rule not in read_twice)
     usual = (*vouched, *calculus.rules, *calculus.objective_rules, *added)
     usual += tuple(SHIPPED[rule.name] for rule in added if rule.name in SHIPPED)
     _require_known_rules(invariants, {*SHIPPED, *(rule.name for rule in usual)})

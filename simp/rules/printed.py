@@ -26,3 +26,7 @@ def suitable_variables(state: State, bound: Bound) -> list[Variable]:
         bound: A bound on a dependent variable.
     """
     return state.movable(state.E.row(bound.variable), bound.side.opposite)
+
+
+#: They repair one dependent variable, or fail on it.
+ON_ONE_ROW = (*FIX_DEP_VAR.values(), *FAIL_DEP_VAR.values())

@@ -12,7 +12,7 @@ from simp.formats.json.values import Document, loads
 
 TRACE_FORMAT = "simp-trace"
 #: A trace has the lowest version that can hold it. Version 2 adds own code, and proofs.
-#: Version 3 adds the text of rules, and rules that are taken out.
+#: Version 3 adds the text of rules, rules that are taken out, `primal`, `dual`, and floats.
 TRACE_VERSION = 3
 _NEWEST = {TRACE_FORMAT: TRACE_VERSION, CERTIFICATE_FORMAT: CERTIFICATE_VERSION}
 _MOST_BLANK_BYTES, _MOST_VALUES = 2**16, 40_000_000

@@ -1,6 +1,7 @@
 """Writing a run to a trace as it goes."""
 
 import time
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
@@ -32,6 +33,8 @@ class Recorder:
         self._output, self._instance = output, instance
         self._lines = [dumps(header) + "\n"]
         self._steps = 0
+        #: The steps in floats are only counted. None if the run is an exact one.
+        self._skipped: Counter[str] | None = Counter() if "arithmetic" in header else None
         #: Where the recorded steps have led.
         self.state = instance.start
         self._is_shipped = "own_rules" not in header
@@ -40,6 +43,9 @@ class Recorder:
         self.flush()
 
     def __call__(self, step: Step) -> None:
+        if self._skipped is not None and not step.after.is_exact:
+            self._skipped.update(steps=1, pivots=step.move.pivots)
+            return
         number = self._steps + 1
         if self._is_shipped:
             line = step_line(number, step.move)
@@ -56,8 +62,10 @@ class Recorder:
 
     def reject(self, step: Step | None, fault: SimpError) -> None:
         """Write the step that ended the run with this error, if its arguments can be spelled."""
-        if step is not None and step.move.rule.takes(step.move.arguments):
+        is_exact = step is not None and getattr(step.after, "is_exact", True)
+        if step is not None and is_exact and step.move.rule.takes(step.move.arguments):
             self._steps += 1
+            step = step if self._skipped is None else step._replace(number=self._steps)
             self._lines.append(dumps(step_record(self._instance, step, fault)) + "\n")
 
     @contextmanager
@@ -74,6 +82,10 @@ class Recorder:
             self.flush()
 
     def conclude(self, outcome: Document) -> None:
+        if self._skipped is not None:
+            outcome = outcome | {"float_pivots": self._skipped["pivots"]}
+            if "cycle_start" in outcome and "in_floats" not in outcome:
+                outcome["cycle_start"] -= self._skipped["steps"]
         self._lines.append(dumps({"steps": self._steps} | outcome) + "\n")
 
     def flush(self) -> None:
@@ -86,12 +98,15 @@ class Recorder:
 def header_of(instance: Instance, strategy: str, seed: int) -> Document:
     own = own_header(instance)
     is_of_version_3 = "without" in own or texts_in(own) or instance.method in ("primal", "dual")
+    if instance.float_rules:
+        own, is_of_version_3 = own | {"arithmetic": "float"}, True
+    rules = [rule.name for rule in instance.calculus.rules if rule not in instance.float_rules]
     own |= {"dependent": list(instance.dependent)} if instance.dependent else {}
     return {
         "format": TRACE_FORMAT,
         "version": 3 if is_of_version_3 else 2 if own else 1,
         "method": instance.method,
-        "rules": [rule.name for rule in instance.calculus.rules],
+        "rules": rules,
         "strategy": strategy,
         "seed": seed,
         "order": list(instance.variables),

@@ -20,6 +20,7 @@ from simp.plan import Plan, Rules
 from simp.problems.numbers import parse_ratio, to_fraction
 from simp.rules.extensions import SHIPPED
 from simp.rules.notation.compiling import Job
+from simp.rules.printed import ON_ONE_ROW
 from simp.rules.rule import Move, Rule, moves_of
 from simp.state.invariant import Trail
 from simp.state.variables import Variable
@@ -61,6 +62,9 @@ def instance_of(header: Document, method: MethodLike, rules: list[Rule]) -> Inst
     ]
     without = names(header, "without") if "without" in header else ()
     extensions += [name for name in without if name in SHIPPED]
+    if "arithmetic" in header:  # Under any method, they may finish a run in floats.
+        listed = {*names(header, "rules")} - given
+        extensions += [rule for rule in ON_ONE_ROW if rule.name in listed]
     if method == "incremental":
         return incremental.prepare(problem, order, extensions, (), without)
     fresh = names(header, "fresh")
@@ -195,7 +199,7 @@ class Rerun:
 
     def check_outcome(self, outcome: Document) -> None:
         calculus, state, reason = self.instance.calculus, self.states[-1], outcome.get("reason")
-        if self._header["method"] == "incremental":
+        if self._header["method"] == "incremental" or ("in_floats" in outcome and reason):
             return
         if outcome["status"] != "unknown" and not calculus.is_final(state):
             raise CheckFailed("the last state is not final")

@@ -11,16 +11,16 @@ from simp.problems.constraints import Constraint
 from simp.problems.numbers import ZERO
 from simp.problems.problem import Problem
 
-_is_legal = re.compile(r"(?![$*'])[!-~]{1,255}").fullmatch
+is_legal = re.compile(r"(?![$*'])[!-~]{1,255}").fullmatch
 
 
 def write_mps(problem: Problem) -> Iterator[str]:
     problem, notes = with_legal_names(
-        in_decimal_form(problem, "MPS", keeps_ranges=True), "MPS", _is_legal
+        in_decimal_form(problem, "MPS", keeps_ranges=True), "MPS", is_legal
     )
     objective, goal, rows = (
         problem.objective,
-        objective_name(problem, _is_legal),
+        objective_name(problem, is_legal),
         problem.constraints,
     )
     yield from (f"* {note}" for note in notes)

@@ -10,7 +10,7 @@ from simp.methods.simp import GENERAL, set_up
 from simp.problems.constraints import LOWER, UPPER
 from simp.rules.dual import DUAL_RULES, BlockEscape, FlipBound
 from simp.rules.extensions.sum_of_infeasibilities import SUM_RULES, FailSum, SumMove, SumPivot
-from simp.rules.printed import FAIL_DEP_VAR, FIX_DEP_VAR, AckBounds, AckIndepBound
+from simp.rules.printed import FAIL_DEP_VAR, FIX_DEP_VAR, ON_ONE_ROW, AckBounds, AckIndepBound
 from simp.rules.rule import Move
 from simp.state import ratios
 from simp.state.quintuple import DV, IV, TOP, State
@@ -94,14 +94,12 @@ def _dual_moves(state: State, context: Context, choices: Choices) -> Iterator[An
     yield AckBounds()
 
 
-_ON_ONE_ROW = (*FIX_DEP_VAR.values(), *FAIL_DEP_VAR.values())
-
 # Each has a `prepare` of its own, by which a variant is known to come from it.
 PRIMAL = evolve(
     GENERAL,
     name="primal",
     prepare=partial(set_up, as_written=True),
-    rules=(*(rule for rule in GENERAL.rules if rule not in _ON_ONE_ROW), *SUM_RULES),
+    rules=(*(rule for rule in GENERAL.rules if rule not in ON_ONE_ROW), *SUM_RULES),
     policy=primal_policy,
 )
 DUAL = evolve(

@@ -201,7 +201,10 @@ class Replay:
         need(
             not answers or reason in _LIMITS[1:], "the last state is final, so the answer is known"
         )
-        if reason == "stuck":
+        if "in_floats" in outcome and reason not in _LIMITS:
+            need("arithmetic" in self.header and reason == "cycle", "only a cycle ends in floats")
+            self.trusts_ending = True
+        elif reason == "stuck":
             # A variant may lack some of the shipped rules.
             is_variant = bool(self.calculus or self.without or self.replaced)
             need(is_variant or self.state.is_stuck(), "the last state is not stuck: a rule applies")

@@ -11,7 +11,7 @@ from simp.certificates.circuit import difference
 from simp.errors import CheckFailed, InputError
 from simp.files import FilePath
 from simp.formats.json.problem import problem_from_json
-from simp.formats.json.values import Document
+from simp.formats.json.values import Document, member
 from simp.moved import forwarding
 from simp.problems.numbers import rounded
 from simp.problems.problem import Problem
@@ -50,6 +50,8 @@ class Report:
     #: The shipped rules that the run has replaced by others of their names, and has taken out.
     replaced: tuple[str, ...] = ()
     without: tuple[str, ...] = ()
+    #: How many pivots the run says that it made in floats. The trace does not hold them.
+    float_pivots: int = 0
 
     def __bool__(self) -> bool:
         return self.verdict == "valid"
@@ -166,8 +168,11 @@ def _faultless(outcome: Document, replay: Replay, code: OwnCode | None) -> Repor
     if replay.gives_up:
         remarks.append(f"the run gives up {_listed(replay.gives_up)}")
     is_open = replay.trusts_ending or (replay.is_unread and bool(reason))
-    is_open &= code is None or not code.has_all_rules
-    if is_open and not replay.is_unread:
+    is_open &= code is None or not code.has_all_rules or "in_floats" in outcome
+    if float_pivots := member(outcome, "float_pivots", int) if "float_pivots" in outcome else 0:
+        when = "came last" if "in_floats" in outcome else "came before Rebase"
+        remarks.append(f"{counted(float_pivots, 'pivot')} in floats {when}, and are only counted")
+    if is_open and not replay.is_unread and "in_floats" not in outcome:
         remarks.append("only their code can show that no own rule applies")
     checked = replay.ledger.checked
     is_other = checked is not replay.problem and not _asserts_the_same(checked, replay.problem)
@@ -184,6 +189,7 @@ def _faultless(outcome: Document, replay: Replay, code: OwnCode | None) -> Repor
         other_assertions=is_other,
         replaced=tuple(replay.replaced),
         without=replay.without,
+        float_pivots=float_pivots,
     )
 
 
