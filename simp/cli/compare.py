@@ -75,6 +75,8 @@ def _sizes(context: click.Context, parameter: click.Parameter, text: str) -> lis
 @options.rules
 @options.without
 @options.invariants
+@options.arithmetic
+@options.perturb
 @options.feasibility
 @options.relax
 @options.sense
@@ -106,7 +108,10 @@ def compare(
     conflicts, laws = comparison.disagreements, comparison.growth()
     if as_json:
         fits = {
-            family: {name: law and law._asdict() for name, law in own.items()}
+            family: {
+                name: law and law._asdict() | {"interval": law.interval}
+                for name, law in own.items()
+            }
             for family, own in laws.items()
         }
         standings = list(map(asdict, comparison.standings))
@@ -114,8 +119,10 @@ def compare(
     else:
         print_standings(comparison.standings)
         for family, own in laws.items():
-            if fitted := [f"{name} has the {law}" for name, law in own.items() if law]:
-                click.echo(f"Growth on {family}: {'; '.join(fitted)}.")
+            fitted = [f"{name} has the {law}" for name, law in own.items() if law]
+            if unclear := [name for name, law in own.items() if not law]:
+                fitted.append(f"these sizes show no clear law for {', '.join(unclear)}")
+            click.echo(f"Growth on {family}: {'; '.join(fitted)}.")
         click.echo(f"Report: {Path(settings['out'], 'report.html')}")
     if unproved := sum(row.detail == UNPROVED for row in comparison.rows):
         click.echo(f"warning: in {unproved} of its runs, shortest is only an upper bound", err=True)

@@ -20,7 +20,7 @@ from simp.lab.parcels import pack
 from simp.lab.results import MANIFEST, TABLE, Results
 from simp.lab.rows import Key, Row, append_row, read_rows, write_rows
 from simp.lab.schedulers import on_dask, on_this_machine
-from simp.lab.summary import METRICS, SHORTEST, UNASKED, metrics_in
+from simp.lab.summary import METRICS, OTHER_METRICS, SHORTEST, UNASKED, metrics_in
 from simp.methods import MethodLike
 from simp.methods.additions import listed
 from simp.plan import Invariants, Plan, Rules, Without, never_fired
@@ -65,6 +65,8 @@ def compare(
     rules: Rules = (),
     without: Without = (),
     invariants: Invariants = (),
+    arithmetic: str = "exact",
+    perturb: bool = True,
     feasibility: bool = False,
     relax: bool = False,
     sense: str | None = None,
@@ -89,7 +91,11 @@ def compare(
         rules=tuple(entrants.enter("rule", rules)),
         without=Plan.of(without=without).without,
         invariants=tuple(entrants.enter("invariant", invariants)),
+        arithmetic=arithmetic,
+        perturb=perturb,
     )
+    if shortest and arithmetic == "float":
+        raise InputError("the search for the shortest run is exact, so it cannot run in floats")
     generated, families = _generated(listed(family), list(sizes), members)
     if not (inputs := gather(problems) | generated):
         raise InputError("there is no problem to compare on")
@@ -119,7 +125,7 @@ def compare(
     ):
         rows = read_rows(folder / TABLE)
         own = list(dict.fromkeys([*metrics_in(list(rows.values())), *columns]))[len(METRICS) :]
-        _require_among("metric", metric, [*METRICS, "max_bits", "fill_in", *own])
+        _require_among("metric", metric, [*METRICS, *OTHER_METRICS, *own])
         _require_among("baseline", baseline, [None, *names, *(key[1] for key in rows)])
         digests = {name: given.digest() for name, given in inputs.items()}
         update_manifest(folder / MANIFEST, settings, digests, *_code(entrants), families)

@@ -21,6 +21,7 @@ from simp.lab.summary import SHORTEST
 from simp.own_code import Files
 from simp.plan import Plan
 from simp.problems.problem import Problem
+from simp.version import __version__
 
 #: How long after its time limit a run may take to report, before it is killed.
 GRACE_SECONDS = 3.0
@@ -43,6 +44,8 @@ class Settings:
     invariants: tuple[str, ...] = ()
     #: Stored trials of `tune` are recognised by the repr, which has to stay as it is.
     without: tuple[str, ...] = field(default=(), repr=False)
+    arithmetic: str = field(default="exact", repr=False)
+    perturb: bool = field(default=True, repr=False)
 
     def plan(
         self, strategy: str, files: Files, seed: int = 0, objects: Mapping[str, Any] | None = None
@@ -61,6 +64,8 @@ class Settings:
             feasibility=self.feasibility,
             seed=seed,
             files=files,
+            arithmetic=self.arithmetic,
+            perturb=self.perturb,
         )
 
 
@@ -90,9 +95,8 @@ class Job:
     parcel: bytes = b""
 
     def row(self, status: str, reason: str = "", **columns: Any) -> Row:
-        return Row(
-            self.problem, self.strategy, self.seed, status, reason, order=self.order, **columns
-        )
+        columns |= {"order": self.order, "simp_version": __version__}
+        return Row(self.problem, self.strategy, self.seed, status, reason, **columns)
 
     @property
     def measuring_seconds(self) -> float:

@@ -18,10 +18,11 @@ from simp.formats.json.values import Document, loads, member
 from simp.lab.jobs import Settings
 from simp.version import __version__
 
-#: Version 2 adds options, own code, and columns.
-FORMAT, VERSION = "simp-experiment", 2
+#: Version 2 adds options, own code, and columns. Version 3 adds floats, and more columns.
+FORMAT, VERSION = "simp-experiment", 3
 #: What an earlier release means by leaving them out.
 _LATER_OPTIONS: Document = {"sense": None, "rules": [], "invariants": [], "without": []}
+_LATER_OPTIONS |= {"arithmetic": "exact", "perturb": True}
 
 
 def read_manifest(path: Path) -> Document:

@@ -49,23 +49,37 @@ def growth(start: Equations | None, last: object) -> dict[str, Any]:
     return {"max_bits": _bits(end.stored_coefficients()), "fill_in": fill_in}
 
 
+class Stalls:
+    """An observer that counts the pivots which leave the point where it is."""
+
+    def __init__(self) -> None:
+        self._degenerate = self._stall = self._longest = 0
+
+    def __call__(self, step: Step) -> None:
+        if step.move.pivots or self._stall:
+            self._stall = self._stall + step.move.pivots if _stays(step) else 0
+            self._degenerate += step.move.pivots if self._stall else 0
+            self._longest = max(self._longest, self._stall)
+
+    def columns(self) -> dict[str, Any]:
+        return {"degenerate_pivots": self._degenerate, "longest_stall": self._longest}
+
+
 def course(steps: Iterable[Step], last_bits: int) -> dict[str, Any]:
     """The columns that need every state."""
-    degenerate = stall = longest = 0
-    peak, seen = last_bits, None
+    stalls, peak, seen = Stalls(), last_bits, None
     for step in steps:
-        if step.move.pivots or stall:
-            stall = stall + step.move.pivots if _stays(step) else 0
-            degenerate += step.move.pivots if stall else 0
-            longest = max(longest, stall)
+        stalls(step)
         for E in filter(None, map(equations_of, (step.before, step.after))):
             if E is not seen:
                 peak, seen = max(peak, _bits(_new_coefficients(E, seen))), E
-    return {"degenerate_pivots": degenerate, "longest_stall": longest, "peak_bits": peak}
+    return stalls.columns() | {"peak_bits": peak}
 
 
 def _stays(step: Step) -> bool:
     """The point is the same afterwards."""
+    if not getattr(step.after, "is_exact", True):  # A new LU changes the last digits of β.
+        return bool(step.after.wear.still)
     return hasattr(step.before, "beta") and step.before.beta == step.after.beta
 
 
@@ -81,11 +95,13 @@ def _bits(numbers: Iterable[mpq]) -> int:
     return max([(abs(a.numerator) | a.denominator).bit_length() for a in numbers], default=0)
 
 
-def own_measures(measures: Mapping[str, Measure], replayer: Replayer) -> dict[str, float]:
+def own_measures(
+    measures: Mapping[str, Measure], steps: Callable[[], Iterator[Step]]
+) -> dict[str, float]:
     values = {}
     for name, measure in measures.items():
         with blaming(f"the measure {name}"):
-            value = measure(replayer.steps())
+            value = measure(steps())
         if not hasattr(value, "__float__") or not math.isfinite(value):
             raise OwnCodeError(f"the measure {name} gave {value!r}, which is no finite number")
         values[name] = float(value)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import (
@@ -122,6 +123,11 @@ class _Plots:
         self, axes: Axes, name: str, x: Sequence[float], y: Sequence[float], **style: Any
     ) -> Any:
         colour, dashes = self._looks[name]
+        # An equal curve that is there already grows wider, so that this one is a stripe in it.
+        for earlier in axes.lines:
+            if np.array_equal(earlier.get_xydata(), np.column_stack([x, y])):
+                earlier.set_linewidth(earlier.get_linewidth() + 2.5)
+                earlier.set_markersize(earlier.get_markersize() + 4)
         style = {"color": colour, "linestyle": dashes} | style
         return axes.plot(x, y, **style)[0]
 

@@ -8,12 +8,15 @@ from typing import Any
 
 from simp.errors import MissingExtra
 from simp.lab.results import Results
-from simp.lab.rows import COLUMNS
+from simp.lab.rows import COLUMNS, LATER_COLUMNS
 from simp.lab.summary import UNPROVED, headings, label_of, legend, metrics_in
 from simp.markup import element, table
 
 _CAPTIONS = {
-    "growth": ("Growth", "The mean at each size, and the power or the exponential that fits best."),
+    "growth": (
+        "Growth",
+        "The mean at each size, and a power or an exponential if one fits clearly better.",
+    ),
     "cactus": ("Cactus plot", "Further right and lower is better."),
     "profile": ("Performance profile", "Higher is better. A count of 0 is taken for 1."),
     "scatter": (
@@ -53,6 +56,7 @@ def plotting() -> Any:
 
 def report_html(results: Results) -> str:
     measured = [m for m in metrics_in(results.rows) if any(row.value(m) for row in results.rows)]
+    measured[1:1] = ["iterations"] * any(row.bound_moves for row in results.rows)
     metrics = list(dict.fromkeys([results.metric, *measured]))
     # Radio buttons switch between the measures, so the page needs no script.
     switches = ", ".join(f"#m{n}:checked ~ #s{n}" for n in range(len(metrics)))
@@ -74,7 +78,8 @@ def _body(results: Results, metrics: list[str]) -> Iterator[str]:
     problems, strategies = ({getattr(row, key) for row in rows} for key in ("problem", "strategy"))
     yield _note(
         f"Runs: {len(rows)}. Strategies: {len(strategies)}. Problems: {len(problems)}. "
-        f"Method: {options['method']}. Limit: {options['timeout']:g} s."
+        f"Method: {options['method']}{', in floats' * (options.get('arithmetic') == 'float')}. "
+        f"Limit: {options['timeout']:g} s."
     )
     if unproved := sum(row.detail == UNPROVED for row in rows):
         yield _note(f"In {unproved} of its runs, shortest is only the best that was found in time.")
@@ -89,7 +94,7 @@ def _body(results: Results, metrics: list[str]) -> Iterator[str]:
         yield _note(str(missing))
     for number, metric in enumerate(metrics):
         yield from (f'<section id="s{number}">', *_section(results, metric, plots), "</section>")
-    columns = list(dict.fromkeys([*COLUMNS, *metrics]))
+    columns = list(dict.fromkeys([*COLUMNS, *metrics, *LATER_COLUMNS]))
     yield "<details><summary>Every run</summary>"
     yield _table(columns, ([_cell(row.value(column)) for column in columns] for row in rows))
     settings = {key: results.manifest[key] for key in ("options", "environments")}

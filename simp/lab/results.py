@@ -12,7 +12,7 @@ from simp.formats.json.values import Document
 from simp.lab import summary
 from simp.lab.estimates import Growth, growth, shifted_mean
 from simp.lab.manifest import read_manifest
-from simp.lab.rows import COLUMNS, Row, read_rows
+from simp.lab.rows import COLUMNS, LATER_COLUMNS, Row, read_rows
 from simp.lab.summary import Standing
 from simp.traces.render import tex
 from simp.wording import counted
@@ -54,7 +54,7 @@ class Results:
 
     def records(self) -> list[dict[str, Any]]:
         """A dictionary for each run, with the `family` and the `size` of a generated problem."""
-        columns = dict.fromkeys([*COLUMNS, *summary.metrics_in(self.rows)])
+        columns = dict.fromkeys([*COLUMNS, *summary.metrics_in(self.rows), *LATER_COLUMNS])
         families = self.manifest.get("families", {})
         return [
             {column: row.value(column) for column in columns}
@@ -82,7 +82,13 @@ class Results:
         return dict(curves)
 
     def growth(self, metric: str | None = None) -> dict[str, dict[str, Growth | None]]:
-        """For each family and strategy, the fitted `exponent` or `base`."""
+        """For each family and strategy, the fitted `exponent` or `base`, with its `interval`.
+
+        A fit is None where the sizes cannot tell a power from an exponential.
+
+        Args:
+            metric: The column that is fitted; by default the experiment's metric.
+        """
         return {
             family: {strategy: growth(points) for strategy, points in curves.items()}
             for family, curves in self.by_size(metric).items()

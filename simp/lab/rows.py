@@ -39,6 +39,15 @@ class Row:
     #: The number of the permutation of ≺; 0 is the order as written.
     order: int = 0
     measures: Mapping[str, float] = field(factory=dict, hash=False)
+    #: The moves of a variable from one bound to the other, and those together with the pivots.
+    bound_moves: int | None = None
+    iterations: int | None = None
+    #: Of a run in floats: its pivots, its help against stalling, and its numerical trouble.
+    float_pivots: int | None = None
+    perturbations: int | None = None
+    recoveries: int | None = None
+    #: The release that has made the run, unless that is older than 0.2.0.
+    simp_version: str = ""
 
     @property
     def key(self) -> tuple[str, str, int]:
@@ -53,12 +62,17 @@ class Row:
         return self.status not in ("unknown", "error")
 
     def value(self, column: str) -> Any:
-        return getattr(self, column) if column in COLUMNS else self.measures.get(column)
+        if column in self.measures or column not in (*COLUMNS, *LATER_COLUMNS):
+            return self.measures.get(column)
+        return getattr(self, column)
 
 
-COLUMNS = [column.name for column in fields(Row)][:-1]
+_FIELDS = [column.name for column in fields(Row)]
+#: The own measures stand between these two, so no column of an earlier release changes its place.
+COLUMNS = _FIELDS[: _FIELDS.index("measures")]
+LATER_COLUMNS = _FIELDS[len(COLUMNS) + 1 :]
 _OF_VERSION_1 = COLUMNS[: COLUMNS.index("detail") + 1]
-_TEXT = ("problem", "strategy", "status", "reason", "objective", "detail")
+_TEXT = ("problem", "strategy", "status", "reason", "objective", "detail", "simp_version")
 _REAL = ("seconds", "fill_in")
 _USERS_TEXT = ("problem", "strategy", "detail")
 # A spreadsheet would take these for the start of a formula. The quote marks a cell as text.
@@ -72,22 +86,23 @@ def _line(cells: Iterable[object]) -> str:
 
 
 def _spell(row: Row, measures: Sequence[str]) -> str:
-    cells = {column: row.value(column) for column in (*COLUMNS, *measures)}
-    return _line(
-        f"'{cell}" if column in _USERS_TEXT and cell.startswith(_RISKY_STARTS) else cell
-        for column, cell in cells.items()
-    )
+    def cell(column: str) -> object:
+        value = getattr(row, column)
+        return f"'{value}" if column in _USERS_TEXT and value.startswith(_RISKY_STARTS) else value
+
+    return _line([*map(cell, COLUMNS), *map(row.measures.get, measures), *map(cell, LATER_COLUMNS)])
 
 
 def _parse(columns: list[str], cells: list[str]) -> Row:
     values: dict[str, Any] = {"measures": {}}
-    for column, cell in zip(columns, cells, strict=True):
-        if column in _TEXT:
+    later = len(LATER_COLUMNS) * (columns[-len(LATER_COLUMNS) :] == LATER_COLUMNS)
+    for place, (column, cell) in enumerate(zip(columns, cells, strict=True)):
+        if len(COLUMNS) <= place < len(columns) - later:
+            values["measures"] |= {column: float(cell)} if cell else {}
+        elif column in _TEXT:
             values[column] = cell.removeprefix("'") if column in _USERS_TEXT else cell
-        elif column in COLUMNS:
+        else:
             values[column] = (float if column in _REAL else int)(cell) if cell else None
-        elif cell:
-            values["measures"][column] = float(cell)
     return Row(**values)
 
 
@@ -114,7 +129,7 @@ def read_rows(path: Path) -> dict[Key, Row]:
 
 def write_rows(path: Path, rows: Iterable[Row], measures: Sequence[str] = ()) -> None:
     lines = (_spell(row, measures) for row in sorted(rows, key=lambda row: row.run))
-    write_text(path, _line([*COLUMNS, *measures]) + "".join(lines))
+    write_text(path, _line([*COLUMNS, *measures, *LATER_COLUMNS]) + "".join(lines))
 
 
 def append_row(path: Path, row: Row, measures: Sequence[str] = ()) -> None:

@@ -13,6 +13,8 @@ from simp.lab.estimates import CONFIDENCE, paired_ratio, shifted_mean
 from simp.lab.rows import Row
 
 METRICS = ("pivots", "degenerate_pivots", "longest_stall", "peak_bits", "steps", "seconds")
+#: Columns that can be the metric too.
+OTHER_METRICS = ("iterations", "bound_moves", "float_pivots", "max_bits", "fill_in")
 #: The name under which the search for the fewest pivots runs.
 SHORTEST = "shortest"
 #: Notes in the column `detail`.
@@ -55,7 +57,7 @@ class Standing:
 
 
 def label_of(metric: str) -> str:
-    return metric.replace("_", " ") if metric in METRICS else metric
+    return metric.replace("_", " ") if metric in (*METRICS, *OTHER_METRICS) else metric
 
 
 def headings(metric: str) -> list[str]:
@@ -106,7 +108,7 @@ def standings(
 
     The baseline is by default the shortest run, if there is one, and else the first strategy.
     """
-    if metric not in (known := [*metrics_in(rows), "max_bits", "fill_in"]):
+    if metric not in (known := [*metrics_in(rows), *OTHER_METRICS]):
         raise InputError(f"there is no metric {metric!r}; use {', '.join(known)}")
     grouped = by_strategy(rows, metric)
     if baseline not in (None, SHORTEST, *grouped):

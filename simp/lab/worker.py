@@ -14,9 +14,10 @@ from typing import Any
 
 from attrs import asdict, evolve
 
+from simp.engine.run import Step
 from simp.errors import CheckFailed, InputError, InputWarning, SimpError
 from simp.lab.jobs import GRACE_SECONDS, Job, problem_in
-from simp.lab.measures import Replayer, course, growth, own_measures
+from simp.lab.measures import Replayer, Stalls, course, growth, own_measures
 from simp.lab.rows import Row
 from simp.lab.summary import SHORTEST, UNASKED, UNPROVED
 from simp.own_code import Files
@@ -36,14 +37,15 @@ def rows_of(job: Job) -> Iterator[Row]:
     plan = settings.plan(job.strategy, files, job.seed, objects)
     problem = problem_in(job.content, job.file_name, settings)
     plan = evolve(plan, order=permutation(plan, problem, job.order))
-    timeout, replayer = max(deadline - time.monotonic(), 0), Replayer()
+    timeout, replayer, stalls = max(deadline - time.monotonic(), 0), Replayer(), Stalls()
     if job.strategy == SHORTEST:
         yield _shortest(job, plan, problem, timeout)
         return
     with warnings.catch_warnings(record=True) as heard:
         warnings.simplefilter("always", UnaskedWarning)
+        observer = stalls if plan.in_floats else replayer
         result = solve_by(
-            plan, problem, max_steps=settings.max_steps, timeout=timeout, on_step=replayer
+            plan, problem, max_steps=settings.max_steps, timeout=timeout, on_step=observer
         )
     stats, optimum = result.stats, result.certificate and result.certificate.objective
     notes = [never_fired(idle)] if (idle := plan.idle_rules(stats.rules)) else []
@@ -56,9 +58,14 @@ def rows_of(job: Job) -> Iterator[Row]:
         seconds=stats.seconds,
         objective="" if optimum is None else str(optimum),
         detail="; ".join(notes),
+        bound_moves=stats.bound_moves,
+        iterations=stats.pivots + stats.bound_moves,
+        float_pivots=stats.float_pivots,
+        perturbations=stats.perturbations,
+        recoveries=stats.recoveries,
     )
-    row = evolve(row, **growth(replayer.first_equations, result.state))
-    yield row
+    more = stalls.columns() if plan.in_floats else growth(replayer.first_equations, result.state)
+    yield (row := evolve(row, **more))
     if result.reason == "time-limit":  # Replaying would take as long again, and tell little.
         return
     if row.max_bits is not None:
@@ -67,7 +74,12 @@ def rows_of(job: Job) -> Iterator[Row]:
         column: objects.get(f"measure: {column}") or files.find(address)
         for column, address in job.measures.items()
     }
-    yield evolve(row, measures=own_measures(measures, replayer))
+
+    def steps() -> Iterator[Step]:
+        """Moves alone do not give the roundings of a run in floats, so that is made again."""
+        return plan.run(plan.instance(problem), stats.steps) if plan.in_floats else replayer.steps()
+
+    yield evolve(row, measures=own_measures(measures, steps))
 
 
 def permutation(plan: Plan, problem: Problem, number: int) -> tuple[str, ...]:
