@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from copy import copy
 from typing import Generic, NamedTuple, TypeVar
 
 from simp.engine.asking import ask, tell_hooks
@@ -80,6 +81,13 @@ class Run(Generic[StateT]):
         if self._trail is not None:
             for invariant in self._invariants:
                 invariant.require(self.state, self._trail)
+
+    def forked(self) -> Run[StateT]:
+        """A run that goes on from here by itself. A strategy's notes are copied one level deep."""
+        twin = copy(self)
+        twin.counts, twin._watch, twin._guard = self.counts.copy(), copy(self._watch), Guard(None)
+        twin.context, twin.history = self.context.forked()
+        return twin
 
     @contextmanager
     def limited(self, max_steps: int | None, timeout: float | None) -> Iterator[None]:

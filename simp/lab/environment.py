@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from attrs import evolve
 
 from simp.engine.guard import Stop
-from simp.engine.run import Run
 from simp.errors import InputError, MissingExtra, StrategyError
 from simp.methods import MethodLike
 from simp.methods.additions import listed
 from simp.plan import Plan
-from simp.rules.rule import Move
 from simp.solving import ProblemLike, as_problem
 from simp.state.variables import Variable
 from simp.strategy.candidate import Candidate
@@ -27,12 +25,21 @@ from simp.strategy.protocol import Strategy
 if TYPE_CHECKING or find_spec("gymnasium"):
     import numpy as np
     from gymnasium import Env, spaces
+
+    class _Actions(spaces.Discrete):  # type: ignore[type-arg, unused-ignore]
+        def sample(self, mask: Any = None, *others: Any, **named: Any) -> Any:
+            """Gymnasium wants a mask of int8, and the learning libraries one of truth values."""
+            return super().sample(
+                mask if mask is None else np.asarray(mask, np.int8), *others, **named
+            )
+
 else:
     Env = object
 
 Observation = dict[str, Any]
 ROLES = ("leaving", "entering", "improving", "blocking")
 _LIMIT = 50.0
+_REBUILT = ("_plan", "_instances", "_run", "_choice")
 _FEATURES: dict[str, Callable[[Candidate], float]] = {
     "rank": lambda c: c.variable / len(c.state.E.variables),
     "is_bounded": lambda c: c.is_bounded,
@@ -57,16 +64,21 @@ class _Choice(NamedTuple):
 
 
 class _Unanswered(BaseException):
-    """Leaves the policy, which is asked again once the choice is made."""
+    """Leaves the policy with a choice. The policy is asked again once that is made."""
 
 
-def _selectors(choose: Callable[[_Choice], int]) -> Choices:
+def _selectors(choose: Callable[[_Choice, Context], int]) -> Choices:
     def selector(role: str) -> Selector:
         def select(
             state: Any, context: Context, variables: Iterable[Variable], partner: Variable | None
         ) -> Variable:
-            candidates = [Candidate(state, context, x, partner) for x in sorted(variables)]
-            return candidates[choose(_Choice(role, candidates)) if candidates[1:] else 0].variable
+            if len(listed := sorted(variables)) == 1:
+                return listed[0]
+            if getattr(state, "is_exact", True):
+                candidates = [Candidate(state, context, x, partner) for x in listed]
+            else:
+                candidates = state.candidates(context, listed, partner)
+            return listed[choose(_Choice(role, candidates), context)]
 
         return select
 
@@ -74,9 +86,19 @@ def _selectors(choose: Callable[[_Choice], int]) -> Choices:
     return Choices(**selectors)
 
 
+def _answer(choice: _Choice, context: Context) -> int:
+    if not context.facts[_answer]:
+        raise _Unanswered(choice)
+    action: int = context.facts[_answer].pop(0)
+    return action
+
+
+_ANSWERING = _selectors(_answer)
+_AGENT = Strategy(lambda state, context: context.policy(state, context, _ANSWERING))
+
+
 def _observe(choice: _Choice | None, size: int) -> Observation:
     candidates = [] if choice is None else choice.candidates
-    size = max(size, len(candidates))
     features, mask = np.zeros((size, len(PivotEnv.FEATURES)), np.float32), np.zeros(size, np.int8)
     mask[: len(candidates)] = 1
     for row, candidate in zip(features, candidates, strict=False):
@@ -98,18 +120,22 @@ class PivotEnv(Env):  # type: ignore[type-arg, unused-ignore]
         method: MethodLike = "general",
         feasibility: bool = False,
         max_pivots: int = 10_000,
+        arithmetic: str = "exact",
+        render_mode: None = None,
     ) -> None:
         if Env is object:
             raise MissingExtra.of("PivotEnv", "learn")
-        self._plan, self._max_pivots = Plan.of(method=method, feasibility=feasibility), max_pivots
-        self._instances = [self._plan.instance(as_problem(given)) for given in listed(problems)]
-        self._choices = _selectors(self._answer)
+        if render_mode is not None:
+            raise InputError(f"PivotEnv draws nothing, so it has no render mode {render_mode!r}")
+        self._options = {"method": method, "feasibility": feasibility, "arithmetic": arithmetic}
+        self._problems, self._max_pivots = list(map(as_problem, listed(problems))), max_pivots
+        self._prepare()
         self._playable = [n for n in range(len(self._instances)) if self._begin(n)]
         if not self._playable:
             raise InputError("none of these problems leaves a choice to make")
         self._size = max(len(instance.variables) for instance in self._instances)
         self._choice: _Choice | None = None
-        self.action_space = spaces.Discrete(self._size)
+        self.action_space = _Actions(self._size)
         features = spaces.Box(-_LIMIT, _LIMIT, (self._size, len(self.FEATURES)), np.float32)
         mask = spaces.MultiBinary(self._size)
         self.observation_space = spaces.Dict({"features": features, "action_mask": mask})
@@ -133,8 +159,7 @@ class PivotEnv(Env):  # type: ignore[type-arg, unused-ignore]
         if self._choice is None:
             raise InputError("no episode is running; call reset")
         is_masked = not 0 <= action < len(self._choice.candidates)
-        self._answers.append(0 if is_masked else int(action))
-        self._advance()
+        self._act(0 if is_masked else int(action))
         reward, self._paid = float(self._paid - self._run.pivots), self._run.pivots
         is_over = self._run.stop is not None
         is_cut = not is_over and self._run.pivots >= self._max_pivots
@@ -145,41 +170,84 @@ class PivotEnv(Env):  # type: ignore[type-arg, unused-ignore]
         return np.arange(self._size) < len(self._choice.candidates if self._choice else ())
 
     def strategy(self, policy: Callable[[Observation], Any], name: str = "learnt") -> Strategy:
-        """The policy turns an observation into an action. Bland's rule ends too long a run."""
+        """A strategy that follows a policy. Bland's rule ends too long a run.
+
+        Where a larger problem has more candidates than an observation holds, the policy chooses
+        in each group of that many, and then among the winners.
+
+        Args:
+            policy: A function from an observation to an action.
+            name: The strategy's name in traces and tables.
+        """
         size = self._size
 
-        def choose(choice: _Choice) -> int:
-            if not 0 <= (action := int(policy(_observe(choice, size)))) < len(choice.candidates):
+        def best(role: str, group: list[Candidate]) -> Candidate:
+            action = int(policy(_observe(_Choice(role, group), size))) if group[1:] else 0
+            if not 0 <= action < len(group):
                 raise StrategyError(f"the policy chose the masked action {action}")
-            return action
+            return group[action]
+
+        def choose(choice: _Choice, context: Context) -> int:
+            role, left = choice
+            while left[1:]:
+                left = [best(role, left[n : n + size]) for n in range(0, len(left), size)]
+            return choice.candidates.index(left[0])
 
         own = evolve(choosing(_selectors(choose), name), pure=False)
         return evolve(fallback(own, after_pivots=self._max_pivots), name=name)
 
+    def _prepare(self) -> None:
+        self._plan = Plan.of(**self._options)  # type: ignore[arg-type]
+        self._plan = evolve(self._plan, strategy=_AGENT)
+        self._instances = list(map(self._plan.instance, self._problems))
+
     def _begin(self, number: int) -> bool:
-        self._number, self._answers = number, list[int]()
-        instance = self._instances[number]
-        self._run = Run(instance.calculus, instance.start, Strategy(self._move))
+        #: The actions of the episode, and those of them that belong to the coming move.
+        self._actions, self._answers = list[int](), list[int]()
+        self._number, self._run = number, self._plan.run(self._instances[number])
         self._advance()
         return self._choice is not None
 
+    def _act(self, action: int) -> None:
+        self._actions.append(action)
+        self._answers.append(action)
+        self._advance()
+
     def _advance(self) -> None:
-        self._choice = None
-        with suppress(_Unanswered):
+        self._choice, facts = None, self._run.context.facts
+        facts[_answer] = list(self._answers)
+        try:
             for _ in self._run:
-                self._answers = []
+                self._answers, facts[_answer] = [], []
+        except _Unanswered as unanswered:
+            self._choice = unanswered.args[0]
         if self._run.stop is Stop.INTERRUPTED:
             raise KeyboardInterrupt
 
-    def _move(self, state: Any, context: Context) -> Move | None:
-        self._unused = iter(self._answers)
-        return context.policy(state, context, self._choices)
+    def __deepcopy__(self, memo: dict[int, Any]) -> PivotEnv:
+        """States never change, so the copy shares them."""
+        twin = memo[id(self)] = object.__new__(type(self))
+        shared = (*_REBUILT, "_problems", "_options")
+        for name, value in vars(self).items():
+            vars(twin)[name] = value if name in shared else copy.deepcopy(value, memo)
+        twin._run = self._run.forked()
+        if self._choice is not None:
+            twin._advance()
+        return twin
 
-    def _answer(self, choice: _Choice) -> int:
-        if (action := next(self._unused, None)) is None:
-            self._choice = choice
-            raise _Unanswered
-        return action
+    def __getstate__(self) -> dict[str, Any]:
+        kept = {name: value for name, value in vars(self).items() if name not in _REBUILT}
+        return kept | {"is_running": self._choice is not None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """The episode is played again."""
+        is_running = state.pop("is_running")
+        vars(self).update(state)
+        self._prepare()
+        self._begin(self._number)
+        for action in state["_actions"]:
+            self._act(action)
+        self._choice = self._choice if is_running else None
 
     def _info(self) -> dict[str, Any]:
         run, choice = self._run, self._choice

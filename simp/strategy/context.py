@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
+from copy import copy
 from functools import cached_property
 from random import Random
 from typing import Any, Generic, NamedTuple, TypeAlias
 
-from attrs import define, field, frozen
+from attrs import define, evolve, field, frozen
 
 from simp.rules.rule import Move, Rule, moves_of
 from simp.state.bounds import Bound
@@ -133,6 +134,16 @@ class Context(Generic[StateT]):
             self._history = History()
         self._memory = {}
         return self._history
+
+    def forked(self) -> tuple[Context[StateT], History]:
+        twin, old = copy(self), self._history
+        left, entered = _Tally(old.times_left), _Tally(old.times_entered)
+        twin._history = evolve(old, times_left=left, times_entered=entered)
+        for name in ("asked", "hooks", "milestones", "_random"):
+            vars(twin)[name] = copy(vars(self)[name])
+        for name in ("facts", "_memory"):
+            vars(twin)[name] = {key: copy(value) for key, value in vars(self)[name].items()}
+        return twin, twin._history
 
     def reach(self, milestone: str) -> None:
         """A state that returns after this proves no cycle, since the moves may now differ."""
