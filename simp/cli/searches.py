@@ -111,6 +111,7 @@ def worst(output: str | None, as_json: bool, **settings: Any) -> None:
 )
 @click.option("--trials", type=click.IntRange(min=1), default=100, show_default=True, metavar="N")
 @options.method_with("general", "The calculus.")
+@options.arithmetic
 @options.feasibility
 @options.relax
 @options.timeout_with(3, "For each run.")

@@ -3,12 +3,13 @@
 import base64
 import json
 import os
+import signal
 import subprocess
 import sys
 import tempfile
 import threading
 from collections.abc import Mapping
-from contextlib import suppress
+from contextlib import closing, suppress
 from typing import Any
 
 from attrs import asdict, field, frozen
@@ -93,6 +94,8 @@ class Job:
     #: The address or the name of each own measure, by its column.
     measures: dict[str, str] = field(factory=dict)
     parcel: bytes = b""
+    #: Whether the run is replayed for the columns that need every state.
+    is_measured: bool = True
 
     def row(self, status: str, reason: str = "", **columns: Any) -> Row:
         columns |= {"order": self.order, "simp_version": __version__}
@@ -115,52 +118,88 @@ class Job:
         return cls(**(given | {"settings": Settings(**given["settings"])}))
 
 
-def run_job(job: Job) -> Row:
-    with tempfile.TemporaryFile() as report, tempfile.TemporaryFile() as complaints:
+class Worker:
+    """A process that runs one job after another. Once it has been killed, it starts anew."""
+
+    def __init__(self) -> None:
+        self._child: subprocess.Popen[bytes] | None = None
+        self._is_late = False
+
+    def run(self, job: Job) -> Row:
+        child = self._child = self._child or self._start()
+        assert child.stdin is not None
+        assert child.stdout is not None
+        row, self._is_late = None, False
+        timer = self._timer(job.settings.timeout + GRACE_SECONDS)
+        try:
+            with suppress(OSError):
+                child.stdin.write(job.to_line())
+                child.stdin.flush()
+            for line in child.stdout:  # The last row has the measures, and a blank line follows.
+                if row is not None and not line.strip():
+                    return row
+                with suppress(ValueError, TypeError):
+                    row = Row(**json.loads(line))
+                    timer.cancel()
+                    timer = self._timer(job.measuring_seconds + GRACE_SECONDS)
+            with suppress(subprocess.TimeoutExpired):
+                child.wait(GRACE_SECONDS)
+        finally:
+            timer.cancel()
+        self._complaints.seek(0)
+        last_words = self._complaints.read().decode(errors="replace").strip().rpartition("\n")[2]
+        self.close()
+        if self._is_late:
+            return row or job.row(
+                "unknown", "time-limit", seconds=job.settings.timeout, detail="killed"
+            )
+        detail = f"exit code {child.returncode} {last_words[-200:]}".strip()
+        return row or job.row("error", "crashed", detail=detail)
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        self._complaints = tempfile.TemporaryFile()  # noqa: SIM115 (`close` closes it)
         # -P keeps the working folder, with the user's files, from shadowing any module.
-        command = [sys.executable, "-P", "-m", "simp.lab.worker"]
+        command, pipe = [sys.executable, "-P", "-m", __package__ + ".worker"], subprocess.PIPE
         # A session of its own keeps Ctrl-C from reaching it, which would make up a row.
         child = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=report, stderr=complaints, start_new_session=True
+            command, stdin=pipe, stdout=pipe, stderr=self._complaints, start_new_session=True
         )
-        timed_out = _supervise(child, job, report.fileno())
-        report.seek(0)
-        for line in reversed(report.read().splitlines()):  # The last one has the measures.
-            with suppress(ValueError, TypeError):
-                return Row(**json.loads(line))
-        if timed_out:
-            return job.row("unknown", "time-limit", seconds=job.settings.timeout, detail="killed")
-        complaints.seek(0)
-        last_words = complaints.read().decode(errors="replace").strip().rpartition("\n")[2][-200:]
-        detail = f"exit code {child.returncode} {last_words}".strip()
-        return job.row("error", "crashed", detail=detail)
-
-
-def _supervise(child: subprocess.Popen[bytes], job: Job, report: int) -> bool:
-    """Hand over the job and wait. Tells whether the child outlasted its time."""
-    assert child.stdin is not None
-    with _running_lock:
-        _running.add(child)
-    try:
-        with suppress(OSError):
-            child.stdin.write(job.to_line())
-            child.stdin.flush()
-        with suppress(subprocess.TimeoutExpired):
-            child.wait(job.settings.timeout + GRACE_SECONDS)
-        child.wait(job.measuring_seconds if os.fstat(report).st_size else 0)
-        return False
-    except subprocess.TimeoutExpired:
-        return True
-    finally:
-        child.kill()
-        child.wait()
-        with suppress(OSError):
-            child.stdin.close()
         with _running_lock:
-            _running.discard(child)
+            _running.add(child)
+        return child
+
+    def _timer(self, seconds: float) -> threading.Timer:
+        def end(child: subprocess.Popen[bytes]) -> None:
+            self._is_late = child.poll() is None
+            _kill(child)
+
+        timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), end, [self._child])
+        timer.daemon = True
+        timer.start()
+        return timer
+
+    def close(self) -> None:
+        child, self._child = self._child, None
+        if child is not None:
+            _kill(child)
+            with suppress(OSError), self._complaints, child:
+                pass  # Leaving the block closes the files and waits for the child.
+            with _running_lock:
+                _running.discard(child)
+
+
+def _kill(child: subprocess.Popen[bytes]) -> None:
+    """With the processes that it has started, which may hold its pipe open."""
+    with suppress(OSError):
+        os.killpg(child.pid, signal.SIGKILL) if os.name == "posix" else child.kill()
+
+
+def run_job(job: Job) -> Row:
+    with closing(Worker()) as worker:
+        return worker.run(job)
 
 
 def kill_running_jobs() -> None:
     with _running_lock:
         for child in _running:
-            child.kill()
+            _kill(child)

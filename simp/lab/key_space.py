@@ -1,7 +1,7 @@
 """The strategies that `tune` searches: each key is a weighted sum of a few terms."""
 
 from collections.abc import Iterable, Mapping
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 #: By "role: term".
 Weights: TypeAlias = Mapping[str, float]
@@ -28,7 +28,7 @@ _TERMS = {
 }
 _STEEPEST_PRICING = {"improving: log(y.cost)": -1.0, "improving: log(y.squared_norm)": 0.5}
 #: Where a search starts: greedy, sparse, and looking ahead.
-STARTS: tuple[Weights, ...] = (
+_STARTS: tuple[Weights, ...] = (
     {
         "leaving: log(x.violation)": -1,
         "entering: log(y.coefficient)": -1,
@@ -41,14 +41,48 @@ STARTS: tuple[Weights, ...] = (
 )
 
 
-def names_for(roles: Iterable[str]) -> list[str]:
-    return [f"{role}: {term}" for role in roles for term in _TERMS[role]]
+class Space(NamedTuple):
+    terms: Mapping[str, tuple[str, ...]]
+    starts: tuple[Weights, ...]
+
+    def names(self, roles: Iterable[str]) -> list[str]:
+        return [f"{role}: {term}" for role in roles for term in self.terms[role]]
+
+
+EXACT = Space(_TERMS, _STARTS)
+_STEEPEST_ROW = {"leaving: log(x.violation)": -1.0, "leaving: log(x.squared_norm)": 0.5}
+_LARGE_ELEMENTS = {"entering: log(y.coefficient)": -1.0, "blocking: log(x.coefficient)": -1.0}
+#: Only what a state in floats computes for all candidates at once.
+IN_FLOATS = Space(
+    {
+        "leaving": (
+            "log(x.violation)",
+            "log(x.squared_norm)",
+            "x.is_fixed",
+            "log(1 + x.times_left)",
+        ),
+        "entering": ("log(y.coefficient)", "y.is_bounded", "log(1 + y.times_left)"),
+        "improving": (
+            "log(y.cost)",
+            "log(y.squared_norm)",
+            "y.is_bounded",
+            "log(1 + y.times_left)",
+        ),
+        "blocking": ("log(x.coefficient)", "x.is_fixed", "log(1 + x.times_left)"),
+    },
+    (
+        _STARTS[0],
+        _STEEPEST_PRICING | _STEEPEST_ROW,
+        _STEEPEST_PRICING | _STEEPEST_ROW | _LARGE_ELEMENTS,
+    ),
+)
 
 
 def source_of(weights: Weights, patience: int, heading: str = "") -> str:
     """A file that defines `tuned`."""
     keys = []
-    for role, terms in _TERMS.items():
+    for role in _TERMS:
+        terms = dict.fromkeys([*EXACT.terms[role], *IN_FLOATS.terms[role]])
         parts = [
             f"{'-' if weight < 0 else '+'} {f'{abs(weight):g} * ' * (abs(weight) != 1)}{term}"
             for term in terms

@@ -4,6 +4,7 @@ import json
 import os
 import platform
 import time
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
@@ -12,7 +13,7 @@ from typing import NamedTuple, NoReturn
 
 from attrs import asdict
 
-from simp.errors import CheckFailed, InputError, Place
+from simp.errors import CheckFailed, InputError, InputWarning, Place
 from simp.files import write_text
 from simp.formats.json.values import Document, loads, member
 from simp.lab.jobs import Settings
@@ -86,6 +87,10 @@ def update_manifest(
             if now.fingerprint is not None:
                 manifest["fingerprints"][f"{key}: {name}"] = now.fingerprint
     manifest["families"] |= families
+    if others := {own.get("simp") for own in manifest["environments"]} - {__version__}:
+        cause = f"this experiment has runs of simp {', '.join(sorted(map(str, others)))}"
+        message = f"{cause}, whose pivots and times may differ from those of {__version__}"
+        warnings.warn(f"{message}; see the column simp_version", InputWarning, stacklevel=3)
     if (environment := _environment()) not in manifest["environments"]:
         manifest["environments"].append(environment)
     write_text(path, json.dumps(manifest, indent=2, ensure_ascii=False) + "\n")
@@ -115,15 +120,17 @@ def _environment() -> Document:
 
 
 @contextmanager
-def sole_use_of(folder: Path) -> Iterator[None]:
-    """Keep two experiments from writing one table. The system drops the lock if we are killed."""
+def sole_use_of(
+    path: Path, refusal: str = "another experiment is running in this folder"
+) -> Iterator[None]:
+    """Keep two processes from writing one result. The system drops the lock if we are killed."""
     if os.name != "posix":
         yield
         return
-    handle = os.open(folder, os.O_RDONLY)
+    handle = os.open(path, os.O_RDONLY)
     try:
         if not _lock(handle):
-            raise InputError("another experiment is running in this folder", Place(str(folder)))
+            raise InputError(refusal, Place(str(path)))
         yield
     finally:
         os.close(handle)

@@ -4,11 +4,12 @@ import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from itertools import islice
+from queue import SimpleQueue
 
 from simp.errors import InputError, MissingExtra
-from simp.lab.jobs import Job, kill_running_jobs, run_job
+from simp.lab.jobs import Job, Worker, kill_running_jobs, run_job
 from simp.lab.rows import Row
 
 #: Runs jobs, and yields their rows as they finish.
@@ -20,11 +21,25 @@ def available_cores() -> int:
 
 
 @contextmanager
-def on_this_machine(parallel: int | None) -> Iterator[Scheduler]:
-    count = parallel or available_cores()
-    with ThreadPoolExecutor(count) as threads:
+def on_this_machine(parallel: int | None, reusing: bool = False) -> Iterator[Scheduler]:
+    """Jobs that run no code of the user's can save the start of a process by `reusing` one."""
+    count, idle = parallel or available_cores(), SimpleQueue[Worker]()
+
+    def run(job: Job) -> Row:
+        worker = idle.get()
         try:
-            yield lambda jobs: _as_finished(threads, jobs, lambda: count)
+            return worker.run(job)
+        finally:
+            idle.put(worker)
+
+    with ExitStack() as stack:
+        for _ in range(count):
+            idle.put(stack.enter_context(closing(Worker())))
+        threads = stack.enter_context(ThreadPoolExecutor(count))
+        try:
+            yield lambda jobs: _as_finished(
+                threads, run if reusing else run_job, jobs, lambda: count
+            )
         finally:
             kill_running_jobs()
 
@@ -48,7 +63,9 @@ def on_dask(address: str) -> Iterator[Scheduler]:
             return 2 * max(threads, 1)
 
         try:
-            yield from _as_finished(client.get_executor(pure=False), jobs, window, (KilledWorker,))
+            yield from _as_finished(
+                client.get_executor(pure=False), run_job, jobs, window, (KilledWorker,)
+            )
         except Exception as error:
             cause = f"{type(error).__name__}: {error}".splitlines()[0]
             raise InputError(
@@ -65,6 +82,7 @@ def on_dask(address: str) -> Iterator[Scheduler]:
 
 def _as_finished(
     executor: Executor,
+    run: Callable[[Job], Row],
     jobs: Iterable[Job],
     window: Callable[[], int],
     lost_worker: tuple[type[Exception], ...] = (),
@@ -73,7 +91,7 @@ def _as_finished(
     waiting, running = iter(jobs), dict[Future[Row], Job]()
     while True:
         for job in islice(waiting, max(window() - len(running), 0)):
-            running[executor.submit(run_job, job)] = job
+            running[executor.submit(run, job)] = job
         if not running:
             return
         for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:

@@ -1,12 +1,8 @@
 """Searching for a strategy on some problems, and judging it on others."""
 
-import gc
 import hashlib
 import json
 import math
-import multiprocessing
-import signal
-import sys
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -14,20 +10,19 @@ from random import Random
 from statistics import fmean
 from typing import Any
 
-from attrs import frozen
+from attrs import evolve, frozen
 
-from simp.errors import InputError, MissingExtra, NoEffectWarning, Place
-from simp.files import FilePath, require_writable, write_text
+from simp.errors import InputError, NoEffectWarning
+from simp.files import FilePath, require_distinct, require_writable, write_text
 from simp.formats.json.values import Document
-from simp.lab.inputs import Problems, gather
-from simp.lab.jobs import Settings
-from simp.lab.key_space import LARGEST, STARTS, STEP, Weights, names_for, source_of
+from simp.lab.inputs import Input, Problems, gather
+from simp.lab.jobs import Job, Settings
+from simp.lab.journal import study_in
+from simp.lab.key_space import EXACT, IN_FLOATS, LARGEST, STEP, Weights, source_of
 from simp.lab.rows import Row
-from simp.lab.schedulers import available_cores
+from simp.lab.schedulers import on_this_machine
 from simp.lab.summary import Standing, standings
 from simp.own_code import Files
-from simp.problems.problem import Problem
-from simp.solving import solve_by
 from simp.wording import counted
 
 RIVALS = ("steepest-edge", "reasonable")
@@ -36,9 +31,8 @@ _PRICE_OF_A_TERM = 0.002
 #: An unsolved problem counts as this many times the most pivots that a start needed.
 _PENALTY = 3
 _SHIFT = 10
-
-#: In a worker: the problems by name, and the options.
-_work: tuple[dict[str, Problem], Settings]
+_FILE = "<found>.py"
+_ROLES = {"primal": ("improving", "blocking"), "dual": ("leaving", "entering")}
 
 
 @frozen(repr=False, kw_only=True)
@@ -62,6 +56,7 @@ def tune(
     unseen: Problems | float = 0.3,
     trials: int = 100,
     method: str = "general",
+    arithmetic: str = "exact",
     feasibility: bool = False,
     relax: bool = False,
     timeout: float = 3,
@@ -78,40 +73,48 @@ def tune(
         raise InputError("the number of trials and the time limit must be positive")
     require_writable(output)
     settings = Settings(
-        method=method, feasibility=feasibility, relax=relax, timeout=timeout, max_steps=None
+        method=method,
+        arithmetic=arithmetic,
+        feasibility=feasibility,
+        relax=relax,
+        timeout=min(timeout, 1e8),
+        max_steps=None,
     )
-    inputs, held = gather(problems), {}
-    if isinstance(unseen, int | float):
-        if not 0 < unseen < 1 or len(inputs) < 2:
-            raise InputError("holding back needs two problems, and a share between 0 and 1")
-        count = min(math.ceil(unseen * len(inputs)), len(inputs) - 1)
-        held = {name: inputs.pop(name) for name in Random(seed).sample(sorted(inputs), count)}
-    else:
-        held = gather(unseen)
-    digests = {name: given.digest() for name, given in inputs.items()}
-    if shared := [
-        n for n, given in held.items() if n in inputs or given.digest() in digests.values()
-    ]:
-        raise InputError(f"{shared[0]} is among the training problems, so it is not unseen")
-    loaded = {name: given.read(settings) for name, given in (inputs | held).items()}
+    settings.plan(RIVALS[0], files := Files()).assembled()
+    training, held = _split(problems, unseen, seed)
+    inputs, journal = training | held, Path(f"{Path(output).with_suffix('')}.trials.jsonl")
+    for source in (*(given.source for given in inputs.values()), *files.sources):
+        require_distinct(source if isinstance(source, str | Path) else None, output, journal)
+    objectives = [given.read(settings).objective for given in inputs.values()]
     # In a dictionary, phase one is pricing too.
-    roles = ["leaving", "entering"] if method in ("simp", "general") else []
-    if not roles or (not feasibility and any(problem.objective for problem in loaded.values())):
-        roles += ["improving", "blocking"]
-    identity = json.dumps([digests, repr(settings), seed], sort_keys=True)
-    journal = Path(f"{Path(output).with_suffix('')}.trials.jsonl")
-    study = _study(journal, hashlib.sha256(identity.encode()).hexdigest())
-    starter = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    with starter.Pool(jobs or available_cores(), _begin_work, (loaded, settings)) as pool:
+    roles: tuple[str, ...] = _ROLES["dual"] if method in ("simp", "general") else ()
+    roles += _ROLES["primal"] if not roles or (any(objectives) and not feasibility) else ()
+    space = IN_FLOATS if arithmetic == "float" else EXACT
+    identities = _identities(training, evolve(settings, timeout=timeout), seed)
+    with study_in(journal, identities) as study, on_this_machine(jobs, reusing=True) as schedule:
 
         def runs(strategy: str, source: str, names: Sequence[str]) -> list[Row]:
-            return pool.starmap(_run, [(name, strategy, source) for name in names], chunksize=1)
+            shared = Job(
+                problem="",
+                file_name=None,
+                content=b"",
+                strategy=f"{_FILE}:tuned" if strategy == "tuned" else strategy,
+                sources={**files.sources, _FILE: source.encode()},
+                seed=0,
+                settings=settings,
+                is_measured=False,
+            )
+            listed = ((name, inputs[name].file_name, inputs[name].content()) for name in names)
+            own = (evolve(shared, problem=a, file_name=b, content=c) for a, b, c in listed)
+            rows = {row.problem: evolve(row, strategy=strategy) for row in schedule(own)}
+            return [_noted(rows[name]) for name in names]
 
-        search = _Search(study, names_for(roles), list(inputs), seed, runs)
+        search = _Search(study, space.names(_ROLES.get(method, roles)), space.starts, seed, runs)
+        search.settle_order(list(training))
         while len(search.done) < trials:
             on_progress(len(search.done), trials)
             search.try_one()
-        effort = f"{counted(len(search.done), 'trial')} on {counted(len(inputs), 'problem')}"
+        effort = f"{counted(len(search.done), 'trial')} on {counted(len(training), 'problem')}"
         heading = f"Found by `simp tune` in {effort}."
         source = source_of(search.best().params, search.patience(), heading)
         write_text(output, source)
@@ -119,28 +122,43 @@ def tune(
     return Tuning(
         source=source,
         trials=len(search.done),
-        training=tuple(inputs),
+        training=tuple(training),
         unseen=tuple(held),
         standings=standings(rows, timeout, baseline=RIVALS[0]),
     )
 
 
-def _study(journal: Path, identity: str) -> Any:
-    try:
-        import optuna
-        from optuna.storages.journal import JournalFileBackend, JournalStorage
-    except ImportError:
-        raise MissingExtra.of("tune", "learn") from None
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
-    try:
-        storage = JournalStorage(JournalFileBackend(str(journal)))
-        others = set(optuna.get_all_study_names(storage)) - {identity}
-    except (OSError, ValueError, KeyError, TypeError) as error:
-        raise InputError(f"this holds no trials: {error}", Place(str(journal))) from None
-    if others:
-        cause = "these trials had other problems or options; use another output"
-        raise InputError(cause, Place(str(journal)))
-    return optuna.create_study(storage=storage, study_name=identity, load_if_exists=True)
+def _split(
+    problems: Problems, unseen: Problems | float, seed: int
+) -> tuple[dict[str, Input], dict[str, Input]]:
+    inputs = gather(problems)
+    if isinstance(unseen, int | float):
+        if not 0 < unseen < 1 or len(inputs) < 2:
+            raise InputError("holding back needs two problems, and a share between 0 and 1")
+        count = min(math.ceil(unseen * len(inputs)), len(inputs) - 1)
+        held = {name: inputs.pop(name) for name in Random(seed).sample(sorted(inputs), count)}
+    else:
+        held = gather(unseen)
+    digests = {given.digest() for given in inputs.values()}
+    if shared := [name for name, own in held.items() if name in inputs or own.digest() in digests]:
+        raise InputError(f"{shared[0]} is among the training problems, so it is not unseen")
+    return inputs, held
+
+
+def _identities(training: dict[str, Input], settings: Settings, seed: int) -> list[str]:
+    """By which stored trials are recognised. A time limit of 3 is one of 3.0."""
+    digests, seconds = {name: own.digest() for name, own in training.items()}, settings.timeout
+    limits = [seconds, float(seconds), *([int(seconds)] if seconds % 1 == 0 else [])]
+    floats = ["float"] * (settings.arithmetic == "float")
+    facts = ([digests, repr(evolve(settings, timeout=t)), seed, *floats] for t in limits)
+    return [hashlib.sha256(json.dumps(own, sort_keys=True).encode()).hexdigest() for own in facts]
+
+
+def _noted(row: Row) -> Row:
+    if row.status == "error":
+        message = f"a run on {row.problem} failed, and counts as unsolved: {row.detail}"
+        warnings.warn(message, NoEffectWarning, stacklevel=2)
+    return row
 
 
 class _Search:
@@ -150,13 +168,36 @@ class _Search:
         self,
         study: Any,
         names: list[str],
-        problems: list[str],
+        starts: Sequence[Weights],
         seed: int,
         runs: Callable[[str, str, Sequence[str]], list[Row]],
     ) -> None:
-        self._study, self._names, self._problems = study, names, problems
+        self._study, self._names, self._starts = study, names, starts
         self._seed, self._runs = seed, runs
         self.done = [trial for trial in study.trials if trial.value is not None]
+
+    def settle_order(self, problems: list[str]) -> None:
+        """A trial keeps its pivots by position, so the order of the problems must never change."""
+        if "problems" not in self._study.user_attrs:
+            order = [*problems[::3], *(p for i, p in enumerate(problems) if i % 3)]
+            self._study.set_user_attr("problems", self._as_in_stored_trials(order))
+        self._problems: list[str] = self._study.user_attrs["problems"]
+
+    def _as_in_stored_trials(self, problems: list[str]) -> list[str]:
+        """Release 0.1.0 has not kept the order, so each problem is recognised by its pivots."""
+        if not (starts := self.done[: len(self._starts)]):
+            return problems
+        again = zip(*(self._pivots(trial.params, problems) for trial in starts), strict=True)
+        left, found = dict(zip(problems, again, strict=True)), list[str | None]()
+        for stored in zip(*(trial.user_attrs["pivots"] for trial in starts), strict=True):
+            found.append(name := next((p for p, own in left.items() if own == stored), None))
+            left.pop(name or "", None)
+        others = iter(left)
+        return [name or next(others) for name in found]
+
+    def _pivots(self, weights: Weights, problems: list[str]) -> list[int | None]:
+        rows = self._runs("tuned", source_of(weights, 10**9), problems)
+        return [row.pivots if row.solved else None for row in rows]
 
     def try_one(self) -> None:
         from optuna.samplers import PartialFixedSampler, TPESampler
@@ -164,8 +205,8 @@ class _Search:
         number = len(self.done)
         random = Random(f"{self._seed} {number}")
         fixed: Document = {}
-        if number < len(STARTS):
-            fixed = {name: float(STARTS[number].get(name, 0)) for name in self._names}
+        if number < len(self._starts):
+            fixed = {name: float(self._starts[number].get(name, 0)) for name in self._names}
         else:
             free = random.sample(self._names, random.randint(1, 3))
             fixed = {name: w for name, w in self.best().params.items() if name not in free}
@@ -184,12 +225,10 @@ class _Search:
 
     def _measure(self, weights: Weights) -> list[int | None]:
         """A trial that is far behind after a third of the problems is given up."""
-        source, pivots = source_of(weights, 10**9), list[int | None]()
-        for part in (self._problems[::3], [p for i, p in enumerate(self._problems) if i % 3]):
-            pivots += [
-                row.pivots if row.solved else None for row in self._runs("tuned", source, part)
-            ]
-            if len(self.done) >= len(STARTS):
+        third, pivots = math.ceil(len(self._problems) / 3), list[int | None]()
+        for part in (self._problems[:third], self._problems[third:]):
+            pivots += self._pivots(weights, part)
+            if len(self.done) >= len(self._starts):
                 best = self.best().user_attrs["pivots"][: len(pivots)]
                 if self._loss({}, pivots) > self._loss({}, best) + 0.04:
                     break
@@ -198,7 +237,7 @@ class _Search:
     def _loss(self, weights: Weights, pivots: list[int | None]) -> float:
         known: list[Any] = [
             pivots,
-            *(trial.user_attrs["pivots"] for trial in self.done[: len(STARTS)]),
+            *(trial.user_attrs["pivots"] for trial in self.done[: len(self._starts)]),
         ]
         costs = []
         for position, count in enumerate(pivots):
@@ -217,29 +256,3 @@ class _Search:
     def patience(self) -> int:
         most = max(filter(None, self.best().user_attrs["pivots"]), default=1)
         return int(10 ** max(math.ceil(math.log10(10 * most)), 3))
-
-
-def _begin_work(problems: dict[str, Problem], settings: Settings) -> None:
-    global _work
-    _work = problems, settings
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    warnings.simplefilter("ignore", NoEffectWarning)
-    gc.set_threshold(1_000_000, 10, 10)
-
-
-def _run(problem: str, strategy: str, source: str) -> Row:
-    problems, settings = _work
-    address = "tuned.py:tuned" if strategy == "tuned" else strategy
-    plan = settings.plan(address, Files({"tuned.py": source.encode()}))
-    result = solve_by(plan, problems[problem], timeout=settings.timeout)
-    stats = result.stats
-    return Row(
-        problem,
-        strategy,
-        0,
-        result.status,
-        result.reason or "",
-        stats.steps,
-        stats.pivots,
-        stats.seconds,
-    )

@@ -1,16 +1,15 @@
-"""The process behind `run_job`: a job on standard input, rows on standard output."""
+"""The process behind `Worker`: jobs on standard input, rows on standard output."""
 
 import faulthandler
 import gc
 import json
 import os
-import sys
 import threading
 import time
 import warnings
 from collections.abc import Iterator
 from random import Random
-from typing import Any
+from typing import Any, TextIO
 
 from attrs import asdict, evolve
 
@@ -25,6 +24,9 @@ from simp.plan import Plan, UnaskedWarning, never_fired
 from simp.problems.problem import Problem
 from simp.solving import solve_by
 
+#: A worker that gets several jobs gets them with the same settings, so it reads a problem once.
+_problems: dict[tuple[str | None, bytes], Problem] = {}
+
 
 def rows_of(job: Job) -> Iterator[Row]:
     """The run's row, and then the same with its measures."""
@@ -35,7 +37,9 @@ def rows_of(job: Job) -> Iterator[Row]:
 
         objects = unpack(job.parcel)
     plan = settings.plan(job.strategy, files, job.seed, objects)
-    problem = problem_in(job.content, job.file_name, settings)
+    if (source := (job.file_name, job.content)) not in _problems:
+        _problems[source] = problem_in(job.content, job.file_name, settings)
+    problem = _problems[source]
     plan = evolve(plan, order=permutation(plan, problem, job.order))
     timeout, replayer, stalls = max(deadline - time.monotonic(), 0), Replayer(), Stalls()
     if job.strategy == SHORTEST:
@@ -66,7 +70,8 @@ def rows_of(job: Job) -> Iterator[Row]:
     )
     more = stalls.columns() if plan.in_floats else growth(replayer.first_equations, result.state)
     yield (row := evolve(row, **more))
-    if result.reason == "time-limit":  # Replaying would take as long again, and tell little.
+    # After the time limit, a replay would take as long again, and tell little.
+    if result.reason == "time-limit" or not job.is_measured:
         return
     if row.max_bits is not None:
         yield (row := evolve(row, **course(replayer.steps(), row.max_bits)))
@@ -109,33 +114,41 @@ def _shortest(job: Job, plan: Plan, problem: Problem, timeout: float) -> Row:
     )
 
 
-def _die_with_parent(pipe: int) -> None:
-    os.read(pipe, 1)  # The parent writes nothing more, so this returns when the pipe closes.
+def _die_with_parent(parent: int) -> None:
+    """It polls, since on Windows a thread that waits on a pipe can hang the import of NumPy."""
+    while os.getppid() == parent:
+        time.sleep(0.2)
     os._exit(1)
 
 
-def main() -> None:
-    job = Job.from_line(sys.stdin.buffer.readline())
-    gc.set_threshold(1_000_000, 10, 10)  # as in the command, so that times compare
-    report = os.fdopen(os.dup(1), "w")
-    os.dup2(2, 1)  # A strategy may print.
-    threading.Thread(target=_die_with_parent, args=(os.dup(0),), daemon=True).start()
-    # This timer needs no interpreter lock, so it also ends an orphan that hangs in C.
-    faulthandler.dump_traceback_later(job.settings.timeout + 2 * GRACE_SECONDS, exit=True)
-    warnings.simplefilter("ignore", InputWarning)
-
+def _serve(job: Job, report: TextIO) -> None:
     def send(row: Row) -> None:
         print(json.dumps(asdict(row)), file=report, flush=True)
 
+    # This timer needs no interpreter lock, so it also ends an orphan that hangs in C.
+    faulthandler.dump_traceback_later(job.settings.timeout + 2 * GRACE_SECONDS, exit=True)
     try:
         for row in rows_of(job):
             send(row)
-            faulthandler.dump_traceback_later(job.measuring_seconds + GRACE_SECONDS, exit=True)
+            faulthandler.dump_traceback_later(job.measuring_seconds + 2 * GRACE_SECONDS, exit=True)
     except SimpError as error:
         reason = "bad-input" if isinstance(error, InputError) else "raised"
         reason = "unsound" if isinstance(error, CheckFailed) else reason
         send(job.row("error", reason, detail=" ".join(str(error).split())[:500]))
-    os._exit(0)  # without waiting for threads that the strategy started
+    faulthandler.cancel_dump_traceback_later()
+    print(file=report, flush=True)
+
+
+def main() -> None:
+    gc.set_threshold(1_000_000, 10, 10)  # as in the command, so that times compare
+    jobs, report = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "w")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)  # A strategy may print.
+    threading.Thread(target=_die_with_parent, args=(os.getppid(),), daemon=True).start()
+    warnings.simplefilter("ignore", InputWarning)
+    for line in jobs:
+        _serve(Job.from_line(line), report)
+    os._exit(0)  # without waiting for threads that a strategy started
 
 
 if __name__ == "__main__":

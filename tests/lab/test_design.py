@@ -126,7 +126,9 @@ def test_degeneracy_and_the_peak_are_those_of_the_states(method, no_plots):
 def test_a_released_folder_resumes(no_plots):
     shutil.copytree(ROOT / "traces/experiment", "old")
     stored = Comparison.load("old").rows
-    rows = compare([EXAMPLES / "wedge.simp"], ["z3", "cvc5"], out="old").rows
+    with pytest.warns(simp.InputWarning, match="has runs of simp 0.1.0"):
+        rows = compare([EXAMPLES / "wedge.simp"], ["z3", "cvc5"], out="old").rows
+    assert {row.simp_version for row in rows} == {"", simp.__version__}
     assert (set(stored) < set(rows), len(rows)) == (True, 5)
 
 
