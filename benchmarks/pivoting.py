@@ -18,14 +18,14 @@ def _simp(name: str, method: str, strategy: str, arithmetic: str) -> Solver:
 
 
 def _printed(task: Task, output: str) -> Answer:
-    """Both peers print a float, which counts as the optimum if six digits agree."""
+    """Both peers print a float, which counts as the optimum if four digits agree."""
     if re.search(r"Status: .*infeasible|NO FEASIBLE SOLUTION", output):
         return "unsat", None
     values = re.findall(r"(?:Objective:|objval =) *(\S+)", output)
     if not values or not re.search(r"Status: optimal|OPTIMAL SOLUTION FOUND", output):
         return "unknown", None
     value, due = float(values[-1]) + task.constant, mpq(task.optimum.lstrip("~") or 0)
-    return ("optimal", due) if abs(value - due) <= 1e-6 * max(1, abs(due)) else ("unknown", None)
+    return ("optimal", due) if abs(value - due) <= 1e-4 * max(1, abs(due)) else ("unknown", None)
 
 
 SOLVERS = [

@@ -13,6 +13,7 @@ from simp.methods.dictionary.state import Dictionary, Phase
 from simp.problems.numbers import ONE
 from simp.problems.problem import Problem
 from simp.rules.rule import Condition, Move, Rule
+from simp.state.deferred import Deferred
 from simp.state.variables import Variable
 from simp.strategy.context import Choices, Context
 
@@ -71,7 +72,7 @@ EnterAuxiliary: Rule[Dictionary] = Rule(
     search=lambda state: (
         [(_x0(state), x) for x in _most_negative(state)] if state.s is Phase.START else []
     ),
-    effect=lambda state, y, x: evolve(state.pivot(x, y), s=Phase.ONE),
+    effect=lambda state, y, x: evolve(state, E=Deferred(state.E, x, y), s=Phase.ONE),
     explain=lambda state, y, x: f"{x} = {state.value(x)} is the most negative",
     pivots=True,
 )

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, TypeAlias, cast
 from gmpy2 import mpq, mpz
 
 from simp.problems.constraints import show_sum
-from simp.problems.numbers import ONE, Memo, over_one_denominator
+from simp.problems.numbers import ONE, ZERO, Memo, over_one_denominator
 from simp.state.bounds import show_set
 from simp.state.linear_systems import IntegerSystem
 from simp.state.linear_systems.lifting import Integers
@@ -61,6 +61,10 @@ class Equations(ABC):
     @abstractmethod
     def extended(self, fresh: Mapping[Variable, Row | None]) -> Equations:
         """With more variables, each independent or defined by a sum of earlier ones."""
+
+    def coefficient(self, x: Variable, y: Variable) -> mpq:
+        """That of y in the equation of x, or 0."""
+        return self.row(x).get(y, ZERO)
 
     def occurrences(self, y: Variable) -> Collection[Variable]:
         """The dependent variables whose equation mentions y."""

@@ -104,3 +104,20 @@ def signed_sum(rows: Iterable[tuple[Quotients, int]]) -> Quotients:
         for v, n in row.numerators.items():
             total[v] = total[v] + factor * n if v in total else factor * n
     return Quotients({v: n for v, n in total.items() if n}, denominator)
+
+
+def weighted_sum(
+    rows: Iterable[tuple[Mapping[Variable, mpq], mpq]], wanted: Iterable[Variable]
+) -> dict[Variable, mpq]:
+    """The wanted entries of a sum of multiples of rows."""
+    listed, total = list(rows), dict.fromkeys(wanted, mpq(0))
+    long = [(row, a / row.denominator) for row, a in listed if type(row) is Quotients]
+    denominator, whole = lcm(*[a.denominator for _, a in long]), dict.fromkeys(total, mpz(0))
+    for own, a in long:
+        factor, numerators = a.numerator * divexact(denominator, a.denominator), own.numerators
+        for v in numerators.keys() & whole.keys():
+            whole[v] += factor * numerators[v]
+    for row, a in listed:
+        for v in row.keys() & total.keys() if type(row) is not Quotients else ():
+            total[v] += a * row[v]
+    return {v: own + mpq(whole[v], denominator) for v, own in total.items()}

@@ -114,7 +114,7 @@ class Tableau(Equations):
     def rows_changed_since(self, earlier: Equations) -> Iterable[int]:
         if not isinstance(earlier, Tableau):
             return self.variables
-        return self._rows.differences(earlier._rows)
+        return self._rows.replaced(earlier._rows)
 
     def pivot(self, x: Variable, y: Variable) -> Tableau:
         return self.replacing(x, y, self._rows[x], keeps_row=True)
@@ -123,7 +123,7 @@ class Tableau(Equations):
         """Solve x ≈ row for y, and put that in y's place everywhere. x need have no row here."""
         rows, columns = self._rows, self._columns
         whole = Quotients.of(row).solved_for(y, x) if _is_long(row, y) else None
-        solved: Row = _solved_for(y, x, row) if whole is None else whole
+        solved: Row = solved_for(y, x, row) if whole is None else whole
         others = columns[y] - {x}
 
         cancelled: defaultdict[Variable, list[Variable]] = defaultdict(list)
@@ -211,7 +211,7 @@ def _is_long(row: Row, y: Variable) -> bool:
     return row[y].denominator.bit_length() > _LONG_BITS
 
 
-def _solved_for(y: Variable, x: Variable, row: Row) -> _Entries:
+def solved_for(y: Variable, x: Variable, row: Row) -> _Entries:
     """From x ≈ a·y + t, the right side of y ≈ (1/a)·x + (1/−a)·t."""
     factor = -1 / row[y]
     solved = {v: a * factor for v, a in row.items()}

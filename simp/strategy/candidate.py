@@ -6,7 +6,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from simp.errors import StrategyError
-from simp.problems.numbers import ONE, ZERO
+from simp.problems.numbers import ZERO
 from simp.state.bounds import Bound
 from simp.state.equations import Row
 from simp.state.quintuple import State
@@ -133,8 +133,8 @@ class Candidate:
     @property
     def squared_norm(self) -> mpq:
         """1 plus the sum of squares of its row or column: the weight of steepest edge."""
-        entries, goal = self.row or self.column, self.state.goal
-        return sum([a * a for x, a in entries.items() if x != goal], ONE)
+        ignored = {self.state.goal, *getattr(self.state, "bookkeeping", ())}
+        return self._context.norms.of(self.state.E, self.variable, ignored)
 
     @property
     def cost(self) -> mpq:

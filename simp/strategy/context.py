@@ -13,6 +13,7 @@ from attrs import define, evolve, field, frozen
 from simp.rules.rule import Move, Rule, moves_of
 from simp.state.bounds import Bound
 from simp.state.invariant import StateT
+from simp.state.norms import Norms
 from simp.state.variables import Variable
 from simp.strategy.outlook import Outlook
 from simp.strategy.repertoire import Repertoire
@@ -138,6 +139,7 @@ class Context(Generic[StateT]):
     def forked(self) -> tuple[Context[StateT], History]:
         twin, old = copy(self), self._history
         left, entered = _Tally(old.times_left), _Tally(old.times_entered)
+        vars(twin).pop("norms", None)  # It would follow the two runs in turn.
         twin._history = evolve(old, times_left=left, times_entered=entered)
         for name in ("asked", "hooks", "milestones", "_random"):
             vars(twin)[name] = copy(vars(self)[name])
@@ -157,6 +159,10 @@ class Context(Generic[StateT]):
     @cached_property
     def outlook(self) -> Outlook:
         return Outlook()
+
+    @cached_property
+    def norms(self) -> Norms:
+        return Norms()
 
     def moves(self, state: StateT) -> Iterator[Move[StateT]]:
         """Every move that applies, lazily, rule by rule."""

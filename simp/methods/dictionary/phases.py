@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 from attrs import evolve
 
 from simp.methods.dictionary.state import PIVOTING_PHASES, Dictionary, Phase
-from simp.problems.numbers import ZERO
 from simp.rules.rule import Condition, Move, Rule
 from simp.state.variables import Variable
 from simp.strategy.context import Choices, Context
@@ -37,7 +36,7 @@ def ratios_of(state: Dictionary, y: Variable, leaving: Variable | None = None) -
     most = f"{restricting[0]} restricts {y} to {room}" if restricting else f"nothing restricts {y}"
     if leaving is None:
         return most
-    a = state.E.row(leaving).get(y, ZERO)
+    a = state.E.coefficient(leaving, y)
     if a >= 0 or not state.is_bounded(leaving):
         return f"{most}, and {leaving} does not restrict it"
     return f"{most}, and {leaving} only to {state.value(leaving) / -a}"

@@ -67,7 +67,7 @@ class Dictionary:
     witness: Assignment | None = field(default=None, eq=False)
 
     def value(self, x: Variable) -> mpq:
-        return ONE if x == self.roles.one else self.E.row(x).get(self.roles.one, ZERO)
+        return ONE if x == self.roles.one else self.E.coefficient(x, self.roles.one)
 
     @cached_property
     def beta(self) -> Assignment:
