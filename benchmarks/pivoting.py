@@ -19,8 +19,6 @@ def _simp(name: str, method: str, strategy: str, arithmetic: str) -> Solver:
 
 def _printed(task: Task, output: str) -> Answer:
     """Both peers print a float, which counts as the optimum if four digits agree."""
-    if re.search(r"Status: .*infeasible|NO FEASIBLE SOLUTION", output):
-        return "unsat", None
     values = re.findall(r"(?:Objective:|objval =) *(\S+)", output)
     if not values or not re.search(r"Status: optimal|OPTIMAL SOLUTION FOUND", output):
         return "unknown", None
@@ -35,10 +33,7 @@ SOLVERS = [
         for method in ("primal", "dual")
         for strategy in ("devex", "steepest-edge")
     ),
-    *(
-        _simp(f"exact-{method}", method, "devex", "exact")
-        for method in ("general", "primal", "dual")
-    ),
+    *(_simp(f"exact-{method}", method, "devex", "exact") for method in ("primal", "dual")),
     Solver(
         "cylp", True, lambda t: [sys.executable, str(HERE / "cylp_file.py"), str(t.mps)], _printed
     ),
@@ -47,6 +42,10 @@ SOLVERS = [
 
 if __name__ == "__main__":
     given = race.options(__doc__, limit=30)
-    for folder in ("netlib", "infeasible"):
-        if outcomes := race.race(given, (folder,), SOLVERS):
+    # On some infeasible LPs, CyLP takes all the memory that there is.
+    in_floats = [
+        solver for solver in SOLVERS if "exact" not in solver.name and solver.name != "cylp"
+    ]
+    for folder, solvers in (("netlib", SOLVERS), ("infeasible", in_floats)):
+        if outcomes := race.race(given, (folder,), solvers):
             race.report(outcomes, given.limit, [("own-dantzig", "cylp")])

@@ -102,7 +102,7 @@ def _status_after(rule: Rule) -> Status | None:
 def _handover(state: FloatState, context: Context, verdict: Move | None) -> Move:
     """Floats decide nothing, so Rebase takes the place of the step that would end the run."""
     context.reach(EXACT_AGAIN)
-    context.facts[_handover] = verdict
+    context.facts[_handover] = verdict, bool(state.violated)
     dependent = state.E.original.nearest_basis(frozenset(state.E.dependents()))
     resting: list[list[object]] = [[], [], []]
     for x, place in zip(state.variables, resting_places(state.values, state.limits), strict=True):
@@ -112,9 +112,9 @@ def _handover(state: FloatState, context: Context, verdict: Move | None) -> Move
 
 
 def _finishing(state: State, context: Context) -> Move | None:
-    verdict = context.facts[_handover]
-    if verdict is not None and verdict.rule is FailSum and state.s is not TOP:
-        return finishing(state, context, context.policy, None, context.milestones[EXACT_AGAIN])
+    """The first phase of `primal` goes on as it was. Any other basis is mended by dual pivots."""
+    verdict, was_violated = context.facts[_handover]
+    is_summing = was_violated and FailSum in context.rules and state.s is not TOP
     suspect = verdict.arguments[0] if verdict is not None and verdict.arguments else None
-    suspect = getattr(suspect, "variable", suspect)
-    return finishing(state, context, None, suspect, context.milestones[EXACT_AGAIN])
+    policy, since = context.policy if is_summing else None, context.milestones[EXACT_AGAIN]
+    return finishing(state, context, policy, getattr(suspect, "variable", suspect), since)

@@ -86,7 +86,7 @@ def _stays(step: Step) -> bool:
 def _new_coefficients(E: Equations, earlier: Equations | None) -> Iterable[mpq]:
     if earlier is None or len(E.variables) != len(earlier.variables):
         return E.stored_coefficients()
-    if isinstance(E, Factored):  # It stores the first equations and no others.
+    if type(E) is Factored:  # It stores the first equations and no others.
         return ()
     return (a for x in E.rows_changed_since(earlier) for a in E.row(E.variables[x]).values())
 

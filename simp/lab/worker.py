@@ -68,6 +68,7 @@ def rows_of(job: Job) -> Iterator[Row]:
         perturbations=stats.perturbations,
         recoveries=stats.recoveries,
     )
+    yield row  # The last equations may still have to be computed.
     more = stalls.columns() if plan.in_floats else growth(replayer.first_equations, result.state)
     yield (row := evolve(row, **more))
     # After the time limit, a replay would take as long again, and tell little.

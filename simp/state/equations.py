@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
-from functools import lru_cache, reduce
+from collections.abc import Collection, Container, Iterable, Iterator, Mapping
+from functools import cached_property, lru_cache, reduce
 from operator import xor
 from typing import TYPE_CHECKING, TypeAlias, cast
 
@@ -196,6 +196,24 @@ class Original:
 
     def __reduce__(self) -> tuple[object, ...]:
         return getattr, (self.E, "original")
+
+    @cached_property
+    def _columns(self) -> dict[int, Integers]:
+        columns: defaultdict[int, Integers] = defaultdict(dict)
+        for slack, row in self.rows.items():
+            for x, a in row.items():
+                columns[x][slack] = a
+        return dict(columns)
+
+    def products(
+        self, point: Integers, totals: Integers, among: Container[int] | None = None
+    ) -> Integers:
+        """It adds the product of each row with this point, or of those among some slacks."""
+        for x, value in point.items():
+            for slack, a in self._columns.get(x, {}).items():
+                if among is None or slack in among:
+                    totals[slack] = totals[slack] + a * value if slack in totals else a * value
+        return totals
 
     def _kernel(self, dependents: frozenset[Variable]) -> IntegerSystem:
         kernel = {

@@ -7,7 +7,7 @@ slack is independent, restricted to the original variables that are dependent.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import repeat
 from types import MappingProxyType
 from typing import cast
@@ -34,6 +34,8 @@ class Factored(Equations):
     variables: tuple[Variable, ...] = field(init=False)
     fingerprint: int = field(init=False)
     _lines: dict[Variable, Row] = field(init=False, factory=dict)
+    #: The lines that follow from those of the basis before, for less than a solve.
+    _heirs: dict[Variable, Callable[[], Row]] = field(init=False, factory=dict)
 
     @variables.default
     def _variables(self) -> tuple[Variable, ...]:
@@ -50,10 +52,20 @@ class Factored(Equations):
     def is_dependent(self, x: Variable) -> bool:
         return x in self.basis
 
-    def pivot(self, x: Variable, y: Variable) -> Factored:
-        if y not in self.row(x):
+    def coefficient(self, x: Variable, y: Variable) -> mpq:
+        is_at_hand = y in self._lines and y not in self.basis
+        return self.column(y).get(x, ZERO) if is_at_hand else self.row(x).get(y, ZERO)
+
+    def pivot(self, x: Variable, y: Variable) -> Equations:
+        if not self.coefficient(x, y):
             raise KeyError(y)
-        return Factored(self.original, self.basis ^ {x, y})
+        new, lines = type(self)(self.original, self.basis ^ {x, y}), self._lines
+        if y in lines:
+            new._heirs[x] = partial(_turned, lines[y], x, y)
+        if x in lines:
+            others = (lines.keys() & self.basis) - {x}
+            new._heirs.update({z: partial(_rewritten, lines[z], lines[x], x, y) for z in others})
+        return new
 
     def extended(self, fresh: Mapping[Variable, Row | None]) -> Factored:
         defined = (x for x, terms in fresh.items() if terms is not None)
@@ -70,7 +82,10 @@ class Factored(Equations):
         )
 
     def _remembered(self, x: Variable, compute: Callable[[Variable], Row]) -> Row:
-        line = self._lines.pop(x) if x in self._lines else compute(x)
+        if x in self._lines:
+            line = self._lines.pop(x)
+        else:
+            line = self._heirs.pop(x)() if x in self._heirs else compute(x)
         self._lines[x] = line
         if len(self._lines) > _REMEMBERED_LINES:
             del self._lines[next(iter(self._lines))]
@@ -104,22 +119,19 @@ class Factored(Equations):
 
     def _dependent_values(self, independent: Row) -> dict[Variable, mpq]:
         """The non-zero values of the dependent variables. Unnamed independent ones are 0."""
-        rows, scales, basis = self.original.rows, self.original.scales, self.basis
+        scales, basis = self.original.scales, self.basis
         given, unit = over_one_denominator(cast(Mapping[int, mpq], independent))
-        right = {
-            slack: given.get(slack, 0) * scales[slack] - _dot(row, given)
-            for slack, row in rows.items()
-            if slack not in basis
-        }
+        sums = self.original.products(given, {})
+        right = {slack: -total for slack, total in sums.items() if slack not in basis}
+        for slack in given.keys() & scales.keys():
+            right[slack] = right.get(slack, mpz(0)) + given[slack] * scales[slack]
         solved, denominator = self._system.solve(right)
-        point = {j: value * denominator for j, value in given.items()}
-        point |= {j: value for j, value in solved.items() if value}
+        solved = {j: value for j, value in solved.items() if value}
+        sums = {slack: total * denominator for slack, total in sums.items() if slack in basis}
         denominator *= unit
-        values = {
-            self.variables[j]: mpq(value, denominator) for j, value in solved.items() if value
-        }
-        for slack in rows.keys() & basis:
-            if total := _dot(rows[slack], point):
+        values = {self.variables[j]: mpq(value, denominator) for j, value in solved.items()}
+        for slack, total in self.original.products(solved, sums, basis).items():
+            if total:
                 values[self.variables[slack]] = mpq(total, denominator * scales[slack])
         return values
 
@@ -148,5 +160,14 @@ class Factored(Equations):
         return Factored, (self.original, self.basis)  # without what it has computed
 
 
-def _dot(row: Integers, point: Integers) -> mpz:
-    return sum([row[j] * point[j] for j in row.keys() & point.keys()], mpz(0))
+def _turned(column: Row, x: Variable, y: Variable) -> Row:
+    """The column of x after a pivot, from that of y before it."""
+    rate = 1 / column[x]
+    turned = {z: a * rate for z, a in column.items() if z != x}
+    return MappingProxyType(turned | {y: rate})
+
+
+def _rewritten(row: Row, pivot_row: Row, x: Variable, y: Variable) -> Row:
+    if y not in row:
+        return row
+    return Quotients.of(row).substituted(y, Quotients.of(pivot_row).solved_for(y, x))[0]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import compress, repeat
 from operator import is_not, itemgetter
@@ -38,6 +38,8 @@ class Tableau(Equations):
     fingerprint: int
     _rows: Vector[Row]
     _index: Vector[frozenset[Variable]] | None
+    #: It may answer a pivot with another representation of the result.
+    way_out: Callable[[Tableau, Variable, Variable], Equations | None] | None = None
 
     @classmethod
     def of(cls, variables: Sequence[Variable], rows: Mapping[Variable, Row]) -> Tableau:
@@ -116,7 +118,9 @@ class Tableau(Equations):
             return self.variables
         return self._rows.replaced(earlier._rows)
 
-    def pivot(self, x: Variable, y: Variable) -> Tableau:
+    def pivot(self, x: Variable, y: Variable) -> Equations:
+        if self.way_out is not None and (other := self.way_out(self, x, y)) is not None:
+            return other
         return self.replacing(x, y, self._rows[x], keeps_row=True)
 
     def replacing(self, x: Variable, y: Variable, row: Row, keeps_row: bool) -> Tableau:
@@ -166,6 +170,7 @@ class Tableau(Equations):
             fingerprint_of((x, y), self.fingerprint),
             rows.update(new_rows),
             columns.update(new_columns),
+            self.way_out,
         )
 
     def extended(self, fresh: Mapping[Variable, Row | None]) -> Tableau:

@@ -1,19 +1,23 @@
 """The primal and the dual simplex with bounded variables, as papers on pivot rules measure them."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 from typing import Any
 
 from attrs import evolve
 
+from simp.engine.calculus import Setup
 from simp.methods.simp import GENERAL, set_up
 from simp.problems.constraints import LOWER, UPPER
+from simp.problems.problem import Problem
 from simp.rules.dual import DUAL_RULES, BlockEscape, FlipBound
 from simp.rules.extensions.sum_of_infeasibilities import SUM_RULES, FailSum, SumMove, SumPivot
 from simp.rules.printed import FAIL_DEP_VAR, FIX_DEP_VAR, ON_ONE_ROW, AckBounds, AckIndepBound
 from simp.rules.rule import Move
 from simp.state import ratios
 from simp.state.quintuple import DV, IV, TOP, State
+from simp.state.revised import revisable
+from simp.state.tableau import Tableau
 from simp.state.variables import Variable
 from simp.strategy.context import Choices, Context, Selector
 from simp.strategy.reasonable import simp_policy
@@ -94,18 +98,24 @@ def _dual_moves(state: State, context: Context, choices: Choices) -> Iterator[An
     yield AckBounds()
 
 
+def _set_up(problem: Problem, order: Sequence[str], **start: Sequence[str]) -> Setup[State]:
+    setup = set_up(problem, order, True, **start)
+    assert isinstance(setup.start.E, Tableau)
+    return evolve(setup, start=evolve(setup.start, E=revisable(setup.start.E)))
+
+
 # Each has a `prepare` of its own, by which a variant is known to come from it.
 PRIMAL = evolve(
     GENERAL,
     name="primal",
-    prepare=partial(set_up, as_written=True),
+    prepare=partial(_set_up),
     rules=(*(rule for rule in GENERAL.rules if rule not in ON_ONE_ROW), *SUM_RULES),
     policy=primal_policy,
 )
 DUAL = evolve(
     GENERAL,
     name="dual",
-    prepare=partial(set_up, as_written=True),
+    prepare=partial(_set_up),
     objective_rules=(*DUAL_RULES, *GENERAL.objective_rules),
     policy=dual_policy,
 )
