@@ -54,7 +54,9 @@ def named_basis(separation: Separation, state: State) -> "NamedBasis":
         origin = separation.origins[bound]
         rests = columns if origin.in_bounds_section else rows
         rests[origin.constraint.name or ""] = "upper" if origin.side is UPPER else "lower"
-    return NamedBasis(columns, rows)
+    two_sided = (own for own in problem.constraints if own.lower and own.upper)
+    ranged = frozenset(own.name or "" for own in two_sided if not own.is_equation)
+    return NamedBasis(columns, rows, ranged)
 
 
 def _nearest_bound(state: State, y: Variable) -> Bound | None:

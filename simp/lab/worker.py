@@ -141,7 +141,9 @@ def _serve(job: Job, report: TextIO) -> None:
 
 
 def main() -> None:
-    gc.set_threshold(1_000_000, 10, 10)  # as in the command, so that times compare
+    # As in the command, so that times compare.
+    gc.set_threshold(1_000_000, 10, 10)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     jobs, report = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "w")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # A strategy may print.

@@ -1,4 +1,4 @@
-"""The four methods against each other, against Z3, and against their checkers."""
+"""The methods against each other, against Z3, and against their checkers."""
 
 import pytest
 from hypothesis import given
@@ -10,7 +10,7 @@ from simp.testing import problems
 from tests.oracle import z3_confirms
 from tests.places import CORPUS, corpus_answers, corpus_file, needs_corpus
 
-METHODS = ("simp", "general", "two-phase", "vertex")
+METHODS = ("simp", "general", "primal", "dual", "two-phase", "vertex")
 PRICING = (
     "reasonable",
     "dantzig-fallback",
@@ -57,7 +57,7 @@ def test_the_generator_reaches_every_answer():
 def test_any_move_keeps_the_invariants_and_the_answer(problem, method):
     seen = explore(problem, method=method, max_states=60)
     assert set(seen.answers) <= {simp.solve(problem).status}
-    assert seen.stuck is None or method in ("simp", "general")
+    assert seen.stuck is None or method not in ("two-phase", "vertex")
 
 
 @given(problems(objective=True, strict=False))

@@ -36,7 +36,7 @@ OPTIMISING = [
     "max x; x >= 1; x <= 2; x - y >= 1; x + y <= 0",
     "max y; y <= 1; x > 0; x - y >= 0; x + y <= 3; x, y >= 0",
 ]
-PROBLEMS = dict.fromkeys(("general", "two-phase", "vertex"), OPTIMISING) | {
+PROBLEMS = dict.fromkeys(("general", "dual", "two-phase", "vertex"), OPTIMISING) | {
     "gauss": ["y = 1; 2x + y = 3", "x + y = 1; x + y = 2", "0x + y = 1; x + y = 2"]
 }
 
@@ -95,7 +95,7 @@ def test_the_checker_accepts_a_move_if_and_only_if_its_rule_does(method):
     } == set()
 
 
-@pytest.mark.parametrize("method", ["simp", "general", "two-phase", "vertex", "gauss"])
+@pytest.mark.parametrize("method", ["simp", "general", "primal", "two-phase", "vertex", "gauss"])
 def test_a_trace_without_any_one_of_its_steps_is_rejected(method, tmp_path):
     file, problem = tmp_path / "t", "x + y = 2; 2x - y = 1" if method == "gauss" else OPTIMISING[3]
     simp.solve(problem, method=method, trace=file)

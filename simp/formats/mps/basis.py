@@ -30,6 +30,7 @@ class NamedBasis:
         variables: For each variable, "basic", or where it rests: at its "lower" or "upper" bound,
             or at "zero". A variable that is left out rests at its lower bound.
         constraints: The same for the left side of each constraint. One that is left out is basic.
+        ranged: The constraints with two different limits. A file says "upper" of those alone.
 
     >>> import simp
     >>> simp.solve("maximize x + 2y; top: x + y <= 4; x >= 0; y >= 0").basis.constraints
@@ -38,6 +39,7 @@ class NamedBasis:
 
     variables: Mapping[str, Rest]
     constraints: Mapping[str, Rest]
+    ranged: frozenset[str] = frozenset()
 
     def save(self, path: FilePath) -> None:
         """Write the basis in the MPS basis format.
@@ -50,12 +52,13 @@ class NamedBasis:
     def _lines(self) -> Iterator[str]:
         columns, rows = _spelled(self.variables), _spelled(self.constraints)
         basic = [columns[x] for x, rest in self.variables.items() if rest == "basic"]
-        tight = [(rows[name], rest) for name, rest in self.constraints.items() if rest != "basic"]
+        tight = [name for name, rest in self.constraints.items() if rest != "basic"]
         if len(basic) != len(tight):
             raise InputError("a basis has as many basic variables as constraints that are not")
-        yield "NAME          basis"
-        for column, (row, rest) in zip(basic, tight, strict=True):
-            yield f" {'XU' if rest == 'upper' else 'XL'} {column:<8}  {row}"
+        yield "NAME"
+        for column, name in zip(basic, tight, strict=True):
+            is_upper = self.constraints[name] == "upper" and name in self.ranged
+            yield f" {'XU' if is_upper else 'XL'} {column:<8}  {rows[name]}"
         # Clp misreads a line with a single name, and the other solvers skip a second one.
         at_upper = (columns[x] for x, rest in self.variables.items() if rest == "upper")
         yield from (f" UL {column:<8}  _dummy_" for column in at_upper)
@@ -124,6 +127,8 @@ def _read_highs(lines: list[str], source: str, columns: _Names, rows: _Names) ->
     own, unnamed = None, iter(columns.listed)
     for number, line in enumerate(lines, 1):
         fields, place = line.split(), Place(source, number)
+        if fields == ["None"]:
+            raise InputError("HiGHS had no basis when it wrote this file", place)
         if fields[:1] == ["#"]:
             own = columns if "Columns" in fields else rows
             unnamed = iter(own.listed)

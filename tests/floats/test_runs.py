@@ -1,0 +1,206 @@
+"""Runs in floats: their pivots, their answers, and who sees them."""
+
+import csv
+import json
+import subprocess
+import sys
+from random import Random
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import simp
+from simp.floats import equations, tolerances
+from simp.lab import PivotEnv, compare, generate, tune
+from simp.strategy import prefer
+from simp.testing import problems
+from tests.oracle import z3_confirms
+from tests.places import EXAMPLES, corpus_answers, corpus_file, needs_corpus
+
+METHODS = ("general", "primal", "dual")
+PRICING = ("reasonable", "dantzig", "devex", "steepest-edge")
+pytestmark = pytest.mark.filterwarnings("ignore::simp.NoEffectWarning")
+
+
+def without_ties(seed, size=6):
+    """Its numbers are random enough for no two keys or ratios to be equal."""
+    random = Random(seed)
+
+    def number(low=-9):
+        return f"{random.uniform(low, 9):.4f}"
+
+    def row():
+        return " + ".join(f"{number()} x{j}" for j in range(size)).replace("+ -", "- ")
+
+    rows = [f"{row()} {random.choice(['<=', '>='])} {number()}" for _ in range(size)]
+    bounds = [f"0 <= x{j}{random.choice(['', f' <= {number(1)}'])}" for j in range(size)]
+    return simp.parse("; ".join([f"max {row()}", *rows, *bounds]))
+
+
+def exchanges(problem, **options):
+    return [step.move.exchanges for step in simp.run(problem, **options) if step.move.pivots]
+
+
+@pytest.mark.parametrize("strategy", PRICING)
+@pytest.mark.parametrize("method", METHODS)
+def test_without_ties_floats_take_the_exact_pivots(method, strategy):
+    for seed in range(12):
+        options = {"method": method, "strategy": strategy, "max_steps": 200}
+        due = exchanges(without_ties(seed), **options)
+        assert exchanges(without_ties(seed), arithmetic="float", **options) == due, seed
+
+
+@given(problems(objective=True) | problems(), st.sampled_from(METHODS), st.sampled_from(PRICING))
+def test_the_answer_is_exact_and_its_trace_valid(tmp_path_factory, problem, method, strategy):
+    trace = tmp_path_factory.getbasetemp() / "floats.jsonl"
+    options = {"method": method, "strategy": strategy, "trace": trace, "check_invariants": True}
+    result = simp.solve(problem, arithmetic="float", **options)
+    assert z3_confirms(problem, result.status, result.objective)
+    report = simp.check(trace)
+    assert (report.status, report.float_pivots) == (result.status, result.stats.float_pivots)
+    assert simp.render(trace).count(f"\n{result.status}\n") == 1
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("text", "status"),
+    [
+        ("x + y >= 1; x + y <= 0.99999999999999999999", "unsat"),
+        ("max x; x - 1e-30 y <= 1; x + y >= 0", "unbounded"),
+        ("max y; 1e-14 y + x <= 1; x + 2y >= 0; x >= 0", "optimal"),
+        ("max x + 1e-20 y; x + y <= 2; x - y <= 0; x <= 1e-25", "optimal"),
+        ("x + y > 1; x + y < 1.00000000000000000001", "sat"),
+        ("max x; x + 1e200 y <= 1; x - y <= 1e400; y >= 0", "optimal"),
+    ],
+)
+def test_what_floats_cannot_see_is_still_answered_right(text, status, method):
+    result = simp.solve(text, method=method, arithmetic="float")
+    assert (result.status, result.objective) == (status, simp.solve(text).objective)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_numerical_trouble_is_counted_and_harms_no_answer(method, monkeypatch):
+    pivot = equations.FloatEquations.pivot
+
+    def failing(E, x, y):
+        after = pivot(E, x, y)
+        after.is_doubtful = True
+        return after
+
+    monkeypatch.setattr(equations.FloatEquations, "pivot", failing)
+    result = simp.solve(without_ties(3), method=method, arithmetic="float")
+    assert result.status == simp.solve(without_ties(3)).status
+    assert result.stats.recoveries == result.stats.float_pivots > 0
+    assert "numerical trouble" in result.stats.summary
+
+
+def test_help_against_stalling_is_counted_and_can_be_switched_off(monkeypatch, tmp_path):
+    monkeypatch.setattr(tolerances, "SHARE_OF_TIES", 0)
+    options = {"method": "primal", "strategy": "dantzig", "arithmetic": "float"}
+    cycling = EXAMPLES / "beale.simp"
+    helped = simp.solve(cycling, **options)
+    assert (helped.status, helped.stats.perturbations) == ("optimal", 1)
+    left = simp.solve(cycling, perturb=False, trace=tmp_path / "t", **options)
+    assert (left.reason, left.stats.perturbations) == ("cycle", 0)
+    assert "in floats" in str(left)
+    assert simp.check(tmp_path / "t").verdict == "unproved"
+
+
+def test_a_key_on_arrays_chooses_as_it_does_one_by_one():
+    def one_by_one(y):
+        return float(-abs(y.cost) / y.squared_norm + y.is_bounded)
+
+    calls = []
+
+    def counting(y):
+        calls.append(type(y.cost))
+        return one_by_one(y)
+
+    keys = (lambda y: -abs(y.cost) / y.squared_norm + y.is_bounded, one_by_one, counting)
+    options = {"method": "primal", "arithmetic": "float"}
+    runs = [exchanges(without_ties(1, 12), strategy=prefer(improving=k), **options) for k in keys]
+    assert runs[0] == runs[1] == runs[2] != []
+    assert set(calls) == {float}
+
+
+def test_keys_and_hooks_see_the_problems_own_scale():
+    seen = []
+
+    def key(y):
+        seen.append((y.variable.name, y.cost, y.squared_norm))
+        return 0
+
+    strategy = prefer(improving=key, after_pivot=lambda pivot: seen.append(pivot.after.is_exact))
+    text = "max 4000x + 0.5y; 1000x + 0.001y <= 2; x, y >= 0"
+    simp.solve(text, method="primal", strategy=strategy, arithmetic="float")
+    assert seen[:3] == [("x", 4000, 1_000_001), ("y", 0.5, pytest.approx(1.000001)), False]
+
+
+def test_a_state_in_floats_never_changes():
+    steps = simp.run(without_ties(2, 10), method="primal", arithmetic="float")
+    kept = [(s.after, s.after.values.copy()) for s in steps if not s.after.is_exact]
+    for state, values in kept:
+        assert np.array_equal(state.values, values)
+        for x in state.E.dependents():
+            total = sum(a * state.beta[y] for y, a in state.E.row(x).items())
+            assert total == pytest.approx(state.beta[x], abs=1e-7)
+
+
+def test_a_variant_in_text_runs_in_floats():
+    shy = "rule Unbounded\n  (E; ∅; β; S; ⊤) ⇒ (E; ∅; β; S; UNB)\n  if 0 > 1"
+    options = {"method": "primal", "arithmetic": "float", "rules": simp.rules.parse(shy)}
+    assert simp.solve("max x; x - y <= 1; y >= 0", **options).reason == "stuck"
+
+
+def test_what_cannot_run_in_floats_is_refused():
+    for options in ({"method": "two-phase"}, {"method": "primal", "strategy": "guided"}):
+        with pytest.raises(simp.InputError, match="floats"):
+            simp.solve("x >= 1", arithmetic="float", **options)
+    with pytest.raises(simp.InputError, match="floats"):
+        simp.solve("x >= 1 or x <= 0", method="general", arithmetic="float")
+
+
+def test_an_experiment_sees_the_pivots_in_floats(tmp_path):
+    def pivots_seen(steps):
+        return sum(step.move.pivots for step in steps if not step.after.is_exact)
+
+    options = {"method": "dual", "arithmetic": "float", "measures": [pivots_seen]}
+    compare([without_ties(3)], ["devex"], out=tmp_path, **options)
+    [row] = csv.DictReader((tmp_path / "results.csv").read_text().splitlines())
+    assert int(row["float_pivots"]) == int(row["pivots"]) == float(row["pivots_seen"]) > 0
+    assert (
+        json.loads((tmp_path / "experiment.json").read_text())["options"]["arithmetic"] == "float"
+    )
+
+
+def test_tuning_and_learning_work_in_floats(tmp_path):
+    given = [without_ties(seed) for seed in range(4)]
+    options = {"method": "primal", "arithmetic": "float"}
+    assert "improving" in tune(given, output=tmp_path / "s.py", trials=4, jobs=1, **options).source
+    env = PivotEnv([generate("dense", 5)], arithmetic="float")
+    env.reset()
+    while not (outcome := env.step(0))[2]:
+        assert env.observation_space.contains(outcome[0])
+    assert outcome[4]["status"] == "sat"
+
+
+def test_exact_runs_load_no_numpy_and_floats_no_highs():
+    script = f"""
+import simp, sys
+for method in {METHODS}:
+    simp.solve("max x; x + y <= 1; y >= 0", method=method, strategy="devex").basis
+assert not {{"numpy", "scipy"}} & set(sys.modules)
+simp.solve("max x; x + y <= 1; y >= 0", method="primal", arithmetic="float")
+assert "highspy" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@needs_corpus
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("name", ["boeing2", "bandm", "e226", "stair", "tuff"])
+def test_netlib_optima_are_exact(name, method):
+    result = simp.solve(corpus_file(name), method=method, strategy="devex", arithmetic="float")
+    assert (result.status, str(result.objective)) == corpus_answers()[corpus_file(name)]
