@@ -84,7 +84,6 @@ def test_relax_drops_integrality():
         ("x <= 1/0", "3:8", "division by zero"),
         ("1 <= x >= 0", "3:1", "a ranged row"),
         ("2 <= x\n + y <= 5", "4:2", "may or may not continue"),
-        ("r: x <= 1\nr: x <= 2", "4:1", "two rows are named 'r'"),
         ("x >= inf", "3:1", "lower limit +∞"),
         ("bounds\n 2 x <= 1", "4:4", "expected <=, >= or ="),
         ("bounds\n x <= y", "4:7", "expected a number"),

@@ -1,38 +1,16 @@
-"""The CPLEX LP format."""
+"""The CPLEX LP format: by whose rules a file is read, and what is said if that is unclear."""
 
 import re
 from contextlib import suppress
-from typing import NoReturn
-
-from attrs import evolve
-from gmpy2 import mpq
 
 from simp.errors import InputError, Place
 from simp.formats.decoding import place_at, warn
-from simp.formats.infinite import Extended, extended, finite_limit
-from simp.formats.lp.spaced import spaced_tokens, writer_of
-from simp.formats.lp.tokens import Token, tokens
-from simp.formats.text.reader import SENSES
-from simp.problems.constraints import LOWER, UPPER, Constraint, Objective, Side, variable_bound
-from simp.problems.numbers import ONE, ZERO, excerpt, parse_decimal
+from simp.formats.lp.parser import LpParser
+from simp.formats.lp.spaced import GLUED, MARK, spaced_tokens, writer_of
+from simp.formats.lp.tokens import NUMBER, tokens
+from simp.problems.numbers import excerpt
 from simp.problems.problem import Problem
-from simp.problems.terms import Linear, compare
 
-_SECTIONS = {
-    **dict.fromkeys(SENSES, "objective"),
-    **dict.fromkeys(("st", "st.", "s.t.", "s.t", "subject to", "such that"), "rows"),
-    **dict.fromkeys(("bound", "bounds"), "bounds"),
-    **dict.fromkeys(("gen", "general", "generals", "int", "integer", "integers"), "integer"),
-    **dict.fromkeys(("bin", "binary", "binaries"), "binary"),
-    **dict.fromkeys(("semi", "semis", "sos", "pwl", "pwlobj"), "unsupported"),
-    **dict.fromkeys(("lazy constraints", "user cuts", "general constraints"), "unsupported"),
-    "end": "end",
-}
-INFINITIES = ("inf", "infinity")
-RESERVED = frozenset({word for name in _SECTIONS for word in name.split()} | {*INFINITIES, "free"})
-_RELATIONS = ("<=", ">=", "=")
-#: The sides that `x ∘ value` limits.
-_SIDES = {"<=": (UPPER,), ">=": (LOWER,), "=": (LOWER, UPPER)}
 _LP_SOLVE = re.compile(r"^[^\\\n;]*(;)[ \t]*(?://.*|/\*.*)?$", re.MULTILINE)
 _ROWS_HEADING = re.compile(
     r"(?:^|\s)(?:subject\s+to|such\s+that|st\.?|s\.t\.?|bounds?)(?=[\s:]|$)", re.IGNORECASE
@@ -52,267 +30,41 @@ def parse_lp(text: str, source: str, relax: bool) -> Problem:
     writer = writer_of(text)
     if writer is not None and (spaced := spaced_tokens(text, source, writer)) is not None:
         with suppress(InputError):  # The format's own rules then say what is wrong.
-            problem = _LpParser(text, source, relax, spaced).problem()
-            odd = next((t for t in spaced if t.is_name and t.text[:1].isdigit()), None)
-            if odd is not None and writer == "PuLP":
-                place = place_at(text, odd.offset, source)
-                warn(f"{odd.text!r} is read as one name, as PuLP writes it", place)
-            return problem
-    return _LpParser(text, source, relax, list(tokens(text, source))).problem()
+            problem = (parser := LpParser(text, source, relax, spaced)).problem()
+            if not _is_edited(parser, writer):
+                parser.warn_of_names(writer)
+                return parser.warned(problem)
+    doubt = _doubt(text, source, writer)
+    try:
+        problem = (parser := LpParser(text, source, relax, list(tokens(text, source)))).problem()
+    except InputError as error:
+        raise InputError(f"{error.cause}; {doubt[0]}", error.place) if doubt else error from None
+    if doubt:
+        warn(*doubt)
+    return parser.warned(problem)
 
 
-class _LpParser:
-    def __init__(self, text: str, source: str, relax: bool, words: list[Token]) -> None:
-        self.text, self.source, self.relax = text, source, relax
-        self.tokens, self.position = words, 0
-        self.is_relaxed = False
-        self.objective: Objective | None = None
-        self.rows: dict[str | int, Constraint] = {}
-        self.limits: dict[str, dict[Side, mpq | None]] = {}
-        self.last_bounds: dict[str, Token] = {}
+def _is_edited(parser: LpParser, writer: str) -> bool:
+    """A person writes `2x` or `-x` for a multiple of a variable x that the file has."""
+    bare = (re.sub(rf"^[-+]?(?:{NUMBER}\*?)?", "", name) for name in parser.limits)
+    pairs = zip(bare, parser.limits, strict=True)
+    return writer in ("Gurobi", "SCIP") and any(
+        x != name and x in parser.limits for x, name in pairs
+    )
 
-    @property
-    def token(self) -> Token:
-        return self.tokens[self.position]
 
-    def ahead(self) -> Token:
-        return self.tokens[min(self.position + 1, len(self.tokens) - 1)]
-
-    def take(self) -> Token:
-        self.position += 1
-        return self.tokens[self.position - 1]
-
-    def place(self, token: Token) -> Place:
-        return place_at(self.text, token.offset, self.source)
-
-    def fail(self, cause: str, token: Token | None = None) -> NoReturn:
-        raise InputError(cause, self.place(token or self.token)) from None
-
-    def expected(self, what: str) -> NoReturn:
-        self.fail(
-            f"expected {what}, found {excerpt(self.token.text) if self.token.text else 'the end'}"
-        )
-
-    def problem(self) -> Problem:
-        if self.token.keyword in SENSES:
-            self._objective()
-        while self.token.kind != "end":
-            opening = self.token
-            section, words = self._section(certain=True) or self.expected(
-                "a section such as Subject To"
-            )
-            self.position += words
-            if section == "objective":
-                self.fail("a second objective: a problem has at most one", opening)
-            if section == "unsupported" and self.token.kind != "end" and not self._section():
-                self.fail(f"the section {opening.text!r} is not part of a linear program", opening)
-            if section == "end":
-                if self.token.kind != "end":
-                    warn("the text after End is ignored", self.place(self.token))
-                break
-            while self.token.kind != "end" and not self._section():
-                if section == "rows":
-                    self._row()
-                elif section == "bounds":
-                    self._bound()
-                else:
-                    self._integer(section)
-        for x, token in self.last_bounds.items():
-            if LOWER not in self.limits[x] and (self.limits[x].get(UPPER) or ZERO) < 0:
-                warn(f"{x!r} keeps its lower bound 0, above this upper bound", self.place(token))
-        parts: list[Constraint | Objective] = [
-            *([self.objective] if self.objective else []),
-            *self.rows.values(),
-        ]
-        bounds = (
-            variable_bound(x, own.get(LOWER, ZERO), own.get(UPPER))
-            for x, own in self.limits.items()
-        )
-        problem = Problem.of(
-            parts, variables=self.limits, bounds=(b for b in bounds if b.lower or b.upper)
-        )
-        return evolve(problem, relaxed=self.is_relaxed)
-
-    def _section(self, certain: bool = False) -> tuple[str, int] | None:
-        """The section that starts here, and its number of words. A keyword may also be a name."""
-        word, following = self.token.keyword, self.ahead()
-        if self.token.kind != "name" or not (certain or self.token.starts_line):
-            return None
-        if (phrase := f"{word} {following.keyword}") in _SECTIONS:
-            colon = self.tokens[self.position + 2].kind == ":"
-            return _SECTIONS[phrase], 2 + colon
-        if (word, following.kind) == ("semi", "-") and self._keyword_at(2) == "continuous":
-            return "unsupported", 3
-        as_name = following.kind in (":", "+", "-", *_RELATIONS) or following.keyword == "free"
-        if word not in _SECTIONS or (as_name and not following.starts_line and not certain):
-            return None
-        return _SECTIONS[word], 1
-
-    def _keyword_at(self, distance: int) -> str:
-        return self.tokens[min(self.position + distance, len(self.tokens) - 1)].keyword
-
-    def _label(self) -> Token | None:
-        if self.token.kind not in ("name", "number") or self.ahead().kind != ":":
-            return None
-        self.position += 2
-        return self.tokens[self.position - 2]
-
-    def _objective(self) -> None:
-        sense = SENSES[self.take().keyword]
-        self.position += self.token.kind == ":"
-        label = self._label()
-        if self.token.kind != "end" and not self._section():
-            goal = self._sum(within_line=False)
-            self.objective = Objective(
-                sense, goal.terms, goal.constant, label.text if label else None
-            )
-
-    def _sum(self, within_line: bool) -> Linear:
-        coefficients: dict[str, mpq] = {}
-        constant = ZERO
-        while True:
-            value, numbered = mpq(self._sign()), self.token.kind == "number"
-            if numbered:
-                value *= self._number()
-            if not numbered or self._continues_term(within_line):
-                name = self._variable()
-                coefficients[name] = coefficients.get(name, ZERO) + value
-                if self.token.kind == "*":
-                    self.fail("quadratic terms are not supported")
-            else:
-                constant += value
-            if self.token.kind not in ("+", "-") or (within_line and self.token.starts_line):
-                return Linear(tuple(coefficients.items()), constant)
-
-    def _continues_term(self, within_line: bool) -> bool:
-        """After a number: whether a variable belongs to it."""
-        if self.token.kind == "*":
-            self.take()
-            return True
-        on_next_line = self.token.starts_line and (within_line or self._section())
-        return self.token.kind == "name" and self.ahead().kind != ":" and not on_next_line
-
-    def _sign(self) -> int:
-        sign = 1
-        while self.token.kind in ("+", "-"):
-            sign *= -1 if self.take().kind == "-" else 1
-        return sign
-
-    def _number(self) -> mpq:
-        values = []
-        while True:
-            if self.token.kind != "number":
-                self.expected("a number")
-            try:
-                values.append(parse_decimal(self.token.text))
-            except InputError as error:
-                self.fail(error.cause)
-            if len(values) == 2 and not values[1]:
-                self.fail("division by zero")
-            self.take()
-            if len(values) == 2 or self.token.kind != "/":
-                return values[0] / values[1] if len(values) == 2 else values[0]
-            self.take()
-
-    def _variable(self) -> str:
-        token = self.token
-        if token.kind != "name" or token.keyword in INFINITIES:
-            self.expected("a number or a variable")
-        if (
-            token.text not in self.limits
-            and not token.is_name
-            and re.search(r"/[0-9.]+$|^\(|;$", token.text)
-        ):
-            warn(f"{token.text!r} is read as one name, as the format has it", self.place(token))
-        self.limits.setdefault(self.take().text, {})
-        return token.text
-
-    def _infinity(self) -> Side | None:
-        start, sign = self.position, self._sign()
-        if self.token.keyword in INFINITIES:
-            self.take()
-            return Side(sign)
-        self.position = start
+def _doubt(text: str, source: str, writer: str | None) -> tuple[str, Place] | None:
+    """What to say if the file has another reading, in which an operator belongs to a name."""
+    glued = GLUED.search(re.sub(r"\\.*", lambda comment: " " * len(comment[0]), text))
+    if glued is None:
         return None
-
-    def _relation(self) -> str:
-        return self.take().kind if self.token.kind in _RELATIONS else self.expected("<=, >= or =")
-
-    def _row(self) -> None:
-        label, start = self._label(), self.token
-        is_empty = label is not None and start.kind in _RELATIONS
-        left = Linear() if is_empty else self._infinity() or self._sum(within_line=False)
-        relation = self._relation()
-        middle = self._infinity() or self._sum(within_line=True)
-        starts_constant = isinstance(left, Side) or not left.terms
-        links = [self._link(left, relation, middle, start)]
-        if self.token.kind in _RELATIONS:
-            second, right = self._relation(), self._infinity() or self._sum(within_line=True)
-            ends_constant = isinstance(right, Side) or not right.terms
-            if not (starts_constant and ends_constant) or relation == "=" or second != relation:
-                self.fail("a ranged row has the form `low <= terms <= high`", start)
-            links.append(self._link(middle, second, right, start))
-        elif starts_constant and self.token.kind in ("+", "-") and links[0].terms:
-            self.fail("this line may or may not continue the row above; name it or join them")
-        if (
-            not self.token.starts_line
-            and self.ahead().kind != ":"
-            and not self._section(certain=True)
-        ):
-            self.expected("the end of the row")
-        if label is not None and label.text in self.rows:
-            self.fail(f"two rows are named {label.text!r}", label)
-        lower, upper = (
-            next(filter(None, (link.limit(side) for link in links)), None) for side in Side
-        )
-        name = label.text if label else None
-        self.rows[name or len(self.rows)] = Constraint(links[0].terms, lower, upper, name)
-
-    def _link(
-        self, left: Linear | Side, relation: str, right: Linear | Side, start: Token
-    ) -> Constraint:
-        if isinstance(left, Linear) and isinstance(right, Linear):
-            return compare(left, relation, right)
-        terms, infinity, flip = (left, right, 1) if isinstance(right, Side) else (right, left, -1)
-        if not (isinstance(terms, Linear) and isinstance(infinity, Side)):
-            self.fail("a row compares two infinities", start)
-        for side in _SIDES[relation]:
-            self._finite(infinity, Side(side * flip), start)
-        return Constraint(terms.terms)
-
-    def _finite(self, value: Extended, side: Side, token: Token) -> mpq | None:
-        try:
-            return finite_limit(value, side)
-        except InputError as error:
-            self.fail(error.cause, token)
-
-    def _value(self) -> Extended:
-        return self._infinity() or extended(self._sign() * self._number())
-
-    def _bound(self) -> None:
-        start = self.token
-        given: list[tuple[Side, Extended]] = []
-        if start.kind != "name" or start.keyword in INFINITIES:
-            value = self._value()
-            given = [(side.opposite, value) for side in _SIDES[self._relation()]]
-        limits = self.limits[name := self._variable()]
-        if self.token.keyword == "free" and not given:
-            self.take()
-            given = [(LOWER, LOWER), (UPPER, UPPER)]
-        elif self.token.kind in _RELATIONS or not given:
-            sides, value = _SIDES[self._relation()], self._value()
-            given += [(side, value) for side in sides]
-        limits.update((side, self._finite(value, side, start)) for side, value in given)
-        if not self.token.starts_line and self.token.kind in ("*", "/", ":"):
-            self.expected("the end of the bound")
-        self.last_bounds[name] = start
-
-    def _integer(self, section: str) -> None:
-        if not self.relax:
-            self.fail(f"this section asks for {section} variables; --relax drops integrality")
-        limits, self.is_relaxed = self.limits[self._variable()], True
-        if section == "binary":
-            lower, upper = limits.get(LOWER), limits.get(UPPER)
-            limits.update(
-                {LOWER: max(lower or ZERO, ZERO), UPPER: ONE if upper is None else min(upper, ONE)}
-            )
+    with suppress(InputError):
+        if writer is None:
+            spaced = spaced_tokens(text, source, "marked") or []
+            problem = LpParser(text, source, True, spaced).problem() if spaced else None
+            if problem is None or any(re.match(r"[-+.0-9]", x) for x in problem.variables):
+                return None
+        cause = f"{excerpt(glued[0])} is parted at its operator, but Gurobi and SCIP read one name"
+        advice = f"put spaces around the operator, or for their reading add the first line `{MARK}`"
+        return f"{cause}; {advice}", place_at(text, glued.start(), source)
+    return None

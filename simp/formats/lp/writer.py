@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from gmpy2 import mpq
 
 from simp.formats.decimal_form import decimal, in_decimal_form
-from simp.formats.lp.reader import RESERVED
+from simp.formats.lp.parser import RESERVED
 from simp.formats.renaming import objective_name, with_legal_names
 from simp.problems.constraints import Terms
 from simp.problems.numbers import ZERO

@@ -20,10 +20,11 @@ _UNSUPPORTED = (
     "GENCONS",
     "PWLOBJ",
     "USERCUTS",
-    "LAZYCONS",
 )
 _WITH_ARGUMENT = ("NAME", "OBJSENSE", "OBJSENS", "OBJNAME")
-_SECTIONS = (*_WITH_ARGUMENT, "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA")
+#: Gurobi's and Xpress's names for rows that a solver may leave out until they are violated.
+_LAZY = ("LAZYCONS", "DELAYEDROWS")
+_SECTIONS = (*_WITH_ARGUMENT, *_LAZY, "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA")
 
 
 def parse_mps(text: str, source: str, relax: bool, has_sense: bool = False) -> Problem:
@@ -118,6 +119,8 @@ class _MpsReader:
                 self.model.entries(fields)
             case "ROWS":
                 self.model.row(fields)
+            case "LAZYCONS" | "DELAYEDROWS":
+                self.model.row(fields[:2] if fields[2:] in (["1"], ["2"], ["3"]) else fields)
             case "RHS" | "RANGES":
                 self.model.row_values(self.section, fields)
             case "BOUNDS":

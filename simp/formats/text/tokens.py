@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from simp.errors import InputError
 from simp.formats.decoding import UNDECODABLE, UNDECODABLE_CAUSE, place_at
+from simp.problems.constraints import Sense
 
 
 class Token(NamedTuple):
@@ -46,6 +47,10 @@ _SPELLINGS = {
 _SYMBOLS = {symbol: kind for kind, symbols in _SPELLINGS.items() for symbol in symbols.split()}
 RELATIONS = ("<=", "<", "=", ">", ">=", "!=")
 NAMES = ("name", "quoted")
+SENSES: dict[str, Sense] = {
+    **dict.fromkeys(("max", "maximize", "maximise", "maximum"), "maximize"),
+    **dict.fromkeys(("min", "minimize", "minimise", "minimum"), "minimize"),
+}
 KEYWORDS = frozenset({"and", "or", "not", "xor"})
 
 _RAISED = "²³¹⁰⁴-⁹"
@@ -58,7 +63,8 @@ NAME = rf"{_LETTER}(?:{_NAME_PART})*"
 
 _TOKEN = re.compile(
     rf"""
-      (?P<skip>[^\S\n]+|[⎧⎨⎩⎪]|\#[^\n]*|\.(?=[^\S\n]*(?:\n|\Z)))
+      (?P<skip>[^\S\n]+|[⎧⎨⎩⎪]|\#[^\n]*|\.(?=[^\S\n]*(?:\n|\Z))
+        |(?:\.\.+|…+)(?=[^\S\n]*\())
     | (?P<newline>\n)
     | (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?|[{_FRACTIONS}])
     | (?P<subject>(?i:subject[^\S\n]+to\b|such[^\S\n]+that\b|s\.[^\S\n]?t\b\.?
