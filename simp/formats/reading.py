@@ -8,6 +8,7 @@ from pathlib import PurePath
 from simp.errors import InputError, NoEffectWarning, Place
 from simp.files import FilePath, decompressed, open_input, source_name
 from simp.formats.decoding import read_text, tidy, warn_of_lookalikes
+from simp.formats.foreign import explained, warn_of_lp_solve
 from simp.formats.limits import MOST_WORDS, MOST_WORDS_IN_MPS, require_few_words
 from simp.problems.constraints import Objective
 from simp.problems.formula import Logical
@@ -87,7 +88,12 @@ def _parse(
     if not text or text.isspace():
         raise InputError("the input is empty", Place(source, 1, 1))
     format = format or _sniff(text)
-    problem = _read_as(format, text, source, relax, sense)
+    try:
+        problem = _read_as(format, text, source, relax, sense)
+    except InputError as error:
+        raise explained(error, text, source) if format in ("text", "lp") else error from None
+    if format == "text":
+        warn_of_lp_solve(problem, text, source)
     names = (*problem.variables, *problem.booleans)
     # Programs do write both x1 and x_1. The reader of plain text warns of those itself.
     if format != "text" and not all(map(str.isascii, names)):

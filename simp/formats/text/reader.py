@@ -4,17 +4,13 @@ from collections import Counter
 
 from simp.formats.decoding import warn_of_lookalikes
 from simp.formats.text.formulas import STATEMENT_ENDS, FormulaParser
+from simp.formats.text.remarks import without_remarks
 from simp.formats.text.terms import key_of, name_of
-from simp.formats.text.tokens import NAMES, RELATIONS, Token
-from simp.problems.constraints import Constraint, Objective, Sense
+from simp.formats.text.tokens import NAMES, RELATIONS, SENSES, Token
+from simp.problems.constraints import Constraint, Objective
 from simp.problems.formula import Formula, Logical
 from simp.problems.names import lookalikes
 from simp.problems.problem import Problem
-
-SENSES: dict[str, Sense] = {
-    **dict.fromkeys(("max", "maximize", "maximise", "maximum"), "maximize"),
-    **dict.fromkeys(("min", "minimize", "minimise", "minimum"), "minimize"),
-}
 
 
 def parse_text(text: str, source: str) -> Problem:
@@ -33,6 +29,9 @@ class TextParser(FormulaParser):
         self.objective: Objective | None = None
         self._objective_name: Token | None = None
         self._lone_names: list[Token] = []
+
+    def _read_tokens(self) -> list[Token]:
+        return without_remarks(super()._read_tokens(), self.text, self.source)
 
     def parts(self) -> list[Logical | Objective]:
         while self.token.kind != "end":
@@ -107,8 +106,10 @@ class TextParser(FormulaParser):
         sense = SENSES[self.take().text.lower()]
         self.accept(":")
         self.skip_newlines()
-        name = None
-        if self.token.kind in NAMES and self.ahead(1).kind in (":", "="):
+        name, closer = None, self._closers.get(self.position + 1)
+        if self.token.kind in NAMES and closer and self.tokens[closer + 1].kind == "=":
+            name, self.position = name_of(self.token), closer + 2  # f(x, y) = …
+        elif self.token.kind in NAMES and self.ahead(1).kind in (":", "="):
             label = self.take()
             name = name_of(label)
             self._objective_name = label if self.take().kind == "=" else None

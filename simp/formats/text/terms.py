@@ -27,7 +27,7 @@ class TermParser(ABC):
     def __init__(self, text: str, source: str) -> None:
         self.text = text
         self.source = source
-        self.tokens = settled_tokens(text, source)
+        self.tokens = self._read_tokens()
         self.position = 0
         self.depth = 0
         #: By canonical spelling, in the order of first appearance.
@@ -35,6 +35,9 @@ class TermParser(ABC):
         #: Where each name that is not quoted first stands.
         self.first_uses: dict[str, Token] = {}
         self._with_exponent: list[Token] = []
+
+    def _read_tokens(self) -> list[Token]:
+        return settled_tokens(self.text, self.source)
 
     @property
     def token(self) -> Token:

@@ -83,7 +83,7 @@ class _Page:
             if token.kind == GAP:
                 if not (is_behind and previous in _OPERANDS):
                     continue
-                if next_kind in ("+", "-") and not is_ahead:
+                if next_kind in ("+", "-", "(") and not is_ahead:
                     continue
                 if next_kind == "+" or (next_kind, token.text) == ("-", "&"):
                     self._fail("it is unclear whether a new constraint starts here; use `;`", token)

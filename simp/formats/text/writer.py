@@ -8,10 +8,9 @@ from attrs import evolve
 
 from simp.errors import InputError
 from simp.formats.decoding import tidy
-from simp.formats.text.reader import SENSES
 from simp.formats.text.speller import TextSpeller
 from simp.formats.text.terms import MAX_NESTING
-from simp.formats.text.tokens import KEYWORDS, NAME
+from simp.formats.text.tokens import KEYWORDS, NAME, SENSES
 from simp.problems.constraints import Constraint, show_sum
 from simp.problems.formula import Logical
 from simp.problems.numbers import ZERO
