@@ -1,6 +1,7 @@
 """Pivot rules on linear programs, beside CyLP in floats and GLPK in exact arithmetic."""
 
 import re
+import subprocess
 import sys
 from pathlib import Path
 
@@ -15,6 +16,12 @@ HERE = Path(__file__).parent
 def _simp(name: str, method: str, strategy: str, arithmetic: str) -> Solver:
     options = ["--method", method, "--strategy", strategy, "--arithmetic", arithmetic]
     return ours(name, *options, optimises=True)
+
+
+def _glpk(task: Task) -> list[str]:
+    """It cannot tell the two layouts of MPS apart, so it is asked which one it can read."""
+    check = subprocess.run(["glpsol", "--check", "--freemps", str(task.mps)], capture_output=True)
+    return ["glpsol", "--exact", "--mps" if check.returncode else "--freemps", str(task.mps)]
 
 
 def _printed(task: Task, output: str) -> Answer:
@@ -37,7 +44,7 @@ SOLVERS = [
     Solver(
         "cylp", True, lambda t: [sys.executable, str(HERE / "cylp_file.py"), str(t.mps)], _printed
     ),
-    Solver("glpk-exact", True, lambda t: ["glpsol", "--exact", "--freemps", str(t.mps)], _printed),
+    Solver("glpk-exact", True, _glpk, _printed),
 ]
 
 if __name__ == "__main__":
