@@ -8,14 +8,18 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from attrs import asdict, frozen
+from attrs import asdict, evolve, frozen
 from gmpy2 import mpq
 
+from simp.analysis.report import activities_of, reduced_costs_of
+from simp.analysis.rounding import Rounding
 from simp.certificates.certificate import Certificate, Multiplier
-from simp.certificates.describe import describe_answer, farkas_table, with_decimal
+from simp.certificates.describe import describe_answer, describe_values, farkas_table, with_decimal
+from simp.certificates.extract import certify
+from simp.certificates.verify import verify
 from simp.engine.repeats import Repeat
 from simp.errors import InputError
-from simp.formats.json.values import Document
+from simp.formats.json.values import Document, spelled
 from simp.markup import element, in_notebook, table
 from simp.problems.formula import Logical
 from simp.problems.numbers import to_fraction
@@ -100,6 +104,8 @@ class Result:
     core: Core | None = None
     #: Set if the run has started from a given basis, and has an answer.
     mending: Mending | None = None
+    #: Set if the problem as given is infeasible only by the rounding of its numbers.
+    rounding: Rounding | None = None
     _separation: Separation | None = None
 
     @property
@@ -123,6 +129,16 @@ class Result:
     @cached_property
     def duals(self) -> dict[str, Fraction] | None:
         return None if self.certificate is None else _fractions(self.certificate.duals)
+
+    @cached_property
+    def reduced_costs(self) -> dict[str, Fraction] | None:
+        """At an optimum: how fast the objective changes as each variable leaves its bound."""
+        return None if self.certificate is None else _fractions(reduced_costs_of(self.certificate))
+
+    @cached_property
+    def activities(self) -> dict[str, Fraction] | None:
+        """The value of each constraint's left side in the model."""
+        return None if self.certificate is None else _fractions(activities_of(self.certificate))
 
     @cached_property
     def ray(self) -> dict[str, Fraction] | None:
@@ -153,6 +169,21 @@ class Result:
     @property
     def ended_in_floats(self) -> bool:
         return not getattr(self.state, "is_exact", True)
+
+    def at_vertex(self) -> Result:
+        """The same answer with a model that is a vertex, if the feasible set has one.
+
+        A variable starts at 0, even between its bounds, and stays there unless a rule moves it.
+        Answers without a basis are returned as they are.
+        """
+        from simp.analysis.vertices import at_a_vertex
+
+        if self.status not in ("sat", "optimal") or self._separation is None:
+            return self
+        if (state := at_a_vertex(self.state)) is self.state:
+            return self
+        verify(certificate := certify(self._separation, state, None))
+        return evolve(self, certificate=certificate, state=state)
 
     def ranging(self) -> Ranging:
         """How far each cost and each limit can move, alone, while this basis stays optimal."""
@@ -199,6 +230,11 @@ class Result:
                 "core_constraints": list(core.constraints),
                 "core_bounds": list(core.bounds),
             }
+        for key, report in (("reduced_costs", reduced_costs_of), ("activities", activities_of)):
+            if self.certificate is not None and (values := report(self.certificate)) is not None:
+                document[key] = spelled(values)
+        if self.rounding is not None:
+            document["rounding"] = self.rounding.to_json()
         if self.mending is not None:
             document["mending"] = asdict(self.mending)
         return document | {"stats": asdict(self.stats) | {"bound_moves": self.stats.bound_moves}}
@@ -223,9 +259,16 @@ class Result:
     def _lines(self) -> Iterator[str]:
         if self.certificate is not None:
             yield from describe_answer(self.certificate)
+            if costs := reduced_costs_of(self.certificate):
+                rows, values = self.certificate.problem.constraints, activities_of(self.certificate)
+                sums = {c.name or "": (values or {})[c.name or ""] for c in rows if c.terms[1:]}
+                yield from describe_values("reduced costs", {x: a for x, a in costs.items() if a})
+                yield from describe_values("activities", sums)
             if self.core is not None:
                 bounds = (f"bound on {x}" for x in self.core.bounds)
                 yield f"  core: {', '.join([*self.core.constraints, *bounds])}"
+            if self.rounding is not None and self.rounding.forgiven:
+                yield str(self.rounding)
             if self.mending is not None:
                 yield str(self.mending)
             return
@@ -251,6 +294,7 @@ class Result:
         for headings, values in (
             (("variable", "value"), found.evidence.get("model")),
             (("constraint", "dual"), found.duals),
+            (("variable", "reduced cost"), reduced_costs_of(found)),
             (("variable", "ray"), found.ray),
         ):
             pieces += [table(headings, values.items())] if values else []

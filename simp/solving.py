@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from attrs import evolve
 
+from simp.analysis.rounding import Policy, RoundingWarning, widening
 from simp.engine.guard import Guard, Stopped
 from simp.engine.instance import Instance
 from simp.engine.run import Run, Step
@@ -27,6 +28,7 @@ from simp.problems.numbers import Number
 from simp.problems.problem import Problem
 from simp.result import Mending, Result, Stats
 from simp.state.variables import ranked
+from simp.strategy.catalogue import fastest
 from simp.strategy.loading import StrategyLike
 
 if TYPE_CHECKING:
@@ -125,6 +127,7 @@ def solve(
     arithmetic: str = "exact",
     perturb: bool = True,
     basis: BasisLike | None = None,
+    rounding: str | Policy = "exact",
 ) -> Result:
     """Decide a problem, or optimise it. The answer's certificate is checked before it is returned.
 
@@ -147,17 +150,32 @@ def solve(
         perturb=perturb,
         basis=basis,
     )
-    return solve_by(
+    policy, clock = Policy.named(rounding), Guard(timeout)
+    attempt = partial(
+        solve_by,
         plan,
-        problem,
         max_steps=max_steps,
-        timeout=timeout,
         trace=trace,
         core=core,
         search=search,
         on_step=on_step,
         proof=proof,
     )
+    result = attempt(problem, timeout=timeout)
+    if (answer := result.certificate) is None:
+        return result
+    if policy.forgives and not answer.problem.is_conjunction:
+        warnings.warn("rounding is forgiven in conjunctions only", NoEffectWarning, stacklevel=2)
+    if (found := widening(answer, policy)) is None:
+        return result
+    (wider, note), probe = found, Plan.of(method="general", strategy=fastest(), feasibility=True)
+    if solve_by(probe, wider, timeout=clock.remaining()).status != "sat":
+        return result
+    if policy.forgives:
+        result = attempt(wider, timeout=clock.remaining())
+    elif policy is not rounding:  # An adapter says it in its own way.
+        warnings.warn(str(note), RoundingWarning, stacklevel=2)
+    return evolve(result, rounding=note)
 
 
 def solve_by(

@@ -1,6 +1,6 @@
 """An answer in words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from gmpy2 import mpq
 
@@ -23,14 +23,18 @@ def describe_answer(certificate: Certificate) -> Iterator[str]:
     for name, truth in certificate.truths.items():
         yield f"  {name} = {str(truth).lower()}"
     for label, values in (("duals", certificate.duals), ("ray", certificate.ray)):
-        if listed := [f"{name} = {value}" for name, value in (values or {}).items() if value]:
-            yield f"  {label}: {', '.join(listed)}"
+        yield from describe_values(label, {name: a for name, a in (values or {}).items() if a})
     if certificate.farkas is not None:
         rows, contradiction = farkas_table(certificate)
         width = max((len(weight) for weight, _, _ in rows if len(weight) < 20), default=0)
         for weight, inequality, name in rows:
             yield f"  {weight:>{width}} × ({inequality})  [{name}]"
         yield f"  add up to {contradiction}"
+
+
+def describe_values(label: str, values: Mapping[str, mpq]) -> Iterator[str]:
+    if values:
+        yield f"  {label}: {', '.join(f'{name} = {value}' for name, value in values.items())}"
 
 
 def with_decimal(value: mpq) -> str:

@@ -45,6 +45,13 @@ _FASTER = "Faster on large LPs: --strategy guided, or --method primal --arithmet
 @options.perturb
 @click.option("--basis", metavar="FILE", help="Start from this basis, in the MPS basis format.")
 @click.option("--write-basis", type=options.output_file, help="Write the last basis.")
+@click.option(
+    "--rounding",
+    type=click.Choice(["exact", "forgive"]),
+    default="exact",
+    show_default=True,
+    help="With forgive, a problem that only its rounding makes infeasible is widened by that much.",
+)
 @options.seed
 @options.max_steps
 @options.timeout

@@ -1,0 +1,29 @@
+"""What other solvers report beside a solution: activities and reduced costs."""
+
+from collections.abc import Mapping
+
+from gmpy2 import mpq
+
+from simp.certificates.certificate import Certificate
+from simp.certificates.verify import reduced_costs
+from simp.problems.constraints import evaluate
+from simp.problems.numbers import over_one_denominator
+
+
+def activities_of(answer: Certificate) -> dict[str, mpq] | None:
+    if answer.model is None:
+        return None
+    point, unit = over_one_denominator(answer.model)
+    return {row.name or "": evaluate(row.terms, point) / unit for row in answer.problem.constraints}
+
+
+def reduced_costs_of(answer: Certificate) -> Mapping[str, mpq] | None:
+    """Where a problem has no bounds section, its constraints x ≥ 0 and x ≤ 0 stand for one."""
+    problem, model = answer.problem, answer.limit_point or answer.model
+    if answer.duals is None or model is None or problem.objective is None:
+        return None
+    rows = () if problem.bounds else problem.constraints
+    signs = [row.name for row in rows if len(row.terms) == 1 and not model[row.terms[0][0]]]
+    duals = {**answer.duals, **{name or "": mpq(0) for name in signs}}
+    numerators, _, unit = reduced_costs(problem, problem.objective, duals)
+    return {x: numerator / unit for x, numerator in numerators.items()}

@@ -1,0 +1,108 @@
+"""Problems that have no solution only because their numbers were rounded."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from fractions import Fraction
+from itertools import chain
+from typing import NamedTuple
+
+from attrs import evolve, frozen
+from gmpy2 import mpq, mpz, remove
+
+from simp.certificates.certificate import Certificate
+from simp.certificates.verify import farkas_summands, verify
+from simp.errors import CheckFailed, InputError
+from simp.formats.json.values import Document
+from simp.problems.constraints import LOWER, UPPER, Constraint, Limit
+from simp.problems.numbers import ZERO, rational, rounded, to_fraction
+from simp.problems.problem import Problem
+from simp.wording import counted
+
+#: A number that a program has computed is a few roundings away from the one that was meant.
+_ROUNDINGS, _OF_A_DOUBLE = 4, mpq(1, 2**52)
+#: A decimal with so many significant digits is taken to be a rounded one.
+_DIGITS = range(6, 21)
+
+
+class RoundingWarning(UserWarning):
+    """A problem is infeasible, but by no more than the rounding of its numbers."""
+
+
+@frozen
+class Rounding:
+    #: Whether the answer is that of the widened problem.
+    forgiven: bool
+    #: How many constraints and bounds that problem widens, and the most by which it moves a limit.
+    widened: int
+    most: Fraction
+
+    def to_json(self) -> Document:
+        return {"forgiven": self.forgiven, "widened": self.widened, "most": str(self.most)}
+
+    def __str__(self) -> str:
+        change = f"{counted(self.widened, 'constraint')} widened by at most {float(self.most):.2g}"
+        if self.forgiven:
+            return f"this answer is for the problem with {change}, to forgive its rounding"
+        return (
+            "the problem is infeasible only by the rounding of its numbers; "
+            f'--rounding forgive, in Python rounding="forgive", solves it with {change}'
+        )
+
+
+class Policy(NamedTuple):
+    forgives: bool
+    #: The relative rounding of the caller's floats. None if only the digits can tell.
+    of_floats: mpq | None = None
+
+    @classmethod
+    def named(cls, name: "str | Policy") -> "Policy":
+        if not isinstance(name, Policy) and name not in ("exact", "forgive"):
+            raise InputError(f"rounding is exact or forgive, not {name!r}")
+        return name if isinstance(name, Policy) else cls(name == "forgive")
+
+
+def _digits(number: mpq) -> int:
+    """Its significant digits, if it is a decimal with a fractional part, and else 0."""
+    if number.denominator == 1 or number.denominator.bit_length() > 1200:
+        return 0
+    rest, twos = remove(number.denominator, 2)
+    rest, fives = remove(rest, 5)
+    whole = abs(number.numerator) * mpz(10) ** max(twos, fives) // number.denominator
+    return len(str(whole)) if rest == 1 else 0
+
+
+def _numbers(rows: Iterable[Constraint]) -> set[mpq]:
+    each = (chain((a for _, a in r.terms), (end.value for _, end in r.limits())) for r in rows)
+    return {number for own in each for number in own if number.denominator != 1}
+
+
+def widening(refuted: Certificate, policy: Policy) -> tuple[Problem, Rounding] | None:
+    """The problem with its rounded rows widened, unless the same multipliers refute that."""
+    problem, error = refuted.problem, policy.of_floats
+    if refuted.farkas is None or error == 0:
+        return None
+    is_rounded: Callable[[mpq], bool] = (
+        (lambda a: _digits(a) in _DIGITS) if error is None else (lambda a: a.denominator != 1)
+    )
+    used = (row for row, *_ in farkas_summands(problem, refuted.farkas))
+    if not any(map(is_rounded, _numbers(used))):
+        return None
+    inexact = set(filter(is_rounded, _numbers(chain(problem.constraints, problem.bounds))))
+    half_a_digit = ZERO if error else mpq(5, 10 ** max(map(_digits, inexact)))
+    share, moves = max(_ROUNDINGS * (error or _OF_A_DOUBLE), half_a_digit), list[mpq]()
+
+    def widened(row: Constraint) -> Constraint:
+        if inexact.isdisjoint(_numbers([row])):
+            return row
+        size = sum([abs(a) for _, a in row.terms if a in inexact], ZERO)
+        size += max([abs(end.value) for _, end in row.limits()], default=ZERO)
+        moves.append(move := rational(rounded(share * size, 2)))
+        ends = {side: Limit(end.value + move * side, end.strict) for side, end in row.limits()}
+        return Constraint(row.terms, ends.get(LOWER), ends.get(UPPER), row.name)
+
+    rows, bounds = (tuple(map(widened, part)) for part in (problem.constraints, problem.bounds))
+    wider = evolve(problem, constraints=rows, bounds=bounds)
+    with suppress(CheckFailed):
+        verify(evolve(refuted, problem=wider))
+        return None
+    return wider, Rounding(policy.forgives, len(moves), to_fraction(max(moves)))
