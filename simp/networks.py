@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
+from inspect import signature
 from typing import Any, TypeAlias
 
 from attrs import frozen
@@ -20,8 +21,8 @@ __all__ = ["Verdict", "encode", "verify"]
 #: The weights, one row for each neuron, and the biases. All layers but the last end in a ReLU.
 Layer: TypeAlias = tuple[Iterable[Iterable[Number]], Iterable[Number]]
 Box: TypeAlias = Iterable[tuple[Number, Number]]
-#: From the outputs to what should hold of them.
-Claim: TypeAlias = Callable[[Sequence[Linear]], Logical]
+#: From the outputs, and the inputs if it takes two arguments, to what should hold of them.
+Claim: TypeAlias = Callable[..., Logical]
 
 
 @frozen
@@ -37,7 +38,7 @@ class Verdict:
 def encode(layers: Iterable[Layer], box: Box, claim: Claim) -> Problem:
     """A problem whose models are the counterexamples. The inputs are x1, …, the outputs y1, …."""
     ranges = [(rational(low), rational(high)) for low, high in box]
-    values = [variable(f"x{i}") for i in range(1, len(ranges) + 1)]
+    values = inputs = [variable(f"x{i}") for i in range(1, len(ranges) + 1)]
     parts: list[Logical] = [x.between(*ends) for x, ends in zip(values, ranges, strict=True)]
     listed = list(layers)
     if not listed or any(low > high for low, high in ranges):
@@ -60,7 +61,20 @@ def encode(layers: Iterable[Layer], box: Box, claim: Claim) -> Problem:
         for after, before, (low, high) in zip(values, sums, ranges, strict=True):
             parts += [after == before] if is_last else _relu(after, before, low, high)
         ranges = [(max(low, ZERO), max(high, ZERO)) for low, high in ranges]
-    return Problem.of([*parts, Not(claim(values)).named("counterexample")])
+    return Problem.of([*parts, Not(_claimed(claim, values, inputs)).named("counterexample")])
+
+
+def _claimed(claim: Claim, outputs: Sequence[Linear], inputs: Sequence[Linear]) -> Logical:
+    """The outputs come first, unless the names of the parameters say otherwise."""
+    try:
+        parameters = signature(claim).parameters.values()
+    except ValueError:  # It is built in.
+        return claim(outputs)
+    names = [p.name for p in parameters if p.default is p.empty and "POSITIONAL_" in p.kind.name]
+    if len(names) < 2:
+        return claim(outputs)
+    is_swapped = names[0] in ("x", "xs", "inputs") or names[1] in ("y", "ys", "outputs")
+    return claim(inputs, outputs) if is_swapped else claim(outputs, inputs)
 
 
 def _range_of(row: list[mpq], bias: mpq, ranges: list[tuple[mpq, mpq]]) -> tuple[mpq, mpq]:

@@ -8,3 +8,19 @@ def counted(number: int, noun: str, separator: str = "") -> str:
     """
     plural = "bases" if noun == "basis" else f"{noun}s"
     return f"{number:{separator}} {noun if number == 1 else plural}"
+
+
+_IN_ASCII = {"≤": "<=", "≥": ">=", "≈": "=", "−": "-", "≺": "<", "⇒": "=>", "…": "...", "×": "*"}
+
+
+def legible(text: str, encoding: str) -> str:
+    """For a console that lacks a character: its usual spelling in ASCII, or else its code."""
+    spelled = (c if c.encode(encoding, "ignore") else _IN_ASCII.get(c, c) for c in text)
+    return "".join(spelled).encode(encoding, "backslashreplace").decode(encoding)
+
+
+def printable(line: str) -> str:
+    """Text from a file must not be able to end a line, or to steer the terminal."""
+    if line.isprintable():
+        return line
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)

@@ -1,6 +1,6 @@
 """Exact numbers from whatever SciPy takes for an array. No library is imported for that."""
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Callable, Iterable, Mapping, Set
 from typing import Any
 
 from gmpy2 import mpq
@@ -16,7 +16,9 @@ _OF_A_DOUBLE = mpq(1, 2**52)
 class Arrays:
     """Reads the arrays of one problem."""
 
-    def __init__(self) -> None:
+    def __init__(self, on_irrational: Callable[[Any], object] | None = None) -> None:
+        """With `on_irrational`, such a number is reported to that and rounded, and not refused."""
+        self._on_irrational = on_irrational
         #: That of the coarsest kind of float among the numbers that were not whole.
         self.rounding = ZERO
 
@@ -27,15 +29,25 @@ class Arrays:
             return mpq(int(bool(entry)))
         is_float = kind == "f" or isinstance(entry, float)
         if getattr(entry, "is_number", False) and not entry.is_Rational:  # SymPy's
-            entry, is_float = float(entry), True
+            if not entry.is_Float and self._on_irrational is None:
+                raise InputError(f"{entry} is not rational; give a float or a fraction near to it")
+            if not entry.is_Float and self._on_irrational is not None:
+                self._on_irrational(entry)
+            is_long = entry.is_Float and entry != type(entry)(float(entry))
+            entry, is_float = str(entry) if is_long else float(entry), True
         value = rational(entry)
         if is_float and value.denominator != 1:
             rounding = _ROUNDING.get(getattr(entry, "itemsize", 8), _OF_A_DOUBLE)
             self.rounding = max(self.rounding, rounding)
         return value
 
-    def vector(self, array: Any) -> list[mpq]:
-        return list(map(self.number, flat(array)))
+    def vector(self, array: Any, name: str) -> list[mpq]:
+        entries = nested = listed(array)
+        while isinstance(nested, list) and len(nested) == 1:
+            nested = nested[0]
+        if isinstance(nested, list) and any(len(flat(part)) != 1 for part in nested):
+            raise InputError(f"{name} must be a 1-D array, or a single row or column")
+        return list(map(self.number, flat(entries)))
 
     def rows(self, array: Any, width: int, name: str) -> list[dict[int, mpq]]:
         """The non-zero entries of each row, by column."""

@@ -2,24 +2,21 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
-from attrs import evolve
 from gmpy2 import mpq
 
 from simp.adapters.arrays import Arrays, flat, listed
-from simp.certificates.verify import reduced_costs, verify
+from simp.analysis.rounding import Policy
+from simp.certificates.verify import reduced_costs
 from simp.engine.guard import Guard
 from simp.engine.run import Step
-from simp.errors import CheckFailed, InputError
+from simp.errors import InputError
 from simp.methods import METHODS, MethodLike, load_method
 from simp.methods.assembly import ON_QUINTUPLES
 from simp.plan import Invariants, Rules, Without
 from simp.problems.constraints import (
-    LOWER,
-    UPPER,
     Constraint,
     Limit,
     Objective,
@@ -44,10 +41,6 @@ _STATUSES = {
     "unsat": (2, "The problem is infeasible."),
     "unbounded": (3, "The problem is unbounded."),
 }
-_ROUNDING_NOTE = (
-    " It is so by no more than the rounding of its floats, which are read exactly:"
-    " give Fractions, or strings such as '1/3'."
-)
 
 
 class OptimizeResult(dict[str, Any]):
@@ -77,6 +70,7 @@ def linprog(
     rules: Rules = (),
     without: Without = (),
     invariants: Invariants = (),
+    rounding: str = "exact",
 ) -> OptimizeResult:
     """Minimise c·x subject to A_ub·x ≤ b_ub, A_eq·x = b_eq and the bounds.
 
@@ -96,6 +90,7 @@ def linprog(
         without=without,
         invariants=invariants,
         callback=callback,
+        rounding=(options or {}).get("rounding", rounding),
         max_steps=(options or {}).get("maxiter"),
         timeout=clock.remaining(),
     )
@@ -105,12 +100,20 @@ class MatrixForm:
     """A problem in the arrays of `linprog`."""
 
     def __init__(
-        self, c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any, integrality: Any
+        self,
+        c: Any,
+        A_ub: Any,
+        b_ub: Any,
+        A_eq: Any,
+        b_eq: Any,
+        bounds: Any,
+        integrality: Any,
+        arrays: Arrays | None = None,
     ) -> None:
         if integrality is not None and any(flat(integrality)):
             raise InputError("integrality is not supported")
-        arrays = Arrays()
-        costs = arrays.vector(c)
+        arrays = arrays or Arrays()
+        costs = arrays.vector(c, "c")
         names = [f"x{j}" for j in range(len(costs))]
         self._upper = [
             Constraint(t, None, Limit(b), f"ub{i}")
@@ -137,9 +140,11 @@ class MatrixForm:
         callback: Callable[[OptimizeResult], object] | None,
         timeout: float | None,
         on_step: Callable[[Step], object] | None = None,
+        rounding: str = "exact",
         **options: Any,
     ) -> OptimizeResult:
-        clock, name = Guard(timeout), load_method(method).name
+        name = load_method(method).name
+        options["rounding"] = Policy.named(rounding)._replace(of_floats=self._rounding)
         reporter = None if callback is None else _Reporter(callback, self._objective, name)
 
         def observe(step: Step) -> None:
@@ -148,11 +153,16 @@ class MatrixForm:
                     observer(step)
 
         result = solve(self._problem, method=method, timeout=timeout, on_step=observe, **options)
-        if reporter is not None and not reporter.has_called and result.certificate is not None:
+        last, result = result.state, result.at_vertex()
+        if (
+            reporter
+            and result.certificate
+            and (result.state is not last or not reporter.has_called)
+        ):
             reporter.report(result.state)
         answer = _as_scipy(result, self._objective, self._upper, self._equal, self._ends)
-        if _is_feasible_but_for_rounding(result, self._rounding, clock.remaining()):
-            answer["message"] += _ROUNDING_NOTE
+        if result.rounding is not None:
+            answer["message"] += f" Note that {result.rounding}."
         return answer
 
 
@@ -235,7 +245,7 @@ def _fractions(values: Iterable[mpq]) -> list[Fraction]:
 
 def _rows(arrays: Arrays, A: Any, b: Any, names: list[str], kind: str) -> list[tuple[Terms, mpq]]:
     rows = [] if A is None else arrays.rows(A, len(names), f"A_{kind}")
-    rights = [] if b is None else arrays.vector(b)
+    rights = [] if b is None else arrays.vector(b, f"b_{kind}")
     if len(rows) != len(rights):
         raise InputError(f"b_{kind} has {len(rights)} entries, but A_{kind} has {len(rows)} rows")
     sums = (tuple([(names[j], a) for j, a in row.items()]) for row in rows)
@@ -265,25 +275,3 @@ def _bounds(arrays: Arrays, bounds: Any, count: int) -> list[tuple[mpq | None, m
         for low, high in pairs
     ]
     return ends * count if len(ends) == 1 else ends
-
-
-def _is_feasible_but_for_rounding(result: Result, rounding: mpq, timeout: float | None) -> bool:
-    """Whether there is a solution once each limit has moved by a few roundings of its row."""
-
-    def widened(row: Constraint) -> Constraint:
-        size = sum([abs(a) for _, a in row.terms], ZERO)
-        moved = {
-            side: Limit(end.value + 4 * rounding * (size + abs(end.value)) * side)
-            for side, end in row.limits()
-        }
-        return Constraint(row.terms, moved.get(LOWER), moved.get(UPPER), row.name)
-
-    if result.certificate is None or result.status != "unsat" or not rounding:
-        return False
-    problem = result.certificate.problem
-    rows, bounds = (tuple(map(widened, part)) for part in (problem.constraints, problem.bounds))
-    wider = Problem(problem.variables, rows, bounds)
-    with suppress(CheckFailed):
-        verify(evolve(result.certificate, problem=wider))
-        return False
-    return solve(wider, method="general", strategy=fastest(), timeout=timeout).status == "sat"

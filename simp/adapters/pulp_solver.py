@@ -1,7 +1,11 @@
 """From a model of PuLP 3 or 4 to a `Problem`, and from the answer back into the model."""
 
 import math
+import pickle
+import re
+import sys
 import time
+import warnings
 from typing import Any
 
 from attrs import evolve
@@ -11,13 +15,15 @@ from simp.adapters import library
 from simp.adapters.arrays import Arrays
 from simp.certificates.certificate import Certificate
 from simp.certificates.verify import reduced_costs
-from simp.errors import InputError
+from simp.errors import InputError, NoEffectWarning
 from simp.problems.constraints import Constraint, Limit, Objective, Terms, evaluate, variable_bound
+from simp.problems.numbers import rational
 from simp.problems.problem import Problem
 from simp.result import Result
 from simp.solving import solve
-from simp.strategy.catalogue import fastest
+from simp.strategy.catalogue import CATALOGUE, fastest
 from simp.strategy.loading import StrategyLike
+from simp.wording import legible
 
 pulp: Any = library("pulp")
 
@@ -25,6 +31,10 @@ pulp: Any = library("pulp")
 _STATUSES = {"optimal": 1, "unsat": -1, "unbounded": -2}
 _REASONS = {"time-limit": -4, "step-limit": -8, "interrupted": -10}
 _number = Arrays().number
+#: Keywords of PuLP's other solvers. An exact run on one core needs none of the first kind.
+_NEEDLESS = "threads gapRel gapAbs fracGap presolve cuts strong maxNodes maxMemory timeMode path"
+_IGNORED = "options warmStart keepFiles logPath"
+_HELD = re.compile("Sequence_Objective_[0-9]")
 
 
 class Unsupported(InputError, pulp.PulpSolverError):  # type: ignore[misc]
@@ -47,8 +57,13 @@ class Simp(pulp.LpSolver):  # type: ignore[misc]
         **settings: Any,
     ) -> None:
         super().__init__(mip=mip and not relax, msg=msg, timeLimit=timeLimit)
-        self._settings = {"method": "general", "core": True, **settings}
-        self._settings["strategy"] = strategy or fastest()
+        theirs = {k: settings.pop(k) for k in f"{_NEEDLESS} {_IGNORED}".split() if k in settings}
+        self.optionsDict = {key: value for key, value in theirs.items() if value is not None}
+        if ignored := [key for key in _IGNORED.split() if theirs.get(key)]:
+            warnings.warn(f"Simp ignores {', '.join(ignored)}", NoEffectWarning, stacklevel=2)
+        self._settings = {"method": "general", "core": True, "strategy": strategy, **settings}
+        #: Each objective that this solver has optimised, with the optimum of its terms.
+        self._optima: dict[frozenset[tuple[str, mpq]], mpq] = {}
         #: The exact answer of the latest solve.
         self.result: Result | None = None
 
@@ -64,13 +79,36 @@ class Simp(pulp.LpSolver):  # type: ignore[misc]
     def copy(self) -> "Simp":
         return Simp(self.mip, self.msg, self.timeLimit, **self._settings)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A solved model holds its solver. Functions in the settings cannot go with it."""
+        plain = str | int | float | None
+        settings = {
+            k: v if isinstance(v, plain) else _if_pickled(k, v) for k, v in self._settings.items()
+        }
+        return vars(self) | {"_settings": settings}
+
+    def _exactly(self, row: Constraint) -> Constraint:
+        """`sequentialSolve` holds each objective at its optimum, which it has only as a float."""
+        best = self._optima.get(frozenset(row.terms)) if _HELD.match(row.name or "") else None
+        if best is None or any(
+            abs(end.value - best) > (1 + abs(best)) / 10**9 for _, end in row.limits()
+        ):
+            return row
+        return Constraint(row.terms, row.lower and Limit(best), row.upper and Limit(best), row.name)
+
     def actualSolve(self, lp: Any, **_: Any) -> Any:
         start, self.result = _clocks(), None
         rows = _named_constraints(lp)
         problem = _problem(lp, rows, relax=not self.mip)
-        self.result = result = solve(problem, **{"timeout": self.timeLimit} | self._settings)
+        problem = evolve(problem, constraints=tuple(map(self._exactly, problem.constraints)))
+        settings = {"timeout": self.timeLimit} | self._settings
+        settings["strategy"] = settings["strategy"] or fastest()
+        self.result = result = solve(problem, **settings).at_vertex()
+        if result.objective is not None and (goal := problem.objective) is not None:
+            self._optima[frozenset(goal.terms)] = rational(result.objective) - goal.constant
         if self.msg:
-            print(result)
+            encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+            print(legible(str(result), encoding))
         if result.reason == "interrupted":
             raise KeyboardInterrupt
         _assign(lp, rows, result.certificate if result.status == "optimal" else None)
@@ -80,6 +118,17 @@ class Simp(pulp.LpSolver):  # type: ignore[misc]
             return self.buildStats(lp, status, status == 1, start=start)
         lp.assignStatus(status)
         return status
+
+
+def _if_pickled(key: str, value: object) -> object:
+    try:
+        pickle.dumps(value)
+    except (pickle.PicklingError, TypeError, AttributeError):
+        if CATALOGUE.get(name := getattr(value, "name", "")) is value:
+            return name
+        warnings.warn(f"the copy of this solver has no {key}", stacklevel=2)
+        return None
+    return value
 
 
 def _clocks() -> Any:
@@ -128,13 +177,21 @@ def _problem(lp: Any, rows: dict[str, Any], relax: bool) -> Problem:
     return evolve(problem, relaxed=bool(integers))
 
 
+def _forget(holder: object, *names: str) -> None:
+    """PuLP 4 keeps a number if it is given None, so there the number becomes NaN."""
+    for name in names:
+        setattr(holder, name, None)
+        if getattr(holder, name) is not None:
+            setattr(holder, name, math.nan)
+
+
 def _assign(lp: Any, rows: dict[str, Any], optimum: Certificate | None) -> None:
     """Without an optimum, the values of an earlier solve must not stay."""
     if optimum is None:
         for x in lp.variables():
-            x.varValue = x.dj = None
+            _forget(x, "varValue", "dj")
         for row in rows.values():
-            row.pi = row.slack = None
+            _forget(row, "pi", "slack")
         return
     problem, model, duals = optimum.problem, optimum.model or {}, optimum.duals or {}
     assert problem.objective is not None

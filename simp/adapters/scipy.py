@@ -8,7 +8,7 @@ from typing import Any
 
 from simp.adapters import library
 from simp.adapters import linprog as exact
-from simp.adapters.arrays import flat
+from simp.adapters.arrays import Arrays, flat
 from simp.engine.run import Step
 from simp.errors import ExpressionError, InputError
 from simp.strategy.catalogue import fastest
@@ -58,6 +58,7 @@ def linprog(
         raise InputError(f"there is no method {method!r}; use {', '.join(exact.SCIPY_METHODS)}")
     options = dict(options or {})
     maxiter, time_limit = options.pop("maxiter", None), options.pop("time_limit", None)
+    rounding = options.pop("rounding", "exact")
     ignored = [f"the option {key!r}" for key in options if key not in _WITHOUT_A_MEANING.split()]
     ignored += ["x0"] * (x0 is not None)
     if method.lower() != "highs" and integrality is not None and any(flat(integrality)):
@@ -81,12 +82,20 @@ def linprog(
             ending = {"complete": complete, "success": complete, "message": ""}
             callback(optimize.OptimizeResult(state | progress | ending))
 
+    def on_irrational(number: object) -> None:
+        warnings.warn(f"{number} is rounded to a float", optimize.OptimizeWarning, stacklevel=2)
+
     try:
-        form = exact.MatrixForm(c, A_ub, b_ub, A_eq, b_eq, bounds, integrality)
+        arrays = Arrays(on_irrational)
+        form = exact.MatrixForm(c, A_ub, b_ub, A_eq, b_eq, bounds, integrality, arrays)
     except (InputError, ExpressionError) as error:
         raise UnusableArray(str(error)) from None
     solve = partial(
-        form.solve, method="general", strategy=strategy or fastest(), timeout=time_limit
+        form.solve,
+        method="general",
+        strategy=strategy or fastest(),
+        timeout=time_limit,
+        rounding=rounding,
     )
     try:
         found = solve(callback=report if callback else None, on_step=_counting(maxiter))
@@ -98,7 +107,8 @@ def linprog(
         answer[part] = optimize.OptimizeResult({k: floats(v) for k, v in found[part].items()})
     answer["nit"] += found.result.stats.rules.get("Rebase", 0)
     if found.success:
-        answer.update(fun=float(found.fun), message="Optimization terminated successfully.")
+        note = f" Note that {found.result.rounding}." * bool(found.result.rounding)
+        answer.update(fun=float(found.fun), message=f"Optimization terminated successfully.{note}")
         report(answer, complete=True)
     return answer
 

@@ -1,39 +1,113 @@
-"""`lpmin` and `lpmax` of `sympy.solvers.simplex`, with SymPy's types and exceptions."""
+"""`lpmin`, `lpmax` and `linprog` of `sympy.solvers.simplex`, with its types and exceptions."""
 
-from collections.abc import Callable, Iterable
+import warnings
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from simp.adapters import library
-from simp.adapters.arrays import Arrays
-from simp.errors import StrategyError
-from simp.problems.constraints import Objective
+from simp.adapters.arrays import Arrays, flat
+from simp.adapters.linprog import MatrixForm
+from simp.analysis.rounding import Policy, RoundingWarning
+from simp.errors import InputError, StrategyError
+from simp.problems.constraints import Constraint, Objective
 from simp.problems.terms import Linear, compare, maximize, minimize, total, variable
+from simp.result import Result
 from simp.solving import solve
 from simp.strategy.catalogue import fastest
 from simp.strategy.loading import StrategyLike
 
-__all__ = ["lpmax", "lpmin"]
+__all__ = ["linprog", "lpmax", "lpmin"]
 
 _RELATIONS = {"<=": "<=", ">=": ">=", "==": "="}
+_SIGNS = {"positive": ">", "negative": "<", "zero": "=", "nonnegative": ">=", "nonpositive": "<="}
+#: Each absolute value in a constraint doubles its rows.
+_MOST_ABSOLUTES = 12
 
 
 def lpmin(
-    f: Any, constr: Iterable[Any], *, strategy: StrategyLike | None = None
+    f: Any, constr: Iterable[Any], *, strategy: StrategyLike | None = None, rounding: str = "exact"
 ) -> tuple[Any, dict[Any, Any]]:
-    """The least value of f, and a point with it. Variables are free unless constrained.
+    """Minimise a linear expression. A symbol is free unless a constraint or its sign says more.
+
+    Args:
+        f: The expression.
+        constr: Relations with `<=`, `>=` or `Eq`. The smaller side may hold absolute values.
+        strategy: The strategy; by default the fastest that is installed.
+        rounding: With "forgive", floats that contradict each other only by rounding are accepted.
+
+    Returns:
+        The least value, and a vertex with that value as a dictionary by symbol.
 
     >>> from sympy.abc import x, y
     >>> lpmin(x + y, [3 * x >= 1, y >= x])
     (2/3, {x: 1/3, y: 1/3})
     """
-    return _optimum(minimize, f, constr, strategy)
+    return _optimum(minimize, f, constr, strategy, rounding)
 
 
 def lpmax(
-    f: Any, constr: Iterable[Any], *, strategy: StrategyLike | None = None
+    f: Any, constr: Iterable[Any], *, strategy: StrategyLike | None = None, rounding: str = "exact"
 ) -> tuple[Any, dict[Any, Any]]:
-    """The greatest value of f, and a point with it."""
-    return _optimum(maximize, f, constr, strategy)
+    """Maximise a linear expression.
+
+    Args:
+        f: The expression.
+        constr: The constraints, as for `lpmin`.
+        strategy: The strategy; by default the fastest that is installed.
+        rounding: With "forgive", floats that contradict each other only by rounding are accepted.
+
+    Returns:
+        The greatest value, and a vertex with that value as a dictionary by symbol.
+
+    >>> from sympy.abc import x
+    >>> lpmax(x, [abs(x - 1) <= 2])
+    (3, {x: 3})
+    """
+    return _optimum(maximize, f, constr, strategy, rounding)
+
+
+def linprog(
+    c: Any,
+    A: Any = None,
+    b: Any = None,
+    A_eq: Any = None,
+    b_eq: Any = None,
+    bounds: Any = None,
+    *,
+    strategy: StrategyLike | None = None,
+    rounding: str = "exact",
+) -> tuple[Any, list[Any]]:
+    """Minimise c·x subject to A·x ≤ b, A_eq·x = b_eq and the bounds.
+
+    Args:
+        c: The costs, as a list or a matrix of one row.
+        A: The matrix of the inequalities.
+        b: Their right sides.
+        A_eq: The matrix of the equations.
+        b_eq: Their right sides.
+        bounds: One pair (low, high), a list of pairs, or a dictionary of pairs by column. None
+            in a pair is no limit, and a variable without a pair is at least 0.
+        strategy: The strategy; by default the fastest that is installed.
+        rounding: With "forgive", floats that contradict each other only by rounding are accepted.
+
+    Returns:
+        The least value, and a vertex with that value as a list.
+
+    >>> linprog([-1, -1], [[3, 1], [1, 3]], [4, 4])
+    (-2, [1, 1])
+    """
+    sympy, columns = library("sympy"), range(len(flat(c)))
+    if isinstance(bounds, dict):
+        pairs: list[Any] = [(0, None) for _ in columns]
+        for column, pair in bounds.items():
+            pairs[column] = pair
+        bounds = pairs
+    # SymPy reads a flat list as a column.
+    A, A_eq = (sympy.Matrix(M) if isinstance(M, list | tuple) and M else M for M in (A, A_eq))
+    form = MatrixForm(c, A, b, A_eq, b_eq, bounds, None)
+    found = form.solve("general", None, None, rounding=rounding, strategy=strategy or fastest())
+    value, model = _answer(found.result)
+    return value, list(model.values())
 
 
 def _optimum(
@@ -41,35 +115,92 @@ def _optimum(
     f: Any,
     relations: Iterable[Any],
     strategy: StrategyLike | None,
+    rounding: str,
 ) -> tuple[Any, dict[Any, Any]]:
-    sympy, simplex, reader = library("sympy"), library("sympy.solvers.simplex"), _Reader()
-    objective, constraints = sense(reader.linear(sympy.sympify(f))), []
-    for relation in map(sympy.sympify, relations):
-        if relation is sympy.false:
-            raise simplex.InfeasibleLPError("a constraint is false")
-        if getattr(relation, "rel_op", None) in _RELATIONS:
-            left, right = map(reader.linear, relation.args)
-            constraints.append(compare(left, _RELATIONS[relation.rel_op], right))
-        elif relation is not sympy.true:
-            raise TypeError(f"a constraint is made with <=, >= or Eq, and {relation} is not")
-    result = solve([objective, *constraints], method="general", strategy=strategy or fastest())
+    sympy, reader = library("sympy"), _Reader()
+    parts: list[Objective | Constraint] = [sense(reader.linear(sympy.sympify(f)))]
+    for given in relations:
+        for relation in sympy.And.make_args(sympy.sympify(given)):
+            parts += reader.constraints(relation)
+    parts += reader.signs()
+    policy = Policy.named(rounding)._replace(of_floats=reader.arrays.rounding)
+    result = solve(parts, method="general", strategy=strategy or fastest(), rounding=policy)
+    value, model = _answer(result.at_vertex())
+    point = {x: model[reader.names[x]] for x in sympy.ordered(reader.names)}
+    for x, number in point.items():
+        if broken := sympy.failing_assumptions(number, **x.assumptions0):
+            raise InputError(
+                f"{x} is {number} at the optimum, against its assumption {min(broken)}"
+            )
+    return value, point
+
+
+def _answer(result: Result) -> tuple[Any, dict[str, Any]]:
+    sympy, simplex = library("sympy"), library("sympy.solvers.simplex")
     if result.status == "unsat":
-        raise simplex.InfeasibleLPError("the constraints have no solution")
+        raise simplex.InfeasibleLPError(str(result.rounding or "the constraints have no solution"))
     if result.status == "unbounded":
         raise simplex.UnboundedLPError("the objective improves without end")
+    if result.status == "unattained":
+        cause = (
+            "a positive or negative symbol would have to be 0; make it nonnegative or nonpositive"
+        )
+        raise InputError(f"the objective approaches {result.objective}, but {cause}")
     if result.reason == "interrupted":
         raise KeyboardInterrupt
     if result.objective is None or result.model is None:
         raise StrategyError(f"the strategy gave no answer: {result.reason}")
-    point = {x: sympy.Rational(result.model[reader.names[x]]) for x in sympy.ordered(reader.names)}
-    return sympy.Rational(result.objective), point
+    if result.rounding is not None:
+        warnings.warn(str(result.rounding), RoundingWarning, stacklevel=3)
+    return sympy.Rational(result.objective), {x: sympy.Rational(a) for x, a in result.model.items()}
 
 
 class _Reader:
     def __init__(self) -> None:
         #: Different symbols may have one name, so they are numbered.
         self.names: dict[Any, str] = {}
-        self._number = Arrays().number
+        self.arrays = Arrays()
+        self._number = self.arrays.number
+
+    def constraints(self, relation: Any) -> Iterator[Constraint]:
+        sympy = library("sympy")
+        if relation is sympy.false:
+            raise library("sympy.solvers.simplex").InfeasibleLPError("a constraint is false")
+        if relation is sympy.true:
+            return
+        if getattr(relation, "rel_op", None) not in _RELATIONS:
+            raise TypeError(f"a constraint is made with <=, >= or Eq, and {relation} is not")
+        if not relation.has(sympy.Abs):
+            left, right = map(self.linear, relation.args)
+            yield compare(left, _RELATIONS[relation.rel_op], right)
+            return
+        if relation.rel_op == "==" or len(relation.atoms(sympy.Abs)) > _MOST_ABSOLUTES:
+            raise TypeError(f"{relation} is an equation with Abs, or has too many of them")
+        yield from self._without_absolutes(relation.lts - relation.gts)
+
+    def _without_absolutes(self, excess: Any) -> Iterator[Constraint]:
+        """|t| + r ≤ 0 says that t + r ≤ 0 and −t + r ≤ 0."""
+        kind = library("sympy").Abs
+        for factor, a in excess.as_coefficients_dict().items():
+            if isinstance(factor, kind) and not factor.is_number:
+                if not a.is_positive:
+                    raise TypeError(
+                        f"a lower limit on {factor} leaves two cases, so it is not linear"
+                    )
+                for sign in (1, -1):
+                    yield from self._without_absolutes(
+                        excess + a * (sign * factor.args[0] - factor)
+                    )
+                return
+        yield self.linear(excess) <= 0
+
+    def signs(self) -> Iterator[Constraint]:
+        """SymPy turns `x >= 0` into True for a nonnegative x, so the symbol has to say it."""
+        for x, name in self.names.items():
+            if x.is_integer:
+                raise InputError(f"{x} is an integer, and all variables here are real")
+            if sign := next((own for own in _SIGNS if getattr(x, f"is_{own}")), None):
+                yield compare(variable(name), _SIGNS[sign], Linear())
 
     def linear(self, expression: Any) -> Linear:
         coefficients = expression.as_coefficients_dict()

@@ -11,6 +11,7 @@ import click
 from simp.cli.exits import BAD_INPUT, CHECK_FAILED, NO_ANSWER
 from simp.errors import CheckFailed, InputWarning, NoEffectWarning, SimpError
 from simp.version import __version__
+from simp.wording import printable
 
 # A command's module is imported only when it runs, to keep start-up short.
 _MODULES = {
@@ -47,9 +48,6 @@ class _Commands(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
-        for stream in (sys.stdout, sys.stderr):
-            if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(encoding="utf-8", errors="backslashreplace")
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("always", InputWarning)
@@ -61,6 +59,9 @@ class _Commands(click.Group):
             ctx.exit(NO_ANSWER)
 
     def main(self, *arguments: Any, **settings: Any) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(encoding="utf-8", errors="backslashreplace")
         try:
             try:
                 return super().main(*arguments, **settings)
@@ -71,12 +72,12 @@ class _Commands(click.Group):
         except MemoryError:
             cause, code = "out of memory", BAD_INPUT
         # Only here has the traceback let go of all that the command held.
-        click.echo(f"error: {cause}", err=True)
+        click.echo(f"error: {printable(cause)}", err=True)
         sys.exit(code)
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    click.echo(f"warning: {message}", err=True)
+    click.echo(f"warning: {printable(str(message))}", err=True)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

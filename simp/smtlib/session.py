@@ -12,7 +12,7 @@ from simp.engine.guard import Guard, Stop, Stopped
 from simp.errors import InputError, NoEffectWarning
 from simp.files import FilePath
 from simp.formats.smtlib.operators import Term
-from simp.formats.smtlib.reader import Script, command_name
+from simp.formats.smtlib.reader import QUESTIONS, Script, command_name
 from simp.formats.smtlib.syntax import Group, Reader, spell
 from simp.formats.smtlib.writer import symbol
 from simp.plan import Invariants, Rules, Without
@@ -339,7 +339,7 @@ class Session:
 
 def _may_assert(name: str, script: Script) -> bool:
     """Whether losing this command may lose an assertion, or a part of what is optimised."""
-    is_harmless = name in script.commands or name.startswith("declare-")
+    is_harmless = name in (*script.commands, *QUESTIONS) or name.startswith("declare-")
     return name in ("assert", "maximize", "minimize") or not is_harmless
 
 

@@ -16,6 +16,8 @@ from simp.problems.terms import linear, maximize, minimize, variable
 _MOST_LEVELS = 1_000_000
 #: Commands that leave the problem as it is.
 QUERIES = ("set-logic", "set-info", "set-option", "echo", "exit")
+#: Other solvers' commands that only ask, so that nothing is lost by skipping them.
+QUESTIONS = ("eval", "simplify", "display", "help", "labels", "apply", "check-sat-using", "query")
 SWITCHES = (
     ":print-success",
     ":global-declarations",
@@ -234,7 +236,7 @@ def parse_smtlib(text: str, source: str) -> Problem:
             script = Script(reader)
         elif name == "set-option" and len(command) == 3 and isinstance(command[1], str):
             script.set_switch(command)
-        elif name not in QUERIES and not name.startswith("get-"):
+        elif name not in (*QUERIES, *QUESTIONS) and not name.startswith("get-"):
             script.terms.fail(f"the command {name[:40]!r} is not supported", command)
     return _problem_of(script, [], None) if problem is None else problem
 
