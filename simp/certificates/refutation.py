@@ -43,6 +43,10 @@ class Refutation:
         if self.clauses[-1:] != [set()]:
             raise CheckFailed("the proof does not end with the empty clause")
 
+    def nodes_by_literal(self) -> dict[int, int]:
+        """For each literal of the circuit that a node means: the position of such a node."""
+        return {own: name - 1 for name, own in reversed(self._literals.items()) if name > 0}
+
     def _checked(self, step: Document) -> set[int]:
         given = member(step, "clause", list)
         if not all(type(literal) is int and literal in self._literals for literal in given):

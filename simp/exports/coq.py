@@ -1,53 +1,36 @@
 """A Coq file: theorems about the user's own constraints, proved by computing with our numbers."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 
 from gmpy2 import mpq
 
 from simp.certificates.certificate import Certificate
-from simp.exports.rows import Row, plain_names, rows_of
+from simp.exports.rows import Row, legend, plain_names, rows_of
 from simp.problems.constraints import Terms
 from simp.problems.numbers import ONE, ZERO, over_one_denominator
 
 _OPERATORS = {"==": "OpEq", "<=": "OpLe", "<": "OpLt", ">=": "OpGe", ">": "OpGt"}
-_PREAMBLE = """\
-From Coq Require Import QArith List.
-From Coq.micromega Require Import Refl EnvRing RingMicromega VarMap Tauto QMicromega.
-Import ListNotations.
-Open Scope Q_scope.
 
-Definition normal := normalise 0 1 Qplus Qmult Qminus Qopp Qeq_bool.
-Definition holds env := Qeval_formula env isProp.
 
-Lemma all_normal env l : make_conj (holds env) l -> make_conj (Qeval_nformula env) (map normal l).
-Proof.
-  induction l as [|f l rest]; [exact id|]. cbn [map]. rewrite !make_conj_cons.
-  intros [first others]. split; [|exact (rest others)].
-  apply (normalise_sound Qsor QSORaddon), (Qeval_formula_compat env isProp), first.
-Qed.
-
-(* If the weights refute f together with l, then l gives whatever follows from "not f". *)
-Lemma by_weights f l weights (goal : Prop) env :
-  QWeakChecker (map normal (f :: l)) weights = true ->
-  (~ holds env f -> goal) -> make_impl (holds env) l goal.
-Proof.
-  intros checked finish. apply make_conj_impl. intro given. apply finish. intro denied.
-  apply (proj2 (make_conj_impl _ _ _) (QWeakChecker_sound _ _ checked env)), all_normal.
-  apply make_conj_cons. exact (conj denied given).
-Qed.
-"""
+def _lemmas(name: str) -> str:
+    return Path(__file__).with_name(name).read_text("utf-8")
 
 
 def lines(answer: Certificate) -> Iterator[str]:
     writer = _Writer(answer)
-    yield _PREAMBLE
+    yield _lemmas("lemmas.v")
     if answer.problem.relaxed:
         yield "(* Integrality was dropped. *)\n"
+    yield from writer.definitions()
     if answer.status != "sat":
         yield from writer.limit()
     if answer.model is not None:
         yield from writer.example()
+    if answer.limit_point is not None:
+        yield _lemmas("limits.v")
+        yield from writer.approach()
 
 
 class _Writer:
@@ -60,6 +43,21 @@ class _Writer:
         )
         self._indices = {x: index for index, x in enumerate(variables, 1)}
         self._binders = " ".join(self._names.values()) or "unused"
+        self._statements = list(map(self._statement, self._rows))
+
+    def definitions(self) -> Iterator[str]:
+        yield from (f"(* {line} *)" for line in legend(self._names, self._names.values(), "v_"))
+        yield "Definition rows : list (Formula Q) := ["
+        yield ";\n".join(f"  {tree}" for _, tree in self._statements) + "]."
+        for name in ("model", "limit_point"):
+            if (point := getattr(self._answer, name)) is not None:
+                numerators, unit = over_one_denominator(point, if_short=True)
+                values = {
+                    x: f"(Qmake ({n}) {name}_unit)" if n.denominator == 1 else _number(mpq(n))
+                    for x, n in numerators.items()
+                }
+                yield f"Definition {name}_unit : positive := {unit}."
+                yield f"Definition {name} := find 0 {self._tree(values)}."
 
     def limit(self) -> Iterator[str]:
         """That there is no solution, or no better one."""
@@ -81,30 +79,71 @@ class _Writer:
             for i, w in weights.items()
             if w
         ]
-        statements = list(map(self._statement, rows))
-        yield "Definition rows : list (Formula Q) := ["
-        yield ";\n".join(f"  {tree}" for _, tree in statements) + "]."
         yield f"Definition weights : QWitness := {_added(summands)}.\n"
         yield f"Theorem {name} : forall {self._binders} : Q,"
-        yield from (f"{text} ->" for text, _ in statements)
+        yield from (f"{text} ->" for text, _ in self._statements)
         yield from (f"  {goal}.", "Proof.", f"  intros {self._binders}.")
-        yield f"  apply (by_weights ({denial}) rows weights ({goal}) (find 0 {self._tree(1, 1)}))."
+        env = f"(find 0 {self._tree(self._names)})"
+        yield f"  apply (by_weights ({denial}) rows weights ({goal}) {env})."
         yield from ("  - vm_compute. reflexivity.", f"  - exact {finish}.", "Qed.")
         yield f"Print Assumptions {name}.\n"
 
     def example(self) -> Iterator[str]:
         answer, objective = self._answer, self._answer.problem.objective
-        name, claims = "feasible", [self._statement(row)[0] for row in self._rows]
+        name, claims = "feasible", []
         if answer.status == "optimal" and objective is not None and answer.objective is not None:
-            total, _ = self._sum(objective.terms, objective.constant)
-            name, claims = "attained", [*claims, f"  {total} == {_number(answer.objective)}"]
-        values = [_number((answer.model or {})[x]) for x in self._names] or ["0"]
-        yield f"Theorem {name} : exists {self._binders} : Q,"
-        yield " /\\\n".join(claims or ["  0 == 0"]) + "."
-        yield from ("Proof.", f"  exists {', '.join(values)}.")
-        yield "  repeat match goal with |- _ /\\ _ => apply conj end."
-        yield "  all: vm_compute; first [reflexivity | discriminate]."
-        yield from ("Qed.", f"Print Assumptions {name}.")
+            total, tree = self._sum(objective.terms, objective.constant)
+            value, constant = _constant(answer.objective)
+            name, formula = "attained", f"Build_Formula {tree} OpEq {constant}"
+            claims = [(f"  {total} == {value}", formula)]
+        yield from self._existence(name, claims)
+        yield "  apply (exists_in_names model), (by_computing model_unit). vm_compute. reflexivity."
+        yield from ("Qed.", f"Print Assumptions {name}.\n")
+
+    def approach(self) -> Iterator[str]:
+        """That no tighter bound than the stated one holds."""
+        objective, limit = self._answer.problem.objective, self._answer.objective
+        assert objective is not None
+        assert limit is not None
+        sign, (total, tree) = objective.sign, self._sum(objective.terms, objective.constant)
+
+        def beyond(other: str, bound: str = "bound", less: str = "<") -> str:
+            return f" {less} ".join([bound, other][::sign])
+
+        formula = f"Build_Formula {beyond(tree, '(PEc bound)', 'OpLt')}"
+        premise = f"forall bound : Q, {beyond(_number(limit))} -> "
+        yield from self._existence("no_tighter_bound", [(f"  {beyond(total)}", formula)], premise)
+        yield f"""\
+  set (goal := {tree} : PExpr Q). set (limit := {_number(limit)}) in *.
+  assert (value : Qeval_expr limit_point goal == limit).
+  {{ apply (by_computing limit_point_unit _ [Build_Formula goal OpEq (PEc limit)]).
+    vm_compute. reflexivity. }}
+  destruct (approached ({sign}) limit_point model rows goal bound) as [env [solves near]].
+  - vm_compute. reflexivity.
+  - apply (by_computing limit_point_unit). vm_compute. reflexivity.
+  - apply (by_computing model_unit). vm_compute. reflexivity.
+  - lra.
+  - apply (exists_in_names env), make_conj_app. split; [exact solves|].
+    change ({beyond("Qeval_expr env goal")}). lra.
+Qed.
+Print Assumptions no_tighter_bound."""
+
+    def _existence(
+        self, name: str, more: list[tuple[str, str]], premise: str = ""
+    ) -> Iterator[str]:
+        """The claim is folded before its witnesses go in, since each would copy all of it."""
+        texts, binders = [text for text, _ in (*self._statements, *more)], self._binders
+        listed = f"(rows ++ [{''.join(tree for _, tree in more)}])"
+        values = ", ".join(f"(env {n}%positive)" for n in range(1, len(binders.split()) + 1))
+        yield f"Theorem {name} : {premise}exists {binders} : Q,"
+        yield " /\\\n".join(texts or ["  True"]) + "."
+        yield f"Proof.{' intros bound short.' * bool(premise)}"
+        yield f"  pose (claim ({binders} : Q) :="
+        yield f"    make_conj (holds (find 0 {self._tree(self._names)})) {listed})."
+        yield f"  change (exists {binders} : Q, claim {binders})."
+        yield f"  assert (exists_in_names : forall env, make_conj (holds env) {listed} ->"
+        yield f"    exists {binders} : Q, claim {binders})."
+        yield f"  {{ intros env all. exists {values}. exact all. }}"
 
     def _statement(self, row: Row) -> tuple[str, str]:
         """As it is read, and as a tree for the checker."""
@@ -113,7 +152,7 @@ class _Writer:
             _constant(row.limit.value),
         )
         relation = "==" if row.side is None else row.side.relation(row.limit.strict)
-        label = re.sub(r"[^\w .\[\],-]", "_", row.name, flags=re.ASCII)
+        label = re.sub(r"[^\w .\[\],-]", "_", row.name)
         return (
             f"  (* {label} *) {left} {relation} {right}",
             f"Build_Formula {left_tree} {_OPERATORS[relation]} {right_tree}",
@@ -134,13 +173,13 @@ class _Writer:
         tree = "(PEadd " * len(others) + first + "".join(f" {other})" for other in others)
         return " + ".join(text for text, _ in summands), tree
 
-    def _tree(self, index: int, step: int) -> str:
+    def _tree(self, values: Mapping[str, str], index: int = 1, step: int = 1) -> str:
         """The variables by their numbers, whose lowest bit is looked at first."""
         variables = self._answer.problem.variables
         if index > len(variables):
             return "(@Empty Q)"
-        even, odd = self._tree(index + step, 2 * step), self._tree(index + 2 * step, 2 * step)
-        return f"(Branch {even} {self._names[variables[index - 1]]} {odd})"
+        even, odd = (self._tree(values, index + k * step, 2 * step) for k in (1, 2))
+        return f"(Branch {even} {values[variables[index - 1]]} {odd})"
 
 
 def _number(value: mpq) -> str:

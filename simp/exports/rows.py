@@ -1,8 +1,9 @@
 """A conjunction as single inequalities and equations, with the weights that prove its answer."""
 
 import re
+import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from gmpy2 import mpq
@@ -12,6 +13,7 @@ from simp.certificates.verify import dual_summands, farkas_summands
 from simp.errors import InputError
 from simp.problems.constraints import LOWER, UPPER, Constraint, Limit, Side
 from simp.problems.numbers import ZERO
+from simp.wording import printable
 
 
 class Row(NamedTuple):
@@ -52,11 +54,32 @@ def rows_of(answer: Certificate, format: str) -> list[Row]:
 
 
 def plain_names(names: Iterable[str], illegal: str, prefix: str = "") -> list[str]:
-    """Distinct, and with `_` for each character that matches `illegal`."""
+    """Distinct, spelled in Latin letters, and with `_` for what still matches `illegal`."""
     taken: dict[str, None] = {}
     for given in names:
-        name = prefix + re.sub(illegal, "_", given)
+        name = prefix + re.sub(illegal, "_", "".join(map(_in_latin, given)))
         while not name or name in taken:
             name += f"_{len(taken)}"
         taken[name] = None
     return list(taken)
+
+
+def _in_latin(character: str) -> str:
+    """ö is o, α is alpha, and what has no such spelling is its code."""
+    if character.isascii():
+        return character
+    base = unicodedata.normalize("NFKD", character.replace("ß", "ss"))
+    if plain := base.encode("ascii", "ignore").decode():
+        return plain
+    if letter := re.search(r"LETTER (?:\w+ )*(\w+)$", unicodedata.name(base[0], "")):
+        return letter[1].capitalize() if character.isupper() else letter[1].lower()
+    return "" if unicodedata.combining(character) else f"u{ord(character):04x}"
+
+
+def legend(given: Iterable[str], plain: Iterable[str], prefix: str = "") -> Iterator[str]:
+    """A line for each name that was changed. It cannot end a comment of Coq's or of VIPR's."""
+    for old, new in zip(given, plain, strict=True):
+        if new != prefix + old:
+            yield f"{new} is " + re.sub(
+                '[*"]', lambda found: f"\\x{ord(found[0]):x}", printable(old)
+            )

@@ -6,7 +6,7 @@ from gmpy2 import mpq
 
 from simp.certificates.certificate import Certificate
 from simp.errors import InputError
-from simp.exports.rows import plain_names, rows_of
+from simp.exports.rows import legend, plain_names, rows_of
 from simp.problems.constraints import LOWER, UPPER, Terms
 from simp.problems.numbers import ZERO
 
@@ -29,7 +29,9 @@ def lines(answer: Certificate) -> Iterator[str]:
         yield f"% The objective also has the constant {objective.constant}, which is left out here."
     if problem.relaxed:
         yield "% Integrality was dropped."
-    yield from ("VER 1.0", f"VAR {len(columns)}", " ".join(plain_names(columns, _ILLEGAL)), "INT 0")
+    names = plain_names(columns, _ILLEGAL)
+    yield from (f"% {line}" for line in legend(columns, names))
+    yield from ("VER 1.0", f"VAR {len(columns)}", " ".join(names), "INT 0")
     yield f"OBJ {objective.sense[:3] if objective else 'min'}"
     yield vector(objective.terms if objective else ())
     bounds = set(map(id, problem.bounds))
