@@ -129,13 +129,17 @@ class Guard:
             if signal.getsignal(number) is ours:  # Their handler may have set another.
                 signal.signal(number, theirs)
 
+        is_ctrl_c = theirs is signal.default_int_handler or getattr(theirs, "is_ctrl_c", False)
+        ours.is_ctrl_c = is_ctrl_c  # type: ignore[attr-defined]
         stack.callback(restore)
         signal.signal(number, ours)
 
     def _on_signal(self, theirs: Any, number: int, frame: FrameType | None) -> None:
-        stop = Stop.INTERRUPTED if number == signal.SIGINT else None
-        if number == SIGNAL and time.monotonic() >= self._rings_at:
-            stop = Stop.TIME_LIMIT
+        is_due = number == SIGNAL and time.monotonic() >= self._rings_at
+        stop = Stop.TIME_LIMIT if is_due else None
+        # Guards nest, and an outer one notes Ctrl-C without raising anything.
+        if number == signal.SIGINT and getattr(theirs, "is_ctrl_c", False):
+            stop = Stop.INTERRUPTED
         if callable(theirs) and theirs is not signal.default_int_handler:
             try:
                 theirs(number, frame)
