@@ -26,7 +26,7 @@ from simp.problems.numbers import to_fraction
 from simp.problems.semantics import values_of
 from simp.problems.terms import Operand, linear
 from simp.state.separation import Separation
-from simp.wording import counted
+from simp.wording import counted, printable
 
 if TYPE_CHECKING:
     from simp.analysis.core import Core
@@ -254,7 +254,7 @@ class Result:
         raise TypeError('a result has no truth value; test `result.status == "sat"`')
 
     def __str__(self) -> str:
-        return "\n".join(self._lines())
+        return "\n".join(map(printable, self._lines()))
 
     def _lines(self) -> Iterator[str]:
         if self.certificate is not None:

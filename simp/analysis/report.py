@@ -13,7 +13,7 @@ from simp.problems.numbers import over_one_denominator
 def activities_of(answer: Certificate) -> dict[str, mpq] | None:
     if answer.model is None:
         return None
-    point, unit = over_one_denominator(answer.model)
+    point, unit = over_one_denominator(answer.model, if_short=True)
     return {row.name or "": evaluate(row.terms, point) / unit for row in answer.problem.constraints}
 
 

@@ -12,7 +12,7 @@ from simp.certificates.refutation import Refutation
 from simp.errors import CheckFailed
 from simp.problems.constraints import LOWER, UPPER, Constraint, Limit, Objective, Side, evaluate
 from simp.problems.formula import Logical
-from simp.problems.numbers import ZERO, over_one_denominator, rational
+from simp.problems.numbers import ZERO, added, over_one_denominator, rational
 from simp.problems.problem import Problem
 from simp.problems.semantics import values_along, values_of
 
@@ -133,7 +133,7 @@ def _require_names(given: Iterable[str], due: Iterable[str | None], what: str) -
 
 def _verify_point(problem: Problem, point: Point, what: str, closure: bool) -> None:
     _require_names(point, problem.variables, what)
-    numerators, unit = over_one_denominator(point)
+    numerators, unit = over_one_denominator(point, if_short=True)
     for constraint in chain(problem.bounds, problem.constraints):
         terms, lower, upper = constraint.terms, constraint.lower, constraint.upper
         is_single = len(terms) == 1
@@ -167,7 +167,7 @@ def reduced_costs(
 
     Returned are its numerators, those of the duals, and their common denominator.
     """
-    weights, unit = over_one_denominator(duals)
+    weights, unit = over_one_denominator(duals, if_short=True)
     reduced = dict.fromkeys(problem.variables, ZERO) | {x: c * unit for x, c in objective.terms}
     for constraint in problem.constraints:
         if weight := weights[constraint.name or ""]:
@@ -199,7 +199,7 @@ def dual_summands(
 def _dual_bound(problem: Problem, objective: Objective, duals: Point) -> tuple[mpq, bool]:
     """The value that no solution can beat, and whether none can even reach it."""
     summands, unit = dual_summands(problem, objective, duals)
-    total = sum([weight * limit.value for _, _, limit, weight in summands if limit.value], ZERO)
+    total = added([weight * limit.value for _, _, limit, weight in summands if limit.value])
     return objective.constant + total / unit, any(limit.strict for _, _, limit, _ in summands)
 
 

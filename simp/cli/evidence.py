@@ -1,5 +1,7 @@
 """simp check, simp export"""
 
+from pathlib import Path
+
 import click
 from attrs import asdict
 
@@ -42,8 +44,11 @@ def check(
         raise InputError("--relax, --feasibility, --sense and --input-format need --problem")
     mine = None
     if problem is not None:
-        mine = simp.read(problem, format=input_format, relax=relax, sense=sense)
-        mine = mine.without_objective() if feasibility else mine
+        from simp.formats.reading import read_checks
+
+        found = read_checks(Path(problem), input_format, relax, sense)
+        found = [own.without_objective() for own in found] if feasibility else found
+        mine = found if found[1:] else found[0]
     report = simp.check(file, method=method, rules=rules, problem=mine, timeout=timeout)
     if as_json:
         options.print_json(asdict(report))

@@ -46,7 +46,10 @@ def smt(file: str, certificate: str | None, **settings: Any) -> None:
                 click.echo(response)
             if session.finished:
                 break
-    if certificate is not None:
+    if certificate is not None and session.certificate_note:
+        written = "" if session.certificate else f"; {certificate} was not written"
+        click.echo(f"warning: {session.certificate_note}{written}", err=True)
+    if certificate is not None and (session.certificate or not session.certificate_note):
         options.save_certificate(session.certificate, certificate)
     if session.errors or session.unknowns:
         raise SystemExit(BAD_INPUT if session.errors else NO_ANSWER)

@@ -1,6 +1,7 @@
 """Choosing the reader for a file or a string."""
 
 import io
+import os
 import re
 import warnings
 from pathlib import PurePath
@@ -52,6 +53,24 @@ def read_with_format(
     with open_input(path) as stream:
         text = read_text(stream, source)
     return _parse(text, format or format_of(source), relax, sense, source)
+
+
+def read_checks(
+    given: FilePath, format: str | None = None, relax: bool = False, sense: str | None = None
+) -> list[Problem]:
+    """The problem of each check, of which only a script has several. A string is the text."""
+    text, source = given, "<string>"
+    if not isinstance(text, str):
+        with open_input(path := os.fspath(given)) as stream:
+            text = read_text(stream, source := source_name(path))
+    format = format or format_of(source) or _sniff(tidy(text, source))
+    if format != "smtlib" or text.count("check-sat") < 2:
+        return [_parse(text, format, relax, sense, source)[0]]
+    from simp.formats.smtlib.reader import checks_in
+
+    require_few_words(text, MOST_WORDS, source)
+    problems = checks_in(tidy(text, source), source)
+    return [own if sense is None else own.with_sense(sense) for own in problems]
 
 
 def read_bytes(

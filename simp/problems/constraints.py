@@ -11,7 +11,7 @@ from attrs import frozen
 from gmpy2 import mpq
 
 from simp.problems.formula import Logical
-from simp.problems.numbers import ONE, ZERO
+from simp.problems.numbers import ONE, ZERO, added
 
 Terms: TypeAlias = tuple[tuple[str, mpq], ...]
 Sense: TypeAlias = Literal["maximize", "minimize"]
@@ -122,7 +122,7 @@ class Objective:
 
 
 def evaluate(terms: Terms, point: Mapping[str, mpq | int]) -> mpq:
-    return sum([a * value for x, a in terms if (value := point[x])], ZERO)
+    return added([a * value for x, a in terms if (value := point[x])])
 
 
 def show_sum(terms: Iterable[tuple[object, mpq]], constant: mpq = ZERO) -> str:

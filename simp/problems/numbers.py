@@ -47,18 +47,34 @@ def rounded(value: mpq, digits: int) -> Decimal:
     )
 
 
-def over_one_denominator(values: Mapping[Key, mpq]) -> tuple[dict[Key, mpz], mpz]:
-    """Numerators and their common denominator. Sums of these need no gcd of long numbers."""
+def over_one_denominator(
+    values: Mapping[Key, mpq], if_short: bool = False
+) -> tuple[dict[Key, mpz], mpz]:
+    """Numerators and their common denominator. Sums of these need no gcd of long numbers.
+
+    With many distinct denominators they take quadratic space. Then `if_short` gives the rationals
+    themselves, over 1.
+    """
     below = list(map(_DENOMINATOR, values.values()))
     numerators = map(_NUMERATOR, values.values())
     if below.count(1) == len(below):
         return dict(zip(values, numerators, strict=True)), mpz(1)
     denominators, unit = set(below), mpz(1)
+    most = 4096 + 8 * max(denominators).bit_length()
     for denominator in denominators:
         unit = lcm(unit, denominator) if unit % denominator else unit
+        if if_short and unit.bit_length() > most:
+            return cast(dict[Key, mpz], dict(values)), mpz(1)
     factors = {denominator: unit // denominator for denominator in denominators}
     scaled = map(mul, numerators, map(factors.__getitem__, below))
     return dict(zip(values, scaled, strict=True)), unit
+
+
+def added(numbers: list[mpq]) -> mpq:
+    """Long lists go by halves, since a sum of distinct denominators grows with each of them."""
+    while len(numbers) > 64:
+        numbers = [sum(numbers[n : n + 32], ZERO) for n in range(0, len(numbers), 32)]
+    return sum(numbers, ZERO)
 
 
 def parse_decimal(text: str) -> mpq:

@@ -33,6 +33,8 @@ from simp.version import __version__
 _LEAST_READING_SECONDS = 0.5
 #: These keep to the time limit by themselves.
 _SEARCHES = ("check-sat", "check-sat-assuming", "get-unsat-core", "get-unsat-assumptions")
+_OF_THE_LAST = "the certificate proves the optimum of the last objective alone"
+_NOT_POSED = "an earlier objective has no best point, so no certificate can state the later optima"
 
 T = TypeVar("T")
 
@@ -80,6 +82,9 @@ class Session:
         self._optima: list[str] | None = []
         #: That of the latest check, if it has answered.
         self.certificate: Certificate | None = None
+        #: Where there are several objectives: what the certificate proves, or why there is none.
+        self.certificate_note = ""
+        self._is_posed = True
         self.finished = False
         self.errors = self.unknowns = 0
         self._commands: dict[str, Callable[[Group], str | None]] = {
@@ -230,7 +235,7 @@ class Session:
 
     def _check(self, command: Group) -> str:
         script, self._result, self._optima = self._script, None, []
-        self.certificate = None
+        self.certificate, self.certificate_note, self._is_posed = None, "", True
         assumptions = self._reading(partial(script.assumptions, command))
         self._assumed = {
             f"assumption|{n}": spell(item) for n, item in enumerate(script.assumed(command))
@@ -244,7 +249,7 @@ class Session:
             raise KeyboardInterrupt
         if result.status != "unsat" and any(level.damaged for level in script.levels):
             return "unknown"
-        self._result, self.certificate = result, result.certificate
+        self._result, self.certificate = result, result.certificate if self._is_posed else None
         self.unknowns += result.status == "unknown"
         return result.status if result.status in ("unsat", "unknown") else "sat"
 
@@ -263,10 +268,14 @@ class Session:
             self._optima = None if objectives else []
             return check(None, ())
         found = (independently if priority == "box" else in_turn)(objectives, check)
-        self._optima = []
+        self._optima, is_attained = [], True
         for objective, (result, optimum) in zip(objectives, found, strict=False):
             if result.model is None:
                 break
+            if self._optima:
+                self._is_posed = is_attained or priority == "box"
+                self.certificate_note = _OF_THE_LAST if self._is_posed else _NOT_POSED
+            is_attained &= result.status == "optimal"
             self._optima.append(f" ({objective.name} {responses.optimum(optimum)})")
         return result
 

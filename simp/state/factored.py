@@ -20,6 +20,7 @@ from simp.state.equations import Assignment, Equations, Original, Row, fingerpri
 from simp.state.linear_systems import IntegerSystem
 from simp.state.linear_systems.lifting import Integers
 from simp.state.quotients import Quotients
+from simp.state.tableau import add_to, solved_for
 from simp.state.values import Value, parts, with_delta
 from simp.state.variables import Variable
 from simp.state.vector import Vector
@@ -93,16 +94,16 @@ class Factored(Equations):
 
     def signed_sum(self, signs: Mapping[Variable, int]) -> dict[Variable, mpq]:
         total = cast(Mapping[int, mpq], self.original.E.signed_sum(signs))
-        return self._in_independents(*over_one_denominator(total)).copy()
+        return dict(self._in_independents(*over_one_denominator(total)).items())
 
     def moved_by(self, shifts: Row) -> dict[Variable, mpq]:
         return self._dependent_values(shifts)
 
-    def _solve_row(self, x: Variable) -> Quotients:
+    def _solve_row(self, x: Variable) -> Row:
         rows, scales = self.original.rows, self.original.scales
         return self._in_independents(*(rows[x], scales[x]) if x in rows else ({x: mpz(1)}, mpz(1)))
 
-    def _in_independents(self, terms: Integers, scale: mpz) -> Quotients:
+    def _in_independents(self, terms: Integers, scale: mpz) -> Row:
         """From a sum of the original variables, cancel the dependent ones by kernel rows."""
         rows, scales, basis = self.original.rows, self.original.scales, self.basis
         weights, denominator = self._system.solve(
@@ -115,12 +116,14 @@ class Factored(Equations):
                 for j, a in rows[slack].items():
                     totals[j] = totals[j] - weight * a if j in totals else -weight * a
         numerators = {self.variables[j]: total for j, total in totals.items() if total}
+        if mpq in map(type, weights.values()):
+            return MappingProxyType({y: mpq(total, scale) for y, total in numerators.items()})
         return Quotients(numerators, denominator * scale)
 
     def _dependent_values(self, independent: Row) -> dict[Variable, mpq]:
         """The non-zero values of the dependent variables. Unnamed independent ones are 0."""
         scales, basis = self.original.scales, self.basis
-        given, unit = over_one_denominator(cast(Mapping[int, mpq], independent))
+        given, unit = over_one_denominator(cast(Mapping[int, mpq], independent), if_short=True)
         sums = self.original.products(given, {})
         right = {slack: -total for slack, total in sums.items() if slack not in basis}
         for slack in given.keys() & scales.keys():
@@ -170,4 +173,8 @@ def _turned(column: Row, x: Variable, y: Variable) -> Row:
 def _rewritten(row: Row, pivot_row: Row, x: Variable, y: Variable) -> Row:
     if y not in row:
         return row
-    return Quotients.of(row).substituted(y, Quotients.of(pivot_row).solved_for(y, x))[0]
+    if type(row) is Quotients and type(pivot_row) is Quotients:
+        return row.substituted(y, pivot_row.solved_for(y, x))[0]
+    total = {v: a for v, a in row.items() if v != y}
+    add_to(total, {v: a * row[y] for v, a in solved_for(y, x, pivot_row).items()})
+    return MappingProxyType(total)

@@ -14,7 +14,7 @@ from simp.problems.problem import Problem
 from simp.state.linear_systems import IntegerSystem
 from simp.traces.checker.answers import Helpers
 from simp.traces.checker.replay import written_rules
-from simp.traces.checker.report import OwnCode, Report, check_file, check_records
+from simp.traces.checker.report import OwnCode, Report, Wanted, check_file, check_records
 
 if TYPE_CHECKING:
     from simp.methods import MethodLike
@@ -29,7 +29,7 @@ def check(
     *,
     method: "MethodLike | None" = None,
     rules: "Rules" = (),
-    problem: Problem | FilePath | None = None,
+    problem: Problem | list[Problem] | FilePath | None = None,
     timeout: float | None = None,
 ) -> Report:
     """Verify a trace or a certificate. Raises `InputError` if the file is neither.
@@ -60,12 +60,13 @@ def check(
         return Report("unproved", "the time limit ended the check before it found a fault")
 
 
-def _problem_of(given: Problem | FilePath | None) -> Problem | None:
-    if given is None or isinstance(given, Problem):
+def _problem_of(given: Wanted | FilePath) -> Wanted:
+    if given is None or isinstance(given, Problem | list):
         return given
-    from simp.formats.reading import parse, read
+    from simp.formats.reading import read_checks
 
-    return parse(given) if isinstance(given, str) else read(given)
+    found = read_checks(given)
+    return found if found[1:] else found[0]
 
 
 def helpers_for(seconds: float) -> Helpers:
@@ -93,7 +94,7 @@ def check_with(
     header: Document,
     records: Iterator[Document],
     helpers: Helpers,
-    wanted: Problem | None = None,
+    wanted: Wanted = None,
 ) -> Report:
     # Both are imported only here, since they bring the tableau and the rules with them.
     follower: OwnCode | None = None

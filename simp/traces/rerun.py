@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
+from itertools import islice
 from typing import Any
 
 from attrs import evolve
@@ -24,6 +25,7 @@ from simp.rules.printed import ON_ONE_ROW
 from simp.rules.rule import Move, Rule, moves_of
 from simp.state.invariant import Trail
 from simp.state.variables import Variable
+from simp.traces.checker.spool import Spool
 from simp.traces.moves import read_move
 from simp.traces.own_lines import (
     OWN_METHOD,
@@ -123,7 +125,7 @@ class Rerun:
         self._header, self._variables = header, dict(instance.variables)
         self._written = [own.get("name") for own in texts_in(header)]
         self._trail = Trail(instance.start)
-        self.states = [instance.start]
+        self.state, self._records = instance.start, Spool()
         # The checker has seen to the lemmas of the others.
         self._invariants = instance.calculus.in_force if header["method"] == OWN_METHOD else ()
 
@@ -136,7 +138,7 @@ class Rerun:
             raise CheckFailed(f"{record['rule']!r} is not a rule of the calculus")
         texts = list(map(str, member(record, "arguments", list)))
         # Without its conditions, so that a move which they refuse is refused by name.
-        for move in moves_of([evolve(rule, matches=(), side_conditions=())], self.states[-1]):
+        for move in moves_of([evolve(rule, matches=(), side_conditions=())], self.state):
             if list(map(str, move.arguments)) == texts:
                 return rule(*move.arguments)
         readers: dict[type, Callable[[str], Any]] = {
@@ -150,12 +152,13 @@ class Rerun:
             raise CheckFailed(f"{rule.title} has no move with the arguments {texts}") from None
 
     def take(self, record: Document) -> tuple[Step, SimpError | None]:
-        before = self.states[-1]
+        before = self.state
         move, after, fault = self.instance.calculus.attempt(
             self.move_of(record), before, self._trail, self._invariants
         )
-        self.states.append(after)
-        return Step(len(self.states) - 1, move, before, after), fault
+        self.state = after
+        self._records.append(record)
+        return Step(len(self._records), move, before, after), fault
 
     def check_header(self) -> None:
         reworded = [rule.name for rule in self.instance.calculus.rules if self._is_reworded(rule)]
@@ -198,7 +201,7 @@ class Rerun:
                     raise CheckFailed(f"its {key!r} is not what {step.move} gives")
 
     def check_outcome(self, outcome: Document) -> None:
-        calculus, state, reason = self.instance.calculus, self.states[-1], outcome.get("reason")
+        calculus, state, reason = self.instance.calculus, self.state, outcome.get("reason")
         if self._header["method"] == "incremental" or ("in_floats" in outcome and reason):
             return
         if outcome["status"] != "unknown" and not calculus.is_final(state):
@@ -207,5 +210,8 @@ class Rerun:
             raise CheckFailed("the last state is not stuck")
         if reason == "cycle":
             start = member(outcome, "cycle_start", int)
-            if not 0 <= start < len(self.states) - 1 or self.states[start] != state:
+            records, self._records, self.state = self._records, Spool(), self.instance.start
+            for record in islice(records, max(start, 0)):
+                self.take(record)
+            if not 0 <= start < len(records) or self.state != state:
                 raise CheckFailed(f"the last state differs from the state after step {start}")

@@ -218,8 +218,12 @@ def command_name(command: Group) -> str:
 
 def parse_smtlib(text: str, source: str) -> Problem:
     """The problem at the file's one `check-sat`, or at its end."""
+    return checks_in(text, source, several=False)[0]
+
+
+def checks_in(text: str, source: str, several: bool = True) -> list[Problem]:
     reader = Reader(source)
-    script, problem = Script(reader), None
+    script, problems = Script(reader), list[Problem]()
     for command in reader.feed(text, final=True):
         if isinstance(command, InputError):
             raise command
@@ -229,16 +233,16 @@ def parse_smtlib(text: str, source: str) -> Problem:
         if name in script.commands:
             script.commands[name](command)
         elif name in ("check-sat", "check-sat-assuming"):
-            if problem is not None:
+            if problems and not several:
                 script.terms.fail("a second check: `simp smt` runs scripts with several", command)
-            problem = _problem_of(script, script.assumptions(command), command)
+            problems.append(_problem_of(script, script.assumptions(command), command))
         elif name == "reset":
             script = Script(reader)
         elif name == "set-option" and len(command) == 3 and isinstance(command[1], str):
             script.set_switch(command)
         elif name not in (*QUERIES, *QUESTIONS) and not name.startswith("get-"):
             script.terms.fail(f"the command {name[:40]!r} is not supported", command)
-    return _problem_of(script, [], None) if problem is None else problem
+    return problems or [_problem_of(script, [], None)]
 
 
 def _problem_of(script: Script, assumptions: list[Logical], where: Group | None) -> Problem:

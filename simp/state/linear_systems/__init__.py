@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
+from typing import cast
 
 from gmpy2 import mpq, mpz, next_prime
 
@@ -40,15 +41,19 @@ class IntegerSystem:
         return columns
 
     def solve(self, right: Mapping[int, mpz], transposed: bool = False) -> tuple[Integers, mpz]:
-        """Numerators and denominator of x in Mx = right or Mᵀx = right. M must be regular."""
+        """Numerators and denominator of x in Mx = right or Mᵀx = right. M must be regular.
+
+        Where a common denominator would be too long, they are rationals, and so may `right` be.
+        """
         full = dict.fromkeys((pivot[transposed] for pivot in self.pivots), mpz(0)) | dict(right)
         if self._rational is not None:
             with suppress(TooLong):
-                return over_one_denominator(self._rational.solve(full, transposed))
+                return over_one_denominator(self._rational.solve(full, transposed), if_short=True)
             self._rational = None
         if len(self._modular.pivots) < len(self._matrix):
             exact = self._on_rationals(patient=True)
-            return over_one_denominator(exact.solve(full, transposed))
-        return lift(
-            self._transpose if transposed else self._matrix, self._modular, full, transposed
-        )
+            return over_one_denominator(exact.solve(full, transposed), if_short=True)
+        whole, unit = over_one_denominator(cast(Mapping[int, mpq], full))
+        matrix = self._transpose if transposed else self._matrix
+        numerators, denominator = lift(matrix, self._modular, whole, transposed)
+        return numerators, denominator * unit

@@ -67,7 +67,9 @@ class Implicit(Mapping[str, Sum]):
 
     def solution(self, independent: Sum) -> Sum:
         """The non-zero values of the dependent variables."""
-        given, unit = over_one_denominator({y: v for y, v in independent.items() if v})
+        given, unit = over_one_denominator(
+            {y: v for y, v in independent.items() if v}, if_short=True
+        )
         if not given:
             return {}
         right = {slack: -_dot(self._equations[slack], given) for slack in self._kernel}

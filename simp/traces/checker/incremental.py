@@ -1,19 +1,28 @@
 """The rules that change the problem, read a second time."""
 
 from collections import defaultdict
+from collections.abc import Hashable
 from typing import Any
 
+from gmpy2 import mpq
+
+from simp.problems.constraints import Constraint
+from simp.problems.problem import Problem
 from simp.traces.checker.basis import Adviser, Implicit
 from simp.traces.checker.extensions import Extended
-from simp.traces.checker.linear import Sum, need, substitute
+from simp.traces.checker.linear import Sum, need, substitute, sum_of
 from simp.traces.checker.reading import Rules
-from simp.traces.checker.separation import Bound
+from simp.traces.checker.separation import Bound, bounds_of
 
 
 class Incremental(Extended):
     def __init__(self, adviser: Adviser | None) -> None:
         super().__init__((), {}, set(), None, adviser)
         self.remembered: tuple[Any, ...] | None = None
+        #: The bounds that have come from outside, and that no rule has derived.
+        self.given: set[Bound] = set()
+        self._asserted: dict[int, tuple[Constraint, list[Hashable]]] = {}
+        self._meanings: dict[Bound, Hashable] = {}
         # Lemma 6.2.7 (iv) does not survive Retract. The rules' own conditions take its place.
         self.keeps_at_a_bound = False
 
@@ -33,6 +42,19 @@ class Incremental(Extended):
         need(
             self.s == "⊤" and not self.B and self.goal is None, "s = ⊤, B = ∅, and there is no goal"
         )
+
+    def need_asserted(self, problem: Problem) -> None:
+        """Otherwise the steps could work on anything, and the answer stand beside them."""
+        known = set[Hashable]()
+        for row in (*problem.bounds, *problem.constraints):
+            if id(row) not in self._asserted:
+                said = [_meaning(sum_of(row.terms), b) for b in bounds_of(row, "", mpq(1))]
+                self._asserted[id(row)] = row, said
+            known.update(self._asserted[id(row)][1])
+        for bound in self.given & self.B.union(*self.S.values()):
+            if bound not in self._meanings:
+                self._meanings[bound] = _meaning(self.start.get(bound.x, {bound.x: mpq(1)}), bound)
+            need(self._meanings[bound] in known, f"nothing has asserted that bound on {bound.x!r}")
 
     def remember(self) -> None:
         self.remembered = self.E, dict(self.beta), set().union(*self.S.values())
@@ -63,6 +85,7 @@ class Incremental(Extended):
         )
         self.remember()
         self.B = set(bounds)
+        self.given |= bounds
 
     def retract(self, bounds: set[Bound]) -> None:
         self.need_satisfied()
@@ -75,6 +98,7 @@ class Incremental(Extended):
         need(all(b.x in self.beta and b not in self.S[b.x] for b in added), "the added are new")
         need(all(bound.holds(self.beta[bound.x]) for bound in added), "β satisfies the added")
         self.retract(dropped)
+        self.given |= added
         for bound in added:
             self.S[bound.x].add(bound)
 
@@ -99,3 +123,9 @@ class Incremental(Extended):
         for bound in bounds:
             self.S[bound.x].add(bound)
         self.B, self.violated, self.s, self.goal, self.remembered = set(), set(), "⊤", None, None
+
+
+def _meaning(t: Sum, bound: Bound) -> Hashable:
+    """Equal for equal inequalities. A variable gets underscores if a slack has taken its name."""
+    factor, (c, k) = bound.direction / max(map(abs, t.values()), default=mpq(1)), bound.c
+    return tuple(sorted((x.rstrip("_"), a * factor) for x, a in t.items())), c * factor, bool(k)

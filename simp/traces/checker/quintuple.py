@@ -140,7 +140,7 @@ class Quintuple(Reading):
         rows = {x: t for x, t in self.start.items() if x in moved or not moved.isdisjoint(t)}
         for part in (0, 1):
             values = {y: v for y in set(rows).union(*rows.values()) if (v := self.beta[y][part])}
-            whole, _ = over_one_denominator(values)  # Sums of these need no long gcd.
+            whole, _ = over_one_denominator(values, if_short=True)
             for x, t in rows.items() if whole else ():
                 total = sum([a * whole[y] for y, a in t.items() if y in whole])
                 need(total == whole.get(x, 0), SATISFIES_E)

@@ -1,6 +1,7 @@
 """Replaying a trace, step by step, on the naive reading of its calculus."""
 
 from collections.abc import Callable
+from itertools import islice
 
 from simp.certificates.certificate import Certificate
 from simp.certificates.ledger import Ledger
@@ -17,6 +18,7 @@ from simp.traces.checker.own import BOUNDS_KEPT, Unread, take_own_step
 from simp.traces.checker.quintuple import AT_A_BOUND
 from simp.traces.checker.reading import Reading
 from simp.traces.checker.separation import bound_from_json, separate
+from simp.traces.checker.spool import Spool
 
 _LIMITS = ("step-limit", "time-limit", "interrupted", "error")
 _LEMMA_IV = "Lemma 6.2.7 (iv)"
@@ -94,7 +96,7 @@ class Replay:
         for name in shipped:
             need(name in known, f"{name!r} is not a rule of this method")
         self._rules = {name: known[name] for name in shipped}
-        self.steps: list[Document] = []
+        self.steps = Spool()
         self.ledger = Ledger(self.problem)
         self._latest_check: Document = {"status": "unknown", "reason": "interrupted"}
         #: That the run cycles or is stuck rests on rules that the checker does not have.
@@ -154,7 +156,7 @@ class Replay:
             )
             need("state" not in record, "a step on a quintuple holds no picture of its state")
             self._take(name, take_own_step, self.state, operations, keeps_dv, name)
-        need("fault" not in record, f"the run itself rejected it: {record.get('fault')}")
+        need("fault" not in record, f"the run itself rejected it: {record.get('fault')!r}")
         self.steps.append(record)
 
     def _take(self, name: str, take: Callable[..., None], *arguments: object) -> None:
@@ -164,7 +166,8 @@ class Replay:
             raise CheckFailed(f"{name} needs: {condition}") from None
 
     def event(self, record: Document) -> None:
-        need(isinstance(self.state, Incremental), "only an incremental run has events")
+        if not isinstance(self.state, Incremental):
+            raise CheckFailed("only an incremental run has events")
         answer = self.ledger.replay(record)
         if record["event"] != "check":
             return
@@ -173,6 +176,8 @@ class Replay:
         }
         if answer is None or answer.problem.is_conjunction or answer.status == "sat":
             self._check_outcome(record, answer)
+            if answer is not None and answer.problem.is_conjunction:
+                self.state.need_asserted(answer.problem)
         else:
             self.answers.check(answer)
 
@@ -219,7 +224,7 @@ class Replay:
     def _check_cycle(self, start: int) -> None:
         need(0 <= start < len(self.steps), "the cycle starts at an earlier step")
         earlier = Replay(self.header, self._helpers)
-        for record in self.steps[:start]:
+        for record in islice(self.steps, start):
             earlier.step(record)
         same = earlier.state.snapshot() == self.state.snapshot()
         need(same, f"the last state differs from the state after step {start}")

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from typing import Literal, Protocol
+from typing import Literal, Protocol, TypeAlias
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from simp.certificates.certificate import CERTIFICATE_FORMAT, Certificate
 from simp.certificates.circuit import difference
@@ -19,9 +19,12 @@ from simp.traces.checker.answers import Answers, Helpers, need_same_problem
 from simp.traces.checker.linear import need
 from simp.traces.checker.replay import Replay, written_rules
 from simp.traces.lines import CutShort, open_records
-from simp.wording import counted
+from simp.wording import counted, printable
 
 __getattr__ = forwarding(__name__)
+
+#: The user's problem, or that of each check in the user's script.
+Wanted: TypeAlias = Problem | list[Problem] | None
 
 
 @frozen
@@ -29,7 +32,7 @@ class Report:
     """What `check` found. It is true only if the file is valid."""
 
     verdict: Literal["valid", "unproved", "invalid", "incomplete"]
-    message: str
+    message: str = field(converter=printable)
     #: How many steps are valid.
     steps: int = 0
     #: The outcome, if the file is valid.
@@ -52,6 +55,8 @@ class Report:
     without: tuple[str, ...] = ()
     #: How many pivots the run says that it made in floats. The trace does not hold them.
     float_pivots: int = 0
+    #: The last check optimises something else than the trace's first line does.
+    other_objective: bool = False
 
     def __bool__(self) -> bool:
         return self.verdict == "valid"
@@ -76,7 +81,7 @@ class OwnCode(Protocol):
 def check_file(
     path: FilePath,
     helpers: Helpers,
-    wanted: Problem | None = None,
+    wanted: Wanted = None,
     check_trace: Callable[[Document, Iterator[Document]], Report] | None = None,
     is_code_named: bool = False,
 ) -> Report:
@@ -97,8 +102,8 @@ def check_file(
         return Report("invalid", str(error))
 
 
-def check_answer(answer: Certificate, answers: Answers, wanted: Problem | None = None) -> Report:
-    if wanted is not None:
+def check_answer(answer: Certificate, answers: Answers, wanted: Wanted = None) -> Report:
+    if (wanted := _last(wanted)) is not None:
         need_same_problem(answer.problem, wanted)
     answers.check(answer)
     message = f"the certificate {'claims' if answers.unproved else 'proves'} {answer.status}"
@@ -110,10 +115,10 @@ def check_records(
     header: Document,
     records: Iterator[Document],
     helpers: Helpers,
-    wanted: Problem | None = None,
+    wanted: Wanted = None,
     own_code: OwnCode | None = None,
 ) -> Report:
-    place, count, checked = "the header", 0, 0
+    place, count, checked, checks = "the header", 0, 0, 0
     try:
         replay = Replay(header, helpers)
         place = "step 1"
@@ -121,13 +126,21 @@ def check_records(
             if "event" in record:
                 place = f"the event after step {count}"
                 replay.event(record)
+                if record["event"] == "check" and isinstance(wanted, list):
+                    need(checks < len(wanted), f"your script has only {len(wanted)} checks")
+                    need_same_problem(replay.ledger.checked, wanted[checks])
+                    checks += 1
             elif "status" in record:
                 place = "the outcome"
                 replay.conclude(record)
                 need(next(records, None) is None, "another line follows it")
                 if own_code is not None:
                     own_code.check_outcome(record)
-                if wanted is not None:
+                if isinstance(wanted, list):
+                    need(
+                        checks == len(wanted), f"your script has {len(wanted)} checks, not {checks}"
+                    )
+                elif wanted is not None:
                     need_same_problem(replay.ledger.checked, wanted)
                 report = _faultless(record, replay, own_code)
                 return _with_what_was_proved(report, replay.answers, replay.ledger.checked, wanted)
@@ -143,6 +156,10 @@ def check_records(
         return Report("incomplete", f"{error}; the trace is valid up to step {checked}", checked)
     except CheckFailed as error:
         return Report("invalid", f"{place}: {error}", checked)
+
+
+def _last(wanted: Wanted) -> Problem | None:
+    return wanted[-1] if isinstance(wanted, list) else wanted
 
 
 def _faultless(outcome: Document, replay: Replay, code: OwnCode | None) -> Report:
@@ -178,6 +195,9 @@ def _faultless(outcome: Document, replay: Replay, code: OwnCode | None) -> Repor
     is_other = checked is not replay.problem and not _asserts_the_same(checked, replay.problem)
     if is_other:
         remarks.append("that is for the assertions of the last check, NOT those of the first line")
+    goals = [Problem((), (), (), own.objective) for own in (checked, replay.problem)]
+    if is_other_goal := bool(replay.problem.objective and difference(*goals)):
+        remarks.append("the last check is NOT for the objective of the first line")
     return Report(
         "unproved" if is_open else "valid",
         "; ".join(remarks),
@@ -190,6 +210,7 @@ def _faultless(outcome: Document, replay: Replay, code: OwnCode | None) -> Repor
         replaced=tuple(replay.replaced),
         without=replay.without,
         float_pivots=float_pivots,
+        other_objective=is_other_goal,
     )
 
 
@@ -218,7 +239,7 @@ def _asserts_the_same(first: Problem, second: Problem) -> bool:
 
 
 def _with_what_was_proved(
-    report: Report, answers: Answers, problem: Problem, wanted: Problem | None
+    report: Report, answers: Answers, problem: Problem, wanted: Wanted
 ) -> Report:
     remarks, answer = [report.message], None if report.reason else answers.latest
     value = None if answer is None else answer.objective
@@ -226,10 +247,12 @@ def _with_what_was_proved(
         words = ("maximum", "minimum") if answer.status == "optimal" else ("supremum", "infimum")
         shown = str(value) if len(str(value)) <= 40 else f"about {rounded(value, 12)}"
         remarks.append(f"the {words[problem.objective.sign < 0]} is {shown}")
-    if relaxed := problem.relaxed or (wanted is not None and wanted.relaxed):
+    if relaxed := problem.relaxed or (isinstance(wanted, Problem) and wanted.relaxed):
         remarks.append("integrality was dropped")
     if wanted is not None:
-        remarks.append("the problem is yours")
+        remarks.append(
+            "each check is yours" if isinstance(wanted, list) else "the problem is yours"
+        )
     if answers.unproved:
         remarks.append("the file lacks a proof, and the search for one did not finish")
     elif answers.found:
@@ -246,5 +269,5 @@ def _with_what_was_proved(
 
 def _listed(names: Iterable[str]) -> str:
     """A name comes from the file, so it must not pass for more of the verdict."""
-    plain = re.compile(r"[\w .,()<=>≤≥-]*").fullmatch
+    plain = re.compile(r"[\w<=>≤≥-]*").fullmatch
     return ", ".join(name if plain(name) else repr(name) for name in names)

@@ -15,6 +15,7 @@ from simp.traces.checking import SEARCH_SECONDS, helpers_for
 from simp.traces.recorded import Recorded, load
 from simp.traces.render.tables import Style, layout_of
 from simp.traces.rerun import named_code
+from simp.wording import printable
 
 RENDERINGS = ("text", "markdown", "latex", "html")
 
@@ -44,10 +45,15 @@ def rendered_lines(trace: Recorded | Certificate, format: str, style: Style) -> 
     if format not in RENDERINGS:
         raise InputError(f"there is no format {format!r}; use {', '.join(RENDERINGS)}")
     writer = import_module(f"{__name__}.{format}")
+
+    def tidied(lines: Iterator[str]) -> Iterator[str]:
+        """HTML and LaTeX escape each text by their own rules."""
+        return map(printable, lines) if format in ("text", "markdown") else lines
+
     if isinstance(trace, Certificate):
         # What is false is not shown as if it added up.
         report = check_answer(trace, Answers(1, helpers_for(SEARCH_SECONDS)))
-        return iter(list(writer.certificate_lines(trace, str(report), style)))
+        return tidied(iter(list(writer.certificate_lines(trace, str(report), style))))
     if (
         not 0
         <= style.first
@@ -55,5 +61,4 @@ def rendered_lines(trace: Recorded | Certificate, format: str, style: Style) -> 
     ):
         raise InputError(f"these are not steps of the trace, which has 0 to {len(trace.moves)}")
     layout_of(trace.instance.view, style)
-    lines: Iterator[str] = writer.lines(trace, style)
-    return lines
+    return tidied(writer.lines(trace, style))
