@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import ItemsView, Iterable, Iterator, KeysView, Mapping, ValuesView
 from itertools import repeat
 from operator import mul
+from typing import Any
 
 from gmpy2 import divexact, gcd, lcm, mpq, mpz
 
@@ -35,6 +36,9 @@ class Quotients(Mapping[Variable, mpq]):
         if y not in self._reduced:
             self._reduced[y] = mpq(self.numerators[y], self.denominator)
         return self._reduced[y]
+
+    def get(self, y: Variable, default: Any = None) -> Any:
+        return self[y] if y in self.numerators else default
 
     def __contains__(self, y: object) -> bool:
         return y in self.numerators

@@ -17,12 +17,13 @@ from simp.problems.numbers import ONE, ZERO
 from simp.state.bounds import Bound
 from simp.state.equations import Row
 from simp.state.quintuple import State, Status
+from simp.state.quotients import signs_of
 from simp.state.values import Value
 from simp.state.variables import Variable
 from simp.state.vector import Vector
 
 #: A value, its speed, and its lower and upper bound.
-_Mover = tuple[Value, mpq, Bound | None, Bound | None]
+_Mover = tuple[Any, Any, Bound | None, Bound | None]
 
 
 def _long_step(movers: Iterable[_Mover], slope: mpq) -> tuple[Value | None, list[Bound]]:
@@ -79,15 +80,17 @@ class _Escaping(State):
 def misplaced(state: State) -> tuple[Collection[Variable], Collection[Variable]]:
     """The variables that could improve the goal: those without a bound that way, and the others."""
     found: tuple[list[Variable], list[Variable]] = [], []
+    costs = signs_of(state.costs)
     for y in state.movable(state.costs, UPPER):
-        found[state.S.tightest(y, UPPER if state.cost(y) > 0 else LOWER) is not None].append(y)
+        found[state.S.tightest(y, UPPER if costs[y] > 0 else LOWER) is not None].append(y)
     return found
 
 
 @singledispatch
 def escaping(state: State, unblocked: Collection[Variable]) -> State:
     """The view in which a violation says how fast a variable nears a bound as those escape."""
-    drift = state.E.moved_by({y: ONE if state.cost(y) > 0 else -ONE for y in unblocked})
+    costs = signs_of(state.costs)
+    drift = state.E.moved_by({y: ONE if costs[y] > 0 else -ONE for y in unblocked})
     blocking = [x for x, a in drift.items() if state.S.tightest(x, UPPER if a > 0 else LOWER)]
     beta = Vector[Value].of([ZERO] * len(state.variables)).update(drift.items())
     E, B, S, clashing = state.E, state.B, state.S, state.clashing
@@ -97,19 +100,27 @@ def escaping(state: State, unblocked: Collection[Variable]) -> State:
 @singledispatch
 def dual_ties(state: State, x: Variable, side: Side) -> Sequence[Variable]:
     """Those suitable for the bound on that side of x with the least cost per coefficient."""
-    row = state.E.row(x)
-    ratios = {y: abs(state.cost(y) / row[y]) for y in state.movable(row, side.opposite)}
-    least = min(ratios.values(), default=None)
-    return [y for y, ratio in ratios.items() if ratio == least]
+    row, costs = signs_of(state.E.row(x)), signs_of(state.costs)  # Each has one denominator.
+    ties = list[Variable]()
+    least_cost: Any = ONE
+    its_size: Any = ZERO
+    for y in state.movable(state.E.row(x), side.opposite):
+        cost, size = abs(costs.get(y, ZERO)), abs(row[y])
+        if (excess := cost * its_size - least_cost * size) < 0:
+            ties, least_cost, its_size = [y], cost, size
+        elif not excess:
+            ties.append(y)
+    return ties
 
 
 @singledispatch
 def escape_ties(state: State, x: Variable, drift: Any) -> Sequence[Variable]:
     """`_long_step` on the costs: a variable without an upper bound must have none above 0."""
     movers: list[_Mover] = []
-    for y, a in state.E.row(x).items():
-        own = state.S.intervals[y]
+    row, costs = state.E.row(x), signs_of(state.costs)
+    for (y, a), own in zip(signs_of(row).items(), state.S.intervals.pick(row), strict=True):
         lower = None if own.lower else Bound(y, LOWER, ZERO)
         upper = None if own.upper else Bound(y, UPPER, ZERO)
-        movers.append((state.cost(y), -a if drift > 0 else a, lower, upper))
-    return list(dict.fromkeys(bound.variable for bound in _long_step(movers, abs(drift))[1]))
+        movers.append((costs.get(y, ZERO), -a if drift > 0 else a, lower, upper))
+    slope = abs(drift) * getattr(row, "denominator", 1)
+    return list(dict.fromkeys(bound.variable for bound in _long_step(movers, slope)[1]))

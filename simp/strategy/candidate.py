@@ -51,8 +51,10 @@ class Candidate:
     @property
     def violation(self) -> Value:
         """How far the value is beyond `bound`; 0 if it is not."""
-        bound, value = self.bound, self.value
-        return ZERO if bound is None or bound.admits(value) else (value - bound.limit) * bound.side
+        if (bound := self.bound) is None:
+            return ZERO
+        excess = self.value - bound.limit if bound.side > 0 else bound.limit - self.value
+        return excess if excess > 0 else ZERO
 
     @property
     def is_bounded(self) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias, cast
 
 from attrs import define, evolve
+from gmpy2 import mpq
 
 from simp.errors import StrategyError
 from simp.rules.rule import Move
@@ -162,7 +163,13 @@ def fallback(
 
 def log(number: Value | float | None) -> float:
     """The natural logarithm of a number's size, for keys. It is ±700 for 0, None and ∞."""
-    if hasattr(type(number), "logarithms"):  # the numbers of all candidates at once
+    if type(number) is mpq:  # A pivot of `devex` may ask for thousands.
+        try:
+            if 1e-300 < (size := abs(float(number))) < 1e300:
+                return math.log(size)
+        except OverflowError:
+            pass
+    elif hasattr(type(number), "logarithms"):  # the numbers of all candidates at once
         return cast(float, cast(Any, number).logarithms())
     size = math.inf if number is None else abs(as_float(number))
     return min(math.log(size), 700.0) if size > 1e-304 else -700.0

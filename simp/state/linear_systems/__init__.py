@@ -17,13 +17,9 @@ class IntegerSystem:
         self._matrix = matrix
         self._rational: LU | None = None
         with suppress(TooLong):
-            self._rational = self._on_rationals(patient=False)
+            self._rational = LU(matrix)
         #: The rows and columns of a largest regular submatrix.
         self.pivots = (self._rational or self._modular).pivots
-
-    def _on_rationals(self, patient: bool) -> LU:
-        rows = {r: {c: mpq(a) for c, a in row.items()} for r, row in self._matrix.items()}
-        return LU(rows, patient=patient)
 
     @cached_property
     def _modular(self) -> LU:
@@ -51,7 +47,7 @@ class IntegerSystem:
                 return over_one_denominator(self._rational.solve(full, transposed), if_short=True)
             self._rational = None
         if len(self._modular.pivots) < len(self._matrix):
-            exact = self._on_rationals(patient=True)
+            exact = LU(self._matrix, patient=True)
             return over_one_denominator(exact.solve(full, transposed), if_short=True)
         whole, unit = over_one_denominator(cast(Mapping[int, mpq], full))
         matrix = self._transpose if transposed else self._matrix

@@ -1,9 +1,10 @@
 """A sparse LU factorisation, over the rationals or modulo a prime."""
 
 import heapq
+from collections import defaultdict
 from collections.abc import Mapping, Sized
 from operator import mul
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from gmpy2 import invert, mpq, mpz
 
@@ -19,18 +20,15 @@ class TooLong(Exception):
     """The rationals have grown so long that lifting would be faster."""
 
 
-class _Line(NamedTuple):
-    """A row or a column, as it was when its pivot was chosen."""
-
-    pivot: int
-    places: list[int]
-    entries: list[Any]
+#: A row or a column as it was when its pivot was chosen: the pivot's name, the places, the entries.
+_Line: TypeAlias = tuple[int, list[int], list[Any]]
+_ONE = mpq(1)
 
 
 class LU:
     """Elimination in Markowitz's order: the pivot that causes the least fill comes first.
 
-    The entries are `mpq`, or with a prime `mpz`. What is regular modulo a prime is regular.
+    The entries are integers. What is regular modulo a prime is regular.
     """
 
     def __init__(
@@ -44,10 +42,12 @@ class LU:
             r: dict(row) if prime is None else {c: a for c, a in row.items() if a % prime}
             for r, row in matrix.items()
         }
-        self._columns: dict[int, set[int]] = {}
+        columns = defaultdict[int, set[int]](set)
         for r, row in self._rows.items():
             for c in row:
-                self._columns.setdefault(c, set()).add(r)
+                columns[c].add(r)
+        self._columns = dict(columns)
+        self._peel()
         self._shortest_rows = sorted((len(row), r) for r, row in self._rows.items())
         self._shortest_columns = sorted((len(column), c) for c, column in self._columns.items())
         while (pivot := self._next_pivot()) is not None:
@@ -56,7 +56,26 @@ class LU:
     @property
     def pivots(self) -> list[tuple[int, int]]:
         """The rows and columns of a largest regular submatrix."""
-        return [(column.pivot, row.pivot) for column, row, _ in self._steps]
+        return [(column[0], row[0]) for column, row, _ in self._steps]
+
+    def _inverse(self, pivot: Any) -> Any:
+        if self.prime is None:
+            return _ONE / pivot
+        return pivot if abs(pivot) == 1 else invert(pivot, self.prime)
+
+    def _peel(self) -> None:
+        """Most columns of a basis have one entry, or will have. Those need no elimination."""
+        rows, columns = self._rows, self._columns
+        singles = sorted([c for c, column in columns.items() if len(column) == 1])
+        while singles:
+            if column := columns.pop(c := heapq.heappop(singles)):
+                row = rows.pop(r := column.pop())
+                inverse = self._inverse(row.pop(c))
+                for j in row:
+                    (other := columns[j]).discard(r)
+                    if len(other) == 1:
+                        heapq.heappush(singles, j)
+                self._steps.append(((r, [], []), (c, list(row), list(row.values())), inverse))
 
     def _next_pivot(self) -> tuple[int, int] | None:
         rows, columns = self._rows, self._columns
@@ -67,6 +86,8 @@ class LU:
             return next(iter(columns[c])), c
         r = _shortest(self._shortest_rows, rows)
         assert r is not None
+        if len(rows[r]) == 1 and not any(len(rows[other]) == 1 for other in columns[c]):
+            return r, next(iter(rows[r]))
         options = [
             (min(columns[c], key=lambda other: len(rows[other])), c),
             (r, min(rows[r], key=lambda other: len(columns[other]))),
@@ -77,7 +98,7 @@ class LU:
         rows, columns, prime = self._rows, self._columns, self.prime
         pivot_row = rows.pop(r)
         pivot = pivot_row.pop(c)
-        inverse = 1 / pivot if prime is None else pivot if abs(pivot) == 1 else invert(pivot, prime)
+        inverse = self._inverse(pivot)
         others = [other for other in columns.pop(c) if other != r]
         below = [rows[other].pop(c) for other in others]
         if self._impatient and others:
@@ -85,7 +106,7 @@ class LU:
             if self._work > _WORK_BUDGET:
                 raise TooLong
         for other, entry in zip(others, below, strict=True):
-            row, factor = rows[other], -entry * inverse
+            row, factor = rows[other], -entry * inverse if pivot_row else 0
             factor = factor if prime is None else factor % prime
             for j, a in pivot_row.items():
                 is_new = j not in row
@@ -101,8 +122,8 @@ class LU:
         for j in pivot_row:
             columns[j].discard(r)
             heapq.heappush(self._shortest_columns, (len(columns[j]), j))
-        upper = _Line(c, list(pivot_row), list(pivot_row.values()))
-        self._steps.append((_Line(r, others, below), upper, inverse))
+        upper = c, list(pivot_row), list(pivot_row.values())
+        self._steps.append(((r, others, below), upper, inverse))
 
     def solve(self, right: Mapping[int, mpz], transposed: bool) -> dict[int, Any]:
         """Mx = right, or Mᵀx = right. The matrix must be regular, and `right` complete."""
@@ -121,11 +142,14 @@ class LU:
                 for place, entry in zip(places, entries, strict=True):
                     rest[place] -= entry * value
         solution: dict[int, Any] = {}
-        known = solution.__getitem__
+        known, nothing = solution.__getitem__, mpz(0)
         for (equation, _, _), (unknown, places, entries), inverse in reversed(steps):
             value = rest[equation]
             if places:
                 value -= sum(map(mul, entries, map(known, places)))
+            if not value:
+                solution[unknown] = nothing
+                continue
             solution[unknown] = value = (
                 value * inverse if prime is None else value * inverse % prime
             )
