@@ -46,6 +46,14 @@ class Stopped(Exception):
         self.reason = reason
 
 
+def _is_ctrl_c(handler: Any) -> bool:
+    """The handlers of asyncio and of an outer guard mean to stop, though they raise nothing."""
+    is_asyncios = getattr(getattr(handler, "func", None), "__module__", "") == "asyncio.runners"
+    return (
+        handler is signal.default_int_handler or is_asyncios or getattr(handler, "is_ctrl_c", False)
+    )
+
+
 class Guard:
     """While `in_step`, a signal abandons the step. At other times it only sets `reason`.
 
@@ -129,16 +137,14 @@ class Guard:
             if signal.getsignal(number) is ours:  # Their handler may have set another.
                 signal.signal(number, theirs)
 
-        is_ctrl_c = theirs is signal.default_int_handler or getattr(theirs, "is_ctrl_c", False)
-        ours.is_ctrl_c = is_ctrl_c  # type: ignore[attr-defined]
+        ours.is_ctrl_c = _is_ctrl_c(theirs)  # type: ignore[attr-defined]
         stack.callback(restore)
         signal.signal(number, ours)
 
     def _on_signal(self, theirs: Any, number: int, frame: FrameType | None) -> None:
         is_due = number == SIGNAL and time.monotonic() >= self._rings_at
         stop = Stop.TIME_LIMIT if is_due else None
-        # Guards nest, and an outer one notes Ctrl-C without raising anything.
-        if number == signal.SIGINT and getattr(theirs, "is_ctrl_c", False):
+        if number == signal.SIGINT and _is_ctrl_c(theirs):
             stop = Stop.INTERRUPTED
         if callable(theirs) and theirs is not signal.default_int_handler:
             try:

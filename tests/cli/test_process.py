@@ -115,3 +115,11 @@ def test_a_slow_run_names_the_fast_strategy_once(cli, monkeypatch):
     problem = cli("generate", "sparse", 300).stdout
     assert cli("solve", "-", "--timeout", 1, stdin=problem).stderr.count("--strategy guided") == 1
     assert not cli("solve", "-", "--timeout", 1, "--strategy", "guided", stdin=problem).stderr
+
+
+def test_help_fits_a_windows_console():
+    from click.testing import CliRunner
+
+    from simp.cli import main
+
+    assert CliRunner(charset="cp1252").invoke(main, ["--help"]).exit_code == 0

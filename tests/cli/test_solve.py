@@ -14,6 +14,7 @@ def test_json_of_a_model(cli):
     outcome = cli("solve", SAT, "--json", "--check-invariants")
     answer = json.loads(outcome.stdout)
     stats = answer.pop("stats")
+    assert answer.pop("activities") == {"c1": "2", "c2": "1", "c3": "1"}
     assert (outcome.exit_code, answer) == (0, {"status": "sat", "model": {"x": "1", "y": "1"}})
     assert (stats["steps"], stats["pivots"], stats["rules"]["FixDepVar>="]) == (10, 2, 2)
 

@@ -178,3 +178,10 @@ def test_a_state_that_cannot_be_pickled_is_left_out_with_a_warning():
 def test_an_outer_limit_is_not_taken_for_the_end_of_an_inner_run():
     with pytest.raises(Stopped):
         Guard(0.1).within(lambda: list(simp.run(CHAIN, strategy=endless)))
+
+
+def test_a_handler_of_ctrl_c_that_raises_nothing_lets_the_solve_go_on():
+    heard = []
+    with handling(signal.SIGINT, lambda *_: heard.append(True)):
+        result = simp.solve("x + y >= 2", on_step=lambda _: signal.raise_signal(signal.SIGINT))
+    assert (result.status, len(heard)) == ("sat", 4)

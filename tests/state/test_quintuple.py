@@ -61,3 +61,10 @@ def test_a_vector_is_a_list_that_keeps_its_versions(size, changes):
         stepwise = stepwise.set(index, item)
     assert list(old.update(changes)) == list(stepwise) == expected
     assert (list(old), len(old)) == (list(range(size)), size)
+
+
+def test_a_slack_is_found_by_its_name_in_the_first_release():
+    state = simp.solve("s1 + x >= 1").state
+    assert state.variable("s_1") is state.variable("ss1")
+    with pytest.raises(simp.InputError, match="no variable"):
+        state.variable("s_2")
