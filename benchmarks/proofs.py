@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks import race
 from benchmarks.processes import SIMP, measure
-from simp.lab.summary import shifted_mean
+from simp.lab.comparing.summary import shifted_mean
 
 
 def checked(evidence: Path, file: Path, *options: str) -> float:

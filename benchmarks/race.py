@@ -16,7 +16,7 @@ from gmpy2 import mpq
 import simp
 from benchmarks.peers import Solver, Task, prepare
 from benchmarks.processes import measure
-from simp.lab.summary import shifted_mean
+from simp.lab.comparing.summary import shifted_mean
 
 
 class Outcome(NamedTuple):

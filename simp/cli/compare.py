@@ -13,7 +13,7 @@ from simp.cli.progress import progress_bar
 from simp.cli.tables import print_standings
 from simp.files import write_text
 from simp.formats.writing import unparse
-from simp.lab.summary import UNPROVED
+from simp.lab.comparing.summary import UNPROVED
 
 
 def _sizes(context: click.Context, parameter: click.Parameter, text: str) -> list[int]:
@@ -97,7 +97,7 @@ def compare(
       simp compare examples --strategy reasonable --strategy z3 --out race
     """
     if plots is not None:
-        from simp.lab.report import plotting
+        from simp.lab.comparing.report import plotting
 
         drawing = plotting()
     with progress_bar("runs") as on_progress:

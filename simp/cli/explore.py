@@ -11,8 +11,8 @@ from simp.engine.guard import Guard, Stopped
 from simp.errors import SimpError
 from simp.files import require_distinct, require_writable, write_text
 from simp.formats.reading import read
-from simp.lab import exploring
-from simp.lab.exploring import Exploration, Flaw
+from simp.testing import exploring
+from simp.testing.exploring import Exploration, Flaw
 from simp.wording import counted
 
 

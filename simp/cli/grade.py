@@ -5,11 +5,11 @@ from typing import Any
 
 import click
 
+from simp.classroom import grading
 from simp.cli import options
 from simp.cli.exits import CHECK_FAILED
 from simp.errors import InputError
 from simp.formats.reading import read
-from simp.lab import grading
 
 
 @click.command()

@@ -6,11 +6,11 @@ from typing import Any
 import click
 
 from simp.certificates.describe import describe_answer
+from simp.classroom.stepping import Stepper
 from simp.cli import options
 from simp.errors import InputError, SimpError
 from simp.files import require_distinct, require_writable
 from simp.formats.reading import read
-from simp.lab.stepping import Stepper
 from simp.traces.render.tables import Style
 from simp.traces.render.text import state_lines
 from simp.wording import counted

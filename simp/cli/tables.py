@@ -4,7 +4,7 @@ import textwrap
 
 import click
 
-from simp.lab.summary import Standing, headings, legend
+from simp.lab.comparing.summary import Standing, headings, legend
 
 
 def print_standings(ranking: list[Standing]) -> None:

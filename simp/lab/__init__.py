@@ -4,15 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from simp.lab.comparing import Comparison, compare
-    from simp.lab.environment import PivotEnv
-    from simp.lab.exploring import Exploration, explore
+    from simp.lab.comparing.experiment import Comparison, compare
     from simp.lab.families import FAMILIES, generate
-    from simp.lab.grading import Grade, grade
-    from simp.lab.shortening import Shortest, shortest
-    from simp.lab.stepping import Stepper
-    from simp.lab.tuning import Tuning, tune
-    from simp.lab.worsening import Worst, worst
+    from simp.lab.searches.environment import PivotEnv
+    from simp.lab.searches.shortening import Shortest, shortest
+    from simp.lab.searches.tuning import Tuning, tune
+    from simp.lab.searches.worsening import Worst, worst
 
 __all__ = [
     "FAMILIES",
@@ -35,15 +32,15 @@ __all__ = [
 
 # Each is imported on first use, since some bring large libraries.
 _HOMES = {
-    "comparing": ("Comparison", "compare"),
-    "environment": ("PivotEnv",),
+    "comparing.experiment": ("Comparison", "compare"),
+    "searches.environment": ("PivotEnv",),
     "exploring": ("Exploration", "explore"),
     "families": ("FAMILIES", "generate"),
     "grading": ("Grade", "grade"),
-    "shortening": ("Shortest", "shortest"),
+    "searches.shortening": ("Shortest", "shortest"),
     "stepping": ("Stepper",),
-    "tuning": ("Tuning", "tune"),
-    "worsening": ("Worst", "worst"),
+    "searches.tuning": ("Tuning", "tune"),
+    "searches.worsening": ("Worst", "worst"),
 }
 
 if not TYPE_CHECKING:
@@ -52,7 +49,10 @@ if not TYPE_CHECKING:
         for module, names in _HOMES.items():
             if name in names:
                 return getattr(import_module(f"simp.lab.{module}"), name)
-        if name in (*_HOMES, "rows", "summary"):
+        if (
+            name
+            in "comparing environment exploring families grading rows shortening stepping summary tuning worsening".split()
+        ):
             return import_module(f"simp.lab.{name}")
         raise AttributeError(f"module 'simp.lab' has no attribute {name!r}")
 

@@ -16,7 +16,7 @@ from simp.errors import InputError, NoEffectWarning
 from simp.files import FilePath
 from simp.formats.json.problem import problem_to_json
 from simp.formats.json.values import dumps
-from simp.lab.schedulers import available_cores
+from simp.lab.comparing.schedulers import available_cores
 from simp.methods import MethodLike, load_method, shipped_base
 from simp.methods.additions import listed, text_file_of
 from simp.plan import Invariants, Plan, Rules, Without, never_fired

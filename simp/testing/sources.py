@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from simp.engine.calculus import Calculus
 from simp.errors import InputError
 from simp.formats.reading import read
-from simp.lab.inputs import gather
+from simp.lab.comparing.inputs import gather
 from simp.problems.formula import Logical
 from simp.problems.problem import Problem
 from simp.solving import as_problem

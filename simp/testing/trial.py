@@ -15,12 +15,12 @@ from simp.engine.instance import Instance
 from simp.engine.run import Step
 from simp.errors import CheckFailed, InputError, SimpError
 from simp.files import FilePath
-from simp.lab.exploring import Exploration, Search
 from simp.plan import Plan
 from simp.problems.problem import Problem
 from simp.rules.rule import Move, moves_of
 from simp.solving import solve_by
 from simp.state.invariant import Trail
+from simp.testing.exploring import Exploration, Search
 from simp.traces.record import Course
 from simp.wording import counted
 

@@ -12,8 +12,8 @@ import pytest
 import simp
 from simp.formats.writing import unparse
 from simp.lab import Comparison, compare, generate
-from simp.lab.manifest import sole_use_of
-from simp.lab.rows import Row, append_row, read_rows, write_rows
+from simp.lab.comparing.manifest import sole_use_of
+from simp.lab.comparing.rows import Row, append_row, read_rows, write_rows
 from tests.own import Propagate, at_the_start
 from tests.places import EXAMPLES, ROOT
 

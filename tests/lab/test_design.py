@@ -13,10 +13,10 @@ import pytest
 
 import simp
 from simp.lab import Comparison, compare, generate
-from simp.lab.estimates import growth, paired_ratio
-from simp.lab.fingerprints import Fingerprint
-from simp.lab.rows import Row
-from simp.lab.summary import standings
+from simp.lab.comparing.estimates import growth, paired_ratio
+from simp.lab.comparing.fingerprints import Fingerprint
+from simp.lab.comparing.rows import Row
+from simp.lab.comparing.summary import standings
 from simp.own_code import Files
 from simp.strategy import prefer
 from tests.places import EXAMPLES, ROOT
@@ -53,7 +53,7 @@ def workspace(tmp_path, monkeypatch):
 
 @pytest.fixture
 def no_plots(monkeypatch):
-    monkeypatch.setattr("simp.lab.plots.svg", lambda *_: "")
+    monkeypatch.setattr("simp.lab.comparing.plots.svg", lambda *_: "")
 
 
 @pytest.mark.parametrize(

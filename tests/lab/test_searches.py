@@ -47,7 +47,7 @@ def by_brute_force(instance):
 def test_shortest_agrees_with_brute_force(tmp_path_factory, problem, method, is_helped):
     with pytest.MonkeyPatch.context() as patch:
         if not is_helped:
-            patch.setattr("simp.lab.shortening._FIRST_TRIES", ())
+            patch.setattr("simp.lab.searches.shortening._FIRST_TRIES", ())
         found = shortest(problem, method=method)
     assert (found.pivots, found.proved) == (by_brute_force(prepare(problem, method)), True)
     found.save_trace(trace := tmp_path_factory.getbasetemp() / "shortest.jsonl")

@@ -13,8 +13,8 @@ import pytest
 
 import simp
 from simp.lab import PivotEnv, generate, tune
-from simp.lab.estimates import growth
-from simp.lab.jobs import Worker
+from simp.lab.comparing.estimates import growth
+from simp.lab.comparing.jobs import Worker
 from tests.places import EXAMPLES, ROOT
 
 SEEN = [EXAMPLES / f"{stem}.simp" for stem in ("wedge", "beale_dual", "three_halfplanes")]

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from importlib.util import find_spec
 
 from simp.errors import InputError, MissingExtra
-from simp.lab.schedulers import available_cores
+from simp.lab.comparing.schedulers import available_cores
 from simp.methods import MethodLike, shipped_base
 from simp.methods.assembly import ON_QUINTUPLES
 from simp.plan import Invariants, Plan, Rules, Without

@@ -9,18 +9,18 @@ from attrs import evolve
 
 from simp.errors import InputError, NoEffectWarning, Place
 from simp.files import FilePath, write_text
-from simp.lab import report
-from simp.lab.entrants import Entrants
+from simp.lab.comparing import report
+from simp.lab.comparing.entrants import Entrants
+from simp.lab.comparing.inputs import Input, Problems, gather
+from simp.lab.comparing.jobs import Job, Settings
+from simp.lab.comparing.manifest import Code, sole_use_of, update_manifest
+from simp.lab.comparing.measures import Measure
+from simp.lab.comparing.parcels import pack
+from simp.lab.comparing.results import MANIFEST, TABLE, Results
+from simp.lab.comparing.rows import Key, Row, append_row, read_rows, write_rows
+from simp.lab.comparing.schedulers import on_dask, on_this_machine
+from simp.lab.comparing.summary import METRICS, OTHER_METRICS, SHORTEST, UNASKED, metrics_in
 from simp.lab.families import generate
-from simp.lab.inputs import Input, Problems, gather
-from simp.lab.jobs import Job, Settings
-from simp.lab.manifest import Code, sole_use_of, update_manifest
-from simp.lab.measures import Measure
-from simp.lab.parcels import pack
-from simp.lab.results import MANIFEST, TABLE, Results
-from simp.lab.rows import Key, Row, append_row, read_rows, write_rows
-from simp.lab.schedulers import on_dask, on_this_machine
-from simp.lab.summary import METRICS, OTHER_METRICS, SHORTEST, UNASKED, metrics_in
 from simp.methods import MethodLike
 from simp.methods.additions import listed
 from simp.plan import Invariants, Plan, Rules, Without, never_fired

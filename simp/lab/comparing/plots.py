@@ -23,9 +23,9 @@ from matplotlib.ticker import (
 
 from simp.errors import InputError, Place
 from simp.files import FilePath, open_output
-from simp.lab.estimates import growth
-from simp.lab.results import Results
-from simp.lab.summary import Task, by_strategy, label_of, measured
+from simp.lab.comparing.estimates import growth
+from simp.lab.comparing.results import Results
+from simp.lab.comparing.summary import Task, by_strategy, label_of, measured
 
 KINDS = ("cactus", "profile", "scatter", "growth")
 

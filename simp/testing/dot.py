@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from simp.engine.view import View, equations_of
-from simp.lab.graph import StateGraph
 from simp.state.bounds import abridged
+from simp.testing.graph import StateGraph
 
 
 def to_dot(

@@ -15,13 +15,13 @@ from attrs import evolve, frozen
 from simp.errors import InputError, NoEffectWarning
 from simp.files import FilePath, require_distinct, require_writable, write_text
 from simp.formats.json.values import Document
-from simp.lab.inputs import Input, Problems, gather
-from simp.lab.jobs import Job, Settings
-from simp.lab.journal import study_in
-from simp.lab.key_space import EXACT, IN_FLOATS, LARGEST, STEP, Weights, source_of
-from simp.lab.rows import Row
-from simp.lab.schedulers import on_this_machine
-from simp.lab.summary import Standing, standings
+from simp.lab.comparing.inputs import Input, Problems, gather
+from simp.lab.comparing.jobs import Job, Settings
+from simp.lab.comparing.rows import Row
+from simp.lab.comparing.schedulers import on_this_machine
+from simp.lab.comparing.summary import Standing, standings
+from simp.lab.searches.journal import study_in
+from simp.lab.searches.key_space import EXACT, IN_FLOATS, LARGEST, STEP, Weights, source_of
 from simp.own_code import Files
 from simp.wording import counted
 

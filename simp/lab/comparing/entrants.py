@@ -6,11 +6,11 @@ from typing import Any
 
 from simp.engine.calculus import Calculus
 from simp.errors import InputError, OwnCodeError
-from simp.lab.fingerprints import Fingerprint
-from simp.lab.inputs import unused
-from simp.lab.manifest import Code
-from simp.lab.rows import COLUMNS
-from simp.lab.summary import SHORTEST
+from simp.lab.comparing.fingerprints import Fingerprint
+from simp.lab.comparing.inputs import unused
+from simp.lab.comparing.manifest import Code
+from simp.lab.comparing.rows import COLUMNS
+from simp.lab.comparing.summary import SHORTEST
 from simp.methods import shipped_base
 from simp.methods.additions import found, listed, text_file_of, unfolded
 from simp.own_code import Files, file_of

@@ -17,8 +17,8 @@ from attrs import asdict, field, frozen
 from simp.formats.json.problem import problem_from_json
 from simp.formats.json.values import loads
 from simp.formats.reading import read_bytes
-from simp.lab.rows import Row
-from simp.lab.summary import SHORTEST
+from simp.lab.comparing.rows import Row
+from simp.lab.comparing.summary import SHORTEST
 from simp.own_code import Files
 from simp.plan import Plan
 from simp.problems.problem import Problem

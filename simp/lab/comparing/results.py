@@ -9,11 +9,11 @@ from attrs import frozen
 
 from simp.files import FilePath
 from simp.formats.json.values import Document
-from simp.lab import summary
-from simp.lab.estimates import Growth, growth, shifted_mean
-from simp.lab.manifest import read_manifest
-from simp.lab.rows import COLUMNS, LATER_COLUMNS, Row, read_rows
-from simp.lab.summary import Standing
+from simp.lab.comparing import summary
+from simp.lab.comparing.estimates import Growth, growth, shifted_mean
+from simp.lab.comparing.manifest import read_manifest
+from simp.lab.comparing.rows import COLUMNS, LATER_COLUMNS, Row, read_rows
+from simp.lab.comparing.summary import Standing
 from simp.traces.render import tex
 from simp.wording import counted
 

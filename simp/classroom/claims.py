@@ -8,10 +8,10 @@ from contextlib import suppress
 from gmpy2 import mpq
 
 from simp.certificates.certificate import Certificate
+from simp.classroom.notation import Notation, parted, spelled, value_of, words
 from simp.engine.instance import Instance
 from simp.engine.view import equations_of
 from simp.errors import InputError
-from simp.lab.derivations.notation import Notation, parted, spelled, value_of, words
 from simp.problems.constraints import Constraint, show_sum
 from simp.problems.names import meant_by
 from simp.problems.numbers import ZERO

@@ -13,7 +13,6 @@ from simp.engine.run import Step
 from simp.errors import InputError, OwnCodeError, SimpError
 from simp.files import FilePath
 from simp.formats.json.values import Document
-from simp.lab.graph import StateGraph
 from simp.methods import MethodLike
 from simp.own_code import blaming
 from simp.plan import Invariants, Plan, Rules, Without
@@ -24,6 +23,7 @@ from simp.solving import ProblemLike, as_problem
 from simp.state.invariant import Trail
 from simp.state.quintuple import State
 from simp.strategy.loading import StrategyLike
+from simp.testing.graph import StateGraph
 from simp.traces.own_lines import step_record
 from simp.traces.record import Course, steps_of
 from simp.wording import counted
@@ -145,7 +145,7 @@ class Exploration:
         return Course(self.instance, self.strategy, self.seed, moves, outcome)
 
     def to_dot(self) -> str:
-        from simp.lab.dot import to_dot
+        from simp.testing.dot import to_dot
 
         return to_dot(self.instance.view, self.graph, self.finals, self.dead_ends)
 

@@ -15,10 +15,10 @@ from attrs import asdict, evolve
 
 from simp.engine.run import Step
 from simp.errors import CheckFailed, InputError, InputWarning, SimpError
-from simp.lab.jobs import GRACE_SECONDS, Job, problem_in
-from simp.lab.measures import Replayer, Stalls, course, growth, own_measures
-from simp.lab.rows import Row
-from simp.lab.summary import SHORTEST, UNASKED, UNPROVED
+from simp.lab.comparing.jobs import GRACE_SECONDS, Job, problem_in
+from simp.lab.comparing.measures import Replayer, Stalls, course, growth, own_measures
+from simp.lab.comparing.rows import Row
+from simp.lab.comparing.summary import SHORTEST, UNASKED, UNPROVED
 from simp.own_code import Files
 from simp.plan import Plan, UnaskedWarning, never_fired
 from simp.problems.problem import Problem
@@ -33,7 +33,7 @@ def rows_of(job: Job) -> Iterator[Row]:
     settings, objects, files = job.settings, {}, Files(job.sources)
     deadline = time.monotonic() + settings.timeout
     if job.parcel:
-        from simp.lab.parcels import unpack
+        from simp.lab.comparing.parcels import unpack
 
         objects = unpack(job.parcel)
     plan = settings.plan(job.strategy, files, job.seed, objects)
@@ -99,7 +99,7 @@ def permutation(plan: Plan, problem: Problem, number: int) -> tuple[str, ...]:
 
 
 def _shortest(job: Job, plan: Plan, problem: Problem, timeout: float) -> Row:
-    from simp.lab.shortening import shortest_by
+    from simp.lab.searches.shortening import shortest_by
 
     started, found = time.monotonic(), shortest_by(plan, problem, timeout)
     if found.certificate is None:

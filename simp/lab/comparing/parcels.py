@@ -8,7 +8,7 @@ from typing import Any
 
 from simp.engine.calculus import Calculus
 from simp.errors import InputError, MissingExtra
-from simp.lab.fingerprints import Fingerprint
+from simp.lab.comparing.fingerprints import Fingerprint
 from simp.rules.rule import Rule
 from simp.state.invariant import Invariant
 from simp.strategy.protocol import Strategy

@@ -7,15 +7,15 @@ from typing import Any
 
 from attrs import asdict, frozen
 
+from simp.classroom.claims import Claims
+from simp.classroom.notation import without_comment, words
+from simp.classroom.stepping import Stepper
 from simp.engine.run import Run
 from simp.errors import IllegalMove, InputError
 from simp.files import open_input, source_name
 from simp.formats.decoding import read_text, tidy
 from simp.formats.json.values import Document
 from simp.formats.limits import MOST_WORDS, require_few_words
-from simp.lab.derivations.claims import Claims
-from simp.lab.derivations.notation import without_comment, words
-from simp.lab.stepping import Stepper
 from simp.methods import MethodLike
 from simp.plan import Invariants, Rules, Without
 from simp.solving import ProblemLike

@@ -9,8 +9,8 @@ from itertools import islice
 from queue import SimpleQueue
 
 from simp.errors import InputError, MissingExtra
-from simp.lab.jobs import Job, Worker, kill_running_jobs, run_job
-from simp.lab.rows import Row
+from simp.lab.comparing.jobs import Job, Worker, kill_running_jobs, run_job
+from simp.lab.comparing.rows import Row
 
 #: Runs jobs, and yields their rows as they finish.
 Scheduler = Callable[[Iterable[Job]], Iterator[Row]]

@@ -7,9 +7,9 @@ from importlib import import_module
 from typing import Any
 
 from simp.errors import MissingExtra
-from simp.lab.results import Results
-from simp.lab.rows import COLUMNS, LATER_COLUMNS
-from simp.lab.summary import UNPROVED, headings, label_of, legend, metrics_in
+from simp.lab.comparing.results import Results
+from simp.lab.comparing.rows import COLUMNS, LATER_COLUMNS
+from simp.lab.comparing.summary import UNPROVED, headings, label_of, legend, metrics_in
 from simp.markup import element, table
 
 _CAPTIONS = {
@@ -49,7 +49,7 @@ summary { cursor: pointer; font-weight: 600; margin-top: 1rem; }
 
 def plotting() -> Any:
     try:
-        return import_module("simp.lab.plots")
+        return import_module("simp.lab.comparing.plots")
     except ImportError:
         raise MissingExtra.of("plotting", "lab") from None
 

@@ -16,7 +16,7 @@ from attrs import asdict
 from simp.errors import CheckFailed, InputError, InputWarning, Place
 from simp.files import write_text
 from simp.formats.json.values import Document, loads, member
-from simp.lab.jobs import Settings
+from simp.lab.comparing.jobs import Settings
 from simp.version import __version__
 
 #: Version 2 adds options, own code, and columns. Version 3 adds floats, and more columns.

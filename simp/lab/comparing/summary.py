@@ -9,8 +9,8 @@ from typing import TypeAlias
 from attrs import frozen
 
 from simp.errors import InputError
-from simp.lab.estimates import CONFIDENCE, paired_ratio, shifted_mean
-from simp.lab.rows import Row
+from simp.lab.comparing.estimates import CONFIDENCE, paired_ratio, shifted_mean
+from simp.lab.comparing.rows import Row
 
 METRICS = ("pivots", "degenerate_pivots", "longest_stall", "peak_bits", "steps", "seconds")
 #: Columns that can be the metric too.

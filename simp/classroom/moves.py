@@ -9,9 +9,9 @@ from typing import Any
 from attrs import evolve
 from gmpy2 import mpq
 
+from simp.classroom.notation import Notation, parted, spelled, words
 from simp.engine.instance import Instance
 from simp.errors import InputError
-from simp.lab.derivations.notation import Notation, parted, spelled, words
 from simp.problems.constraints import LOWER, UPPER
 from simp.problems.numbers import to_fraction
 from simp.rules.extensions.rebase import Basis

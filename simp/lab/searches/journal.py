@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from simp.errors import InputError, MissingExtra, Place
-from simp.lab.manifest import sole_use_of
+from simp.lab.comparing.manifest import sole_use_of
 
 _START_OF_A_LINE = b'{"op_code"'
 

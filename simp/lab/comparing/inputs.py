@@ -14,7 +14,7 @@ from simp.files import FilePath
 from simp.formats.json.problem import problem_to_json
 from simp.formats.json.values import dumps
 from simp.formats.reading import format_of
-from simp.lab.jobs import Settings, problem_in
+from simp.lab.comparing.jobs import Settings, problem_in
 from simp.problems.problem import Problem
 
 Given: TypeAlias = FilePath | Problem

@@ -6,15 +6,15 @@ from typing import Any
 from attrs import evolve
 
 from simp.certificates.certificate import Certificate
+from simp.classroom.claims import Claims, changes
+from simp.classroom.moves import MoveReader, move_text
+from simp.classroom.notation import Notation
 from simp.engine.asking import NOT_IN_CALCULUS
 from simp.engine.guard import Stop
 from simp.engine.run import Run, Step
 from simp.errors import IllegalMove
 from simp.files import FilePath, open_output
 from simp.formats.json.values import Document
-from simp.lab.derivations.claims import Claims, changes
-from simp.lab.derivations.moves import MoveReader, move_text
-from simp.lab.derivations.notation import Notation
 from simp.methods import MethodLike
 from simp.own_code import blaming
 from simp.plan import Invariants, Plan, Rules, Without, with_rules

@@ -1,1 +1,0 @@
-"""Derivations as people type them: moves, and claims about states."""

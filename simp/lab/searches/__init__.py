@@ -1,0 +1,1 @@
+"""Searching for the shortest run, for the worst problem, and for a better strategy."""
