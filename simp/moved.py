@@ -1,5 +1,6 @@
 """Released import paths whose contents live elsewhere. Nothing in simp uses them."""
 
+import sys
 from collections.abc import Callable
 from importlib import import_module
 from importlib.machinery import ModuleSpec
@@ -60,7 +61,6 @@ HOMES: dict[str, list[str]] = {
     "lab.stepping": ["classroom.stepping"],
     "lab.summary": ["lab.comparing.summary"],
     "lab.tuning": ["lab.searches.tuning"],
-    "lab.worker": ["lab.comparing.worker"],
     "lab.worsening": ["lab.searches.worsening"],
     "linear_programs": ["adapters.linprog"],
     "methods.dictionaries": ["methods.dictionary.answers"],
@@ -129,5 +129,7 @@ class Finder:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        for home in _homes(module.__name__):
+        if len(homes := _homes(module.__name__)) == 1:
+            sys.modules[module.__name__] = homes[0]
+        for home in homes:
             vars(module).update({key: item for key, item in vars(home).items() if key[0] != "_"})

@@ -9,8 +9,8 @@ import numpy as np
 
 from simp.errors import InputError
 from simp.floats import tolerances
+from simp.floats.caching import lazy
 from simp.floats.factors import Factors, Singular
-from simp.floats.lazy import lazy
 from simp.floats.lines import Chosen, Line, indices_of
 from simp.floats.matrix import Array, Matrix
 from simp.floats.norms import Norms

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from simp.floats.lazy import lazy
+from simp.floats.caching import lazy
 from simp.floats.matrix import Array
 from simp.state.variables import Variable
 

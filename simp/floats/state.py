@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simp.floats import keys, reading, runtime, tolerances
+from simp.floats.caching import lazy
 from simp.floats.equations import FloatEquations
-from simp.floats.lazy import lazy
 from simp.floats.lines import Line, Values
 from simp.floats.matrix import Array, Limits
 from simp.problems.constraints import LOWER, UPPER, Side

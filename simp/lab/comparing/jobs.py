@@ -159,7 +159,7 @@ class Worker:
     def _start(self) -> subprocess.Popen[bytes]:
         self._complaints = tempfile.TemporaryFile()  # noqa: SIM115 (`close` closes it)
         # -P keeps the working folder, with the user's files, from shadowing any module.
-        command, pipe = [sys.executable, "-P", "-m", __package__ + ".worker"], subprocess.PIPE
+        command, pipe = [sys.executable, "-P", "-m", "simp.lab.worker"], subprocess.PIPE
         # A session of its own keeps Ctrl-C from reaching it, which would make up a row.
         child = subprocess.Popen(
             command, stdin=pipe, stdout=pipe, stderr=self._complaints, start_new_session=True
