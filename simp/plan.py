@@ -158,7 +158,8 @@ class Plan:
         )
         if self.in_floats:
             instance = with_float_rules(instance)
-        gone = [x for x in instance.dependent if x not in instance.variables]
+        goal = instance.view.goal and instance.view.goal.variable.name
+        gone = [x for x in instance.dependent if x not in instance.variables and x != goal]
         if gone and instance.variables:
             cause = f"{gone[0]} gets no row, as the method needs `{gone[0]} >= 0` for that"
             warnings.warn(f"{cause}; its definition takes its place", NoEffectWarning, stacklevel=4)

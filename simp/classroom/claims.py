@@ -4,30 +4,49 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from decimal import Decimal
 
 from gmpy2 import mpq
 
 from simp.certificates.certificate import Certificate
-from simp.classroom.notation import Notation, parted, spelled, value_of, words
+from simp.certificates.describe import with_decimal
+from simp.classroom.notation import Notation, Unreadable, parted, spelled, value_of, words
+from simp.classroom.tableaux import Tableaux
 from simp.engine.instance import Instance
 from simp.engine.view import equations_of
 from simp.errors import InputError
 from simp.problems.constraints import Constraint, show_sum
 from simp.problems.names import meant_by
-from simp.problems.numbers import ZERO
+from simp.problems.numbers import ZERO, rational
 from simp.problems.terms import Linear, compare
 from simp.state.bounds import abridged
 from simp.state.values import Value
 from simp.state.variables import Variable
 from simp.traces.render.tables import Frame, equation, plain_fact, visible
 
-STATUSES = ("sat", "unsat", "optimal", "unattained", "unbounded")
+#: Each answer by the words that are used for it.
+_ANSWERS = {
+    **{word: word for word in ("sat", "unsat", "optimal", "unattained", "unbounded", "objective")},
+    **dict.fromkeys(("satisfiable", "feasible"), "sat"),
+    **dict.fromkeys(("unsatisfiable", "infeasible"), "unsat"),
+    "optimum": "optimal",
+}
+_DECIMAL = r"-?[0-9]+\.?[0-9]*(?:[eE][-+]?[0-9]{1,4})?"
+_NEVER_REACHED = "approached but never reached"
 _BETA = "(?:β|beta|α|alpha)"
 _VALUE = re.compile(rf"{_BETA}\((.+?)\)\s*=(.*)|(.+?)(?:↦|\|?->)(.*)")
 _LIST = re.compile(rf"{_BETA}\s*:(.*)|(?:{_BETA}|E)\s*=\s*\{{(.*)\}}")
-_ANSWER = re.compile(
-    rf"({'|'.join(STATUSES)}|objective)\b:?(?!\s*[-+]?\s*[=(↦])(.*)|(duals|ray):(.*)"
-)
+_ANSWER = re.compile(rf"((?i:{'|'.join(_ANSWERS)}))\b:?(?!\s*[-+]?\s*[=(↦])(.*)|(duals|ray):(.*)")
+
+
+def named_variables(instance: Instance) -> dict[str, Variable]:
+    """With the goal also under the objective's name."""
+    if (goal := instance.view.goal) is None:
+        return dict(instance.variables)
+    own = {
+        name: goal.variable if x == goal.variable else x for name, x in instance.variables.items()
+    }
+    return own | {goal.variable.name: goal.variable}
 
 
 class Claims:
@@ -37,8 +56,10 @@ class Claims:
         self, instance: Instance, notation: Notation, frame: Frame, answer: Certificate | None
     ) -> None:
         self._instance, self._notation, self._answer = instance, notation, answer
-        self._frame, self._state, self._view = frame, frame.state, instance.view
+        self._frame, self._view = frame, instance.view
+        self._state, self._variables = instance.view.shown(frame.state), named_variables(instance)
         self._constraints = list(self._view.constraints(self._state))
+        self._tableaux = Tableaux(instance, notation, frame, self._variables)
 
     def is_answer(self, line: str) -> bool:
         return (match := _ANSWER.fullmatch(line)) is not None and not (
@@ -47,9 +68,17 @@ class Claims:
 
     def require(self, line: str) -> None:
         if (match := _ANSWER.fullmatch(line)) and self.is_answer(line):
-            self._require_answer(match[1] or match[3], (match[2] or match[4] or "").strip())
+            word = match[3] or _ANSWERS[match[1].lower()]
+            self._require_answer(word, (match[2] or match[4] or "").strip())
             return
-        if equations_of(self._state) is None and words(line) in map(words, self._lines()):
+        printed = [str(self._frame.state), *([] if equations_of(self._state) else self._lines())]
+        if line[0] == "(" or equations_of(self._state) is None:
+            if words(line) in map(words, printed):
+                return
+            if len(parts := parted(line[1:-1])) == 5 and hasattr(self._state, "S"):
+                self._require_quintuple(*parts)
+                return
+        if self._tableaux.takes(line):
             return
         listed = _LIST.fullmatch(line)
         for claim in parted(listed[1] or listed[2] or "" if listed else line):
@@ -58,6 +87,16 @@ class Claims:
                 self._require_value(name, self._notation.value(match[2] or match[4] or ""))
             elif not self._is_fact(claim):
                 self._require_relation(claim)
+
+    def _require_quintuple(self, E: str, B: str, beta: str, S: str, s: str) -> None:
+        equations, values = (
+            part.strip("∅").removeprefix("{").removesuffix("}") for part in (E, beta)
+        )
+        for claim in (f"E = {{{equations}}}", f"B = {B}", f"β: {values}", f"S = {S}", f"s = {s}"):
+            self.require(claim)
+        due = [x for x in self._state.E.dependents() if x != self._state.goal]
+        if len(parted(equations)) < len(due):
+            raise InputError(f"E has an equation for each of {', '.join(map(str, due))}")
 
     def _lines(self) -> list[str]:
         return list(map(str, self._view.lines(self._state)))
@@ -73,17 +112,43 @@ class Claims:
                 _require_equal(f"under {word}, {name}", known[name], self._notation.value(text))
         elif word not in ("objective", answer.status):
             raise InputError(f"the answer is {answer.status}, not {word}")
-        elif rest and answer.objective is None:
-            raise InputError(f"the answer is {answer.status}, which has no objective value")
-        elif rest:
-            value = self._notation.value(re.split("[≈,] ", rest)[0])
+        else:
+            self._require_details(answer, re.sub(r"^(?:at|with|value)\s", "", rest.strip(" .!")))
+
+    def _require_details(self, answer: Certificate, text: str) -> None:
+        """What follows the answer on its line: the optimum, and any further claims."""
+        for part in parted(re.sub(r"\s+(?:at|with|and)\s+", ", ", text)):
+            if part == _NEVER_REACHED and answer.status == "unattained":
+                continue
+            if re.search("[=↦:]|->", part):
+                self.require(part)
+                continue
+            exact, _, decimal = map(str.strip, part.partition("≈"))
+            value = self._notation.value(exact)
+            if answer.objective is None:
+                raise InputError(f"the answer is {answer.status}, which has no objective value")
             _require_equal("the objective", answer.objective, value)
+            if decimal:
+                last_digit = (
+                    rational(f"1e{Decimal(decimal).as_tuple().exponent}")
+                    if re.fullmatch(_DECIMAL, decimal)
+                    else ZERO
+                )
+                if abs(self._notation.number(decimal) - answer.objective) > last_digit / 2:
+                    raise InputError(
+                        f"the objective is {with_decimal(answer.objective)}, not ≈ {decimal}"
+                    )
 
     def _values(self, name: str) -> list[Value]:
-        x, beta = self._instance.variables.get(name), getattr(self._state, "beta", None)
+        x, beta = self._variables.get(name), getattr(self._state, "beta", None)
+        objective = self._instance.problem.objective
+        if objective is not None and name == objective.name and x is None:
+            point = self._view.point(self._frame.state, [y for y, _ in objective.terms])
+            if point or not objective.terms:
+                return [sum((point[y] * a for y, a in objective.terms), objective.constant)]
         if x is not None and beta is not None:
             return [beta[x], *(beta[goal] for goal in self._goal_named(x))]
-        return list(self._view.point(self._state, [name]).values())
+        return list(self._view.point(self._frame.state, [name]).values())
 
     def _goal_named(self, x: Variable) -> list[Variable]:
         """The texts give the objective's name to the goal of phase one too."""
@@ -97,10 +162,10 @@ class Claims:
             _require_equal(f"the value of {name}", known[-1], value)
 
     def _facts(self) -> Iterator[tuple[str, str | Iterable[object]]]:
-        yield from self._view.all_facts(self._state).items()
+        yield from self._view.all_facts(self._frame.state).items()
         for layout, tabulate in self._view.tables.items():
             yield from tabulate(
-                self._state, *visible(self._view, self._frame, layout)
+                self._frame.state, *visible(self._view, self._frame, layout)
             ).facts.items()
         for row in self._constraints:
             numbers = [*(a for _, a in row.terms), "|", *{limit.value for _, limit in row.limits()}]
@@ -136,7 +201,7 @@ class Claims:
         if relation == "=" and value_of(left) is not None and value_of(right) in (None, ZERO):
             left, right = right, left
         named = _lone_variable(left)
-        x, E = self._instance.variables.get(named or ""), equations_of(self._state)
+        x, E = self._variables.get(named or ""), equations_of(self._state)
         if self._constraints and not (x is not None and E and E.is_dependent(x)):
             stated = compare(left, relation, right)
             try:
@@ -146,7 +211,7 @@ class Claims:
                 if labelled or named is None or right.terms or self._answer is None:
                     raise
         if relation != "=":
-            raise InputError("expected an equation or a value")
+            raise Unreadable("expected an equation or a value")
         if named is not None and (value := value_of(right)) is not None:
             model = (self._answer and self._answer.model) or {}
             self._require_value(named, value, *([model[named]] if named in model else []))
@@ -171,14 +236,15 @@ class Claims:
             raise InputError(f"{which} is {essence(nearest)}")
 
     def _require_equation(self, zero: Linear, named: str | None) -> None:
-        E, variables = self._state.E, self._instance.variables
+        E, variables = self._state.E, self._variables
         if strays := [name for name, _ in zero.terms if name not in variables]:
             raise InputError(f"no equation of this state has {strays[0].strip(chr(0))}")
         terms = {variables[name]: a for name, a in zero.terms if a}
         if not terms:
             raise InputError("its variables cancel, so this is no equation of the state")
-        dependents = sorted(filter(E.is_dependent, terms), key=lambda x: x.name != named)
-        if not dependents or named not in (None, dependents[0].name):
+        own = variables.get(named or "")
+        dependents = sorted(filter(E.is_dependent, terms), key=lambda x: x != own)
+        if not dependents or own not in (None, dependents[0]):
             subject = named or "each of these variables"
             raise InputError(f"{subject} is independent in this state, so it has no equation")
         x, *others = dependents
@@ -200,7 +266,7 @@ class Claims:
         row, hidden = self._state.E.row(x), self._view.hidden(self._state)
         for y in dict.fromkeys([*stated, *(y for y in row if y not in hidden)]):
             what = "the constant" if y == one else f"the coefficient of {y}"
-            whole = f": {equation(self._view, self._state, x)}"
+            whole = f": {equation(self._view, self._frame.state, x)}"
             _require_equal(f"for {x}, {what}", row.get(y, ZERO), stated.get(y, ZERO), whole)
 
 
@@ -236,6 +302,7 @@ def changes(instance: Instance, frame: Frame) -> Iterator[str]:
     for x in shown if state.E is not before.E else ():
         if state.E.row(x) != before.E.row(x):
             yield equation(view, state, x, spell)
-    for x in state.E.variables if view.shows_beta and state.beta is not before.beta else ():
+    now = view.shown(state)
+    for x in now.E.variables if view.shows_beta and state.beta is not before.beta else ():
         if state.beta[x] != before.beta[x]:
-            yield f"β({spell(x)}) = {state.beta[x]}"
+            yield f"β({spell(x)}) = {now.beta[x]}"

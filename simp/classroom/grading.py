@@ -1,16 +1,13 @@
 """Checking a derivation that a person has typed."""
 
 import os
-import re
 from collections.abc import Iterable
-from typing import Any
 
 from attrs import asdict, frozen
 
-from simp.classroom.claims import Claims
-from simp.classroom.notation import without_comment, words
+from simp.classroom.following import Follower
+from simp.classroom.notation import Unreadable, without_comment
 from simp.classroom.stepping import Stepper
-from simp.engine.run import Run
 from simp.errors import IllegalMove, InputError
 from simp.files import open_input, source_name
 from simp.formats.decoding import read_text, tidy
@@ -20,10 +17,9 @@ from simp.methods import MethodLike
 from simp.plan import Invariants, Rules, Without
 from simp.solving import ProblemLike
 from simp.strategy.loading import StrategyLike
-from simp.wording import counted
+from simp.wording import counted, printable
 
-#: What `simp show` prints around the moves.
-_REMARK = re.compile(r"|Start|[Bb]ecause\s+[^=\s].*")
+_EXAMPLES = "`{move}`, `x2 enters, x4 leaves`, `x2 = 6 - x4/2`, `x2 = 6` and `optimal 36`"
 
 
 @frozen(repr=False)
@@ -35,6 +31,8 @@ class Grade:
     message: str
     #: The moves that were right.
     steps: int
+    #: The line is invalid because it has no meaning here, and not because it is false.
+    unreadable: bool = False
 
     def to_json(self) -> Document:
         return asdict(self)
@@ -77,13 +75,23 @@ def grade(
         seed=seed,
     )
     model = None if strategy is None else stepper.plan.run(stepper.instance)
-    claims = stepper.claims()
-    for number, whole in enumerate(_text_of(derivation).split("\n"), 1):
+    lines = list(map(without_comment, _text_of(derivation).split("\n")))
+    follower, example = Follower(stepper, model, lines), _example_move(stepper)
+    for number, line in enumerate(lines, 1):
+        taken = len(stepper.steps)
         try:
-            claims = _follow(without_comment(whole), stepper, claims, model)
+            follower.follow(line)
+        except Unreadable as error:
+            advice = f"Lines that can be read look like {_EXAMPLES.format(move=example)}"
+            message = (
+                f"this line cannot be read: {error.cause}{'.' * (error.cause[-1] != '?')} {advice}"
+            )
+            return Grade("invalid", number, printable(message), taken, unreadable=True)
         except (InputError, IllegalMove) as error:
             cause = error.cause if isinstance(error, InputError) else str(error)
-            return Grade("invalid", number, cause, len(stepper.steps))
+            return Grade("invalid", number, printable(cause), taken)
+    if follower.half:
+        return Grade("incomplete", None, follower.missing_half(), len(stepper.steps))
     steps, outcome = len(stepper.steps), stepper.outcome()
     if outcome["status"] == "unknown":
         stuck = ", and no rule applies" if outcome["reason"] == "stuck" else ""
@@ -103,24 +111,7 @@ def _text_of(derivation: str | os.PathLike[str]) -> str:
     return tidy(text, source)
 
 
-def _follow(line: str, stepper: Stepper, claims: Claims, model: Run[Any] | None) -> Claims:
-    if _REMARK.fullmatch(line):
-        return claims
-    # `optimal` is a move until that has been made, and then the answer.
-    is_over = stepper.instance.calculus.is_final(stepper.state)
-    is_due = line == "optimal" and any(move.rule.name == "Optimal" for move in stepper.moves())
-    if not stepper.reader.is_move(line) or (claims.is_answer(line) and (is_over or not is_due)):
-        claims.require(line)
-        return claims
-    move = stepper.reader.read(line, stepper.state)
-    if model is not None and (due := next(model, None)) is not None and due.move != move:
-        if words(str(due.move)) != words(line):  # A basis prints in part only.
-            stepper.fire(move)  # That it does not apply is the graver fault.
-            stepper.undo()
-            raise InputError(f"{move} applies, but {model.strategy.name} chooses {due.move}")
-        move = due.move
-    stepper.fire(move)
-    if model is not None and model.steps < len(stepper.steps):
-        stepper.undo()
-        raise InputError(f"{model.strategy.name} ends before this move: {model.stop}")
-    return stepper.claims()
+def _example_move(stepper: Stepper) -> str:
+    rules = stepper.instance.calculus.rules
+    rule = next((rule for rule in rules if rule.pivots), rules[0])
+    return f"{rule.title}({', '.join(rule.parameters)})" if rule.parameters else rule.title

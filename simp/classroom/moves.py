@@ -9,7 +9,7 @@ from typing import Any
 from attrs import evolve
 from gmpy2 import mpq
 
-from simp.classroom.notation import Notation, parted, spelled, words
+from simp.classroom.notation import Notation, Unreadable, parted, spelled, words
 from simp.engine.instance import Instance
 from simp.errors import InputError
 from simp.problems.constraints import LOWER, UPPER
@@ -54,7 +54,7 @@ class MoveReader:
         self._rules = {_key(rule.name): rule for rule in instance.calculus.rules}
         self._titles = {rule.title: rule for rule in instance.calculus.rules}
 
-    def _split(self, line: str) -> tuple[str, str] | None:
+    def split(self, line: str) -> tuple[str, str] | None:
         text = _NUMBERING.sub("", line, count=1)
         for title in self._titles:  # That of an own rule may be any text.
             if text == title or (text.startswith(f"{title}(") and text.endswith(")")):
@@ -64,7 +64,7 @@ class MoveReader:
 
     def is_move(self, line: str) -> bool:
         """Whether it has the form of one: a word, and perhaps parentheses to the end."""
-        found = self._split(line)
+        found = self.split(line)
         return found is not None and not re.search(r"^[^(]*\)", found[1])
 
     def has_rule(self, line: str) -> bool:
@@ -73,8 +73,8 @@ class MoveReader:
         )
 
     def read(self, line: str, state: Any) -> Move:
-        if (found := self._split(line)) is None:
-            raise InputError(f"expected a move such as Rule(argument, …), found {line!r}")
+        if (found := self.split(line)) is None:
+            raise Unreadable(f"expected a move such as Rule(argument, …), found {line!r}")
         name, texts = found[0], parted(found[1])
         rule = self._rule(name, texts, state)
         kinds = list(rule.parameters.values())
@@ -85,12 +85,12 @@ class MoveReader:
             Fraction: lambda text: to_fraction(self._notation.number(text)),
         }
         if self._instance.variables:
-            readers |= {Variable: self._variable, Bound: lambda text: self._bound(text, state)}
+            readers |= {Variable: self.variable, Bound: lambda text: self._bound(text, state)}
         if not readers.keys() >= set(kinds):
             return self._proposed(rule, found[1], state)
         if len(texts) != len(kinds):
             due = f"{rule.title}({', '.join(rule.parameters)})" if kinds else rule.title
-            raise InputError(f"the move is written {due}")
+            raise Unreadable(f"the move is written {due}")
         return rule(*(readers[kind](text) for kind, text in zip(kinds, texts, strict=True)))
 
     def _rule(self, name: str, texts: Sequence[str], state: Any) -> Rule:
@@ -101,9 +101,9 @@ class MoveReader:
             return rule
         near = get_close_matches(name, self._titles, 1)
         advice = f"did you mean {near[0]}?" if near else f"it has {', '.join(self._titles)}"
-        raise InputError(f"the method {self._instance.method} has no rule {name!r}; {advice}")
+        raise Unreadable(f"the method {self._instance.method} has no rule {name!r}; {advice}")
 
-    def _variable(self, text: str) -> Variable:
+    def variable(self, text: str) -> Variable:
         name = self._notation.name(text)
         if name not in self._instance.variables:
             raise InputError(f"the method has put other variables in the place of {name}")
@@ -114,8 +114,8 @@ class MoveReader:
         named, limit, way = (left, right, 1) if left.terms else (right, left, -1)
         is_simple = [a for _, a in named.terms] == [1] and not (named.constant or limit.terms)
         if not is_simple or relation in ("=", "!="):
-            raise InputError(f"expected a bound such as x >= 2, found {text!r}")
-        x = self._variable(spelled(named.terms[0][0]))
+            raise Unreadable(f"expected a bound such as x >= 2, found {text!r}")
+        x = self.variable(spelled(named.terms[0][0]))
         side = UPPER if ("<" in relation) == (way > 0) else LOWER
         bound = Bound.of(x, side, limit.constant, strict="=" not in relation)
         # A derived bound may keep another distance than δ, and prints the same.
@@ -123,9 +123,9 @@ class MoveReader:
         return alike[-1] if alike and bound not in alike and bound not in state.B else bound
 
     def _basis(self, texts: Sequence[str], state: Any) -> Basis:
-        sets = [frozenset(map(self._variable, parted(text.strip("{}∅")))) for text in texts]
+        sets = [frozenset(map(self.variable, parted(text.strip("{}∅")))) for text in texts]
         if len(sets) not in (1, 3):
-            raise InputError("the move is written Rebase({dependent}, {at lower}, {at upper})")
+            raise Unreadable("the move is written Rebase({dependent}, {at lower}, {at upper})")
         if len(sets) == 1:
             others = frozenset(state.variables) - sets[0]
             sets.append(frozenset(y for y in others if state.S.tightest(y, LOWER)))

@@ -23,6 +23,10 @@ _WORD = re.compile(rf'(?P<number>{_NUMBER})|[<>]=?|=|[^\s,;|"()\[\]{{}}<>=]+')
 _SYNONYMS = {"top": "T", "bottom": "F", "bot": "F"}
 
 
+class Unreadable(InputError):
+    """A line has no meaning here, so it is neither right nor wrong."""
+
+
 def _is_plain(name: str) -> bool:
     return bool(re.fullmatch(NAME, name)) and name.lower() not in (*KEYWORDS, "in", "ite")
 
@@ -84,7 +88,7 @@ class Notation:
 
     def name(self, text: str) -> str:
         if (found := self.find(text)) is None:
-            raise InputError(f"there is no variable {text!r}")
+            raise Unreadable(f"there is no variable {text!r}")
         return found
 
     def _parser(self, text: str) -> "_Parser":
@@ -101,12 +105,12 @@ class Notation:
 
     def value(self, text: str) -> Value:
         if (found := value_of(_Parser(text, Notation(())).last_sum())) is None:
-            raise InputError(f"expected a number, found {text!r}")
+            raise Unreadable(f"expected a number, found {text!r}")
         return found
 
     def number(self, text: str) -> mpq:
         if not isinstance(found := self.value(text), mpq):
-            raise InputError(f"expected a number without δ, found {text!r}")
+            raise Unreadable(f"expected a number without δ, found {text!r}")
         return found
 
 
@@ -119,8 +123,14 @@ def value_of(term: Linear) -> Value | None:
 
 class _Parser(TermParser):
     def __init__(self, text: str, notation: Notation) -> None:
-        super().__init__(text, "")
+        try:
+            super().__init__(text, "")
+        except InputError as error:
+            raise Unreadable(error.cause) from None
         self._notation = notation
+
+    def fail(self, cause: str, token: Token | None = None) -> NoReturn:
+        raise Unreadable(cause)
 
     def last_sum(self) -> Linear:
         found = self.sum()

@@ -5,25 +5,38 @@ from typing import Any
 
 from attrs import evolve
 
+from simp import markup
 from simp.certificates.certificate import Certificate
-from simp.classroom.claims import Claims, changes
+from simp.classroom.claims import Claims, changes, named_variables
 from simp.classroom.moves import MoveReader, move_text
 from simp.classroom.notation import Notation
+from simp.classroom.pivots import pivot_on, roles_in, roles_of_a_call
 from simp.engine.asking import NOT_IN_CALCULUS
 from simp.engine.guard import Stop
 from simp.engine.run import Run, Step
 from simp.errors import IllegalMove
 from simp.files import FilePath, open_output
 from simp.formats.json.values import Document
+from simp.markup import element, in_notebook
 from simp.methods import MethodLike
 from simp.own_code import blaming
 from simp.plan import Invariants, Plan, Rules, Without, with_rules
 from simp.rules.rule import Move
 from simp.solving import ProblemLike, as_problem
+from simp.state.bounds import abridged
 from simp.state.invariant import Trail
 from simp.strategy.loading import StrategyLike, strategy_in
 from simp.traces.record import Course
-from simp.traces.render.tables import Frame
+from simp.traces.render.tables import (
+    Frame,
+    Style,
+    equation,
+    excerpt_of,
+    facts_of,
+    lines_of,
+    plain_fact,
+)
+from simp.wording import counted
 
 
 class Stepper:
@@ -67,8 +80,10 @@ class Stepper:
         for invariant in self._invariants:
             invariant.require(self.instance.start, self._trail)
         self.steps: list[Step] = []
-        self._notation = Notation({*self.instance.problem.variables, *self.instance.variables})
-        self.reader = MoveReader(self.instance, self._notation)
+        posed = self.instance.problem
+        goal = [posed.objective.name] if posed.objective and posed.objective.name else []
+        self.notation = Notation({*posed.variables, *named_variables(self.instance), *goal})
+        self.reader = MoveReader(self.instance, self.notation)
         self._frames = [Frame(0, None, None, self.instance.start)]
 
     @property
@@ -84,14 +99,27 @@ class Stepper:
 
     def fire(self, move: Move | str) -> None:
         """A move may be typed. A step that breaks an invariant raises, and is not taken."""
-        calculus, before = self.instance.calculus, self.state
-        move = self.reader.read(move.strip(), before) if isinstance(move, str) else move
-        if move.rule not in calculus.rules:
+        move = self.read(move.strip()) if isinstance(move, str) else move
+        if move.rule not in self.instance.calculus.rules:
             raise IllegalMove(repr(move), NOT_IN_CALCULUS)
+        self.take(move)
+
+    def read(self, line: str) -> Move:
+        """The move that a line names, whether or not it applies."""
+        calculus, state = self.instance.calculus, self.state
+        roles = roles_in(line, self.reader) or roles_of_a_call(line, self.reader, state, calculus)
+        return (
+            pivot_on(calculus, state, **roles) if len(roles) == 2 else self.reader.read(line, state)
+        )
+
+    def take(self, move: Move) -> None:
+        """As `fire`, but the rule need not be one of the calculus."""
+        calculus, before = self.instance.calculus, self.state
         move, after, fault = calculus.attempt(move, before, self._trail, self._invariants)
         if isinstance(fault, IllegalMove) and move.rule.takes(move.arguments):
             with blaming("a rule", move):
                 objection = move.rule.objection(before, move.arguments)
+            objection = self.instance.view.reworded(objection, before)
             raise IllegalMove(fault.move, fault.condition, objection)
         if fault is not None:
             raise fault
@@ -132,7 +160,7 @@ class Stepper:
         return {"status": "unknown", "reason": "interrupted"}
 
     def claims(self) -> Claims:
-        return Claims(self.instance, self._notation, self.frame, self.answer())
+        return Claims(self.instance, self.notation, self.frame, self.answer())
 
     def derivation(self) -> str:
         """Each move with the equations and values that it changed, as `grade` reads them."""
@@ -142,6 +170,26 @@ class Stepper:
         if (answer := self.answer()) is not None:
             lines.append(f"{answer.status} {'' if answer.objective is None else answer.objective}")
         return "".join(f"{line.rstrip()}\n" for line in lines)
+
+    def _repr_html_(self) -> str:
+        view, frame = self.instance.view, self.frame
+        table, rows, _ = excerpt_of(view, frame, Style(first=frame.number))
+        lines = [
+            *lines_of(view, self.state, Style()),
+            *(equation(view, self.state, x) for x in rows),
+        ]
+        facts = facts_of(view, self.state, Style(), table)
+        lines += [f"{label} = {plain_fact(fact)}" for label, fact in facts.items()]
+        moves = "".join(element("li", move) for move in abridged(self.moves()))
+        return in_notebook(
+            element("strong", "Start" if frame.move is None else f"{frame.number}. {frame.move}"),
+            "" if table is None else markup.table(table.cells[0], table.cells[1:]),
+            *(element("div", line) for line in lines),
+            f"<ol>{moves}</ol>" if moves else element("strong", self.outcome()["status"]),
+        )
+
+    def __repr__(self) -> str:
+        return f"<Stepper after {counted(len(self.steps), 'step')}>"
 
     def save_derivation(self, path: FilePath) -> None:
         text = self.derivation()

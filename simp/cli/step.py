@@ -1,6 +1,9 @@
 """simp step"""
 
+import re
 import sys
+from contextlib import suppress
+from importlib import import_module
 from typing import Any
 
 import click
@@ -13,7 +16,7 @@ from simp.files import require_distinct, require_writable
 from simp.formats.reading import read
 from simp.traces.render.tables import Style
 from simp.traces.render.text import state_lines
-from simp.wording import counted
+from simp.wording import counted, printable
 
 _LISTED_MOVES = 30
 _HELP = """\
@@ -60,17 +63,31 @@ def step(
     require_writable(trace)
     require_writable(derivation)
     stepper = Stepper(read(file, format=input_format, relax=relax, sense=sense), **settings)
+    _edit_lines([rule.name for rule in stepper.instance.calculus.rules])
     click.echo(_HELP)
     _show(stepper)
     while (line := _next_command()) not in ("q", "quit", "exit"):
         try:
             _obey(stepper, line, file)
         except SimpError as error:
-            click.echo(f"error: {error}", err=True)
+            click.echo(f"error: {printable(str(error))}", err=True)
     if trace is not None:
         stepper.save_trace(trace)
     if derivation is not None:
         stepper.save_derivation(derivation)
+
+
+def _edit_lines(rules: list[str]) -> None:
+    """Importing readline gives `input` its arrow keys and its history. Windows has them anyway."""
+    with suppress(ImportError):
+        if sys.stdin.isatty():
+            readline = import_module("readline")
+            names = [*rules, "next", "go", "undo", "moves", "save", "derivation", "quit"]
+            readline.set_completer(
+                lambda text, n: [*(x for x in names if x.startswith(text)), None][n]
+            )
+            is_macos = "libedit" in (readline.__doc__ or "")
+            readline.parse_and_bind("bind ^I rl_complete" if is_macos else "tab: complete")
 
 
 def _next_command() -> str:
@@ -105,13 +122,15 @@ def _obey(stepper: Stepper, line: str, problem_file: str) -> None:
         (stepper.save_trace if word[0] == "s" else stepper.save_derivation)(argument)
         click.echo(f"saved {counted(taken, 'step')} to {argument}")
         return
-    elif stepper.reader.is_move(line) and (not line.islower() or stepper.reader.has_rule(line)):
+    elif re.search("enters|leaves", line) or (
+        stepper.reader.is_move(line) and (not line.islower() or stepper.reader.has_rule(line))
+    ):
         stepper.fire(line)
     else:
         click.echo(_HELP)
         return
     for new in stepper.steps[taken:][-_LISTED_MOVES:]:
-        click.echo(f"{new.number}. {new.move}")
+        click.echo(printable(f"{new.number}. {new.move}"))
     _show(stepper)
 
 
@@ -124,9 +143,9 @@ def _count(argument: str) -> int:
 def _show(stepper: Stepper) -> None:
     click.echo(f"\nAfter {counted(len(stepper.steps), 'step')}:")
     for line in state_lines(stepper.instance.view, stepper.frame, Style()):
-        click.echo(f"  {line}")
+        click.echo(f"  {printable(line)}")
     if (certificate := stepper.answer()) is not None:
-        click.echo("\n".join(describe_answer(certificate)))
+        click.echo("\n".join(map(printable, describe_answer(certificate))))
         return
     outcome = stepper.outcome()
     if outcome["reason"] == "stuck":
@@ -139,6 +158,6 @@ def _show(stepper: Stepper) -> None:
 def _list_moves(stepper: Stepper, most: int | None) -> None:
     moves = stepper.moves()
     for number, move in enumerate(moves[:most], 1):
-        click.echo(f"  [{number}] {move}")
+        click.echo(printable(f"  [{number}] {move}"))
     if most is not None and len(moves) > most:
         click.echo(f"  … and {len(moves) - most} more; `moves` lists them")

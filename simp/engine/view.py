@@ -8,6 +8,7 @@ from attrs import field, frozen
 
 from simp.problems.constraints import Constraint
 from simp.state.equations import Equations
+from simp.state.goal import Goal
 from simp.state.values import Value
 from simp.state.variables import Variable
 
@@ -51,6 +52,20 @@ class View:
     layout: Layout = "tableau"
     #: What a derivation may state of a state, if its rows are constraints and not definitions.
     constraints: Callable[[Any], Iterable[Constraint]] = lambda state: ()
+    #: How the objective is shown, if the state has a row for it.
+    goal: Goal | None = None
+
+    def shown(self, state: Any) -> Any:
+        """The state with the objective's own name and sign."""
+        return state if self.goal is None else self.goal.shown_in(state)
+
+    def reworded(self, text: str, state: Any) -> str:
+        """A rule's words on this state, with the objective's equation as it is shown."""
+        if self.goal is None or not text or not state.E.is_dependent(z := self.goal.variable):
+            return text
+        if f"{state.E.variables[z]} ≈" not in text:
+            return text
+        return text.replace(state.E.show(state.E.variables[z]), self.shown(state).E.show(z))
 
     def all_facts(
         self, state: object, more: Mapping[str, str | Iterable[object]] = MappingProxyType({})

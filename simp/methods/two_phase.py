@@ -101,9 +101,7 @@ def _pivot(degenerate: bool) -> Rule[Dictionary]:
         ),
         search=phases.pivots,
         effect=lambda state, y, x: state.pivot(x, y),
-        explain=lambda state, y, x: (
-            f"{y} has the cost {state.cost(y)}, and {x} restricts it to {state.ratio_test(y)[0]}"
-        ),
+        explain=phases.explain_pivot,
         pivots=True,
     )
 

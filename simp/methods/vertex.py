@@ -128,7 +128,7 @@ Traverse: Rule[Dictionary] = Rule(
     effect=lambda state, k, ell: state.pivot(ell, k),
     explain=lambda state, k, ell: (
         f"u({k}) = {-state.cost(k)}, y = {_vector(direction(state, k))}, "
-        f"and {ell} gives λ = {state.ratio_test(k)[0]}"
+        f"and {ell} gives λ = {state.ratio_test(k)[0]}{phases.all_ratios(state, k)}"
     ),
     pivots=True,
 )

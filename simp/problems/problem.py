@@ -11,10 +11,13 @@ from typing import Any
 from attrs import astuple, evolve, field, frozen
 
 from simp.errors import ExpressionError, InputError
+from simp.markup import element, in_notebook, table
 from simp.problems.constraints import Constraint, Limit, Objective, Sense
 from simp.problems.formula import Conditional, Formula, Logical, conditionals_in, post_order
 from simp.problems.numbers import ONE
 from simp.wording import counted
+
+_SHOWN = 40
 
 
 @frozen(repr=False)
@@ -102,6 +105,16 @@ class Problem:
         objective = [self.objective] if self.objective else []
         bounds = (evolve(bound, name=None) for bound in self.bounds)
         return "\n".join(map(repr, chain(objective, self.constraints, bounds, self.formulas)))
+
+    def _repr_html_(self) -> str:
+        parts = [self.objective, *self.constraints, *self.bounds, *self.formulas]
+        listed = [part for part in parts if part is not None]
+        rows = [
+            (own.name or "", repr(own).removeprefix(f"{own.name}: ")) for own in listed[:_SHOWN]
+        ]
+        more = [element("div", f"and {len(listed) - _SHOWN} more")] * (len(listed) > _SHOWN)
+        heading = element("strong", repr(self)[1:-1])
+        return in_notebook(heading, table(("name", "statement"), rows), *more)
 
     def __repr__(self) -> str:
         name = f" {self.name}" if self.name else ""

@@ -3,6 +3,7 @@ import re
 from fractions import Fraction
 
 import pytest
+from attrs import evolve
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -42,13 +43,19 @@ def shown_derivation(problem, folder, **options):
 def saved_derivation(problem, folder, **options):
     stepper = Stepper(problem, **options)
     stepper.go_on()
-    return stepper.derivation().translate(ASCII).splitlines()
+    *lines, answer = stepper.derivation().translate(ASCII).splitlines()
+    values = [f"{x} = {value}" for x, value in (stepper.answer().model or {}).items()]
+    return [*lines, ", ".join([answer, *values])]
 
 
 @pytest.mark.parametrize("method", METHODS)
 @given(data=st.data())
 def test_runs_are_accepted_and_any_one_fault_is_found(tmp_path_factory, method, data):
     problem = data.draw(problems_for(load_method(method)))
+    if problem.objective is not None:
+        name = data.draw(st.sampled_from([None, "z", "Cost"]))
+        name = None if name in problem.variables else name
+        problem = evolve(problem, objective=evolve(problem.objective, name=name))
     options = {"method": method, "strategy": "reasonable"}
     derive = data.draw(st.sampled_from([shown_derivation, saved_derivation]))
     lines = derive(problem, tmp_path_factory.mktemp("grade"), **options)
@@ -60,6 +67,8 @@ def test_runs_are_accepted_and_any_one_fault_is_found(tmp_path_factory, method, 
         for n, line in enumerate(lines)
         for match in NUMBER.finditer(line)
         if not line[match.end() :].startswith(". ")
+        # With another factor, a row operation is another one that is right.
+        and not (method == "gauss" and re.search("AddMultiple|ScaleRow", line))
     ]
     if numbers and (not moves or data.draw(st.booleans())):
         wrong, match = data.draw(st.sampled_from(numbers))
@@ -120,7 +129,7 @@ def test_runs_are_accepted_and_any_one_fault_is_found(tmp_path_factory, method, 
             "EstablishAll\nAckBounds\nImprovePivot(s2 <= 11, x)",
             "ratio(s2 ≤ 11, 4) = 11/4; ratio(s1 ≤ 5, 2) = 5/2",
         ),
-        ("x + y = 1; 2x = 4", "gauss", "AddMultiple(R2, R1, 2)", "c = -2 clears x, and 2 does not"),
+        ("x + y = 1; 2x = 4", "gauss", "AddMultiple(R2, R2, 2)", "two different rows"),
         ("x + y = 1; 2x = 4", "gauss", "AddMultiple(R2, R1, -2)\n-2y = 3", "R2, is -2 y = 2"),
         ("x + y = 1; 2x = 4", "gauss", "R2 = [2 0 | 5]", "R2 is [2 0 | 4]"),
         ("x = 1; x = 0", "gauss", "AddMultiple(R2, R1, -1)\nR2: 0 = 1", "R2 is 0 = -1"),

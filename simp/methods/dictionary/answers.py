@@ -45,6 +45,7 @@ def dictionary_setup(
             one=start.roles.one,
             tables={"full-tableau": of_dictionary, **tables},
             layout=layout,
+            goal=start.roles.shown,
         ),
     )
 

@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterator
 from attrs import evolve
 
 from simp.methods.dictionary.state import PIVOTING_PHASES, Dictionary, Phase
+from simp.problems.numbers import ONE
 from simp.rules.rule import Condition, Move, Rule
+from simp.state.bounds import abridged
 from simp.state.variables import Variable
 from simp.strategy.context import Choices, Context
 
@@ -28,7 +30,23 @@ def cost_of(state: Dictionary, y: Variable, *_: object) -> str:
     if state.E.is_dependent(y):
         return f"{y} is basic; the entering variable comes first"
     held = "" if state.is_free_to_enter(y) else ", and may not enter"
-    return f"{y} has the cost {state.cost(y)}{held}"
+    return f"{_cost(state, y)}{held}"
+
+
+def _cost(state: Dictionary, y: Variable) -> str:
+    aim = " in a minimum" * (state.as_written(ONE) < 0)
+    return f"{y} has the cost {state.as_written(state.cost(y))}{aim}"
+
+
+def all_ratios(state: Dictionary, y: Variable) -> str:
+    """Empty unless there are several."""
+    listed = [f"{ratio} for {x}" for x, ratio in sorted(state.ratios(y).items())]
+    return f"; the ratios are {', '.join(map(str, abridged(listed)))}" if listed[1:] else ""
+
+
+def explain_pivot(state: Dictionary, y: Variable, x: Variable) -> str:
+    restriction = f"{x} restricts it to {state.ratio_test(y)[0]}"
+    return f"{_cost(state, y)}, and {restriction}{all_ratios(state, y)}"
 
 
 def ratios_of(state: Dictionary, y: Variable, leaving: Variable | None = None) -> str:
@@ -55,7 +73,11 @@ def _reached_target(state: Dictionary) -> bool:
 
 
 def _explain_goal(state: Dictionary) -> str:
-    return "" if state.goal is None else f"{state.goal} = {state.value(state.goal)}"
+    if (goal := state.goal) is None:
+        return ""
+    shown = state.roles.shown
+    name = shown.variable if shown is not None and shown.variable == goal else goal
+    return f"{name} = {state.as_written(state.value(goal))}"
 
 
 def _progress(state: Dictionary) -> str:
@@ -188,7 +210,7 @@ Unbounded: Rule[Dictionary] = Rule(
     ),
     search=lambda state: ((y,) for y in sorted(state.improving())),
     effect=lambda state, y: evolve(state, s=Phase.UNBOUNDED),
-    explain=lambda state, y: f"{y} has the cost {state.cost(y)}, and nothing restricts it",
+    explain=lambda state, y: f"{_cost(state, y)}, and nothing restricts it",
 )
 
 PHASE_ENDINGS = (

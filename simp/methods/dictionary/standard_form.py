@@ -1,6 +1,6 @@
 """Standard form: max cᵀx subject to Ax ≤ b and x ≥ 0."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from gmpy2 import mpq
@@ -11,6 +11,7 @@ from simp.problems.definitions import Definitions
 from simp.problems.names import SlackNames, appearance
 from simp.problems.numbers import ONE, ZERO
 from simp.problems.problem import Problem
+from simp.state.goal import Goal
 from simp.state.separation import Origin
 from simp.state.tableau import Tableau
 from simp.state.variables import Variable, ranked
@@ -126,6 +127,19 @@ class Draft:
         is_goal = a * objective.sign == 1 and z in self.definitions.sums and z not in self.origins
         return z if is_goal else None
 
+    def _shown(self, goal: Variable, taken: Collection[str]) -> Goal | None:
+        """In `min z` with a dependent z, the goal is shown as z. cᵀx stays a maximum."""
+        objective = self.problem.objective
+        assert objective is not None
+        is_lone = [a for _, a in objective.terms] == [1] and not objective.constant
+        own = (
+            objective.terms[0][0]
+            if is_lone and objective.terms[0][0] in self.definitions.sums
+            else None
+        )
+        shown = Goal.of(objective, goal, taken, own)
+        return None if shown.variable.name.startswith("cᵀx") else shown
+
     def dictionary(
         self,
         order: Iterable[str],
@@ -155,6 +169,7 @@ class Draft:
             objective=named(objective),
             target=target,
             artificials=frozenset(variables[name] for name in artificials),
+            shown=None if objective is None else self._shown(variables[objective], variables),
         )
         rows = {
             variables[x]: {variables[y]: a for y, a in t.items()} for x, t in self.equations.items()

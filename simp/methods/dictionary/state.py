@@ -12,6 +12,7 @@ from gmpy2 import mpq
 from simp.problems.numbers import ONE, ZERO
 from simp.state.display import state_html
 from simp.state.equations import Assignment, Equations, Row
+from simp.state.goal import Goal
 from simp.state.variables import Variable
 from simp.state.vector import Vector
 
@@ -47,6 +48,7 @@ class Roles:
     #: Phase one has succeeded when its goal has this value; the artificials are then 0.
     target: mpq
     artificials: frozenset[Variable]
+    shown: Goal | None = None
 
     @cached_property
     def goals(self) -> frozenset[Variable]:
@@ -92,19 +94,28 @@ class Dictionary:
     def cost(self, y: Variable) -> mpq:
         return self.costs.get(y, ZERO)
 
+    def as_written(self, number: mpq) -> mpq:
+        """A cost or the value of the present goal, with the objective's own sign."""
+        shown = self.roles.shown
+        return number * shown.sign if shown is not None and shown.variable == self.goal else number
+
     def is_free_to_enter(self, y: Variable) -> bool:
         return y != self.roles.one and y not in self.fixed
 
     def improving(self) -> list[Variable]:
         return [y for y, cost in self.costs.items() if cost > 0 and self.is_free_to_enter(y)]
 
-    def ratio_test(self, y: Variable) -> tuple[mpq | None, list[Variable]]:
-        """How far y can rise, and the basic variables that restrict it most."""
-        ratios = {
+    def ratios(self, y: Variable) -> dict[Variable, mpq]:
+        """How far each basic variable that restricts y lets it rise."""
+        return {
             x: self.value(x) / abs(a)
             for x, a in self.E.column(y).items()
             if x not in self.roles.goals and (a < 0 or x in self.fixed)
         }
+
+    def ratio_test(self, y: Variable) -> tuple[mpq | None, list[Variable]]:
+        """How far y can rise, and the basic variables that restrict it most."""
+        ratios = self.ratios(y)
         least = min(ratios.values(), default=None)
         return least, sorted(x for x, ratio in ratios.items() if ratio == least)
 
@@ -122,7 +133,9 @@ class Dictionary:
         return self.s is not Phase.START and self.s not in PIVOTING_PHASES
 
     def _repr_html_(self) -> str:
-        return state_html(self.E, None, {"s": self.s})
+        return state_html(
+            (self.roles.shown.shown_in(self) if self.roles.shown else self).E, None, {"s": self.s}
+        )
 
     def __repr__(self) -> str:
         return f"({self.E}; {self.s})"

@@ -16,8 +16,9 @@ from simp.rules.extensions.establish_all import EstablishAll
 from simp.rules.lemmas import INVARIANTS, OPTIMISATION_INVARIANTS
 from simp.rules.optimisation import OPTIMISATION_RULES
 from simp.rules.printed import NINE_RULES, EstablishBound
+from simp.state.goal import Goal
 from simp.state.quintuple import State
-from simp.state.separation import separate
+from simp.state.separation import Separation, separate
 from simp.state.values import Value
 from simp.strategy.reasonable import simp_policy
 
@@ -34,6 +35,16 @@ def _measures(objective: Objective | None, state: State) -> dict[str, Value]:
     return measures | (
         {"Goal": z} if objective is None else {"Objective": z * objective.sign + objective.constant}
     )
+
+
+def _goal_of(separation: Separation) -> Goal | None:
+    """E has no constants, so the goal's name says if it leaves the objective's out."""
+    objective, z = separation.problem.objective, separation.start.goal
+    if objective is None or z is None:
+        return None
+    name, constant = objective.name, objective.constant
+    name = f"{name}{'−' if constant > 0 else '+'}{abs(constant)}" if name and constant else name
+    return Goal.of(objective, z, separation.variables, name)
 
 
 def set_up(
@@ -59,6 +70,7 @@ def set_up(
             shows_beta=True,
             tables={"full-tableau": of_quintuple},
             layout="in-place" if as_written else "tableau",
+            goal=_goal_of(separation),
         ),
         separation=separation,
     )

@@ -9,7 +9,9 @@ from simp.certificates.describe import describe_proof, farkas_table
 from simp.certificates.verify import farkas_summands, farkas_total
 from simp.engine.view import View
 from simp.problems.constraints import Constraint, Terms
+from simp.problems.numbers import ZERO
 from simp.problems.problem import Problem
+from simp.state.variables import Variable
 from simp.tex_text import PREAMBLE
 from simp.traces.recorded import Recorded, problem_lines
 from simp.traces.render import tex
@@ -21,8 +23,11 @@ from simp.traces.render.tables import (
     excerpt_of,
     facts_of,
     frames,
+    is_small,
     lines_of,
     outcome_lines,
+    reason_of,
+    visible,
 )
 
 
@@ -36,7 +41,7 @@ def lines(trace: Recorded, style: Style) -> Iterator[str]:
         yield "Order: $" + r" \prec ".join(map(tex.name, instance.variables)) + "$"
     for frame in frames(trace, style):
         yield from ("", f"\\subsection*{{{_heading(frame)}}}")
-        if reason := frame.reason:
+        if reason := reason_of(instance.view, frame):
             yield f"Because {tex.prose(reason)}.\\par"
         yield from _state(instance.view, frame, style)
         yield from (f"\\textit{{{tex.text(event)}}}\\par" for event in events.get(frame.number, ()))
@@ -104,13 +109,16 @@ def _state(view: View, frame: Frame, style: Style) -> Iterator[str]:
         shape = "".join("|r" if j in (1, *table.column_lines) else "r" for j in columns)
         yield f"\\[ \\renewcommand{{\\arraystretch}}{{1.3}} \\begin{{array}}{{{shape}}}"
         yield from (" \\\\\n".join(cells), r"\end{array} \]")
+    elif rows and view.one is not None and is_small(view, frame):
+        yield from _dictionary(view, frame, rows)
     else:
         yield from (
             f"\\quad ${equation(view, state, x, tex.math, tex.linear_sum)}$\\par" for x in rows
         )
     if valued:
+        beta = view.shown(state).beta
         pairs = r",\allowbreak\; ".join(
-            f"{tex.math(x)} \\mapsto {tex.math(state.beta[x])}" for x in valued
+            f"{tex.math(x)} \\mapsto {tex.math(beta[x])}" for x in valued
         )
         yield f"$\\beta: {pairs}$\\par"
     facts = [
@@ -119,6 +127,24 @@ def _state(view: View, frame: Frame, style: Style) -> Iterator[str]:
         for label, fact in facts_of(view, state, style, table).items()
     ]
     yield ";\\quad ".join(facts) + "\\par"
+
+
+def _dictionary(view: View, frame: Frame, rows: list[Variable]) -> Iterator[str]:
+    """Each variable has a column for its sign, one for its coefficient and one for itself."""
+    E, lines = view.shown(frame.state).E, list[str]()
+    columns = [y for y in visible(view, frame, "dictionary")[1] if y != view.one]
+    for x in rows:
+        row = E.row(x)
+        cells = [tex.math(x), "=", tex.number(row.get(view.one, ZERO))]
+        for y in columns:
+            a = row.get(y, ZERO)
+            size = "" if abs(a) == 1 else tex.number(abs(a))
+            cells += ["-" if a < 0 else "+", size, tex.math(y)] if a else ["", "", ""]
+        lines.append("\\hline " * (x == frame.state.goal and bool(lines)) + " & ".join(cells))
+    shape = "rcr" + "cr@{\\,}l" * len(columns)
+    yield r"\[ \renewcommand{\arraystretch}{1.3} \arraycolsep=2pt"
+    yield f"\\begin{{array}}{{{shape}}}"
+    yield from (" \\\\\n".join(lines), r"\end{array} \]")
 
 
 def _answer(answer: Certificate, style: Style) -> Iterator[str]:

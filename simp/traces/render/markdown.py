@@ -17,6 +17,7 @@ from simp.traces.render.tables import (
     lines_of,
     outcome_lines,
     plain_fact,
+    reason_of,
 )
 
 _ESCAPES = str.maketrans(
@@ -48,7 +49,7 @@ def lines(trace: Recorded, style: Style) -> Iterator[str]:
             else f"{frame.number}. {_text(frame.move.rule.arrow)} {_text(frame.move)}"
         )
         yield from ("", f"## {heading}", "")
-        if reason := frame.reason:
+        if reason := reason_of(instance.view, frame):
             yield from (f"Because {_text(reason)}.", "")
         yield from _state(instance.view, frame, style)
         yield from _items(events.get(frame.number, ()))
@@ -77,7 +78,8 @@ def _state(view: View, frame: Frame, style: Style) -> Iterator[str]:
     else:
         yield from _items(equation(view, state, x) for x in rows)
     if valued:
-        yield from _items([f"β: {', '.join(f'{x} ↦ {state.beta[x]}' for x in valued)}"])
+        beta = view.shown(state).beta
+        yield from _items([f"β: {', '.join(f'{x} ↦ {beta[x]}' for x in valued)}"])
     yield from _items(
         f"{label} = {plain_fact(fact)}"
         for label, fact in facts_of(view, state, style, table).items()

@@ -10,7 +10,7 @@ from attrs import frozen
 from simp.certificates.certificate import Certificate
 from simp.certificates.describe import describe_answer, describe_proof
 from simp.engine.run import Step
-from simp.engine.view import LAYOUTS, Layout, Table, View, equations_of
+from simp.engine.view import LAYOUTS, Layout, Table, Tabulator, View, equations_of
 from simp.errors import InputError
 from simp.own_code import blaming
 from simp.problems.constraints import show_sum
@@ -56,6 +56,10 @@ class Frame(NamedTuple):
             return "" if self.move is None else str(self.move.explain(self.before))
 
 
+def reason_of(view: View, frame: Frame) -> str:
+    return view.reworded(frame.reason, frame.before)
+
+
 def frames(trace: Recorded, style: Style) -> Iterator[Frame]:
     frame = Frame(0, None, None, trace.instance.start)
     if style.first == 0:
@@ -87,7 +91,7 @@ class Excerpt(NamedTuple):
 
 def visible(view: View, frame: Frame, layout: Layout) -> tuple[list[Variable], list[Variable]]:
     """The dependent and the independent variables."""
-    E, hidden = frame.state.E, view.hidden(frame.state)
+    E, hidden = view.shown(frame.state).E, view.hidden(frame.state)
     places = {} if layout in ("tableau", "dictionary") else frame.places
     rows, columns = (
         sorted((x for x in line if x not in hidden), key=lambda x: places.get(x, x))
@@ -96,16 +100,21 @@ def visible(view: View, frame: Frame, layout: Layout) -> tuple[list[Variable], l
     return rows, columns
 
 
+def is_small(view: View, frame: Frame) -> bool:
+    rows, columns = visible(view, frame, "tableau")
+    return len(rows) <= _GRID_ROWS and len(columns) <= _GRID_COLUMNS
+
+
 def excerpt_of(view: View, frame: Frame, style: Style) -> Excerpt:
     """All of a small state; of a large one, what differs from the state before."""
     state, before, layout = frame.state, frame.before, layout_of(view, style)
     if equations_of(state) is None:
         return Excerpt(None, [], [])
     rows, columns = visible(view, frame, layout)
-    small = len(rows) <= _GRID_ROWS and len(columns) <= _GRID_COLUMNS
+    small = is_small(view, frame)
     if small and (view.layout if layout == "in-place" else layout) != "dictionary":
-        return Excerpt(view.tables.get(layout, partial(grid, view))(state, rows, columns), [], [])
-    valued = list(state.E.variables) if view.shows_beta else []
+        return Excerpt(tabulator(view, layout)(state, rows, columns), [], [])
+    valued = list(view.shown(state).E.variables) if view.shows_beta else []
     comparable = frame.number > style.first and len(before.E.variables) == len(state.E.variables)
     if small or style.full or not comparable:
         return Excerpt(None, rows, valued)
@@ -114,8 +123,16 @@ def excerpt_of(view: View, frame: Frame, style: Style) -> Excerpt:
     return Excerpt(None, rows, moved)
 
 
+def tabulator(view: View, layout: Layout) -> Tabulator:
+    """The matrix is that of the standard form, which maximises."""
+    if (own := view.tables.get(layout)) is None:
+        return partial(grid, view)
+    return own if layout == "matrix" else lambda state, *lines: own(view.shown(state), *lines)
+
+
 def grid(view: View, state: Any, rows: list[Variable], columns: list[Variable]) -> Table:
     """The tableau under its headings, and for a quintuple with a row and a column for β."""
+    state = view.shown(state)
     cells: list[list[object]] = [["", *columns]]
     for x in rows:
         row = state.E.row(x)
@@ -129,7 +146,8 @@ def grid(view: View, state: Any, rows: list[Variable], columns: list[Variable]) 
 
 def equation(view: View, state: Any, x: Variable, spell: Any = str, show: Any = show_sum) -> str:
     """As a dictionary has it, with the constant first."""
-    row, hidden = state.E.row(x), view.hidden(state)
+    E, hidden = view.shown(state).E, view.hidden(state)
+    row, x = E.row(x), E.variables[x]
     terms = [(spell(y), a) for y, a in sorted(row.items()) if y != view.one and y not in hidden]
     if view.one is None:
         return f"{spell(x)} {spell('≈')} {show(terms)}"

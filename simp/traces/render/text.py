@@ -16,6 +16,7 @@ from simp.traces.render.tables import (
     lines_of,
     outcome_lines,
     plain_fact,
+    reason_of,
 )
 
 
@@ -27,7 +28,7 @@ def lines(trace: Recorded, style: Style) -> Iterator[str]:
         yield f"Order: {' ≺ '.join(instance.variables)}"
     for frame in frames(trace, style):
         yield from ("", "Start" if frame.move is None else f"{frame.number}. {frame.move}")
-        if reason := frame.reason:
+        if reason := reason_of(instance.view, frame):
             yield f"  because {reason}"
         yield from (f"  {line}" for line in state_lines(instance.view, frame, style))
         yield from events.get(frame.number, ())
@@ -49,7 +50,8 @@ def state_lines(view: View, frame: Frame, style: Style) -> Iterator[str]:
     else:
         yield from (equation(view, state, x) for x in rows)
     if valued:
-        yield f"β: {', '.join(f'{x} ↦ {state.beta[x]}' for x in valued)}"
+        beta = view.shown(state).beta
+        yield f"β: {', '.join(f'{x} ↦ {beta[x]}' for x in valued)}"
     yield from (
         f"{label} = {plain_fact(fact)}"
         for label, fact in facts_of(view, state, style, table).items()
