@@ -71,8 +71,8 @@ class Claims:
             word = match[3] or _ANSWERS[match[1].lower()]
             self._require_answer(word, (match[2] or match[4] or "").strip())
             return
-        printed = [str(self._frame.state), *([] if equations_of(self._state) else self._lines())]
-        if line[0] == "(" or equations_of(self._state) is None:
+        if (is_plain := equations_of(self._state) is None) or line[0] == "(":
+            printed = [str(self._frame.state), *(self._lines() if is_plain else [])]
             if words(line) in map(words, printed):
                 return
             if len(parts := parted(line[1:-1])) == 5 and hasattr(self._state, "S"):

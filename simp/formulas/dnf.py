@@ -1,7 +1,7 @@
 """The route of the lecture notes: negation normal form, then one disjunct of the DNF at a time.
 
-Neither form is built. A depth-first search pushes negations inwards as it goes, and drops a partial
-disjunct as soon as ⇒SIMP refutes it. It learns nothing, so it suits small formulas only.
+The solver builds neither form. A depth-first search pushes negations inwards as it goes, and drops
+a partial disjunct as soon as ⇒SIMP refutes it. It learns nothing, so it suits small formulas only.
 """
 
 from __future__ import annotations
@@ -12,8 +12,8 @@ from typing import NamedTuple, TypeAlias
 
 from simp.formulas.atoms import Atom, Atoms
 from simp.formulas.theory import NoAnswer, Theory
-from simp.problems.constraints import Constraint
-from simp.problems.formula import Formula, Logical
+from simp.problems.constraints import Constraint, Limit
+from simp.problems.formula import Formula, Logical, conditionals_in
 from simp.state.bounds import Bound
 
 #: A formula, and whether it is to be true.
@@ -93,6 +93,38 @@ class Dnf:
     def failed(self, assumed: Sequence[Logical]) -> list[Logical]:
         """Assumptions that suffice for the last refutation."""
         return list(assumed)
+
+
+def disjuncts(formulas: Sequence[Logical], most_steps: int) -> list[list[Constraint]] | None:
+    """The whole DNF, for a picture. None if it takes more steps, or a term has an `ite`."""
+    found: list[list[Constraint]] = []
+    stack: list[tuple[list[_Signed], list[Constraint], dict[str, bool]]] = [
+        ([(formula, True) for formula in formulas], [], {})
+    ]
+    for _ in range(most_steps):
+        if not stack:
+            return found
+        todo, held, truths = stack.pop()
+        if not todo:
+            found.append(held)
+            continue
+        *rest, (node, sign) = todo
+        if isinstance(node, Formula) and node.symbol:
+            if truths.get(node.symbol, sign) == sign:
+                stack.append((rest, held, truths | {node.symbol: sign}))
+        elif isinstance(node, Formula):
+            stack += [([*rest, *case], held, truths) for case in _cases(node, sign)]
+        elif isinstance(node, Constraint) and not conditionals_in(node):
+            stack += [(rest, [*held, own], truths) for own in ([node] if sign else _outside(node))]
+        else:
+            break
+    return None
+
+
+def _outside(constraint: Constraint) -> Iterator[Constraint]:
+    for side, (value, strict) in constraint.limits():
+        beyond = Limit(value, not strict)
+        yield Constraint(constraint.terms, *((beyond, None) if side > 0 else (None, beyond)))
 
 
 def _key(node: Logical) -> int | str:

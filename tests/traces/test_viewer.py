@@ -1,49 +1,18 @@
 """The HTML viewer in a real browser."""
 
-import os
-import shutil
-
 import pytest
-from playwright.sync_api import sync_playwright
 
 import simp
 from tests.own import SOUND
 from tests.places import EXAMPLES, ROOT
 from tests.traces.test_render import HOSTILE, hostile_trace
 
-BROWSER = os.environ.get("SIMP_BROWSER") or next(
-    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-)
-pytestmark = pytest.mark.skipif(
-    BROWSER is None, reason="no Chromium on the PATH or in SIMP_BROWSER"
-)
 TRACES = ROOT / "traces"
 
 
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=BROWSER, args=["--disable-background-networking"]
-        )
-
-
 @pytest.fixture
-def view(browser, tmp_path):
-    """Opens a trace. The test fails on any console message, and on any request but the file's."""
-    page, noise = browser.new_page(), []
-    page.on("console", lambda message: noise.append(message.text))
-    page.on("pageerror", lambda error: noise.append(error))
-    page.on("request", lambda request: request.url.startswith("file:") or noise.append(request.url))
-
-    def opened(trace, **options):
-        (tmp_path / "run.html").write_text(simp.render(trace, format="html", **options))
-        page.goto((tmp_path / "run.html").as_uri())
-        return page
-
-    yield opened
-    page.close()
-    assert noise == []
+def view(open_page):
+    return lambda trace, **options: open_page(simp.render(trace, format="html", **options))
 
 
 @pytest.mark.parametrize(
@@ -65,9 +34,9 @@ def test_stepping_through(view, name, ending):
     page, moves = view(TRACES / f"{name}.jsonl"), simp.read_trace(TRACES / f"{name}.jsonl").moves
     assert (page.inner_text("#move"), page.is_visible("#outcome")) == ("Start", False)
     for number, move in enumerate(moves, 1):
+        assert page.locator("#tableau .pivot").count() == move.rule.pivots
         page.keyboard.press("ArrowRight")
         assert page.inner_text("#move") == f"{number}. {move}"
-        assert page.locator("#tableau .pivot").count() == move.rule.pivots
     assert ending in page.inner_text("#outcome")
     assert page.inner_text("#verdict").startswith("Checker: valid")
     assert "not checked" not in page.inner_text("#invariants")
@@ -79,16 +48,14 @@ def test_pivots_the_slider_and_the_marks(view):
     page.click("#next-pivot")
     assert "β(s1) = 0 violates s1 ≥ 2; a = 1" in page.inner_text("#why")
     page.keyboard.press("ArrowDown")
-    assert (page.inner_text("#position"), page.inner_text("#tableau .pivot")) == (
-        "step 9 of 10",
-        "1/3",
-    )
-    assert page.locator("#tableau .changed").count() == 9
+    assert page.inner_text("#position") == "step 9 of 10"
+    assert page.locator("#tableau .changed").count() == 10
     assert (page.locator("#plane .boundary").count(), page.locator("#plane .broken").count()) == (
         3,
         0,
     )
     page.locator("#slider").fill("8")
+    assert page.inner_text("#tableau .pivot") == "3"
     assert (page.inner_text("#tableau .violated"), page.locator("#plane .broken").count()) == (
         "s3",
         1,
@@ -131,6 +98,7 @@ def test_a_long_trace_is_windowed_with_a_note(view, tmp_path, monkeypatch):
     assert "This is a window: steps 100 to" in page.inner_text("#notes")
     assert "For the next part, use --steps" in page.inner_text("#notes")
     page.keyboard.press("ArrowDown")
+    page.keyboard.press("ArrowLeft")
     assert page.locator("#tableau .pivot").count() == 1
     assert "Only the part around this step" in page.inner_text("#excerpt")
 
@@ -148,10 +116,10 @@ def test_a_trace_with_own_code_opens_without_it(view, name, tmp_path):
     result = simp.solve(EXAMPLES / "corner_cut_off.simp", trace=tmp_path / "t", **SOUND[name])
     page, pivots = view(tmp_path / "t"), 0
     for move in simp.read_trace(tmp_path / "t").moves:
+        pivots += page.locator("#tableau .pivot").count()
         page.keyboard.press("ArrowRight")
         assert page.inner_text("#move").endswith(str(move))
         assert page.locator("#tableau td").count() > 0
-        pivots += page.locator("#tableau .pivot").count()
     assert pivots == result.stats.pivots
     assert "0 ≤ -1" in page.inner_text("#outcome")
     assert page.inner_text("#verdict").startswith("Checker: valid")
@@ -170,3 +138,65 @@ def test_a_rule_in_python_is_shown_as_its_authors_description(view):
     page = view(TRACES / "version-2" / "own_rule.jsonl")
     page.click("#last")
     assert "only its author's description" in page.inner_text("#caveat")
+
+
+SLACK_FORM = "min C = -x - 2y; x + u = 3; y + v = 2; x + y + w = 4; x, y, u, v, w >= 0"
+
+
+def shaded(page):
+    """The corners of each polygon, in the problem's coordinates, read off the ticks."""
+    texts = page.eval_on_selector_all(
+        "#plane > text:not([class])",
+        "all => all.map(t => [t.getAttribute('text-anchor'), +t.textContent,"
+        " +t.getAttribute('x'), t.getAttribute('y') - 4])",
+    )
+
+    def scale(anchor, axis):
+        (low, start), *_, (high, end) = [(t[1], t[axis]) for t in texts if t[0] == anchor]
+        return lambda pixel: round(low + (float(pixel) - start) * (high - low) / (end - start), 1)
+
+    across, up = scale("middle", 2), scale("end", 3)
+    return [
+        {(across(x), up(y)) for x, y in (p.split(",") for p in own.get_attribute("points").split())}
+        for own in page.locator("#plane .region").all()
+    ]
+
+
+def test_a_slack_form_is_shaded_and_labelled_by_its_projection(view, tmp_path):
+    simp.solve(SLACK_FORM, method="two-phase", dependent="u,v,w", trace=tmp_path / "t")
+    page = view(tmp_path / "t")
+    assert shaded(page) == [{(0, 0), (3, 0), (3, 1), (2, 2), (0, 2)}]
+    labels = {
+        text.partition(": ")[2] for text in page.locator("#plane .constraint").all_text_contents()
+    }
+    assert labels == {f"{x} >= 0" for x in "xyuvw"}
+    page.keyboard.press("End")
+    assert page.text_content("#plane .objective-value") == "C = -6"
+    assert page.locator("#tableau tr").last.inner_text().split()[::3] == ["C", "-6"]
+    page.select_option("#x-axis", "u")
+    assert shaded(page) == [{(0, 0), (3, 0), (0, 1), (1, 2), (3, 2)}]
+    assert page.locator("#plane .objective").count() == 0
+
+
+@pytest.mark.parametrize(
+    ("problem", "polygons"),
+    [
+        ("(x <= 1 or x >= 2); 0 <= x <= 3; 0 <= y <= 1", [(0, 1), (2, 3)]),
+        ("(x + y <= -1 or x - y >= 4); 0 <= x <= 3; 0 <= y <= 1", []),
+        ("ite(x >= 1, x, y) >= 2; 0 <= x <= 3; 0 <= y <= 1", []),
+    ],
+)
+def test_a_formula_is_shaded_where_it_holds_or_not_at_all(view, tmp_path, problem, polygons):
+    simp.solve(problem, trace=tmp_path / "t")
+    due = [{(x, y) for x in ends for y in (0, 1)} for ends in polygons]
+    assert sorted(shaded(view(tmp_path / "t")), key=min) == due
+
+
+def test_nothing_is_shaded_where_constraints_come_and_go(view, tmp_path):
+    with simp.Solver(trace=tmp_path / "t") as solver:
+        solver.add("x + y >= 1; x <= 3")
+        solver.check()
+        solver.add("y <= 0")
+        solver.check()
+    page = view(tmp_path / "t")
+    assert page.locator("#plane .region").count() == 0

@@ -14,6 +14,7 @@ from simp.engine.view import Table, View, equations_of
 from simp.errors import SimpError
 from simp.formats.json.values import Document
 from simp.problems.numbers import ZERO, rounded
+from simp.rules.rule import Move
 from simp.state import values
 from simp.state.derived import exact_value
 from simp.state.values import Delta, Value, parts
@@ -26,6 +27,8 @@ from simp.traces.render.tables import (
     layout_of,
     lines_of,
     plain_fact,
+    reason_of,
+    tabulator,
     visible,
 )
 
@@ -51,52 +54,63 @@ class Scenes:
         self.steps: list[Document] = []
         self._shared: dict[str, int] = {}
         self.size = 0
+        #: The greatest coordinate of a plotted point.
+        self.extent = 0.0
 
     def to_json(self) -> Document:
         return {"steps": self.steps, "shared": list(map(json.loads, self._shared))}
 
-    def _share(self, part: object) -> int:
+    def share(self, part: object) -> int:
         text = json.dumps(part, ensure_ascii=False, separators=(",", ":"))
         if text not in self._shared:
             self._shared[text] = len(self._shared)
             self.size += len(text.encode())
         return self._shared[text]
 
-    def add(self, frame: Frame, events: list[str]) -> None:
-        view, state, move = self._view, frame.state, frame.move
-        table, shown = self._table(frame)
-        facts, point = facts_of(view, state, self._style, table), view.point(state, self._plotted)
-        step: Document = {
-            "n": frame.number,
+    def add(self, frame: Frame, upcoming: Move | None, events: list[str]) -> None:
+        move = frame.move
+        step = {"n": frame.number} | self.of_move(frame) | self.of_state(frame, upcoming)
+        step |= {"events": events} if events else {}
+        self.steps.append(step | {"pivots": move.pivots} if move and move.pivots else step)
+        self.size += len(json.dumps(self.steps[-1]))
+
+    def of_move(self, frame: Frame) -> Document:
+        move = frame.move
+        shown: Document = {
             "rule": move and move.rule.name,
-            "move": self._share("Start" if move is None else str(move)),
-            "why": self._share(self._clipped(frame.reason)),
-            "table": self._share(shown),
-            "facts": [
-                self._share([label, self._clipped(plain_fact(fact))])
-                for label, fact in facts.items()
-            ],
-            "point": self._share(
-                [float(f"{as_float(point.get(x, ZERO)):.6g}") for x in self._plotted]
-            ),
-            "measures": self._share(
-                {label: as_float(value) for label, value in view.measures(state).items()}
-            ),
+            "move": self.share("Start" if move is None else str(move)),
+            "why": self.share(self._clipped(reason_of(self._view, frame))),
         }
         if move and (text := move.rule.text) is not None and move.rule.side_conditions:
             with suppress(SimpError):  # The step's explanation says so.
                 filled = text.filled(frame.before, move.arguments)
-                step["filled"] = [self._share(self._clipped(line)) for line in filled]
-        step |= {"events": events} if events else {}
-        self.steps.append(step | {"pivots": move.pivots} if move and move.pivots else step)
-        self.size += len(json.dumps(self.steps[-1]))
+                shown["filled"] = [self.share(self._clipped(line)) for line in filled]
+        return shown
+
+    def of_state(self, frame: Frame, upcoming: Move | None = None) -> Document:
+        view, state = self._view, frame.state
+        table, shown = self.table(frame, upcoming)
+        facts, point = facts_of(view, state, self._style, table), view.point(state, self._plotted)
+        coordinates = [float(f"{as_float(point.get(x, ZERO)):.6g}") for x in self._plotted]
+        self.extent = max([self.extent, *map(abs, coordinates)])
+        return {
+            "table": self.share(shown),
+            "facts": [
+                self.share([label, self._clipped(plain_fact(fact))])
+                for label, fact in facts.items()
+            ],
+            "point": self.share(coordinates),
+            "measures": self.share(
+                {label: as_float(value) for label, value in view.measures(state).items()}
+            ),
+        }
 
     def _clipped(self, text: str) -> str:
         return (
             text if self._style.full or len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}…"
         )
 
-    def _table(self, frame: Frame) -> tuple[Table | None, Document]:
+    def table(self, frame: Frame, upcoming: Move | None = None) -> tuple[Table | None, Document]:
         view, state, before = self._view, frame.state, frame.before
         if equations_of(state) is None:
             lines = enumerate(lines_of(view, state, self._style), 1)
@@ -104,9 +118,9 @@ class Scenes:
             return None, {"cells": listed, "marks": {}, "beta": False, "whole": True, "plain": True}
         whole = self._style.full or len(state.E.variables) <= _WHOLE_UP_TO
         layout = layout_of(view, self._style)
-        rows, columns = visible(view, frame, layout) if whole else _around(frame, view)
+        rows, columns = visible(view, frame, layout) if whole else _around(frame, upcoming, view)
         is_grid = not whole or layout not in view.tables
-        tabulate = partial(grid, view) if is_grid else view.tables[layout]
+        tabulate = partial(grid, view) if is_grid else tabulator(view, layout)
         table, marks = tabulate(state, rows, columns), defaultdict[str, list[str]](list)
         cells, has_beta = table.cells, is_grid and view.shows_beta
         places = list(product(range(len(cells)), range(len(cells[0]))))
@@ -117,14 +131,16 @@ class Scenes:
             earlier = tabulate(
                 before, *([swap.get(v, v) for v in line] for line in (rows, columns))
             ).cells
+            earlier_beta = view.shown(before).beta if has_beta else {}
             for i, j in places if list(map(len, earlier)) == list(map(len, cells)) else ():
                 if has_beta and (i > len(rows) or j > len(columns)):
                     owner = cells[i][0] if i <= len(rows) else cells[0][j]
-                    earlier[i][j] = before.beta[owner] if isinstance(owner, Variable) else ""
+                    earlier[i][j] = earlier_beta[owner] if isinstance(owner, Variable) else ""
                 if i and j and cells[i][j] != earlier[i][j]:
                     marks[f"{i},{j}"] = ["changed"]
-            if y in rows and x in columns:
-                marks[_pivot_place(cells, x if is_grid else y, x, y)] = ["pivot"]
+        if upcoming is not None and upcoming.pivots == 1:
+            place = pivot_places(cells).get((upcoming.leaving, upcoming.entering))
+            marks |= {} if place is None else {place: ["pivot"]}
         violated = getattr(state, "violated", ())
         for i, j in places:
             if not (i and j) and isinstance(cells[i][j], Variable) and cells[i][j] in violated:
@@ -137,19 +153,34 @@ class Scenes:
         return table, {"cells": texts, "marks": classes, "beta": has_beta, "whole": whole}
 
 
-def _pivot_place(cells: list[list[object]], heading: object, *pair: object) -> str:
-    """In the first row that names a variable of the pivot: under that heading, or the label."""
-    named = [[cell if isinstance(cell, Variable) else "" for cell in row] for row in cells]
-    i = next((i for i, row in enumerate(named) if i and any(v in row for v in pair)), 0)
-    return f"{i},{named[0].index(heading) if named[i][0] and heading in named[0] else 0}"
+def pivot_places(cells: list[list[object]]) -> dict[tuple[Any, Any], str]:
+    """By leaving and entering variable, the cell in the row of one and the column of the other.
+
+    Manna's matrix has no column for the entering variable, so the leaving one's name stands in.
+    """
+    columns = {y: j for j, y in enumerate(cells[0]) if isinstance(y, Variable)}
+    rows = {
+        x: (i, j)
+        for i, row in enumerate(cells)
+        for j, x in enumerate(row)
+        if i and isinstance(x, Variable)
+    }
+    return {
+        (x, y): f"{i},{j or columns[y]}"
+        for x, (i, j) in rows.items()
+        for y in (rows if j else columns)
+    }
 
 
-def _around(frame: Frame, view: View) -> tuple[list[Variable], list[Variable]]:
+def _around(
+    frame: Frame, upcoming: Move | None, view: View
+) -> tuple[list[Variable], list[Variable]]:
     """A few rows and columns that the step is about, or else the first ones."""
-    E, hidden = frame.state.E, view.hidden(frame.state)
+    E, hidden = view.shown(frame.state).E, view.hidden(frame.state)
     arguments: Iterable[Any] = frame.move.arguments if frame.move else ()
     named = [getattr(argument, "variable", argument) for argument in arguments]
-    focus = [x for x in named if isinstance(x, Variable)]
+    pivot = [upcoming.leaving, upcoming.entering] if upcoming else []
+    focus = [x for x in [*pivot, *named] if isinstance(x, Variable) and x < len(E.variables)]
 
     def few(*groups: Iterable[Variable]) -> list[Variable]:
         found: dict[Variable, None] = {}

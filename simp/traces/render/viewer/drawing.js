@@ -1,5 +1,5 @@
 "use strict";
-// Drawing: the plane, the charts and the loop. Text only ever goes in as text.
+// Drawing: elements, the charts and the loop. Text only ever goes in as text.
 
 function make(tag, attributes = {}, ...children) {
   const node = tag.startsWith("svg:")
@@ -30,87 +30,6 @@ function ticks([low, high]) {
   const gap = [1, 2, 5, 10].map((k) => k * power).find((candidate) => candidate >= rough);
   const first = Math.ceil(low / gap);
   return Array.from({ length: 8 }, (_, k) => (first + k) * gap).filter((tick) => tick <= high);
-}
-
-const excess = (plane, [x, y]) => plane.a * x + plane.b * y - plane.limit;
-
-// Where the boundary of a half-plane meets an edge.
-function crossing(plane, from, to) {
-  const t = excess(plane, from) / (excess(plane, from) - excess(plane, to));
-  return [from[0] + t * (to[0] - from[0]), from[1] + t * (to[1] - from[1])];
-}
-
-function clip(polygon, plane, onlyCrossings = false) {
-  return polygon.flatMap((from, index) => {
-    const to = polygon[(index + 1) % polygon.length];
-    const inside = excess(plane, from) <= 0;
-    const crosses = inside !== excess(plane, to) <= 0;
-    return [...(inside && !onlyCrossings ? [from] : []), ...(crosses ? [crossing(plane, from, to)] : [])];
-  });
-}
-
-// The corners of the feasible region, so that the view can include them.
-function corners(planes) {
-  const found = [];
-  planes.slice(0, 40).forEach((p, index) => {
-    for (const q of planes.slice(0, index)) {
-      const determinant = p.a * q.b - p.b * q.a;
-      if (Math.abs(determinant) < 1e-12) continue;
-      found.push([(p.limit * q.b - p.b * q.limit) / determinant, (p.a * q.limit - p.limit * q.a) / determinant]);
-    }
-  });
-  const feasible = found.filter((point) => planes.every((p) => excess(p, point) <= 1e-9 * (1 + Math.abs(p.limit))));
-  return feasible.length ? feasible : found;
-}
-
-// Returns a function that moves the marker to a step.
-function drawPlane(svg, halfplanes, path, [across, up], names) {
-  const planes = halfplanes
-    .filter((plane) => plane.terms.every(([variable]) => variable === across || variable === up))
-    .map((plane) => {
-      const weights = new Map(plane.terms);
-      return { ...plane, a: weights.get(across) ?? 0, b: across === up ? 0 : (weights.get(up) ?? 0) };
-    });
-  const points = path.map((point) => [point[across], across === up ? 0 : point[up]]);
-  const nearest = planes.map((p) => [p.a, p.b].map((k) => (k * p.limit) / (p.a ** 2 + p.b ** 2 || 1)));
-  const landmarks = [...points, ...(corners(planes).length ? corners(planes) : nearest)];
-  const [xs, ys] = [0, 1].map((axis) => padded(extent(landmarks.map((point) => point[axis]))));
-  const place = ([x, y]) => [46 + (364 * (x - xs[0])) / (xs[1] - xs[0]), 312 - (300 * (y - ys[0])) / (ys[1] - ys[0])];
-  const frame = [[xs[0], ys[0]], [xs[1], ys[0]], [xs[1], ys[1]], [xs[0], ys[1]]];
-  const line = (ends, style) => make("svg:polyline", { points: listed(ends.map(place)), class: style });
-
-  svg.replaceChildren();
-  for (const x of ticks(xs)) {
-    const label = make("svg:text", { x: place([x, 0])[0], y: 328, "text-anchor": "middle" }, brief(x));
-    svg.append(line([[x, ys[0]], [x, ys[1]]], "grid"), label);
-  }
-  for (const y of across === up ? [] : ticks(ys)) {
-    const label = make("svg:text", { x: 41, y: place([0, y])[1] + 4, "text-anchor": "end" }, brief(y));
-    svg.append(line([[xs[0], y], [xs[1], y]], "grid"), label);
-  }
-  const region = planes.reduce((polygon, plane) => clip(polygon, plane), frame);
-  if (planes.length) svg.append(make("svg:polygon", { points: listed(region.map(place)), class: "region" }));
-  const boundaries = planes.map((plane) => {
-    const boundary = line(clip(frame, plane, true), plane.strict ? "boundary strict" : "boundary");
-    boundary.append(make("svg:title", {}, plane.label));
-    return boundary;
-  });
-  const travelled = line([], "path");
-  const marker = make("svg:circle", { r: 6, class: "dot" });
-  svg.append(
-    ...boundaries, line(points, "path ahead"), travelled, marker,
-    make("svg:text", { x: 406, y: 306, "text-anchor": "end", class: "label" }, names[across]),
-    make("svg:text", { x: 50, y: 24, class: "label" }, across === up ? "" : names[up]),
-  );
-  return (index) => {
-    const [x, y] = place(points[index]);
-    travelled.setAttribute("points", listed(points.slice(0, index + 1).map(place)));
-    marker.setAttribute("cx", x);
-    marker.setAttribute("cy", y);
-    planes.forEach((plane, k) => {
-      boundaries[k].classList.toggle("broken", excess(plane, points[index]) > 1e-5 * (1 + Math.abs(plane.limit)));
-    });
-  };
 }
 
 // One measure over the run. Values that span many orders of magnitude get a logarithmic scale.

@@ -1,14 +1,13 @@
 // Stepping: which step is shown, and the panels that follow it.
 
-const data = JSON.parse(document.getElementById("data").textContent);
-const { steps, shared, outcome, check } = data;
-const byId = (id) => document.getElementById(id);
-const fill = (id, ...children) => byId(id).replaceChildren(...children);
+const { steps, outcome, check } = data;
 const lastIndex = steps.length - 1;
 const reachesEnd = steps[lastIndex].n === data.total;
 // In a cycle the last state is an earlier one, so the step after it is known.
 const loopStart = reachesEnd ? steps.findIndex((step) => step.n === outcome.cycle_start) : -1;
-const followers = { plane: () => {}, charts: [] };
+const followPath = setUpPlane(steps, true);
+const measured = new Set(steps.flatMap((step) => Object.keys(shared[step.measures])));
+const charts = [...measured].map((label) => drawChart(byId("charts"), label, steps.map((step) => shared[step.measures][label]), goTo));
 let current = 0;
 
 const isPivot = (step) => step.pivots > 0;
@@ -24,35 +23,6 @@ const destinations = {
 };
 const keys = { Home: "first", ArrowUp: "previous-pivot", ArrowLeft: "previous", ArrowRight: "next", ArrowDown: "next-pivot", End: "last" };
 
-function showRule(step) {
-  const rule = data.rules[step.rule];
-  fill("move", step.n ? `${step.n}. ${shared[step.move]}` : shared[step.move]);
-  fill("form", rule?.form ?? "");
-  const filled = (text, k) => {
-    const values = shared[step.filled?.[k]];
-    return values && values !== text ? [make("div", { class: "filled" }, values)] : [];
-  };
-  fill("conditions", ...(rule?.conditions ?? []).map((text, k) => make("li", {}, text, ...filled(text, k))));
-  fill("definitions", ...(rule?.definitions ?? []).map((text) => make("div", {}, text)));
-  fill("caveat", rule?.caveat ?? "");
-  byId("caveat").hidden = !rule?.caveat;
-  fill("why", ...(shared[step.why] ? [`Here: ${shared[step.why]}.`] : []));
-  fill("events", ...(step.events ?? []).map((text) => make("li", {}, `Then: ${text}`)));
-}
-
-function showState(step) {
-  const { cells, marks, beta, whole, plain } = shared[step.table];
-  const row = (texts, i) => make("tr", {}, ...texts.map((text, j) => make(i && j ? "td" : "th", { class: marks[`${i},${j}`] ?? "" }, text)));
-  fill("tableau", ...cells.map(row));
-  byId("tableau").classList.toggle("with-beta", beta);
-  document.querySelector(".legend").hidden = Boolean(plain);
-  fill("excerpt", whole ? "" : "Only the part around this step; --full shows all.");
-  fill("facts", ...step.facts.flatMap((index) => {
-    const [label, text] = shared[index];
-    return [make("dt", {}, label), make("dd", { class: label === "violated" && text !== "∅" ? "violated" : "" }, text)];
-  }));
-}
-
 function showInvariants(step) {
   const failsHere = check.verdict === "invalid" && step.n === Math.min(check.steps + 1, steps[lastIndex].n);
   const holds = step.n <= check.steps && check.follows;
@@ -63,10 +33,12 @@ function showInvariants(step) {
 function goTo(index) {
   current = Math.max(0, Math.min(lastIndex, index));
   const step = steps[current];
-  showRule(step);
+  showRule(step, step.n);
+  fill("events", ...(step.events ?? []).map((text) => make("li", {}, `Then: ${text}`)));
   showState(step);
   showInvariants(step);
-  [followers.plane, ...followers.charts].forEach((follow) => follow(current));
+  followPath([...Array(current + 1).keys()]);
+  charts.forEach((follow) => follow(current));
   byId("outcome").hidden = current < lastIndex && (loopStart < 0 || current < loopStart);
   byId("slider").value = current;
   fill("position", `step ${step.n} of ${data.total}`);
@@ -102,41 +74,8 @@ function outcomeParts() {
   return parts;
 }
 
-function setUpPlane() {
-  const { variables } = data;
-  const selects = [byId("x-axis"), byId("y-axis")];
-  byId("geometry").hidden = variables.length === 0;
-  byId("axes").hidden = variables.length <= 2;
-  if (!variables.length) return;
-  const redraw = () => {
-    const chosen = selects.map((select) => select.selectedIndex);
-    followers.plane = drawPlane(byId("plane"), data.halfplanes, steps.map((step) => shared[step.point]), chosen, variables);
-    followers.plane(current);
-  };
-  selects.forEach((select, axis) => {
-    select.append(...variables.map((name) => make("option", {}, name)));
-    select.selectedIndex = Math.min(axis, variables.length - 1);
-    select.addEventListener("change", redraw);
-  });
-  fill("plane-note", data.isPlane
-    ? "The feasible region, if there is one, is green. A red line is a constraint that this point violates."
-    : "A projection. Only constraints on these variables alone are drawn.");
-  redraw();
-}
-
-function setUpCharts() {
-  const labels = new Set(steps.flatMap((step) => Object.keys(shared[step.measures])));
-  followers.charts = [...labels].map((label) => drawChart(byId("charts"), label, steps.map((step) => shared[step.measures][label]), goTo));
-}
-
-fill("title", data.title);
-fill("subtitle", data.subtitle);
 fill("verdict", make("span", { class: { valid: "good", "partly checked": "quiet", unproved: "quiet" }[check.verdict] ?? "bad" }, `Checker: ${check.verdict}: ${check.message}`));
-fill("notes", ...data.notes.map((note) => make("p", { class: "note" }, note)));
-fill("problem", data.problem.join("\n"));
 fill("outcome", ...outcomeParts());
-setUpPlane();
-setUpCharts();
 byId("slider").max = lastIndex;
 byId("slider").addEventListener("input", (event) => goTo(Number(event.target.value)));
 for (const id of Object.keys(destinations)) byId(id).addEventListener("click", () => act(id));
