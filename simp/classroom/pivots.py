@@ -70,13 +70,14 @@ def pivot_on(calculus: Calculus, state: Any, entering: Variable, leaving: Variab
         for arguments in product(*(values.get(name, ()) for name in rule.parameters))
     ]
     if not moves:
-        cause = "has no bound, so it cannot leave" if hasattr(state, "S") else "is in no pivot"
+        cause = "has no bound in S, so it cannot leave" if hasattr(state, "S") else "is in no pivot"
         raise InputError(f"{leaving} {cause}")
+    return max(moves, key=lambda move: conditions_met(move, state))
 
-    def conditions_met(move: Move) -> float:
-        texts = [own.text for own in (*move.rule.matches, *move.rule.side_conditions)]
-        if (failed := move.rule.failed_condition(state, move.arguments)) is None:
-            return float("inf")
-        return texts.index(failed) - len(move.rule.matches)
 
-    return max(moves, key=conditions_met)
+def conditions_met(move: Move, state: Any) -> float:
+    """How many side conditions hold before one fails. Below 0 if the premise does not match."""
+    texts = [own.text for own in (*move.rule.matches, *move.rule.side_conditions)]
+    if (failed := move.rule.failed_condition(state, move.arguments)) is None:
+        return float("inf")
+    return texts.index(failed) - len(move.rule.matches)

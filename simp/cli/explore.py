@@ -45,6 +45,9 @@ from simp.wording import counted
 )
 @click.option("--finals", is_flag=True, help="List each final state, with a run to it.")
 @click.option("--dot", type=options.output_file, help="Write the state graph for Graphviz.")
+@click.option(
+    "--html", type=options.output_file, help="Write a page in which the reader picks the moves."
+)
 @options.relax
 @options.sense
 @options.input_format
@@ -55,6 +58,7 @@ def explore(
     find: Flaw | None,
     finals: bool,
     dot: str | None,
+    html: str | None,
     timeout: float | None,
     relax: bool,
     sense: str | None,
@@ -68,8 +72,8 @@ def explore(
     Example:
       simp explore examples/two_upper_bounds.simp --strategy as-printed
     """
-    require_distinct(file, trace, dot)
-    require_writable(trace, dot)
+    require_distinct(file, trace, dot, html)
+    require_writable(trace, dot, html)
     clock = Guard(timeout)
     try:
         problem = clock.within(lambda: read(file, format=input_format, relax=relax, sense=sense))
@@ -91,6 +95,8 @@ def explore(
         click.echo(f"warning: nothing was found, so {trace} was not written", err=True)
     if dot is not None:
         write_text(dot, seen.to_dot())
+    if html is not None:
+        write_text(html, seen.to_html())
     if as_json:
         options.print_json(seen.to_json())
     else:

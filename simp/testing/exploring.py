@@ -144,7 +144,18 @@ class Exploration:
                 outcome = instance.answer(last, moves[-1] if moves else None).evidence
         return Course(self.instance, self.strategy, self.seed, moves, outcome)
 
+    def to_html(self) -> str:
+        """One self-contained page with these states, in which the reader picks the moves."""
+        from simp.testing.page import Page
+
+        answers = map(self.graph.path_to, islice(self.finals, 10))
+        runs = [moves for moves in (self.until, self.stuck, self.cycle, *answers) if moves]
+        is_cut = not (self.exhausted or self.is_one_draw)
+        page = Page(self.instance, self.strategy, self.graph, self.finals, self.dead_ends, is_cut)
+        return page.html(runs)
+
     def to_dot(self) -> str:
+        """The graph of the states, for Graphviz."""
         from simp.testing.dot import to_dot
 
         return to_dot(self.instance.view, self.graph, self.finals, self.dead_ends)

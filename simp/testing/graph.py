@@ -38,9 +38,15 @@ class StateGraph:
             moves.append(move)
         return moves[::-1]
 
+    def nodes_along(self, moves: list[Move]) -> list[int]:
+        nodes = [0]
+        for move in moves:
+            nodes.append(next(to for own, to in self.edges[nodes[-1]] if own == move))
+        return nodes
+
     def shortest_lasso(self) -> tuple[list[Move], int] | None:
         """The fewest moves that close a cycle, and how many of them lead up to it."""
-        component = self._components()
+        component = self.components()
         sizes = Counter(component)
         best: tuple[list[Move], int] | None = None
         for node, depth in enumerate(self._depths):
@@ -84,7 +90,7 @@ class StateGraph:
                 stack.append((target, iter(self.edges[target])))
         return order
 
-    def _components(self) -> list[int]:
+    def components(self) -> list[int]:
         """For each node, a label of its strongly connected component (Kosaraju)."""
         sources: list[list[int]] = [[] for _ in self.states]
         for node, edges in enumerate(self.edges):
