@@ -15,11 +15,29 @@ class Place(NamedTuple):
 
 
 class SimpError(Exception):
-    """The base of every error below."""
+    """The base class of every error that simp raises on purpose.
+
+    >>> try:
+    ...     simp.parse("x * y <= 1")
+    ... except SimpError as error:
+    ...     print(type(error).__name__)
+    InputError
+    """
 
 
 class InputError(SimpError, ValueError):
-    """A problem, a file or an option cannot be used as given."""
+    """A problem, a file or an option cannot be used as given.
+
+    Attributes:
+        cause: What is wrong.
+        place: The file, and where known the line and the column; or None.
+
+    >>> try:
+    ...     simp.parse("x / y <= 1")
+    ... except InputError as error:
+    ...     print(error.place, error.cause)
+    <string>:1:3 division by a variable is not linear
+    """
 
     def __init__(self, cause: str, place: Place | None = None) -> None:
         super().__init__(cause, place)
@@ -53,7 +71,19 @@ class MissingExtra(SimpError, ImportError):
 
 
 class IllegalMove(SimpError):
-    """A rule was applied where its premise or a side condition fails."""
+    """A rule was applied to a state in which its premise or one of its side conditions fails.
+
+    Attributes:
+        move: The move, as text.
+        condition: The first condition that fails.
+        objection: The values that make it fail, if the error comes from a `Stepper`.
+
+    >>> try:
+    ...     simp.classroom.Stepper("x >= 1").fire("AckBounds")
+    ... except IllegalMove as error:
+    ...     print(error.condition)
+    s ∈ {IV, DV}
+    """
 
     def __init__(self, move: str, condition: str, objection: str = "") -> None:
         super().__init__(move, condition, objection)
@@ -67,15 +97,36 @@ class IllegalMove(SimpError):
 
 
 class OwnCodeError(SimpError):
-    """A user's rule, invariant or calculus cannot be loaded, raised, or gave something unusable."""
+    """Your rule, invariant or calculus cannot be loaded, has raised, or gave something unusable.
+
+    >>> try:
+    ...     simp.solve("x >= 1", invariants=[lambda state: 1 / 0])
+    ... except OwnCodeError as error:
+    ...     print("ZeroDivisionError" in str(error))
+    True
+    """
 
 
 class StrategyError(OwnCodeError):
-    """A strategy cannot be loaded, raised an exception, or returned something unusable."""
+    """A strategy cannot be loaded, has raised an exception, or gave something that is no move.
+
+    >>> try:
+    ...     simp.solve("x >= 1", strategy=lambda state, context: 7)
+    ... except StrategyError:
+    ...     print("7 is no move")
+    7 is no move
+    """
 
 
 class CheckFailed(SimpError):
-    """A trace, a certificate or a state does not pass its check."""
+    """A state breaks an invariant, or a trace or a certificate does not pass its check.
+
+    >>> try:
+    ...     simp.solve("x >= 1", invariants=[lambda state: not state.S])
+    ... except CheckFailed:
+    ...     print("broken")
+    broken
+    """
 
 
 class InvariantBroken(CheckFailed):
@@ -91,8 +142,23 @@ class InvariantBroken(CheckFailed):
 
 
 class InputWarning(UserWarning):
-    """An input is ambiguous, and was read in the documented way."""
+    """An input has more than one reading, and simp has taken the one that the manual gives.
+
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always")
+    ...     problem = simp.parse("2e1 + e1 >= 1")
+    >>> caught[0].category.__name__, problem.constraints
+    ('InputWarning', (c1: e1 >= -19,))
+    """
 
 
 class NoEffectWarning(UserWarning):
-    """Something that the user has asked for made no difference to the run."""
+    """Something that you have asked for made no difference, such as a rule that never fired.
+
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     _ = simp.solve("x >= 1", perturb=False)
+    >>> caught[0].message
+    NoEffectWarning('exact runs are never perturbed')
+    """

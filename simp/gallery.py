@@ -16,7 +16,17 @@ def gallery_home() -> Path:
 
 
 def copy_examples(folder: FilePath = ".") -> list[Path]:
-    """Put `examples/` and `traces/` there, and return the files written. None is replaced."""
+    """Write the folders `examples/` and `traces/`, which the manual uses. No file is replaced.
+
+    Args:
+        folder: Where to put the two folders.
+
+    Returns:
+        The paths of the files that were written.
+
+    >>> any(path.name == "wedge.simp" for path in copy_examples())
+    True
+    """
     home, written = gallery_home(), []
     for source in sorted(file for name in _FOLDERS for file in (home / name).glob("*.*")):
         if not (target := Path(folder, source.relative_to(home))).exists():

@@ -27,16 +27,35 @@ Claim: TypeAlias = Callable[..., Logical]
 
 @frozen
 class Verdict:
-    #: None if a limit ended the search.
+    """What `verify` says of a claim about a network.
+
+    Attributes:
+        holds: Whether the claim holds on the whole box. None if a limit came first.
+        counterexample, outputs: Inputs on which the claim fails, and the outputs there; or None.
+        result: The `Result` of the problem that `encode` gives.
+
+    >>> verify([([[2]], [1])], [(0, 1)], lambda y: y[0] < 3).outputs
+    [Fraction(3, 1)]
+    """
+
     holds: bool | None
-    #: An input on which the claim fails, and the network's outputs there.
     counterexample: list[Fraction] | None
     outputs: list[Fraction] | None
     result: Result
 
 
 def encode(layers: Iterable[Layer], box: Box, claim: Claim) -> Problem:
-    """A problem whose models are the counterexamples. The inputs are x1, …, the outputs y1, …."""
+    """The problem whose solutions are the counterexamples to a claim about a network.
+
+    Args:
+        layers, box, claim: As in `verify`.
+
+    Returns:
+        A `Problem` with the inputs x1, x2, … and the outputs y1, y2, ….
+
+    >>> encode([([[2]], [1])], [(0, 1)], lambda y: y[0] < 3).variables
+    ('x1', 'y1')
+    """
     ranges = [(rational(low), rational(high)) for low, high in box]
     values = inputs = [variable(f"x{i}") for i in range(1, len(ranges) + 1)]
     parts: list[Logical] = [x.between(*ends) for x, ends in zip(values, ranges, strict=True)]
@@ -91,9 +110,19 @@ def _relu(after: Linear, before: Linear, low: mpq, high: mpq) -> list[Logical]:
 
 
 def verify(layers: Iterable[Layer], box: Box, claim: Claim, **options: Any) -> Verdict:
-    """Does the claim hold on the whole box? The options are those of `solve`.
+    """Decide whether a claim about a ReLU network holds for all inputs in a box.
 
-    With `trace=`, the proof is written out: each case that the search tried, with its refutation.
+    Args:
+        layers: For each layer, its weights with one row for each neuron, and its biases. All layers
+            but the last end in a ReLU.
+        box: A pair (low, high) for each input.
+        claim: A function from the list of outputs to a formula. If it has a second parameter, that
+            gets the inputs.
+        options: Keywords of `simp.solve`. With `trace=`, the refutation of each case is written
+            out.
+
+    Returns:
+        A `Verdict`.
 
     >>> absolute = [([[1], [-1]], [0, 0]), ([[1, 1]], [0])]
     >>> verify(absolute, [(-2, 1)], lambda y: y[0] < 2).counterexample

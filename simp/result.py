@@ -91,29 +91,46 @@ class Mending:
 
 @frozen(eq=False, repr=False, slots=False, kw_only=True)
 class Result:
-    """An answer with its checked certificate, or the reason why there is none."""
+    """What `simp.solve` returns: an answer with its checked certificate, or why there is none.
+
+    Read the answer from `status`, `model`, `objective`, `duals` and `farkas`, or print the result.
+
+    Attributes:
+        certificate: The evidence for the answer, or None if the status is "unknown".
+        reason: Why there is no answer: "step-limit", "time-limit", "cycle", "stuck" or
+            "interrupted". None if there is an answer.
+        stats: The numbers of `steps` and `pivots`, the `seconds`, and a count for each of the
+            `rules`.
+        repeat: The steps `start` and `end` of the latest return to an earlier state. It is a cycle
+            only if `reason` says so.
+        state: The state in which the run ended.
+        core: An irreducible infeasible subset, if one was asked for.
+        mending: The work from a given basis to the answer, if the run had such a basis.
+        rounding: Set if the problem as given is infeasible only by the rounding of its numbers.
+
+    >>> result = simp.solve("max x + y; x <= 1; y <= 1/2")
+    >>> result.status, result.objective
+    ('optimal', Fraction(3, 2))
+    """
 
     certificate: Certificate | None
-    #: Set if the status is "unknown".
     reason: str | None
     stats: Stats
-    #: The latest return to an earlier state. It is a cycle only if `reason` says so.
     repeat: Repeat | None = None
-    #: Where the run ended.
     state: Any = None
     core: Core | None = None
-    #: Set if the run has started from a given basis, and has an answer.
     mending: Mending | None = None
-    #: Set if the problem as given is infeasible only by the rounding of its numbers.
     rounding: Rounding | None = None
     _separation: Separation | None = None
 
     @property
     def status(self) -> str:
+        """One of "sat", "unsat", "optimal", "unattained", "unbounded" and "unknown"."""
         return "unknown" if self.certificate is None else self.certificate.status
 
     @cached_property
     def model(self) -> dict[str, Fraction | bool] | None:
+        """A solution, by variable. None if there is none."""
         found = self.certificate
         return (
             None
@@ -123,11 +140,13 @@ class Result:
 
     @property
     def objective(self) -> Fraction | None:
+        """The optimum, or the value that an unattained one approaches. Otherwise None."""
         value = self.certificate and self.certificate.objective
         return to_fraction(value) if isinstance(value, mpq) else None
 
     @cached_property
     def duals(self) -> dict[str, Fraction] | None:
+        """At an optimum: how fast it changes with the limit of each constraint."""
         return None if self.certificate is None else _fractions(self.certificate.duals)
 
     @cached_property
@@ -142,6 +161,7 @@ class Result:
 
     @cached_property
     def ray(self) -> dict[str, Fraction] | None:
+        """If unbounded: a direction in which the objective improves without end."""
         return None if self.certificate is None else _fractions(self.certificate.ray)
 
     @property
@@ -168,6 +188,7 @@ class Result:
 
     @property
     def ended_in_floats(self) -> bool:
+        """Whether the run stopped before the exact rules could take over."""
         return not getattr(self.state, "is_exact", True)
 
     def at_vertex(self) -> Result:
@@ -198,10 +219,15 @@ class Result:
 
     @property
     def farkas(self) -> tuple[Multiplier, ...] | None:
+        """If unsat: the multipliers with which the constraints add up to a contradiction."""
         return None if self.certificate is None else self.certificate.farkas
 
     def value(self, term: Operand | Logical) -> Fraction | bool:
-        """The value of a term, or the truth of a formula, in the model."""
+        """The value of a term, or the truth of a formula, in the model.
+
+        Args:
+            term: A term, a constraint or a formula in the problem's variables.
+        """
         found = self.certificate
         if found is None or found.model is None:
             raise InputError(f"there is no model: the status is {self.status}")
@@ -223,6 +249,7 @@ class Result:
         return outcome | ({"in_floats": True} if self.ended_in_floats else {})
 
     def to_json(self) -> Document:
+        """The object that `simp solve --json` prints."""
         document = self.outcome()
         if (core := self.core) is not None:
             document["core"] = list(core.names)

@@ -42,7 +42,14 @@ _SPARE_SIZE = 50
 
 
 class Solver:
-    """Each check goes on from the state of the one before.
+    """An incremental solver, in which each check goes on from the state of the one before.
+
+    Args:
+        problem: The first assertions, in any form that `simp.solve` takes.
+        strategy, rules, without, invariants, search, seed, check_invariants, proof: As in
+            `simp.solve`.
+        trace: A file for one trace of all checks. `close`, or the end of a `with` block, completes
+            it.
 
     >>> solver = Solver()
     >>> solver.add("x + y >= 2; x <= 1")

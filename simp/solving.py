@@ -76,7 +76,16 @@ def run(
     perturb: bool = True,
     basis: BasisLike | None = None,
 ) -> Run:
-    """The steps towards an answer, one at a time and only when asked for.
+    """The steps towards an answer, one at a time and only when you ask for them.
+
+    Args:
+        problem: A conjunction, in any form that `solve` takes.
+        strategy, method, rules, without, invariants, feasibility, order, dependent, slacks, seed:
+            As in `solve`.
+        max_steps, timeout, check_invariants, arithmetic, perturb, basis: As in `solve`.
+
+    Returns:
+        A `Run`. Iterating over it gives each `Step`, and afterwards its `stop` says why it ended.
 
     >>> [step.move for step in run("x + y >= 2")]
     [EstablishBound(s1 ≥ 2), AckIndepBound, FixDepVar≥(s1 ≥ 2, x), AckBounds]
@@ -129,7 +138,40 @@ def solve(
     basis: BasisLike | None = None,
     rounding: str | Policy = "exact",
 ) -> Result:
-    """Decide a problem, or optimise it. The answer's certificate is checked before it is returned.
+    """Decide whether a problem has a solution, or optimise its objective.
+
+    Args:
+        problem: A list of constraints and formulas, a string in the plain text format, the
+            `pathlib.Path` of a file, or a `Problem`.
+        strategy: What picks the moves: a name from `simp strategies`, "file.py:object", a
+            `Strategy`, or a function `(state, context)`.
+        method: The calculus: "simp", "general", "primal", "dual", "two-phase", "vertex", "gauss",
+            "file.py:object", or a `Calculus`.
+        rules: Rules of your own, as objects or as the names of `.rules` files. One with the name of
+            a shipped rule replaces that rule.
+        without: The names of rules to take out.
+        invariants: Invariants and measures of your own, which are checked after every step.
+        feasibility: Whether to ignore the objective.
+        order: The variables that come first in the order ≺, by which ties are broken.
+        dependent: Variables that start in the basis, defined by the problem's equations.
+        slacks: Names for the slack variables.
+        seed: The seed for strategies that make random choices.
+        max_steps, timeout: The most steps, and the most seconds.
+        check_invariants: Whether to check the lemmas of the calculus after every step.
+        trace: A file to which every step is written.
+        core: Whether an infeasible problem also gets an irreducible infeasible subset.
+        search: For formulas, the Boolean search: "dpll" or "dnf".
+        on_step: A function that is called with each `Step`.
+        proof: For formulas, whether to build and check the whole refutation at once.
+        arithmetic: With "float", the strategy pivots in floats, and the exact rules finish.
+        perturb: Whether a run in floats that stalls may have its bounds or costs perturbed.
+        basis: Where to start: the `basis` of an earlier result, or a file in the MPS basis format.
+        rounding: With "forgive", a problem that is infeasible only by the rounding of its numbers
+            is widened by that much and solved.
+
+    Returns:
+        A `Result`, whose certificate has been checked. After a limit or Ctrl-C its status is
+        "unknown", and nothing is raised.
 
     >>> solve("x + y >= 2; 2x - y >= 0; -x + 2y >= 1").model
     {'x': Fraction(1, 1), 'y': Fraction(1, 1)}
@@ -290,7 +332,16 @@ def conclude(instance: Instance, steps: Run, started: float) -> Result:
 def locate(
     problem: ProblemLike, point: str | Mapping[str, Number | bool], *, dependent: Iterable[str] = ()
 ) -> "Location":
-    """Which constraints a point violates or makes tight. It may leave out dependent variables.
+    """Say where a point lies, without solving anything.
+
+    Args:
+        problem: The problem, in any form that `solve` takes.
+        point: A value for each variable, as a dictionary or as a text such as "x = 1, y = 2".
+        dependent: Variables that the problem's equations define. The point may leave them out.
+
+    Returns:
+        Whether the point is `feasible` and a `vertex`, the names of the `violated` and the `tight`
+        constraints, and the value of the `objective`.
 
     >>> locate("x + y <= 3; x >= 1", "x = 1, y = 2").vertex
     True
@@ -308,7 +359,15 @@ def gauss(
     *,
     trace: FilePath | None = None,
 ) -> "Elimination":
-    """Reduce (A | b | I) by row operations. Without b, the right side is 0.
+    """Solve A·x = b by Gaussian elimination, in exact arithmetic.
+
+    Args:
+        A: The matrix, as a list of rows.
+        b: The right side. Without it, the right side is 0.
+        trace: A file to which every row operation is written.
+
+    Returns:
+        The `rank`, a `solution` or None, a basis of the `kernel`, and the `inverse` or None.
 
     >>> [str(x) for x in gauss([[1, 2, 1], [-2, 3, 4], [4, -1, -8]], [6, 3, 9]).solution]
     ['1', '3', '-1']

@@ -1,7 +1,9 @@
 """The manual's examples are run. `...` in an expected output stands for any text."""
 
 import doctest
+import enum
 import importlib
+import inspect
 import os
 import re
 import subprocess
@@ -16,6 +18,9 @@ from tests.places import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("*/README.md")]
 PAGES = [page for page in PAGES if not page.parent.name.startswith(".")]
+PUBLIC = "certificates classroom engine lab methods networks rules smtlib state strategy testing"
+PACKAGES = ["", *(f".{name}" for name in PUBLIC.split())]
+PACKAGES += [f".adapters.{name}" for name in ("pulp", "scipy", "sympy")]
 BLOCK = re.compile(r"^```(\w+)(?: title=(\S+))?\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 
@@ -62,25 +67,7 @@ def test_links_lead_somewhere(page):
         assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
-@pytest.mark.parametrize(
-    "package",
-    [
-        "",
-        ".adapters.pulp",
-        ".adapters.scipy",
-        ".adapters.sympy",
-        ".certificates",
-        ".engine",
-        ".lab",
-        ".methods",
-        ".networks",
-        ".rules",
-        ".smtlib",
-        ".state",
-        ".strategy",
-        ".testing",
-    ],
-)
+@pytest.mark.parametrize("package", PACKAGES)
 def test_the_manual_documents_what_is_exported(package):
     manual = " ".join(page.read_text() for page in PAGES).replace("≤", "Leq").replace("≥", "Geq")
     module = importlib.import_module(f"simp{package}")
@@ -102,3 +89,22 @@ def test_copying_the_examples_replaces_nothing(tmp_path):
     first[0].write_text("mine")
     first[1].unlink()
     assert (simp.copy_examples(tmp_path), first[0].read_text()) == ([first[1]], "mine")
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_each_public_docstring_names_its_parameters_and_has_an_example(package):
+    module, lacking = importlib.import_module(f"simp{package}"), []
+    for name in module.__all__:
+        if inspect.isfunction(own := getattr(module, name)) or inspect.isclass(own):
+            words = re.findall(r"\w+|>>>", own.__doc__ or "")
+            lacking += [(name, word) for word in [*parameters_of(own), ">>>"] if word not in words]
+    assert lacking == []
+
+
+def parameters_of(own):
+    if isinstance(own, enum.EnumMeta) or (
+        inspect.isclass(own) and not inspect.isfunction(own.__init__)
+    ):
+        return getattr(own, "_fields", ())
+    private = [field.alias for field in getattr(own, "__attrs_attrs__", ()) if field.name[0] == "_"]
+    return [name for name in inspect.signature(own).parameters if name not in private]

@@ -72,7 +72,24 @@ def linprog(
     invariants: Invariants = (),
     rounding: str = "exact",
 ) -> OptimizeResult:
-    """Minimise c·x subject to A_ub·x ≤ b_ub, A_eq·x = b_eq and the bounds.
+    """Minimise c·x subject to A_ub·x ≤ b_ub, A_eq·x = b_eq and the bounds, in exact arithmetic.
+
+    Args:
+        c: The costs. Each array may be a list, a NumPy array, a DataFrame, or a sparse or SymPy
+            matrix.
+        A_ub, b_ub: The inequalities.
+        A_eq, b_eq: The equations.
+        bounds: One pair (low, high) for all variables, or a pair for each. None is no limit.
+        method: One of simp's methods. The names of SciPy's methods mean "general".
+        callback: Gets `x`, `fun`, `nit` and `phase` after each change of basis.
+        options: `maxiter` limits the steps, and `time_limit` the seconds.
+        x0: It is ignored.
+        integrality: It must not ask for an integer.
+        strategy: The strategy; by default the fastest that is installed.
+        rules, without, invariants, rounding: As in `simp.solve`.
+
+    Returns:
+        The fields of SciPy's result with `Fraction`s for floats, and simp's own under `result`.
 
     >>> answer = linprog([-1, -1], A_ub=[[3, 1], [1, 3]], b_ub=[1, 0.5])
     >>> answer.fun, answer.x

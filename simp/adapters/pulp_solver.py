@@ -42,7 +42,23 @@ class Unsupported(InputError, pulp.PulpSolverError):  # type: ignore[misc]
 
 
 class Simp(pulp.LpSolver):  # type: ignore[misc]
-    """`mip=False`, or `relax=True`, drops integrality. Further keywords go to `simp.solve`."""
+    """A solver for PuLP's models. After a solve, its `result` is the exact answer.
+
+    Args:
+        mip: With False, integer variables are treated as continuous. Otherwise they are refused.
+        msg: Whether to print the answer.
+        timeLimit: The most seconds for one solve.
+        relax: True means the same as `mip=False`.
+        strategy: The strategy; by default the fastest that is installed.
+        settings: Keywords of `simp.solve`, such as `trace` and `rounding`. The usual keywords of
+            PuLP's other solvers, such as `threads`, are accepted too.
+
+    >>> model = pulp.LpProblem("plan", pulp.LpMaximize)
+    >>> model += getattr(model, "add_variable", pulp.LpVariable)("x", 0, 4)
+    >>> _ = model.solve(solver := Simp())
+    >>> solver.result.objective
+    Fraction(4, 1)
+    """
 
     name = "Simp"
 

@@ -47,7 +47,20 @@ def linprog(
     *,
     strategy: StrategyLike | None = None,
 ) -> Any:
-    """SciPy's `OptimizeResult`, with the exact answer under `result`.
+    """A replacement for `scipy.optimize.linprog` whose answer is exact and certified.
+
+    Args:
+        c, A_ub, b_ub, A_eq, b_eq, bounds: The problem, as in SciPy.
+        method: Any of SciPy's names. They all mean the same here.
+        callback: Is called after each change of basis, and with `complete` at an optimum.
+        options: `maxiter` limits the changes of basis, `time_limit` the seconds, and `rounding` is
+            as in `simp.solve`.
+        x0: It is ignored, with a warning.
+        integrality: It is refused under "highs", and otherwise ignored with a warning.
+        strategy: The strategy; by default the fastest that is installed.
+
+    Returns:
+        SciPy's `OptimizeResult` of floats, with the exact answer under `result`.
 
     >>> answer = linprog([-1, -1], A_ub=[[3, 1], [1, 3]], b_ub=[1, 0.5])
     >>> 2 * answer.x, answer.result.objective

@@ -10,11 +10,16 @@ from simp.problems.problem import Problem
 
 
 def dual(problem: Problem) -> Problem:
-    """One variable for each limit and one constraint for each variable, under the same names.
+    """The dual of a linear program.
 
-    At the optimum, each variable is the rate at which the primal optimum changes with its limit.
+    Args:
+        problem: A conjunction with an objective and without strict constraints.
 
-    >>> import simp
+    Returns:
+        A problem with a variable for each limit and a constraint for each variable, under the same
+        names. At its optimum, each variable is the rate at which the original optimum changes with
+        that limit.
+
     >>> print(dual(simp.parse("max 3x + y; labour: x + 2y <= 4; x >= 0")))
     minimize 4 labour
     x: labour >= 3

@@ -25,7 +25,13 @@ _DIGITS = range(6, 21)
 
 
 class RoundingWarning(UserWarning):
-    """A problem is infeasible, but by no more than the rounding of its numbers."""
+    """A problem is infeasible, but by no more than the rounding of its numbers.
+
+    With `rounding="forgive"`, simp solves the slightly widened problem instead of warning.
+
+    >>> simp.solve("3x = 1; x = 0.3333333333333333", rounding="forgive").status
+    'sat'
+    """
 
 
 @frozen

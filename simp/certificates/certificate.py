@@ -32,7 +32,17 @@ def _fraction(value: Number) -> Fraction:
 
 @frozen(kw_only=True)
 class Multiplier:
-    """One summand of a Farkas sum: a side of a constraint, or of a variable's bound."""
+    """One summand of a Farkas certificate: an inequality of the problem, with its weight.
+
+    Attributes:
+        constraint: The name of the constraint; or None.
+        variable: Otherwise, the variable whose entry in the bounds section is meant.
+        side: "upper" stands for terms ≤ limit, and "lower" for −terms ≤ −limit.
+        multiplier: The positive weight.
+
+    >>> simp.solve("low: x >= 2; high: x <= 1").farkas[0].multiplier
+    Fraction(1, 1)
+    """
 
     constraint: str | None = None
     variable: str | None = None
@@ -78,23 +88,36 @@ def _summands(farkas: Iterable[Multiplier] | None) -> tuple[Multiplier, ...] | N
 
 @frozen(eq=False, repr=False)
 class Certificate:
-    """A problem, its answer, and what it takes to check that answer without solving."""
+    """A problem, its answer, and what it takes to check that answer without solving.
+
+    Attributes:
+        problem: The problem that the answer is for.
+        status: "sat", "unsat", "optimal", "unattained" or "unbounded".
+        model: A solution, by variable.
+        farkas: For "unsat", the `Multiplier`s with which constraints add up to a contradiction.
+        objective: The optimum, or the value that an unattained one approaches.
+        duals: For each constraint, how fast the optimum changes with its limit.
+        limit_point: Where an unattained optimum would be reached, if no constraint were strict.
+        ray: For "unbounded", a direction in which the objective improves without end.
+        truths: The Boolean variables of the model.
+        proof: For a formula, the refutation of the problem, or of anything better than the optimum.
+        prover: Finds the proof, if the run that gave this answer was not asked for one.
+
+    >>> Certificate(simp.parse("x >= 2"), "sat", model={"x": 3}).save("mine.json")
+    >>> simp.check("mine.json").verdict
+    'valid'
+    """
 
     problem: Problem
     status: Answer
     model: Mapping[str, mpq] | None = field(default=None, converter=_exact)
     farkas: tuple[Multiplier, ...] | None = field(default=None, converter=_summands)
     objective: mpq | None = field(default=None, converter=_number)
-    #: For each constraint, how fast the optimum changes with its limit.
     duals: Mapping[str, mpq] | None = field(default=None, converter=_exact)
-    #: Where an unattained optimum would be reached, if no constraint were strict.
     limit_point: Mapping[str, mpq] | None = field(default=None, converter=_exact)
     ray: Mapping[str, mpq] | None = field(default=None, converter=_exact)
-    #: The Boolean variables of the model.
     truths: Mapping[str, bool] = field(factory=dict)
-    #: For a formula: the refutation of the problem, or of anything better than the optimum.
     proof: Document | None = None
-    #: Finds the proof, if the run that gave this answer was not asked for one.
     prover: Callable[[Certificate], Certificate] | None = None
 
     @property

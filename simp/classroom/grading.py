@@ -24,14 +24,24 @@ _EXAMPLES = "`{move}`, `x2 enters, x4 leaves`, `x2 = 6 - x4/2`, `x2 = 6` and `op
 
 @frozen(repr=False)
 class Grade:
-    #: `valid`, `invalid`, or `incomplete` if all is right but there is no answer yet.
+    """What `grade` says of a derivation.
+
+    Attributes:
+        verdict: "valid", "invalid", or "incomplete" if all is right but there is no answer yet.
+        line: The first wrong line, counted from 1; or None.
+        message: What is wrong with that line, or what the derivation has reached.
+        steps: The number of moves that were right.
+        unreadable: Whether the line is invalid because it cannot be read, and not because it is
+            false.
+
+    >>> grade("x >= 2", "EstablishBound(x >= 2)")
+    incomplete: nothing is wrong, but there is no answer after 1 step
+    """
+
     verdict: str
-    #: The first wrong line, counted from 1.
     line: int | None
     message: str
-    #: The moves that were right.
     steps: int
-    #: The line is invalid because it has no meaning here, and not because it is false.
     unreadable: bool = False
 
     def to_json(self) -> Document:
@@ -56,9 +66,20 @@ def grade(
     slacks: Iterable[str] = (),
     seed: int = 0,
 ) -> Grade:
-    """A string is the derivation's text, and a `Path` its file. A strategy's choices are required.
+    r"""Check a derivation that a person has typed, line by line.
 
-    >>> grade("x >= 2", "EstablishBound(x >= 2)\\nAckIndepBound").line
+    Args:
+        problem: A conjunction, in any form that `simp.solve` takes.
+        derivation: Its text as a string, or its file as a `pathlib.Path`.
+        strategy: If given, each move must be this strategy's choice. Otherwise any move that
+            applies is right.
+        method, rules, without, invariants, feasibility, order, dependent, slacks, seed: As in
+            `simp.solve`.
+
+    Returns:
+        A `Grade`, which names the first wrong line.
+
+    >>> grade("x >= 2", "EstablishBound(x >= 2)\nAckIndepBound").line
     2
     """
     stepper = Stepper(

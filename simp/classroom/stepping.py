@@ -40,7 +40,13 @@ from simp.wording import counted
 
 
 class Stepper:
-    """Keeps every step, so undoing is forgetting the last one.
+    """A run in which you pick the moves, and can take them back.
+
+    Args:
+        problem: A conjunction, in any form that `simp.solve` takes.
+        strategy: The strategy that `go_on` follows.
+        method, rules, without, invariants, feasibility, order, dependent, slacks, seed: As in
+            `simp.solve`.
 
     >>> stepper = Stepper("x + y >= 2")
     >>> stepper.go_on(steps=2).value, stepper.moves()
@@ -95,10 +101,15 @@ class Stepper:
         return self._frames[-1]
 
     def moves(self) -> list[Move]:
+        """Every move that applies to the current state."""
         return list(self.instance.calculus.moves(self.state))
 
     def fire(self, move: Move | str) -> None:
-        """A move may be typed. A step that breaks an invariant raises, and is not taken."""
+        """Take a step. If the move does not apply or breaks an invariant, raise and stay.
+
+        Args:
+            move: One of `moves()`, or a text such as "Pivot(x, s1)" or "x enters, s1 leaves".
+        """
         move = self.read(move.strip()) if isinstance(move, str) else move
         if move.rule not in self.instance.calculus.rules:
             raise IllegalMove(repr(move), NOT_IN_CALCULUS)
@@ -127,13 +138,19 @@ class Stepper:
         self._frames.append(self.frame.then(self.steps[-1]))
 
     def undo(self, steps: int = 1) -> None:
+        """Take back the last `steps` steps."""
         del self.steps[max(len(self.steps) - steps, 0) :]
         del self._frames[len(self.steps) + 1 :]
 
     def go_on(
         self, strategy: StrategyLike | None = None, *, steps: int | None = None
     ) -> Stop | None:
-        """Let a strategy take over, to the end or for some steps."""
+        """Let a strategy take over, and return why it stopped.
+
+        Args:
+            strategy: The strategy; by default the stepper's own.
+            steps: The most steps that it may take; by default it goes to the end.
+        """
         plan = self.plan
         if strategy is not None:
             other = strategy_in(plan.files, strategy)
@@ -145,6 +162,7 @@ class Stepper:
         return run.stop
 
     def answer(self) -> Certificate | None:
+        """The checked certificate if the state is final, and otherwise None."""
         if not self.instance.calculus.is_final(self.state):
             return None
         return self.instance.answer(self.state, self.steps[-1].move if self.steps else None)
@@ -192,10 +210,12 @@ class Stepper:
         return f"<Stepper after {counted(len(self.steps), 'step')}>"
 
     def save_derivation(self, path: FilePath) -> None:
+        """Write `derivation()` to the file `path`."""
         text = self.derivation()
         with open_output(path) as file:
             file.write(text.encode(errors="replace"))
 
     def save_trace(self, path: FilePath) -> None:
+        """Write the steps so far as a trace to the file `path`."""
         moves = [step.move for step in self.steps]
         Course(self.instance, "by hand", self.plan.seed, moves, self.outcome()).save(path)

@@ -17,17 +17,25 @@ from simp.strategy.context import Choices, Context, History, Policy
 
 @frozen(eq=False, kw_only=True)
 class Setup(Generic[StateT]):
-    """What a calculus makes of one problem."""
+    """What the `prepare` of a calculus makes of one problem.
+
+    Attributes:
+        start: The start state.
+        evidence: Gets a final state and the move that led to it, and returns a `Certificate`.
+        view: The `View` that says how to show a state.
+        variables: If the states have `Variable`s: each of them by name, in the order ≺.
+        fresh: The variables that the method has introduced, in that order.
+        separation: For quintuples: how the constraints became equations and bounds.
+
+    >>> simp.methods.load_method("simp").prepare(simp.parse("x + y >= 2"), ()).fresh
+    (s1,)
+    """
 
     start: StateT
-    #: Reads the evidence off a final state and the move that led to it.
     evidence: Callable[[StateT, Move[StateT] | None], Certificate]
     view: View = field(factory=View)
-    #: If the states have `Variable`s: each of them by name, in the order ≺.
     variables: Mapping[str, Variable] = field(factory=dict)
-    #: Those that the method introduced, in the order in which it did.
     fresh: tuple[Variable, ...] = ()
-    #: Set if the states are quintuples.
     separation: Separation | None = None
 
 
@@ -52,18 +60,35 @@ def _rules(given: Iterable[Rule]) -> tuple[Rule, ...]:
 
 @frozen(eq=False, repr=False, kw_only=True)
 class Calculus(Generic[StateT]):
+    """A method: its rules, its invariants, and how it starts and ends. Pass one as `method=`.
+
+    Attributes:
+        name: Its name in traces.
+        prepare: Gets a problem and the names that come first in ≺, and returns a `Setup`. If it has
+            the keywords `dependent` and `slacks`, it gets those options too.
+        rules: The rules.
+        invariants: The `Invariant`s that every reachable state has.
+        is_final: Tells whether a state has an answer.
+        policy: Gets a state, the `Context` and a strategy's keys, and returns the move of the
+            default strategy. By default that is the first move that applies.
+        optimises: Whether it takes a problem with an objective.
+        objective_rules: The rules that only such problems have.
+        gives_up: The names of invariants that its runs need not keep.
+
+    >>> import attrs
+    >>> renamed = attrs.evolve(simp.methods.load_method("general"), name="mine")
+    >>> simp.solve("x + y >= 2", method=renamed).status
+    'sat'
+    """
+
     name: str = "custom"
-    #: From a conjunction, and the names that are to be least in ≺. If the user gives
-    #: `dependent` or `slacks`, those come as keywords.
     prepare: Callable[..., Setup[StateT]] | None = None
     rules: tuple[Rule[StateT], ...] = field(converter=_rules)
     invariants: tuple[Invariant[Any], ...] = field(default=(), converter=as_invariants)
     is_final: Callable[[StateT], bool]
     policy: Policy[StateT] = first_move
-    #: Whether it takes problems with an objective, and the rules that only those need.
     optimises: bool = False
     objective_rules: tuple[Rule[StateT], ...] = field(default=(), converter=_rules)
-    #: The names of those invariants that its rules need not keep.
     gives_up: tuple[str, ...] = field(default=(), converter=names_of)
 
     @property

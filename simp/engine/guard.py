@@ -24,7 +24,13 @@ T = TypeVar("T")
 
 
 class Stop(StrEnum):
-    """Why a run ended."""
+    """Why a run ended: an answer, a limit, a cycle, a stuck state, or Ctrl-C.
+
+    >>> run = simp.run("x + y >= 2", max_steps=1)
+    >>> _ = list(run)
+    >>> run.stop is Stop.STEP_LIMIT
+    True
+    """
 
     ANSWER = "answer"
     STEP_LIMIT = "step-limit"

@@ -27,7 +27,17 @@ _RETURNS_IN_A_VARIANT = 100
 
 
 class Step(NamedTuple, Generic[StateT]):
-    """One rewrite. Steps count from 1."""
+    """One step of a run.
+
+    Attributes:
+        number: Its place in the run, counted from 1.
+        move: The rule and its arguments.
+        before, after: The state that the move was applied to, and the state that it gave.
+
+    >>> step = next(iter(simp.run("x >= 2")))
+    >>> step.number, step.move, step.after.S
+    (1, EstablishBound(x ≥ 2), {x ≥ 2})
+    """
 
     number: int
     move: Move[StateT]
@@ -36,7 +46,20 @@ class Step(NamedTuple, Generic[StateT]):
 
 
 class Run(Generic[StateT]):
-    """A lazy stream of steps. When it ends, `stop` says why, and `state` is where it got to."""
+    """A lazy stream of steps, as `simp.run` returns it.
+
+    When it has ended, `stop` says why, and `state` is where it got to.
+
+    Args:
+        calculus: The rules and the invariants.
+        start: The start state.
+        strategy: The `Strategy` that picks each move.
+        seed, max_steps, timeout, check_invariants: As in `simp.solve`.
+
+    >>> run = simp.run("x + y >= 2")
+    >>> len(list(run)), run.stop.value
+    (4, 'answer')
+    """
 
     def __init__(
         self,

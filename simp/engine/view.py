@@ -18,13 +18,21 @@ LAYOUTS = ("tableau", "dictionary", "in-place")
 
 
 class Table(NamedTuple):
-    """The first row holds the headings, and the first column the labels."""
+    """A tableau for display, as a layout of a `View` returns it.
+
+    Attributes:
+        cells: The rows. The first row holds the headings, and the first column the labels.
+        row_lines, column_lines: The positions of the further rows and columns that a line sets
+            apart from those before them.
+        facts: Texts or sets by label, which join the view's facts or replace them.
+
+    >>> Table([["", "x", "y"], ["s1", 1, 1]]).cells[1]
+    ['s1', 1, 1]
+    """
 
     cells: list[list[object]]
-    #: The positions of the further rows and columns that a line sets apart from those before.
     row_lines: tuple[int, ...] = ()
     column_lines: tuple[int, ...] = ()
-    #: These join the view's facts, or replace them.
     facts: Mapping[str, str | Iterable[object]] = MappingProxyType({})
 
 
@@ -34,25 +42,36 @@ Tabulator: TypeAlias = Callable[[Any, list[Variable], list[Variable]], Table]
 
 @frozen(eq=False, kw_only=True)
 class View:
-    #: What to show beside the equations, by label: a text, or the members of a set.
+    """How to show the states of a calculus. Each function gets a state.
+
+    Attributes:
+        facts: Gives what to show beside the equations, by label: a text, or the members of a set.
+        lines: Gives what to show one below the other, for states that have no tableau `E`.
+        point: Also gets names of the problem's variables, and gives their values for the plot.
+        measures: Gives numbers that show the progress of a run, by label.
+        hidden: Gives the rows and columns that a textbook would not print.
+        one: The variable that stands for 1, if the equations have constants.
+        shows_beta: Whether the tableau has a row and a column for `state.beta`.
+        tables: Further layouts by name. Each gets the state and its dependent and independent
+            variables, and returns a `Table`.
+        layout: The name of the default layout.
+        constraints: Gives the constraints that a derivation may state, if rows are no definitions.
+        goal: The name and the sign under which the objective's row is shown, if there is one.
+
+    >>> View(facts=lambda state: {"size": str(len(state))}).all_facts([3, 4])
+    {'size': '2'}
+    """
+
     facts: Callable[[Any], Mapping[str, str | Iterable[object]]] = lambda state: {}
-    #: What to show one below the other, for states that have no tableau `E`.
     lines: Callable[[Any], Iterable[object]] = lambda state: [state]
-    #: The values of some of the problem's own variables.
     point: Callable[[Any, Iterable[str]], Mapping[str, Value]] = lambda state, names: {}
-    #: Numbers that show the progress of a run, by label.
     measures: Callable[[Any], Mapping[str, Value]] = lambda state: {}
-    #: Rows and columns that a textbook would not print in this state.
     hidden: Callable[[Any], Collection[Variable]] = lambda state: ()
-    #: The variable that stands for 1, if the equations have constants.
     one: Variable | None = None
     shows_beta: bool = False
-    #: Further layouts, by name.
     tables: Mapping[str, Tabulator] = field(factory=dict)
     layout: Layout = "tableau"
-    #: What a derivation may state of a state, if its rows are constraints and not definitions.
     constraints: Callable[[Any], Iterable[Constraint]] = lambda state: ()
-    #: How the objective is shown, if the state has a row for it.
     goal: Goal | None = None
 
     def shown(self, state: Any) -> Any:

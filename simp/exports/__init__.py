@@ -17,9 +17,14 @@ _SUFFIXES = {".vipr": "vipr", ".v": "coq", ".drat": "drat"}
 
 
 def export(evidence: Result | Certificate | FilePath, path: FilePath) -> None:
-    """Write an answer as VIPR (`.vipr`), Coq (`.v`) or DRAT (`.drat`, with `.cnf` beside it).
+    """Write an answer in a form that another checker can verify.
 
-    `evidence` may be the file of a certificate or a trace. It is verified first.
+    Args:
+        evidence: A `Certificate`, or the file of a certificate or a trace. It is verified first.
+        path: The file to write. Its suffix selects VIPR (`.vipr`), Coq (`.v`) or DRAT (`.drat`,
+            with a `.cnf` beside it).
+
+    >>> export(simp.solve("x >= 2; x <= 1").certificate, "proof.v")
     """
     if (format := _SUFFIXES.get(Path(path).suffix.lower())) is None:
         raise InputError(f"the suffix must be {', '.join(_SUFFIXES)}", Place(os.fspath(path)))

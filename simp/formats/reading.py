@@ -38,10 +38,20 @@ _MPS_ROWS = r"(?im)^[ \t]*ROWS[ \t]*$"
 def read(
     path: FilePath, *, format: str | None = None, relax: bool = False, sense: str | None = None
 ) -> Problem:
-    """Read a problem from a file, or from standard input for `-`.
+    """Read a problem from a file.
 
-    The format comes from the file's suffix, or else from its content. `relax` drops integrality,
-    and `sense`, "max" or "min", overrides the file's.
+    Args:
+        path: The file, which may be gzipped, or "-" for standard input.
+        format: "text", "mps", "lp" or "smtlib". By default the suffix decides, or else the content.
+        relax: Whether to drop integrality. Otherwise integer variables are refused.
+        sense: "max" or "min", in place of what the file says.
+
+    Returns:
+        The `Problem`. A mistake raises `InputError` with its line and its column.
+
+    >>> simp.write(parse("max x; x + y <= 2"), "small.lp")
+    >>> read("small.lp").variables
+    ('x', 'y')
     """
     return read_with_format(path, format, relax, sense)[0]
 
@@ -90,6 +100,16 @@ def parse(
     source: str = "<string>",
 ) -> Problem:
     """Read a problem from a string.
+
+    Args:
+        text: The problem.
+        format: "text", "mps", "lp" or "smtlib". By default the content decides.
+        relax: Whether to drop integrality. Otherwise integer variables are refused.
+        sense: "max" or "min", in place of what the text says.
+        source: The name that messages give to the text.
+
+    Returns:
+        The `Problem`. A mistake raises `InputError` with its line and its column.
 
     >>> print(parse("x + y >= 2; 0 <= x < 1"))
     c1: x + y >= 2

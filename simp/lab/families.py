@@ -84,7 +84,16 @@ FAMILIES: dict[str, Callable[[Random, int, bool], _Parts]] = {
 
 
 def generate(family: str, size: int, *, seed: int = 0, unsat: bool = False) -> Problem:
-    """A member of a family. It is satisfiable unless `unsat` plants a contradiction.
+    """Make a problem of one of the `FAMILIES`.
+
+    Args:
+        family: Its name, such as "sparse" or "klee-minty".
+        size: The number of variables.
+        seed: The seed of its random numbers.
+        unsat: Whether to plant a contradiction. Otherwise the problem has a solution.
+
+    Returns:
+        The `Problem`.
 
     >>> print(generate("klee-minty", 2))
     maximize 10 x1 + x2

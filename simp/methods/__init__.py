@@ -37,7 +37,14 @@ METHODS = {
 
 
 def load_method(method: MethodLike) -> Calculus:
-    """Resolve the name of a method, or `file.py:object`."""
+    """The `Calculus` that a name stands for.
+
+    Args:
+        method: The name of a shipped method, "file.py:object", or a `Calculus`.
+
+    >>> len(load_method("simp").rules)
+    9
+    """
     return method_in(Files(), method)
 
 

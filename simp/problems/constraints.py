@@ -18,7 +18,14 @@ Sense: TypeAlias = Literal["maximize", "minimize"]
 
 
 class Side(IntEnum):
-    """The direction of an inequality: `side · terms ≤ side · limit`."""
+    """Whether a limit is a lower or an upper one.
+
+    `Side.LOWER` is −1 and `Side.UPPER` is 1, so each inequality reads `side · terms ≤ side ·
+    limit`.
+
+    >>> Side.UPPER.opposite.relation(), Side.UPPER.word
+    ('>=', 'upper')
+    """
 
     LOWER = -1
     UPPER = 1
@@ -45,9 +52,17 @@ class Limit(NamedTuple):
 
 @frozen(repr=False)
 class Constraint(Logical):
-    """`lower ≤ terms ≤ upper`, where a limit may be absent or strict.
+    """A linear constraint `lower ≤ terms ≤ upper`, which a comparison of two terms gives.
 
-    A variable that cancelled stays in `terms` with coefficient 0, so that it still gets a value.
+    Attributes:
+        terms: Pairs of a variable's name and its coefficient. A variable that has cancelled stays
+            with the coefficient 0, so that it still gets a value.
+        lower, upper: Each is None, or a limit with its `value` and whether it is `strict`.
+        name: The label in certificates and cores. `named` gives a copy with another one.
+
+    >>> x, y = simp.variables("x y")
+    >>> (x + y < 3).named("budget")
+    budget: x + y < 3
     """
 
     terms: Terms

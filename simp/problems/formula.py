@@ -110,33 +110,97 @@ def _operands(given: tuple[Any, ...]) -> tuple[Logical, ...]:
 
 
 def boolean(name: str) -> Formula:
-    """The Boolean variable of that name."""
+    """A Boolean variable, to use in formulas.
+
+    Args:
+        name: Its name in models. Two calls with one name give the same variable.
+
+    Returns:
+        A formula that holds if the variable is true.
+
+    >>> simp.solve([~boolean("late")]).model
+    {'late': False}
+    """
     if not isinstance(name, str) or not name:
         raise ExpressionError(f"a variable's name is a non-empty string, not {name!r}")
     return Formula("bool", symbol=name)
 
 
 def And(*operands: Logical | bool | Iterable[Logical]) -> Formula:
+    """The formula that holds if all operands do. `a & b` is the same.
+
+    Args:
+        operands: Constraints, formulas or truth values, or one iterable of them.
+
+    >>> x = simp.variable("x")
+    >>> simp.solve([And(x >= 2, x <= 1)]).status
+    'unsat'
+    """
     return Formula("and", _operands(operands))
 
 
 def Or(*operands: Logical | bool | Iterable[Logical]) -> Formula:
+    """The formula that holds if at least one operand does. `a | b` is the same.
+
+    Args:
+        operands: Constraints, formulas or truth values, or one iterable of them.
+
+    >>> x = simp.variable("x")
+    >>> simp.solve([Or(x <= -1, x >= 3), x >= 0]).model
+    {'x': Fraction(3, 1)}
+    """
     return Formula("or", _operands(operands))
 
 
 def Not(operand: Logical | bool) -> Formula:
+    """The formula that holds if its operand does not. `~a` is the same.
+
+    Args:
+        operand: A constraint, a formula or a truth value.
+
+    >>> x = simp.variable("x")
+    >>> simp.solve([Not(x < 2)]).model
+    {'x': Fraction(2, 1)}
+    """
     return Formula("not", (logical(operand),))
 
 
 def Xor(first: Logical | bool, second: Logical | bool) -> Formula:
+    """The formula that holds if exactly one of two operands does. `a ^ b` is the same.
+
+    Args:
+        first, second: Constraints, formulas or truth values.
+
+    >>> x = simp.variable("x")
+    >>> simp.solve([Xor(x >= 1, x >= 2), x >= 2]).status
+    'unsat'
+    """
     return Formula("xor", (logical(first), logical(second)))
 
 
 def Implies(premise: Logical | bool, conclusion: Logical | bool) -> Formula:
+    """The formula that holds unless the premise is true and the conclusion false.
+
+    Args:
+        premise, conclusion: Constraints, formulas or truth values.
+
+    >>> x, fast = simp.variable("x"), boolean("fast")
+    >>> simp.solve([Implies(fast, x >= 3), x <= 1]).model["fast"]
+    False
+    """
     return Or(Not(premise), conclusion)
 
 
 def Iff(first: Logical | bool, second: Logical | bool) -> Formula:
+    """The formula that holds if its two operands are both true or both false.
+
+    Args:
+        first, second: Constraints, formulas or truth values.
+
+    >>> x, fast = simp.variable("x"), boolean("fast")
+    >>> simp.solve([Iff(fast, x >= 3), x >= 5]).model["fast"]
+    True
+    """
     return Not(Xor(first, second))
 
 

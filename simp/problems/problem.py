@@ -22,9 +22,23 @@ _SHOWN = 40
 
 @frozen(repr=False)
 class Problem:
-    """Constraints and formulas that are all to hold. Build one with `of`, `parse` or `read`.
+    """Constraints and formulas that must all hold, and perhaps an objective.
 
-    `bounds` holds the bounds section of an MPS or LP file: one entry per bounded variable.
+    Build one with `Problem.of`, `simp.parse` or `simp.read`.
+
+    Attributes:
+        variables: The names of the rational variables, as they first appear.
+        constraints: The linear constraints, each with a name.
+        bounds: The bounds section of an MPS or LP file, with one entry for each bounded variable.
+        objective: What to maximise or minimise, or None.
+        name: A title, which may be empty.
+        formulas: The assertions that are no plain constraints, such as disjunctions.
+        booleans: The names of the Boolean variables.
+        relaxed: Whether the file asked for integers, and that was dropped.
+
+    >>> x, y = simp.variables("x y")
+    >>> Problem.of([simp.maximize(x), x + y <= 3, y >= 1])
+    <Problem: 2 variables, 2 constraints, maximize>
     """
 
     variables: tuple[str, ...]
@@ -34,7 +48,6 @@ class Problem:
     name: str = ""
     formulas: tuple[Logical, ...] = ()
     booleans: tuple[str, ...] = ()
-    #: Its file asked for integers, and that was dropped.
     relaxed: bool = field(default=False, eq=False)
 
     @classmethod
@@ -47,7 +60,14 @@ class Problem:
         bounds: Iterable[Constraint] = (),
         name: str = "",
     ) -> Problem:
-        """Collect the variables as they first appear, and name what has no name."""
+        """Make a problem, and call its unnamed constraints c1, c2, and so on.
+
+        Args:
+            parts: Constraints, formulas, and at most one objective.
+            variables, booleans: Names to put first. The others follow as they appear.
+            bounds: The entries of a bounds section.
+            name: The problem's title.
+        """
         listed, bounded = list(parts), tuple(bounds)
         for part in listed:
             if not isinstance(part, Logical | Objective):

@@ -109,14 +109,35 @@ _MIRRORED = {"<=": ">=", "<": ">", "=": "=", ">": "<", ">=": "<="}
 
 
 def variable(name: str) -> Linear:
-    """The variable of that name. It is free until a constraint bounds it."""
+    """A variable over the rationals. It is free until a constraint bounds it.
+
+    Args:
+        name: Its name in models. Two calls with one name give the same variable.
+
+    Returns:
+        A term. Terms can be added, multiplied by numbers, and compared to give constraints.
+
+    >>> 2 * variable("x") >= 1
+    2 x >= 1
+    """
     if not isinstance(name, str) or not name:
         raise ExpressionError(f"a variable's name is a non-empty string, not {name!r}")
     return Linear(((name, ONE),))
 
 
 def variables(names: str | Iterable[str]) -> tuple[Linear, ...]:
-    """Several variables, from a list of names or one string with spaces or commas."""
+    """Several variables over the rationals.
+
+    Args:
+        names: A list of names, or one string in which spaces or commas separate them.
+
+    Returns:
+        A term for each name, in that order.
+
+    >>> x, y = variables("x y")
+    >>> x + y >= 2
+    x + y >= 2
+    """
     listed = names.replace(",", " ").split() if isinstance(names, str) else names
     return tuple(map(variable, listed))
 
@@ -126,7 +147,14 @@ def linear(operand: Operand) -> Linear:
 
 
 def total(operands: Iterable[Operand]) -> Linear:
-    """Like `sum`, in time linear in the number of terms."""
+    """The sum of many terms. Unlike `sum`, it takes time linear in their number.
+
+    Args:
+        operands: Terms and numbers.
+
+    >>> total(variables("x y z")) <= 1
+    x + y + z <= 1
+    """
     coefficients: dict[str, mpq] = {}
     constant = ZERO
     for term in map(linear, operands):
@@ -183,17 +211,48 @@ def ite(condition: Logical | bool, then: Logical | bool, otherwise: Logical | bo
 @overload
 def ite(condition: Logical | bool, then: Operand, otherwise: Operand) -> Linear: ...
 def ite(condition: Logical | bool, then: Any, otherwise: Any) -> Formula | Linear:
-    """If, then, else: a formula if the branches are formulas, and a term if they are terms."""
+    """If, then, else: a choice between two terms or between two formulas.
+
+    Args:
+        condition: A constraint or a formula.
+        then: The value where the condition holds.
+        otherwise: The value where it does not.
+
+    Returns:
+        A term if the two values are terms, and a formula if they are formulas.
+
+    >>> x = variable("x")
+    >>> simp.solve([x == -3]).value(ite(x >= 0, x, -x))
+    Fraction(3, 1)
+    """
     if isinstance(then, Logical | bool) or isinstance(otherwise, Logical | bool):
         return Formula("ite", (logical(condition), logical(then), logical(otherwise)))
     return Linear(((Conditional(logical(condition), linear(then), linear(otherwise)), ONE),))
 
 
 def maximize(term: Operand) -> Objective:
+    """The objective to make a term as large as possible. List it with the constraints.
+
+    Args:
+        term: A linear term.
+
+    >>> x = variable("x")
+    >>> simp.solve([maximize(2 * x), x <= 3]).objective
+    Fraction(6, 1)
+    """
     goal = linear(term)
     return Objective("maximize", goal.terms, goal.constant)
 
 
 def minimize(term: Operand) -> Objective:
+    """The objective to make a term as small as possible. List it with the constraints.
+
+    Args:
+        term: A linear term.
+
+    >>> x = variable("x")
+    >>> simp.solve([minimize(2 * x), x >= 3]).objective
+    Fraction(6, 1)
+    """
     goal = linear(term)
     return Objective("minimize", goal.terms, goal.constant)

@@ -45,6 +45,10 @@ def read(path: FilePath) -> Declared:
 
     Returns:
         What the file declares.
+
+    >>> _ = simp.copy_examples()
+    >>> read("examples/reasonable.rules").rules
+    (EstablishBound, FixDepVar≤, FixDepVar≥)
     """
     return parse(decode(content_of(path)), source=source_name(os.fspath(path)))
 

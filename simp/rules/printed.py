@@ -24,6 +24,10 @@ def suitable_variables(state: State, bound: Bound) -> list[Variable]:
     Args:
         state: A quintuple in any status.
         bound: A bound on a dependent variable.
+
+    >>> step = list(simp.run("x + y >= 2"))[2]
+    >>> sorted(suitable_variables(step.before, step.move.bound))
+    [x, y]
     """
     return state.movable(state.E.row(bound.variable), bound.side.opposite)
 

@@ -25,7 +25,15 @@ DESCRIBED = "This rule is written in Python, so its printed form is only its aut
 
 
 class Condition(NamedTuple):
-    """A requirement in words, and its test on a state and the arguments of a move."""
+    """A condition of a rule in Python.
+
+    Attributes:
+        text: The condition in words, as messages quote it.
+        holds: Gets a state and the arguments of a move, and tells whether the condition holds.
+
+    >>> Condition("B ≠ ∅", lambda state: bool(state.B)).holds(simp.run("x >= 2").state)
+    True
+    """
 
     text: str
     holds: Callable[..., bool]
@@ -84,34 +92,47 @@ class Text(ABC):
 
 @frozen(eq=False, repr=False, kw_only=True)
 class Rule(Generic[StateT]):
-    """premise ⇒ conclusion, if the side conditions hold.
+    """A rewrite rule: premise ⇒ conclusion, if the side conditions hold.
 
-    `search` lazily proposes arguments, and may propose too many: the conditions alone decide
-    whether a move applies. Calling a rule with arguments makes a move.
+    `simp.rules.parse` makes one from its text. Build one yourself for what the notation cannot say.
+    Calling a rule with arguments makes a `Move`.
+
+    Attributes:
+        name: Its name in traces and statistics.
+        premise, arrow, conclusion: Its printed form.
+        parameters: The name and the type of each argument.
+        matches: The `Condition`s for a state to have the shape of the premise.
+        side_conditions: The further `Condition`s, which are printed with the rule.
+        search: Gets a state, and lazily proposes tuples of arguments. It may propose too many,
+            since the conditions alone decide whether a move applies.
+        effect: Gets a state and the arguments, and returns the next state.
+        explain: Gets the same, and returns the side conditions with this move's values filled in.
+        pivots: Whether each move is one pivot, on the variables that its arguments name.
+        gives_up: The names of the invariants that a run with this rule need not keep.
+        text: What the rule was compiled from. It is None for a rule in Python, whose printed form
+            is only its author's description.
+
+    >>> print(simp.rules.EstablishBound)
+    EstablishBound
+      (E; B ⊎ {x ∘ c}; β; S; ⊤) ⇒SIMP (E; B; β; S ∪ {x ∘ c}; IV)
     """
 
     name: str
     premise: str
     conclusion: str
-    #: The name and the type of each argument.
     parameters: Mapping[str, type] = field(factory=dict)
-    #: What it takes for a state to have the shape of the premise.
     matches: tuple[Condition, ...] = field(default=(), converter=_conditions)
     side_conditions: tuple[Condition, ...] = field(default=(), converter=_conditions)
     search: Callable[[StateT], Iterable[tuple[Any, ...]]] = lambda state: [()]
     effect: Callable[..., StateT]
-    #: The side conditions with a move's own variables and values filled in.
     explain: Callable[..., str] = lambda state, *arguments: ""
-    #: Each move is one pivot, on the variables that its arguments name.
     pivots: bool = False
     arrow: str = "⇒SIMP"
-    #: The names of the invariants that a run with this rule need not keep.
     gives_up: tuple[str, ...] = field(default=(), converter=names_of)
     _conditions: tuple[Condition, ...] = field(init=False)
 
     positions: Mapping[str, int] = field(init=False)
 
-    #: None for a rule in Python, whose printed form is only its author's description.
     text: Text | None = field(init=False)
 
     @text.default
@@ -221,15 +242,27 @@ class Rule(Generic[StateT]):
 
 
 class Move(NamedTuple, Generic[StateT]):
-    """A rule with its arguments: one way to rewrite a state."""
+    """A rule with its arguments: one way to rewrite a state. Calling a rule makes one.
+
+    Attributes:
+        rule: The rule.
+        arguments: A value for each of the rule's parameters.
+
+    >>> state = simp.run("x >= 2").state
+    >>> [move] = simp.rules.EstablishBound.moves(state)
+    >>> move, move.apply(state).S
+    (EstablishBound(x ≥ 2), {x ≥ 2})
+    """
 
     rule: Rule[StateT]
     arguments: tuple[Any, ...] = ()
 
     def apply(self, state: StateT) -> StateT:
+        """The next state after `state`. Raises `IllegalMove` if a condition fails there."""
         return self.rule.apply(state, *self.arguments)
 
     def explain(self, state: StateT) -> str:
+        """Why the move applies to `state`, in words."""
         return self.rule.explain(state, *self.arguments)
 
     def _argument(self, name: str) -> Any:

@@ -40,7 +40,13 @@ T = TypeVar("T")
 
 
 class Session:
-    """Feed it text, and it yields one response for each command that has one.
+    """An SMT-LIB solver. `feed(text)` yields one response for each command that has one.
+
+    Args:
+        strategy, rules, without, invariants, search, seed, proof: As in `simp.solve`.
+        timeout, max_steps: The limits of each check.
+        trace: A file for one trace of all checks.
+        source: The name that error messages give to the script.
 
     >>> list(Session().feed("(declare-const x Real) (assert (> x 1)) (check-sat) (get-value (x))"))
     ['sat', '((x 2.0))']

@@ -18,7 +18,17 @@ GLYPHS = {"<=": "≤", ">=": "≥", "<": "<", ">": ">"}
 
 
 class Bound(NamedTuple):
-    """x ≤ c or x ≥ c. The strict x < c is x ≤ c − δ, and x > c is x ≥ c + δ."""
+    """A bound on one variable: x ≤ c or x ≥ c.
+
+    Attributes:
+        variable: The variable x.
+        side: `Side.UPPER` for ≤, and `Side.LOWER` for ≥.
+        limit: The number c. A strict bound has the limit c − δ or c + δ, and `Bound.of` makes one.
+
+    >>> bound = Bound.of(Variable(0, "x"), UPPER, mpq(2), strict=True)
+    >>> bound, bound.admits(mpq(2))
+    (x < 2, False)
+    """
 
     variable: Variable
     side: Side

@@ -139,11 +139,39 @@ def fingerprint_of(dependents: Iterable[Variable], start: int = 0) -> int:
 
 
 def piv(E: Equations, x: Variable, y: Variable) -> Equations:
+    """The pivot operation of the calculus: solve the equation of x for y, and substitute.
+
+    Args:
+        E: The equations.
+        x: A dependent variable, which becomes independent.
+        y: An independent variable in the equation of x, which becomes dependent.
+
+    Returns:
+        The new equations.
+
+    >>> state = simp.run("x + y >= 2").state
+    >>> piv(state.E, state.variable("s1"), state.variable("x"))
+    {x ≈ -y + s1}
+    """
     return E.pivot(x, y)
 
 
 def upd(beta: Assignment, y: Variable, c: Value, E: Equations) -> Assignment:
-    """Set the independent y to c, and move the dependent variables with it."""
+    """The update operation of the calculus: set y to c, and move the dependent variables with it.
+
+    Args:
+        beta: The values of all variables.
+        y: An independent variable.
+        c: Its new value.
+        E: The equations.
+
+    Returns:
+        The new values.
+
+    >>> state = simp.run("x + y >= 2").state
+    >>> print(upd(state.beta, state.variable("y"), mpq(3), state.E)[state.variable("s1")])
+    3
+    """
     return beta.update(moved_values(beta, y, c, E))
 
 

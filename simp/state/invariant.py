@@ -22,14 +22,23 @@ else:
 
 @frozen(eq=False)
 class Trail(Generic[StateT]):
-    """How a state was reached, as far as the invariants need to know."""
+    """How a state was reached, as far as an `Invariant` needs to know.
+
+    Attributes:
+        start: The start state of the run.
+        before: The state before the last step; None at the start.
+        rule, arguments: The name and the arguments of the rule that led from `before` to the state.
+        seen: What invariants of whole runs have recorded so far. All trails of a run share it.
+
+    >>> start = simp.run("x + y >= 2").state
+    >>> simp.state.invariants.equations_hold(start, Trail(start))
+    True
+    """
 
     start: StateT
     before: StateT | None = None
-    #: The name and the arguments of the rule that led from `before` to the state.
     rule: str | None = None
     arguments: tuple[Any, ...] = ()
-    #: What invariants of whole runs have recorded so far. All trails of a run share it.
     seen: dict[Hashable, object] = field(factory=dict)
 
     def after(self, before: StateT, rule: str, arguments: tuple[Any, ...]) -> Trail[StateT]:
@@ -38,15 +47,29 @@ class Trail(Generic[StateT]):
 
 @frozen(eq=False, repr=False)
 class Invariant(Generic[StateT]):
-    """A named statement. Calling it tells whether it holds."""
+    """A named statement about the states of a run, or about its steps.
+
+    Calling it with a state and a `Trail` tells whether it holds.
+
+    Attributes:
+        name: Its name in messages.
+        statement: What it says, in words.
+        violation: Gets a state and a `Trail`, and returns what is wrong as a text, or None.
+        reads: The parts of a state that it depends on. A step that changes none of them needs no
+            new check. Empty means all.
+        of_step: Whether it speaks of the step, so that it is checked on steps to known states too.
+
+    >>> def too_many(state, trail):
+    ...     return f"S has {len(state.S)} bounds" if len(state.S) > 8 else None
+    >>> few = Invariant("Few", "S has at most 8 bounds", too_many)
+    >>> simp.solve("x + y >= 2", invariants=[few]).status
+    'sat'
+    """
 
     name: str
     statement: str
-    #: Says what is wrong, or returns None.
     violation: Callable[[StateT, Trail[StateT]], str | None]
-    #: The components that it reads. A run skips the check if a step left all of them alone.
     reads: tuple[str, ...] = ()
-    #: It speaks of the step to the state, so it is due again when a state is reached another way.
     of_step: bool = False
 
     def __call__(self, state: StateT, trail: Trail[StateT]) -> bool:

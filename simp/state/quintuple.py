@@ -41,6 +41,15 @@ from simp.state.variables import Variable
 
 
 class Status(StrEnum):
+    """The last part of a state, which says what is known about its values β.
+
+    `TOP`: β satisfies S. `IV`: an independent variable may violate S. `DV`: only a dependent one
+    may. `BOTTOM`: there is no solution. `OPTIMAL` and `UNBOUNDED` end a run with an objective.
+
+    >>> simp.solve("x >= 2; x <= 1").state.s is Status.BOTTOM
+    True
+    """
+
     TOP = "⊤"
     IV = "IV"
     DV = "DV"
@@ -55,10 +64,22 @@ TOP, IV, DV, BOTTOM = Status.TOP, Status.IV, Status.DV, Status.BOTTOM
 
 @frozen(eq=False, repr=False)
 class State:
-    """An immutable quintuple. Each method returns a new state that shares what is unchanged.
+    """A state (E; B; β; S; s) of ⇒SIMP. It never changes, and each operation returns a new one.
 
-    `violated` and `clashing` are indexes that follow from the five components. The methods keep
-    them up to date, and `State.of` computes them afresh.
+    Attributes:
+        E: The equations, which give each dependent variable in terms of the independent ones.
+        B: The bounds that are still to be established.
+        beta: The value of each variable.
+        S: The established bounds.
+        s: The `Status`.
+        violated, clashing: The variables that violate a bound in S, and those whose bounds
+            contradict each other. Both follow from the five parts, and `State.of` computes them
+            afresh.
+        goal: The variable to maximise, or None.
+        resumption: In an incremental run, the state before the latest change of the problem.
+
+    >>> simp.run("x + y >= 2").state
+    ({s1 ≈ x + y}; {s1 ≥ 2}; {x ↦ 0, y ↦ 0, s1 ↦ 0}; ∅; ⊤)
     """
 
     E: Equations
@@ -72,7 +93,6 @@ class State:
     clashing: frozenset[Variable]
     #: If there is an objective: the variable to maximise. It starts dependent, without bounds.
     goal: Variable | None = None
-    #: In an incremental run: the state before the latest change of the problem.
     resumption: State | None = None
 
     #: False for a state in floats, which then has its own `reading` of a rule's text.

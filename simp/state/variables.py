@@ -13,7 +13,15 @@ __getattr__ = forwarding(__name__)
 
 
 class Variable(int):
-    """A variable is its rank in the order ≺, so `<` and `min` follow ≺. It prints as its name."""
+    """A variable of a state. It is an `int`, so that `<` and `min` follow the order ≺.
+
+    Args:
+        rank: Its place in ≺, counted from 0.
+        name: What it prints as.
+
+    >>> min(Variable(1, "y"), Variable(0, "x"))
+    x
+    """
 
     name: str
 

@@ -17,7 +17,22 @@ from simp.strategy.outlook import Prospect
 
 
 class Candidate:
-    """A variable that could be chosen. Each property is computed only when it is read."""
+    """What a key function gets: a variable that could be chosen.
+
+    Its properties, such as `violation`, `cost` and `squared_norm`, are computed only when they are
+    read.
+
+    Attributes:
+        state: The current state.
+        context: The `Context` of the run.
+        variable: The variable.
+        partner: If this is the second variable of a pivot, the first one.
+        bound: The bound at issue.
+
+    >>> worst_first = simp.strategy.prefer(leaving=lambda candidate: -candidate.violation)
+    >>> simp.solve("x + y >= 2; x - y >= 5", strategy=worst_first, method="general").stats.pivots
+    1
+    """
 
     __slots__ = ("_bound", "_context", "partner", "state", "variable")
 

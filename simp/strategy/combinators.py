@@ -33,9 +33,24 @@ def prefer(
     name: str = "custom",
     pure: bool | None = None,
 ) -> Strategy:
-    """Choose by these keys, least first, and be reasonable otherwise. Ties go by ≺.
+    """Make a strategy from key functions.
 
-    >>> import simp
+    Each key gets a `Candidate`, and the candidate with the least key is chosen. Ties, and choices
+    without a key, go by Bland's rule.
+
+    Args:
+        establish: The key for the next bound to establish.
+        leaving: The key for the violated dependent variable that leaves the basis.
+        entering: The key for the variable that enters in its place.
+        improving: The key for the variable that enters to improve the objective (pricing).
+        blocking: The key for the leaving variable among those that tie in the ratio test.
+        after_pivot: A function that is called with a `Pivot` after each pivot.
+        name: The strategy's name in traces.
+        pure: Whether the keys keep no state of their own. By default simp looks at their code.
+
+    Returns:
+        A `Strategy`.
+
     >>> largest = prefer(entering=lambda y: -abs(y.coefficient))
     >>> simp.solve("x + 2y >= 2", strategy=largest).model["y"]
     Fraction(1, 1)
@@ -91,12 +106,27 @@ def _bound_by_key(key: Key) -> BoundSelector:
 
 
 def break_ties(*keys: Key) -> Key:
-    """Choose by the first key, among equals by the second, and so on."""
+    """One key from several: the first decides, among equals the second, and so on.
+
+    Args:
+        keys: Functions of a `Candidate`.
+
+    >>> short = prefer(entering=break_ties(lambda y: y.column_length, at_random))
+    >>> simp.solve("x + y >= 2", strategy=short).status
+    'sat'
+    """
     return lambda candidate: tuple([key(candidate) for key in keys])
 
 
 def at_random(candidate: Candidate) -> float:
-    """The key of a seeded random choice."""
+    """A key for `prefer` that makes a random choice, seeded by the run's `seed`.
+
+    Args:
+        candidate: The `Candidate` to give a random number to.
+
+    >>> simp.solve("x + y >= 2", strategy=prefer(entering=at_random), seed=3).status
+    'sat'
+    """
     return candidate.lot
 
 
@@ -120,10 +150,23 @@ def fallback(
     for_pivots: int | None = None,
     to: Chooser = reasonable,
 ) -> Strategy:
-    """Follow `strategy` until a trigger fires, and then `to`, which is Bland's rule by default.
+    """Follow one strategy until a trigger fires, and then another that is sure to end.
 
-    That is for good, or with `for_pivots` for a while. Each further spell is twice as long, so
-    that one of them is long enough for Bland's rule to finish.
+    Args:
+        strategy: The strategy to start with.
+        after_pivots: Switch after so many pivots.
+        on_cycle: Switch when the run has returned to an earlier state.
+        when: Switch when this function of the state and the run's history is true.
+        for_pivots: Switch back after so many pivots. That number doubles with each switch, so that
+            the second strategy finishes in the end. By default the run never switches back.
+        to: The second strategy; by default Bland's rule.
+
+    Returns:
+        A `Strategy`.
+
+    >>> safe = fallback(prefer(leaving=lambda x: x.violation), after_pivots=1000)
+    >>> safe.terminates
+    True
     """
     if after_pivots is None and not on_cycle and when is None:
         raise StrategyError("fallback needs a trigger: after_pivots, on_cycle or when")
@@ -162,7 +205,14 @@ def fallback(
 
 
 def log(number: Value | float | None) -> float:
-    """The natural logarithm of a number's size, for keys. It is ±700 for 0, None and ∞."""
+    """The natural logarithm of a number's absolute value, as a float for use in keys.
+
+    Args:
+        number: Any number of a `Candidate`, however large. 0 gives −700, and None or ∞ gives 700.
+
+    >>> log(-1), log(0) == -700
+    (0.0, True)
+    """
     if type(number) is mpq:  # A pivot of `devex` may ask for thousands.
         try:
             if 1e-300 < (size := abs(float(number))) < 1e300:

@@ -85,7 +85,17 @@ class History:
 
 
 class Pivot(NamedTuple):
-    """What a hook is told."""
+    """What the hook `after_pivot` of `prefer` gets after each pivot.
+
+    Attributes:
+        leaving, entering: The variable that became independent, and the one that became dependent.
+        before, after: The states on both sides of the step.
+        context: The `Context` of the run. `memory` is short for its `memory`.
+
+    >>> loud = simp.strategy.prefer(after_pivot=lambda pivot: print(pivot.entering, "enters"))
+    >>> _ = simp.solve("x + y >= 2", strategy=loud)
+    x enters
+    """
 
     leaving: Variable
     entering: Variable
@@ -99,10 +109,22 @@ class Pivot(NamedTuple):
 
 
 class Context(Generic[StateT]):
-    """What a strategy may know beyond the state. Each run has its own.
+    """What a strategy may know beyond the state. The engine makes one for each run.
 
-    Reading `history`, `random` or `memory` is counted, because a repeated state proves a cycle
-    only if the moves in between depended on none of them.
+    Reading `history`, `random` or `memory` is counted, because a repeated state proves a cycle only
+    if the moves in between depended on none of them.
+
+    Args:
+        rules: The rules of the run.
+        policy: The method's own way to pick a move.
+        history: The counts of the run so far.
+        seed: The seed of `random`.
+        displaced: The shipped rules that the run has replaced or taken out.
+
+    >>> def first(state, context):
+    ...     return next(context.moves(state), None)
+    >>> simp.solve("x + y >= 2", strategy=first).status
+    'sat'
     """
 
     def __init__(

@@ -98,7 +98,17 @@ random_facet = prefer(improving=_facet, after_pivot=_redraw_facets)
 
 
 def lexicographic(x: Candidate) -> list[mpq]:
-    """The ratio test as if the k-th dependent variable of the first tie had εᵏ more room."""
+    """The `blocking` key of the lexicographic ratio test.
+
+    It breaks ties as if the k-th dependent variable at the first tie had εᵏ more room.
+
+    Args:
+        x: A `Candidate` that ties in the ratio test.
+
+    >>> strategy = simp.strategy.prefer(improving=lambda y: -abs(y.cost), blocking=lexicographic)
+    >>> simp.solve("max x; x + y <= 1; x - y <= 1; y >= 0", strategy=strategy).objective
+    Fraction(1, 1)
+    """
     state, y, key = x.state, x.partner, ("lexicographic", x.state.goal)
     if key not in x.memory:
         x.memory[key] = list(state.E.dependents())

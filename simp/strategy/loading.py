@@ -18,7 +18,14 @@ StrategyLike: TypeAlias = str | Chooser
 
 
 def load_strategy(strategy: StrategyLike) -> Strategy:
-    """Resolve a name from the catalogue or an entry point, `file.py:object`, or a callable."""
+    """The `Strategy` that a name stands for.
+
+    Args:
+        strategy: A name from the catalogue or from an entry point, "file.py:object", or a callable.
+
+    >>> load_strategy("dantzig").terminates
+    False
+    """
     return strategy_in(Files(), strategy)
 
 

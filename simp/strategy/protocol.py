@@ -29,23 +29,34 @@ def _extensions(given: Rule | str | Iterable[Rule | str]) -> tuple[Rule | str, .
 
 @frozen(eq=False, repr=False)
 class Strategy(Generic[StateT]):
-    """A chooser with what is known about it. Any callable can stand in for one."""
+    """A function that picks moves, with what is known about it. A bare function will do too.
+
+    Attributes:
+        choose: Gets a state and the `Context`, and returns a move, or None if no rule applies.
+        name, description: What traces and `simp strategies` print.
+        pure: Whether its move depends on the state and the context alone.
+        terminates, termination: Whether every run is sure to end, and why or why not.
+        follows_policy: Whether it only makes the choices that the method offers, so that it never
+            gets stuck.
+        chooses: The names of those choices that it makes in its own way, where that is known.
+        extensions: The rules that it needs beyond the method's. A shipped one may go by its name.
+        permits: Gets the same as `choose`, and lists all moves that the strategy might make.
+            `explore` and `falsify` take them all.
+
+    >>> first = Strategy(lambda state, context: next(context.moves(state), None), name="first")
+    >>> simp.solve("x + y >= 2", strategy=first).status
+    'sat'
+    """
 
     choose: Chooser[StateT]
     name: str = field(default="custom", kw_only=True)
     description: str = field(default="", kw_only=True)
-    #: Its move depends on the state and the context alone.
     pure: bool = field(default=False, kw_only=True)
-    #: Whether every run is sure to end, and why or why not.
     terminates: bool = field(default=False, kw_only=True)
     termination: str = field(default="not known", kw_only=True)
-    #: It only makes the choices that the calculus's policy offers, so it never gets stuck.
     follows_policy: bool = field(default=False, kw_only=True)
-    #: The choices of the policy that it makes in its own way, where that is known.
     chooses: tuple[str, ...] = field(default=(), kw_only=True)
-    #: The rules that it needs beyond those of the method. A shipped one may go by its name.
     extensions: tuple[Rule | str, ...] = field(default=(), kw_only=True, converter=_extensions)
-    #: All the moves that it might make, if `explore` is to take more than its one choice.
     permits: Callable[[StateT, Context[StateT]], list[Move[StateT]]] | None = field(
         default=None, kw_only=True
     )

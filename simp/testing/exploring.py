@@ -39,11 +39,20 @@ class Exploration:
     """The result of `explore`. Unless it is `exhausted`, finding nothing proves nothing.
 
     Attributes:
-        exhausted: Every state that the strategy can reach was visited.
-        is_one_draw: The strategy draws lots, and only its run under this `seed` was followed.
+        instance: The problem with its calculus and its start state.
+        strategy: The name of the strategy.
+        graph: The `states` that were visited, and the `edges` from each.
+        exhausted: Whether every state that the strategy can reach was visited.
+        is_one_draw: The strategy makes random choices, and only its run under `seed` was followed.
         cycle, stuck, until: The moves of a shortest run that closes a cycle, that gets stuck, and
             that reaches a state with the condition asked for. Each is None if none was found.
         cycle_start: The step whose state the cycle returns to.
+        finals: The answer of each final state, by its position in the graph.
+        dead_ends: The positions of the stuck states.
+
+    >>> seen = explore("x + y >= 2")
+    >>> seen.states, seen.answers, seen.stuck
+    (7, ['sat'], None)
     """
 
     instance: Instance
@@ -54,7 +63,6 @@ class Exploration:
     cycle: list[Move] | None
     cycle_start: int | None
     stuck: list[Move] | None
-    #: The status of each final node of the graph.
     finals: dict[int, str]
     dead_ends: list[int]
     until: list[Move] | None = None

@@ -21,6 +21,9 @@ class Counterexample:
         problem: The problem, made as small as the time allowed.
         failure: Its `kind`, and the `detail` of what went wrong.
         order: The order ≺ that it takes, for `order=`. It is empty if the usual one does.
+
+    >>> simp.testing.falsify("any", source=["x >= 2; x <= 1"]).counterexample.kind
+    'cycle'
     """
 
     problem: Problem
@@ -64,6 +67,10 @@ class Falsification:
         exhausted: Whether all of a scope, or all of the user's own problems, were tried to
             their ends. It is None for generated problems.
         source: Where the problems came from, in words.
+
+    >>> found = simp.testing.falsify("reasonable", source=["x + y >= 2"])
+    >>> found.passed, found.tried, found.exhausted
+    (True, 1, True)
     """
 
     counterexample: Counterexample | None

@@ -32,7 +32,17 @@ def problems(
     large: bool = True,
     objective: bool = False,
 ) -> Problem:
-    """Conjunctions, satisfiable or not, with degenerate vertices and redundant constraints."""
+    """A Hypothesis generator of conjunctions, with degenerate vertices and redundant constraints.
+
+    Args:
+        max_variables, max_constraints: The greatest size.
+        strict: Whether constraints may be strict.
+        large: Whether some numbers are very long.
+        objective: Whether each problem has an objective.
+
+    >>> simp.testing.falsify("reasonable", source=problems(max_variables=2), max_examples=5).passed
+    True
+    """
     count = draw(st.integers(1, max_variables))
     xs = variables(_NAMES[:count] if count <= len(_NAMES) else [f"x{i}" for i in range(count)])
     numbers = _SMALL | _LARGE if large and draw(st.integers(0, 4)) == 4 else _SMALL
@@ -76,7 +86,14 @@ def _as_equations(problem: Problem) -> Problem:
 
 
 def formulas(*, max_leaves: int = 8) -> st.SearchStrategy[Logical]:
-    """Formulas in x, y, z, p and q with every connective, `!=`, and `ite` on terms."""
+    """A Hypothesis generator of formulas in x, y, z, p and q, with every connective and `ite`.
+
+    Args:
+        max_leaves: The most constraints and Boolean variables in one formula.
+
+    >>> from hypothesis import find
+    >>> formula = find(formulas(), lambda formula: simp.solve([formula]).status == "sat")
+    """
     xs, truths = variables("x y z"), st.sampled_from([boolean("p"), boolean("q")])
     terms = st.builds(
         lambda *a: total([a[0], *map(mul, xs, a[1:])]), *[st.integers(-2, 2)] * 4
@@ -104,7 +121,16 @@ def formulas(*, max_leaves: int = 8) -> st.SearchStrategy[Logical]:
 def reachable_states(
     draw: st.DrawFn, source: st.SearchStrategy[Problem] | None = None, *, max_steps: int = 30
 ) -> State:
-    """States of ⇒SIMP that some sequence of applicable moves reaches from a start state."""
+    """A Hypothesis generator of the states of ⇒SIMP that some sequence of moves reaches.
+
+    Args:
+        source: A generator of the problems to start from; by default `problems()`.
+        max_steps: The most moves.
+
+    >>> from hypothesis import find
+    >>> len(find(reachable_states(), lambda state: len(state.S) > 0).S) > 0
+    True
+    """
     state = separate(draw(problems() if source is None else source)).start
     for _ in range(draw(st.integers(0, max_steps))):
         moves = [move for rule in NINE_RULES for move in rule.moves(state)]

@@ -106,7 +106,13 @@ def _beale_primal(seed: int) -> Problem:
 
 
 def cycle_prone_problems() -> st.SearchStrategy[Problem]:
-    """Beale-like, rotationally symmetric and badly scaled problems of up to 9 variables."""
+    """A Hypothesis generator of problems that are made to cycle, with up to 9 variables.
+
+    They resemble Beale's example, are rotationally symmetric, or are badly scaled.
+
+    >>> simp.testing.falsify("reasonable", source=cycle_prone_problems(), max_examples=5).passed
+    True
+    """
     shapes = st.sampled_from([_beale, _pinwheel, _cut_corner, _cut_corner])
     seeds = st.integers(0, 2**48)
     conjunctions, programs = st.builds(_problem, shapes, seeds), st.builds(_beale_primal, seeds)

@@ -32,11 +32,25 @@ def check(
     problem: Problem | list[Problem] | FilePath | None = None,
     timeout: float | None = None,
 ) -> Report:
-    """Verify a trace or a certificate. Raises `InputError` if the file is neither.
+    """Verify a trace or a certificate with the independent checker.
 
-    With a `problem`, or its `Path`, the answer must be for that one. Nothing that the file names is
-    ever loaded. The steps of a rule whose text the trace carries must be instances of that text.
-    With `method` or `rules`, the steps of a trace must also be what that code gives.
+    Nothing that the file names is ever loaded. If the trace carries the text of a rule, that rule's
+    steps must be instances of the text.
+
+    Args:
+        path: The file. `InputError` is raised if it is neither a trace nor a certificate.
+        method, rules: The run's own calculus or rules. If you give them, each step must also be
+            what that code gives.
+        problem: Your problem, or the `Path` of its file. The answer must then be for that problem.
+            A list has one problem for each check of an incremental run.
+        timeout: After so many seconds, the verdict is "unproved".
+
+    Returns:
+        A report with a `verdict` and a `message`. It is true only if the file is valid.
+
+    >>> _ = simp.solve("x + y >= 2", trace="run.jsonl")
+    >>> print(check("run.jsonl"))
+    valid: 4 steps to sat, with its certificate
     """
 
     def work() -> Report:

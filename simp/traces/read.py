@@ -28,9 +28,20 @@ class Trace(Recorded):
 
 
 def read_trace(path: FilePath, *, method: MethodLike | None = None, rules: Rules = ()) -> Trace:
-    """Read a trace, or as much as there is of it. This is no check: `simp.check` is.
+    """Read a trace, or as much as there is of it. To verify one, use `simp.check`.
 
-    With the `method` or `rules` of its own, its moves and states are made by that code.
+    Args:
+        path: The file.
+        method, rules: The run's own calculus or rules, if that code is to make the moves and
+            states.
+
+    Returns:
+        The `problem`, the `strategy`, the `moves` and the `outcome`. `steps()` and `states()`
+        replay the run, and a notebook displays it in the viewer.
+
+    >>> _ = simp.solve("x + y >= 2", trace="run.jsonl")
+    >>> read_trace("run.jsonl").moves[2]
+    FixDepVar≥(s1 ≥ 2, x)
     """
     if not isinstance(recorded := load(path, named_code(method, rules)), Recorded):
         raise InputError("this is a certificate, which has no steps", Place(source_name(path)))

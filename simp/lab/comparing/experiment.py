@@ -30,7 +30,18 @@ _REPORT, _LATEX = "report.html", "summary.tex"
 
 
 class Comparison(Results):
-    """The contents of an experiment's folder."""
+    """The results of `compare`. `Comparison.load(folder)` reads them again later.
+
+    Attributes:
+        rows: One row for each run. `records()` gives them as dictionaries.
+        manifest: The options, digests and versions that `experiment.json` holds.
+        metric: The column by which `standings` ranks the strategies.
+        baseline: The strategy that ratios refer to; by default the first.
+
+    >>> _ = compare({"one": simp.parse("x + y >= 2")}, ["reasonable"], out="race", jobs=1)
+    >>> Comparison.load("race").rows[0].pivots
+    1
+    """
 
     __slots__ = ()
 
@@ -41,7 +52,14 @@ class Comparison(Results):
         metric: str | None = None,
         baseline: str | None = None,
     ) -> None:
-        """A cactus, profile, scatter or growth plot, as PDF, SVG or PNG by the suffix."""
+        """Draw the runs.
+
+        Args:
+            path: The file. Its suffix selects PDF, SVG or PNG.
+            kind: "cactus", "profile", "scatter" or "growth".
+            metric: The column to draw; by default the comparison's own.
+            baseline: The strategy that a scatter plot compares the others with.
+        """
         report.plotting().save(self, path, kind, metric or self.metric, baseline)
 
 
@@ -74,9 +92,34 @@ def compare(
     scheduler: str | None = None,
     on_progress: Callable[[int, int], object] = lambda done, total: None,
 ) -> Comparison:
-    """Run each strategy on each problem with each seed and order, unless `out` has that row.
+    """Run each strategy on each problem, and write a table, a report and plots.
 
-    `problems` are files, folders or `Problem`s. Where a mapping is given, its keys are the names.
+    Args:
+        problems: Files, folders or `Problem`s, or a mapping from names to them.
+        strategies: Names, "file.py:object" or objects, or a mapping from names to them.
+        out: The folder for the results. Runs that it holds already are skipped.
+        seeds: The seeds for strategies that make random choices.
+        orders: The number of seeded permutations of the order ≺ to run in place of the written one.
+        family, sizes, members: The families to generate problems from, their sizes, and the number
+            of problems of each size.
+        measures: Functions from the steps of a run to a number. Each becomes a column.
+        shortest: Whether to add the fewest possible pivots, as the baseline.
+        metric: The column by which the summary ranks.
+        baseline: The strategy that ratios refer to; by default the first.
+        timeout, max_steps: The limits of each run.
+        method, rules, without, invariants, arithmetic, perturb, feasibility: As in `simp.solve`.
+        relax, sense: As in `simp.read`.
+        jobs: The number of runs at a time; by default one for each core.
+        scheduler: The address of a Dask cluster to run on.
+        on_progress: Is called with the number of finished runs and the number of all.
+
+    Returns:
+        A `Comparison`.
+
+    >>> cube = {"family": "klee-minty", "sizes": [3], "method": "two-phase"}
+    >>> race = compare([], ["dantzig"], out="race", **cube)
+    >>> race.rows[0].pivots
+    7
     """
     if not 0 < timeout < 1e8:
         raise InputError("the time limit must be a positive number of seconds")

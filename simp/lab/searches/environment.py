@@ -109,7 +109,21 @@ def _observe(choice: _Choice | None, size: int) -> Observation:
 
 
 class PivotEnv(Env):  # type: ignore[type-arg, unused-ignore]
-    """An episode is a run, and a step is one choice among several variables. A pivot costs 1."""
+    """A Gymnasium environment in which an agent picks the variables of each pivot.
+
+    An episode is one run, and a step is one choice among several variables. The reward is −1 for
+    each pivot.
+
+    Args:
+        problems: The problems, of which each episode draws one.
+        method, feasibility, arithmetic: As in `simp.solve`.
+        max_pivots: An episode is truncated after so many pivots.
+        render_mode: It must be None. Gymnasium's `make` may pass it.
+
+    >>> observation, info = PivotEnv([simp.parse("x + y >= 2")]).reset(seed=0)
+    >>> int(observation["action_mask"].sum())
+    2
+    """
 
     FEATURES = (*(f"is_{role}" for role in ROLES), *_FEATURES)
 

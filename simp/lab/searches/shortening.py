@@ -28,9 +28,22 @@ _SHARE_OF_SEARCH, _DRAWS = 0.8, 200
 
 @frozen(eq=False, repr=False, kw_only=True)
 class Shortest:
-    #: The fewest pivots of a run that was found, or None if none was.
+    """The result of `shortest`. `save_trace(path)` writes its run.
+
+    Attributes:
+        pivots: The fewest pivots of a run that was found, or None if none was.
+        proved: Whether it is certain that no run has fewer.
+        at_least: A number of pivots that every run needs.
+        states: How many states the search has visited.
+        certificate: The answer of that run.
+        moves: Its moves.
+
+    >>> found = shortest("x + y >= 2")
+    >>> found.pivots, found.proved
+    (1, True)
+    """
+
     pivots: int | None
-    #: No run has fewer.
     proved: bool
     at_least: int
     states: int
@@ -66,7 +79,15 @@ def shortest(
     timeout: float | None = 60,
     max_states: int = MAX_STATES,
 ) -> Shortest:
-    """Search all runs of the calculus, those with fewer pivots first.
+    """Find a run with the fewest pivots, among all runs that the rules allow.
+
+    Args:
+        problem: A conjunction, in any form that `simp.solve` takes.
+        method, rules, without, feasibility, order, dependent, slacks: As in `simp.solve`.
+        timeout, max_states: After so many seconds or states, the best run so far is returned.
+
+    Returns:
+        A `Shortest`.
 
     >>> shortest("max x + y; x + 2y <= 4; 2x + y <= 4; x, y >= 0", method="two-phase")
     <Shortest: 2>

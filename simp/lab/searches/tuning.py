@@ -37,12 +37,24 @@ _ROLES = {"primal": ("improving", "blocking"), "dual": ("leaving", "entering")}
 
 @frozen(repr=False, kw_only=True)
 class Tuning:
-    #: The text of the strategy's file.
+    """The result of `tune`.
+
+    Attributes:
+        source: The text of the strategy's file.
+        trials: The number of strategies that were tried.
+        training, unseen: The names of the problems that the search has used, and of those that it
+            has not.
+        standings: How the strategy and its rivals do on the unseen problems.
+
+    >>> problems = {str(n): simp.lab.generate("sparse", 4, seed=n) for n in range(3)}
+    >>> tune(problems, output="found.py", trials=1, jobs=1).trials
+    1
+    """
+
     source: str
     trials: int
     training: tuple[str, ...]
     unseen: tuple[str, ...]
-    #: Of the result and its rivals, on the problems that the search never saw.
     standings: list[Standing]
 
     def __repr__(self) -> str:
@@ -64,10 +76,27 @@ def tune(
     jobs: int | None = None,
     on_progress: Callable[[int, int], object] = lambda done, total: None,
 ) -> Tuning:
-    """Write the best strategy found to `output`, as `tuned`.
+    """Search for the strategy that needs the fewest pivots on some problems.
 
-    `unseen` is other problems, or the share of these to hold back. The trials are kept beside the
-    output, and count towards `trials` when the same search is started again.
+    Args:
+        problems: Files, folders or `Problem`s, or a mapping from names to them.
+        output: The Python file to write. It defines the strategy `tuned`.
+        unseen: Other problems to report on, or the share of `problems` to hold back for that.
+        trials: The number of strategies to try. Trials are kept beside the output, and count when
+            the same search is started again.
+        method, arithmetic, feasibility: As in `simp.solve`.
+        relax: As in `simp.read`.
+        timeout: The most seconds for one run.
+        seed: The seed of the search, and of the choice of problems to hold back.
+        jobs: The number of runs at a time; by default one for each core.
+        on_progress: Is called with the number of finished trials and the number of all.
+
+    Returns:
+        A `Tuning`.
+
+    >>> problems = {str(n): simp.lab.generate("sparse", 4, seed=n) for n in range(3)}
+    >>> "tuned = " in tune(problems, output="found.py", trials=1, jobs=1).source
+    True
     """
     if trials < 1 or not timeout > 0:
         raise InputError("the number of trials and the time limit must be positive")

@@ -34,10 +34,21 @@ _SHARE_OF_SEARCH = 0.9
 
 @frozen(repr=False)
 class Worst:
+    """The result of `worst`.
+
+    Attributes:
+        problem: The hardest problem that was found.
+        pivots: The strategy's pivots on it. For a cycle or a stuck run, those until that was
+            noticed.
+        outcome: The answer, or "cycle", "stuck" or "step-limit".
+        tried: The number of problems that were tried.
+
+    >>> worst("dantzig", 2, max_problems=20).problem.variables
+    ('x1', 'x2')
+    """
+
     problem: Problem
-    #: For a cycle or a stuck run, those until that was noticed.
     pivots: int
-    #: The answer, or "cycle", "stuck" or "step-limit".
     outcome: str
     tried: int
 
@@ -62,7 +73,23 @@ def worst(
     timeout: float | None = 50,
     max_problems: int | None = None,
 ) -> Worst:
-    """A problem with `size` variables, and by default as many `rows`. It starts at random."""
+    """Search for a problem max c·x, Ax ≤ b, x ≥ 0 on which a strategy needs many pivots.
+
+    Args:
+        strategy: The strategy.
+        size: The number of variables.
+        rows: The number of rows of A; by default `size`.
+        method, rules, without, feasibility: As in `simp.solve`.
+        seed: The seed of the search, which starts from random numbers.
+        timeout: The most seconds for the search.
+        max_problems: The most problems to try. With it, the same seed gives the same result.
+
+    Returns:
+        A `Worst`.
+
+    >>> worst("dantzig", 2, method="two-phase", max_problems=100).pivots >= 2
+    True
+    """
     if size < 1 or (rows is not None and rows < 1):
         raise InputError("the size and the number of rows must be at least 1")
     if timeout is None and max_problems is None:

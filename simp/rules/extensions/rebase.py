@@ -21,7 +21,17 @@ def _as_set(variables: Iterable[Variable]) -> frozenset[Variable]:
 
 @frozen(repr=False)
 class Basis:
-    """The dependent variables, and the independent ones that go to their tightest bound in S."""
+    """The argument of the rule Rebase: a basis, and where the other variables rest.
+
+    Attributes:
+        dependent: The variables that are to be dependent.
+        lower, upper: The independent variables that go to their tightest lower or upper bound in S.
+            All others go to 0.
+
+    >>> x, y, s1 = simp.run("x + y >= 2").state.variables
+    >>> Basis([x], lower=[s1]).dependent
+    frozenset({x})
+    """
 
     dependent: frozenset[Variable] = field(converter=_as_set)
     lower: frozenset[Variable] = field(default=frozenset(), converter=_as_set)

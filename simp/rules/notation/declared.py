@@ -20,6 +20,15 @@ class Declared:
 
     Pass it as `rules=` for its rules, and as `invariants=` for its invariants and measures.
     `declared[name]` is one of them, and iterating gives them all.
+
+    Args:
+        text: The declarations, in the notation.
+        source: The name that messages give to the text.
+        known: The definitions that the text may use without making them.
+
+    >>> declared = simp.rules.parse("invariant Small: for all x dependent: β(x) < 9")
+    >>> declared["Small"].name
+    'Small'
     """
 
     def __init__(self, text: str, source: str, known: Definitions) -> None:

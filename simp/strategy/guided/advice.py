@@ -21,8 +21,18 @@ from simp.strategy.sparse import sparse
 
 
 class Advice(NamedTuple):
+    """What the adviser of `advised` returns.
+
+    Attributes:
+        basis: The `Basis` to go to.
+        suspect: The variable that the adviser expects to fail or to be unbounded there, if any.
+
+    >>> strategy = advised(lambda state: Advice(Basis(state.variables[:1])))
+    >>> simp.solve("x + y >= 2", strategy=strategy).status
+    'sat'
+    """
+
     basis: Basis
-    #: The variable that is expected to fail, or to improve without end.
     suspect: Variable | None = None
 
 
@@ -37,7 +47,18 @@ _PATIENCE, _UNADVISED = 200, 20
 def advised(adviser: Adviser, name: str = "advised", *, small: int = 0) -> Strategy:
     """A strategy that starts from an adviser's basis. Bad advice costs time, never an answer.
 
-    With at most `small` coefficients, the rules first try for a while without advice.
+    Args:
+        adviser: Gets the state once all bounds are established, and returns an `Advice` or None.
+            While its basis is not right, it is asked up to five more times.
+        name: The strategy's name in traces.
+        small: A problem with at most so many coefficients first gets 20 pivots without advice.
+
+    Returns:
+        A `Strategy`.
+
+    >>> own_variables = advised(lambda state: Advice(Basis(state.variables[:2])))
+    >>> simp.solve("x + y >= 2; x - y >= 0", strategy=own_variables).stats.pivots
+    0
     """
 
     def choose(state: State, context: Context) -> Move | None:

@@ -36,6 +36,9 @@ class Finding:
         detail: What goes wrong, or why nothing is known.
         state, move: The counterexample, which the real rule has confirmed.
         course: A run from a start state to such a fault, if one was found.
+
+    >>> {own.verdict for own in simp.testing.prove(size="1x1", feasibility=True, jobs=1).results}
+    {'proved'}
     """
 
     rule: str
@@ -83,6 +86,10 @@ class Proof:
         results: A `Finding` for each property of each rule.
         size: The `rows`, `columns` and `bounds` of the states that it speaks of.
         solver: The version of Z3, on which each `proved` rests.
+        optimises: Whether the states have a goal.
+
+    >>> simp.testing.prove(size="1x1", feasibility=True, jobs=1).verdict
+    'proved'
     """
 
     results: tuple[Finding, ...]

@@ -31,7 +31,25 @@ def render(
     method: MethodLike | None = None,
     rules: Rules = (),
 ) -> str:
-    """`steps` is the first and last step to show. `axes` names the variables that HTML plots."""
+    """Show a trace or a certificate as a document.
+
+    Args:
+        trace: Its file, or what `simp.read_trace` returns.
+        format: "text", "markdown", "latex" or "html".
+        full: Whether to show all of a large state, and not only what has changed.
+        layout: "tableau", "dictionary", "in-place", "full-tableau" or "matrix". By default it is
+            the method's own.
+        steps: The first and the last step to show. The start state is step 0, and None is the end.
+        axes: The variables that the HTML page plots first.
+        method, rules: The run's own calculus or rules, to show their real states.
+
+    Returns:
+        The text of the document.
+
+    >>> _ = simp.solve("x + y >= 2", trace="run.jsonl")
+    >>> "3. FixDepVar≥(s1 ≥ 2, x)" in render("run.jsonl")
+    True
+    """
     recorded = (
         trace
         if isinstance(trace, Recorded | Certificate)
