@@ -31,7 +31,7 @@ def _libraries() -> tuple[str, ...]:
     paths = sysconfig.get_paths()
     return (
         *(paths[key] for key in ("stdlib", "purelib", "platlib")),
-        str(Path(__file__).parents[1]),
+        str(Path(__file__).parents[2]),
     )
 
 
