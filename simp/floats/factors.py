@@ -5,6 +5,7 @@ from __future__ import annotations
 from copy import copy
 
 import numpy as np
+from scipy.sparse.csgraph import structural_rank
 from scipy.sparse.linalg import splu
 
 from simp.floats.matrix import Array, Matrix
@@ -39,8 +40,11 @@ class Factors:
         self.head = self.factored_head = head
         self.count, self._lu = 0, None
         if size := len(head):
+            # On a matrix that its zeros make singular, SuperLU writes to standard output.
+            if structural_rank((columns := matrix.columns[:, head]).T) < size:
+                raise Singular
             try:
-                self._lu = splu(matrix.columns[:, head], relax=1, panel_size=1)
+                self._lu = splu(columns, relax=1, panel_size=1)
             except RuntimeError:
                 raise Singular from None
         # The dearer the LU is, the more updates it takes to pay for it.

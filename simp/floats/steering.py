@@ -70,9 +70,11 @@ def _in_floats(state: FloatState, context: Context, strategy: Strategy, perturbs
         has_returned = returns > context.memory.get(_in_floats, 0)
         context.memory[_in_floats] = returns
         is_dual = state.s is DV and getattr(context.policy, "prices_rows", False)
-        if is_dual and state.wear.level >= tolerances.STALL and state.goal is not None:
+        # From a basis that it has gone back to, a run would take the same way into trouble.
+        is_back = getattr(context.history.last_move, "rule", None) is Recompute
+        if is_dual and state.goal is not None and (is_back or state.wear.level >= tolerances.STALL):
             return fire(ShiftCosts)
-        if has_returned or state.wear.still >= tolerances.STALL:
+        if is_back or has_returned or state.wear.still >= tolerances.STALL:
             return fire(WidenBounds)
     proposed = strategy.choose(state, context)
     if proposed is not None and not (isinstance(proposed, Move) and strategy.follows_policy):

@@ -1,6 +1,7 @@
 """Runs in floats: their pivots, their answers, and who sees them."""
 
 import csv
+import ctypes
 import json
 import subprocess
 import sys
@@ -14,6 +15,7 @@ from hypothesis import strategies as st
 import simp
 from simp.floats import equations, tolerances
 from simp.lab import PivotEnv, compare, generate, tune
+from simp.rules.extensions.sum_of_infeasibilities import FailSum
 from simp.strategy import prefer
 from simp.testing import problems
 from tests.oracle import z3_confirms
@@ -204,3 +206,19 @@ assert "highspy" not in sys.modules
 def test_netlib_optima_are_exact(name, method):
     result = simp.solve(corpus_file(name), method=method, strategy="devex", arithmetic="float")
     assert (result.status, str(result.objective)) == corpus_answers()[corpus_file(name)]
+
+
+@needs_corpus
+def test_a_singular_basis_writes_nothing_to_standard_output(capfd):
+    options = {"method": "dual", "strategy": "devex", "arithmetic": "float"}
+    result = simp.solve(corpus_file("qual"), **options)
+    ctypes.CDLL(None).fflush(None)
+    assert (result.status, capfd.readouterr().out) == ("unsat", "")
+
+
+def test_failing_on_the_sum_reads_no_column(monkeypatch):
+    """After Rebase each column is a solve, and a large LP has thousands."""
+    steps = list(simp.run("x + y >= 3; x - y >= 1; x + 2y <= 9; x <= 1", method="primal"))
+    assert steps[-1].move.rule is FailSum
+    monkeypatch.setattr(type(steps[-1].before.E), "column", None)
+    assert list(FailSum.moves(steps[-1].before)) == [steps[-1].move]

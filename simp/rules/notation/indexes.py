@@ -63,5 +63,5 @@ def as_sum_of_rows(
         return None
     x, a, y = (name_of(part) or "" for part in equation.parts[:3])
     is_column = x not in known and a not in known and y in known and name_of(summand) == a != ""
-    is_of_x = outer_names(*tests) == {x} and not names_in(*tests) & {a, *known}
-    return (x, y) if is_column and is_of_x else None
+    is_of_x = outer_names(*tests) <= {x} and not names_in(*tests) & {a, *known}
+    return (x, y) if tests and is_column and is_of_x else None
