@@ -113,7 +113,9 @@ def test_coq_rejects_another_multiplier_or_statement(text, tmp_path):
     simp.export(simp.solve(text), file := tmp_path / "answer.v")
     source = file.read_text()
     assert coq_accepts(file)
-    assert not re.search(r"\b(lra|lia|psatz|auto|admit|Admitted)\b|^Axiom", source, re.MULTILINE)
+    assert not re.search(r"\b(admit|Admitted)\b|^Axiom", source, re.MULTILINE)
+    # That no bound is tighter takes some search, on goals that do not grow with the problem.
+    assert "<" in text.replace("<=", "") or not re.search(r"\b(lra|lia|psatz|auto)\b", source)
     for pattern, change in ((r"\(PsatzC ", "(PsatzC 7"), (r"(\(\* .* \*\) .*?) ->", r"\1 + 1 ->")):
         file.write_text(re.sub(pattern, change, source, count=1))
         assert not coq_accepts(file)

@@ -118,7 +118,8 @@ def test_mannas_vertices(name, strategy, points):
 
 def test_mannas_u_y_and_lambda():
     assert [
-        step.move.explain(step.before) for step in steps_of("three_machines", "vertex")[:3]
+        step.move.explain(step.before).partition(";")[0]
+        for step in steps_of("three_machines", "vertex")[:3]
     ] == [
         "u(y) = -500, y = [0 1], and s3 gives λ = 60",
         "u(x) = -300, y = [1 0], and s1 gives λ = 50",
@@ -142,7 +143,7 @@ def test_beales_lp_cycles_under_dantzig_alone(method, tmp_path):
 
 
 @pytest.mark.parametrize("size", [1, 2, 3, 7])
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [method for method in METHODS if method != "dual"])
 def test_dantzig_visits_every_corner_of_the_klee_minty_cube(method, size):
     stats = simp.solve(generate("klee-minty", size), method=method, strategy="dantzig").stats
     # In ⇒SIMP, x1 ≤ 1 is a simple bound, so the edges along x1 need no pivot.

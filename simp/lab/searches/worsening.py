@@ -43,7 +43,7 @@ class Worst:
         outcome: The answer, or "cycle", "stuck" or "step-limit".
         tried: The number of problems that were tried.
 
-    >>> worst("dantzig", 2, max_problems=20).problem.variables
+    >>> worst("bland", 2, max_problems=20).problem.variables
     ('x1', 'x2')
     """
 

@@ -98,8 +98,13 @@ def _dual_moves(state: State, context: Context, choices: Choices) -> Iterator[An
     yield AckBounds()
 
 
-def _set_up(problem: Problem, order: Sequence[str], **start: Sequence[str]) -> Setup[State]:
-    setup = set_up(problem, order, True, **start)
+def _set_up(
+    problem: Problem,
+    order: Sequence[str],
+    dependent: Sequence[str] = (),
+    slacks: Sequence[str] = (),
+) -> Setup[State]:
+    setup = set_up(problem, order, True, dependent, slacks)
     assert isinstance(setup.start.E, Tableau)
     return evolve(setup, start=evolve(setup.start, E=revisable(setup.start.E)))
 

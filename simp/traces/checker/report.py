@@ -269,5 +269,5 @@ def _with_what_was_proved(
 
 def _listed(names: Iterable[str]) -> str:
     """A name comes from the file, so it must not pass for more of the verdict."""
-    plain = re.compile(r"[\w<=>≤≥-]*").fullmatch
+    plain = re.compile(r"[\w<=>≤≥-]*|Status DV|Lemma [0-9.]+ \([iv]+\)").fullmatch
     return ", ".join(name if plain(name) else repr(name) for name in names)
