@@ -21,7 +21,7 @@ CHECKS = [
     ["ruff", "format", "--check", "."],
     ["mypy"],
     ["lint-imports"],
-    ["pytest", "-q", "-n", "auto"],
+    ["pytest", "-q", "-n", "auto", "--dist", "worksteal"],
 ]
 
 

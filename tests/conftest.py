@@ -1,3 +1,4 @@
+import gc
 import os
 from importlib import import_module
 
@@ -12,6 +13,12 @@ _ANY_PACE = {"deadline": None, "database": None, "suppress_health_check": list(H
 settings.register_profile("quick", max_examples=60, derandomize=True, **_ANY_PACE)
 settings.register_profile("long", max_examples=5000, **_ANY_PACE)
 settings.load_profile(os.environ.get("SIMP_PROFILE", "quick"))
+
+
+def pytest_collection_finish():
+    """The collector would otherwise walk through all imported libraries again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture

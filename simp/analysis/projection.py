@@ -14,7 +14,8 @@ from simp.problems.problem import Problem
 
 Point: TypeAlias = tuple[mpq, mpq]
 
-_MOST_STEPS, _MOST_CORNERS = 3000, 100
+#: The most steps of all LPs together, times the number of coefficients.
+_MOST_WORK = 100_000
 #: A strict limit moves inwards by so much, which no picture shows, so that corners are solutions.
 _MARGIN = mpq(1, 10**12)
 
@@ -64,16 +65,17 @@ class _Shadow:
         )
         closed = [_closed(own).named(str(number)) for number, own in enumerate(given)]
         box = [variable_bound(x, -reach, reach) for x in axes]
-        self._problem, self._solved = Problem.of(closed, variables=axes, bounds=box), 0
+        self._problem = Problem.of(closed, variables=axes, bounds=box)
+        self._steps_left = _MOST_WORK // (2 + sum(len(own.terms) for own in given))
 
     def furthest(self, direction: Point) -> Corner | None:
         """A point that lies furthest that way, with the inequalities that its duals use."""
         objective = Objective("maximize", tuple(zip(self._axes, direction, strict=True)))
         instance = self._plan.instance(evolve(self._problem, objective=objective))
-        run = self._plan.run(instance, _MOST_STEPS)
+        run = self._plan.run(instance, self._steps_left)
         run.finish()
-        self._solved += 1
-        if run.stop is not Stop.ANSWER or self._solved > 2 * _MOST_CORNERS:
+        self._steps_left -= run.steps
+        if run.stop is not Stop.ANSWER:
             raise TooLarge
         answer = instance.answer(run.state, run.history.last_move)
         if answer.model is None or answer.duals is None:

@@ -94,7 +94,7 @@ def compare(
 
     \b
     Example:
-      simp compare examples --strategy reasonable --strategy z3 --out race
+      simp compare --family sparse --sizes 10,20 --strategy bland --strategy z3 --out race
     """
     if plots is not None:
         from simp.lab.comparing.report import plotting

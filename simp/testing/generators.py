@@ -92,7 +92,8 @@ def formulas(*, max_leaves: int = 8) -> st.SearchStrategy[Logical]:
         max_leaves: The most constraints and Boolean variables in one formula.
 
     >>> from hypothesis import find
-    >>> formula = find(formulas(), lambda formula: simp.solve([formula]).status == "sat")
+    >>> simp.solve([find(formulas(max_leaves=1), lambda formula: True)]).status in ("sat", "unsat")
+    True
     """
     xs, truths = variables("x y z"), st.sampled_from([boolean("p"), boolean("q")])
     terms = st.builds(

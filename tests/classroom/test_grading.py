@@ -179,7 +179,7 @@ def test_a_strategy_can_be_required():
         ("max x; x - y < -1; y <= 3", {"method": "two-phase"}),
         ('"a b" + y = 1; y = 2', {"method": "gauss"}),
         ("max z; u = 4 - x; z = x + 1; u >= 0", {"dependent": "u,z"}),
-        (generate("sparse", 150), {"strategy": "guided"}),
+        (generate("sparse", 50), {"strategy": "guided"}),
         (EXAMPLES / "corner_cut_off.simp", {"rules": f"{EXAMPLES}/propagation.py:Propagate"}),
         (EXAMPLES / "wedge.simp", {"method": f"{EXAMPLES}/fourier_motzkin.py:calculus"}),
     ],

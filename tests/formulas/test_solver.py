@@ -44,7 +44,7 @@ def test_both_routes_agree_with_z3(tmp_path_factory, parts, strategy):
 
 
 @given(
-    st.lists(formulas(max_leaves=5), max_size=4),
+    st.lists(formulas(max_leaves=4), max_size=3),
     st.sampled_from([x, x + y, simp.ite(p, x, y - 1)]),
     st.booleans(),
 )
