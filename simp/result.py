@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from attrs import asdict, evolve, frozen
 from gmpy2 import mpq
@@ -71,8 +71,7 @@ class Stats:
         return f"{counts} ({'; '.join(notes)})" if notes else counts
 
 
-@frozen
-class Mending:
+class Mending(NamedTuple):
     """What it took to get from the basis that the user has given to the answer."""
 
     pivots: int
@@ -263,7 +262,7 @@ class Result:
         if self.rounding is not None:
             document["rounding"] = self.rounding.to_json()
         if self.mending is not None:
-            document["mending"] = asdict(self.mending)
+            document["mending"] = self.mending._asdict()
         return document | {"stats": asdict(self.stats) | {"bound_moves": self.stats.bound_moves}}
 
     def __getstate__(self) -> dict[str, Any]:

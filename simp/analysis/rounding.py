@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import chain
 from typing import NamedTuple
 
-from attrs import evolve, frozen
+from attrs import evolve
 from gmpy2 import mpq, mpz, remove
 
 from simp.certificates.certificate import Certificate
@@ -34,8 +34,7 @@ class RoundingWarning(UserWarning):
     """
 
 
-@frozen
-class Rounding:
+class Rounding(NamedTuple):
     #: Whether the answer is that of the widened problem.
     forgiven: bool
     #: How many constraints and bounds that problem widens, and the most by which it moves a limit.
