@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from copy import copy
+from typing import Any
 
 import numpy as np
-from scipy.sparse.csgraph import structural_rank
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import maximum_flow
 from scipy.sparse.linalg import splu
 
 from simp.floats.matrix import Array, Matrix
@@ -13,6 +15,17 @@ from simp.floats.matrix import Array, Matrix
 
 class Singular(ArithmeticError):
     """The columns are no basis, as far as floats can tell."""
+
+
+def _structural_rank(columns: Any) -> int:
+    """As a flow from the columns to the rows. SciPy's own function can take seconds."""
+    n, entries = columns.shape[0], columns.nnz
+    source, sink = 2 * n, 2 * n + 1
+    targets = np.concatenate([columns.indices + n, np.full(n, sink), np.arange(n)])
+    ends = [columns.indptr, entries + 1 + np.arange(n), [entries + 2 * n] * 2]
+    parts = np.ones(len(targets)), targets, np.concatenate(ends)
+    graph = csr_array(tuple(part.astype(np.int32) for part in parts), shape=(sink + 1, sink + 1))
+    return int(maximum_flow(graph, source, sink).flow_value)
 
 
 class _Updates:
@@ -41,7 +54,7 @@ class Factors:
         self.count, self._lu = 0, None
         if size := len(head):
             # On a matrix that its zeros make singular, SuperLU writes to standard output.
-            if structural_rank((columns := matrix.columns[:, head]).T) < size:
+            if _structural_rank(columns := matrix.columns[:, head]) < size:
                 raise Singular
             try:
                 self._lu = splu(columns, relax=1, panel_size=1)
