@@ -134,5 +134,5 @@ def _text_of(derivation: str | os.PathLike[str]) -> str:
 
 def _example_move(stepper: Stepper) -> str:
     rules = stepper.instance.calculus.rules
-    rule = next((rule for rule in rules if rule.pivots), rules[0])
+    rule = max(rules, key=lambda rule: (rule.name == "Pivot", rule.pivots))
     return f"{rule.title}({', '.join(rule.parameters)})" if rule.parameters else rule.title
