@@ -164,7 +164,7 @@ class Page:
         """Each cell of the tableau that stands for one pivot, with its move or why it has none."""
         table, state = self._scenes.table(frame)[0], frame.state
         places = {} if table is None else pivot_places(table.cells)
-        if len(places) > _MOST_CELLS or len(set(places.values())) < len(places):
+        if not 0 < len(places) <= _MOST_CELLS or len(set(places.values())) < len(places):
             return
         E, one = state.E, self._instance.view.one
         for (x, y), cell in places.items():

@@ -23,6 +23,7 @@ def click(page, *moves):
         ("three_machines", "vertex", "optimal 49000"),
         ("three_machines", "primal", "optimal 49000"),
         ("gauss_abraham", "gauss", "sat"),
+        ("wedge", f"{EXAMPLES}/fourier_motzkin.py:calculus", "sat"),
     ],
 )
 def test_clicking_to_an_answer_gives_a_valid_derivation(open_page, name, method, answer):
