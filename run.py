@@ -19,7 +19,6 @@ PYTHON = str(PROGRAMS / "python")
 CHECKS = [
     ["ruff", "check", "."],
     ["ruff", "format", "--check", "."],
-    ["mypy"],
     ["lint-imports"],
     ["pytest", "-q", "-n", "auto", "--dist", "worksteal"],
 ]
@@ -57,12 +56,23 @@ def run_from_root(program: str, *arguments: str) -> None:
     subprocess.run([str(PROGRAMS / program), *arguments], cwd=ROOT, check=True)
 
 
+def check_everything() -> None:
+    """mypy uses one core only, so it runs beside the others."""
+    with subprocess.Popen([str(PROGRAMS / "mypy")], cwd=ROOT) as types:
+        for check in CHECKS:
+            run_from_root(*check)
+    if types.returncode:
+        sys.exit("mypy has found errors; see above")
+
+
 def main(arguments: list[str]) -> None:
     match arguments:
+        case ["test"]:
+            install("dev")
+            check_everything()
         case ["test", *selection]:
             install("dev")
-            for check in [["pytest", *selection]] if selection else CHECKS:
-                run_from_root(*check)
+            run_from_root("pytest", *selection)
         case ["lowest", *selection]:
             test_on_lowest_versions(selection)
         case ["benchmark", name, *options]:

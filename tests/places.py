@@ -10,6 +10,8 @@ ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "examples"
 CORPUS = Path(os.environ.get("SIMP_CORPUS", ROOT.parent / "shared" / "corpus"))
 
+IS_LONG = os.environ.get("SIMP_PROFILE") == "long"
+
 needs_corpus = pytest.mark.skipif(
     not CORPUS.is_dir(), reason="no corpus: set SIMP_CORPUS to a folder with answers.tsv"
 )

@@ -9,7 +9,7 @@ import simp
 from simp.testing import problems
 from tests.methods.test_agreement import METHODS
 from tests.oracle import z3_status
-from tests.places import corpus_file, needs_corpus
+from tests.places import IS_LONG, corpus_file, needs_corpus
 
 
 def without_each_member(core):
@@ -49,7 +49,7 @@ def test_bounds_are_members_and_a_crossed_one_stands_alone(cli):
         "galenet",
         "bgprtr",
         "woodinfe",
-        "klein1",
+        *["klein1"] * IS_LONG,
         "ex73a",
         "box1",
         "chemcom",

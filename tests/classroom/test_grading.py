@@ -78,6 +78,8 @@ def test_runs_are_accepted_and_any_one_fault_is_found(tmp_path_factory, method, 
     elif moves:
         wrong = data.draw(st.sampled_from(moves))
         others = {lines[n].split(". ")[-1] for n in moves} - {lines[wrong].split(". ")[-1]}
+        if method != "simp" and not re.search("Pivot|Traverse|FixDepVar", lines[wrong]):
+            others = set()  # This step may be left out, so a later one is right in its place.
         lines[wrong] = data.draw(st.sampled_from(sorted(others | {"Guess(x)"})))
     else:
         return

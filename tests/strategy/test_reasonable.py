@@ -17,7 +17,7 @@ from tests.driving import (
     scripted,
 )
 from tests.oracle import z3_status
-from tests.places import EXAMPLES, corpus_answers, corpus_file, needs_corpus
+from tests.places import EXAMPLES, IS_LONG, corpus_answers, corpus_file, needs_corpus
 
 
 def pivots_of(steps):
@@ -122,7 +122,7 @@ def test_it_takes_over_from_any_other_strategy():
         "stocfor1",
         "blend",
         "sc205",
-        "share2b",
+        *["share2b"] * IS_LONG,
         "israel",
         "itest2",
         "galenet",

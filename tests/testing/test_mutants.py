@@ -9,6 +9,7 @@ from simp.testing import Scope, falsify
 from simp.testing.proving.prover import Prover
 from simp.testing.proving.report import ALL_RULES
 from simp.testing.proving.symbols import Size
+from tests.places import IS_LONG
 from tests.testing.mutants import REASONABLE, mutants
 
 MUTANTS = {label: (text, affected) for label, text, affected in mutants()}
@@ -40,7 +41,7 @@ def test_every_place_is_changed_and_every_excuse_is_needed():
 
 
 @pytest.mark.filterwarnings("ignore:.*never fired")
-@pytest.mark.parametrize("label", MUTANTS)
+@pytest.mark.parametrize("label", list(MUTANTS)[:: 1 if IS_LONG else 3])
 def test_a_mutant_is_refuted_or_harmless(label):
     text, affected = MUTANTS[label]
     try:
