@@ -1,4 +1,3 @@
-import os
 import re
 
 import pytest
@@ -23,7 +22,6 @@ HARMLESS = {
     r"FixDepVar≤: and (\(can_rise.*|.* \(a > 0\))$": _WASTEFUL,
     r"FixDepVar≥: and (\(a > 0\) .*|.* \(can_fall.*)$": _WASTEFUL,
 }
-IS_LONG = os.environ.get("SIMP_PROFILE") == "long"
 SIZE = Size(2, 2, 2) if IS_LONG else Size(1, 1, 2)
 
 
