@@ -39,6 +39,11 @@ _LIST = re.compile(rf"{_BETA}\s*:(.*)|(?:{_BETA}|E)\s*=\s*\{{(.*)\}}")
 _ANSWER = re.compile(rf"((?i:{'|'.join(_ANSWERS)}))\b:?(?!\s*[-+]?\s*[=(↦])(.*)|(duals|ray):(.*)")
 
 
+def answer_line(answer: Certificate) -> str:
+    """The last line of a derivation."""
+    return answer.status if answer.objective is None else f"{answer.status} {answer.objective}"
+
+
 def named_variables(instance: Instance) -> dict[str, Variable]:
     """With the goal also under the objective's name."""
     if (goal := instance.view.goal) is None:

@@ -7,7 +7,7 @@ from attrs import evolve
 
 from simp import markup
 from simp.certificates.certificate import Certificate
-from simp.classroom.claims import Claims, changes, named_variables
+from simp.classroom.claims import Claims, answer_line, changes, named_variables
 from simp.classroom.moves import MoveReader, move_text
 from simp.classroom.notation import Notation
 from simp.classroom.pivots import pivot_on, roles_in, roles_of_a_call
@@ -186,7 +186,7 @@ class Stepper:
         for step, frame in zip(self.steps, self._frames[1:], strict=True):
             lines += [move_text(step.move), *(f"  {x}" for x in changes(self.instance, frame))]
         if (answer := self.answer()) is not None:
-            lines.append(f"{answer.status} {'' if answer.objective is None else answer.objective}")
+            lines.append(answer_line(answer))
         return "".join(f"{line.rstrip()}\n" for line in lines)
 
     def _repr_html_(self) -> str:

@@ -3,10 +3,12 @@
 import json
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
+from functools import reduce
 from itertools import islice, product
 from typing import Any
 
 from simp.certificates.describe import describe_answer
+from simp.classroom.claims import answer_line
 from simp.classroom.moves import move_text
 from simp.classroom.pivots import conditions_met, pivot_on
 from simp.engine.instance import Instance
@@ -21,7 +23,7 @@ from simp.testing.graph import StateGraph
 from simp.traces.render.geometry import geometry
 from simp.traces.render.page import form_of, listing, page, plotted_variables
 from simp.traces.render.scenes import Scenes, pivot_places
-from simp.traces.render.tables import Frame, Style
+from simp.traces.render.tables import Frame, Style, places_after
 from simp.wording import counted
 
 MOST_STATES = 2000
@@ -102,9 +104,13 @@ class Page:
         shown = self._scenes.of_state(frame)
         if node in self._finals:
             answer = self._instance.answer(state, next(reversed(self._graph.path_to(node)), None))
-            claim = f"{answer.status} {'' if answer.objective is None else answer.objective}"
             lines = [str(line).strip() for line in abridged(describe_answer(answer), 40)][1:]
-            return shown | {"answer": lines, "claim": claim.strip(), "options": [], "pivots": {}}
+            return shown | {
+                "answer": lines,
+                "claim": answer_line(answer),
+                "options": [],
+                "pivots": {},
+            }
         is_open = self._was_cut_short and node >= self._frontier and node not in self._dead_ends
         applicable = list(islice(calculus.moves(state), _MOST_MOVES))
         for move in applicable:
@@ -128,10 +134,8 @@ class Page:
 
     def _frame(self, node: int) -> Frame:
         """With each variable where the pivots of a shortest run have put it."""
-        places: dict[Variable, Variable] = {}
-        for x, y in (pair for move in self._graph.path_to(node) for pair in move.exchanges):
-            places |= {x: places.get(y, y), y: places.get(x, x)}
-        return Frame(0, None, None, self._graph.states[node], places)
+        start = Frame(0, None, None, self._graph.states[node])
+        return start._replace(places=reduce(places_after, self._graph.path_to(node), start.places))
 
     def _taken(self, node: int, move: Move, to: int) -> Document:
         step = Frame(1, move, self._graph.states[node], self._graph.states[to])

@@ -109,7 +109,7 @@ def _state(view: View, frame: Frame, style: Style) -> Iterator[str]:
         shape = "".join("|r" if j in (1, *table.column_lines) else "r" for j in columns)
         yield f"\\[ \\renewcommand{{\\arraystretch}}{{1.3}} \\begin{{array}}{{{shape}}}"
         yield from (" \\\\\n".join(cells), r"\end{array} \]")
-    elif rows and view.one is not None and is_small(view, frame):
+    elif rows and view.one is not None and is_small(*visible(view, frame, "dictionary")):
         yield from _dictionary(view, frame, rows)
     else:
         yield from (

@@ -25,12 +25,13 @@ def page(kind: str, title: str, data: Document) -> Iterator[str]:
 
     # With `<` escaped, no name can end the script element or open a comment in it.
     text = json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
+    body = asset(f"{kind}.html").replace("<!-- plane.html -->\n", asset("plane.html"))
     scripts = "\n".join(map(asset, ("drawing.js", "plane.js", "panels.js", f"{kind}.js")))
     yield '<!doctype html>\n<html lang="en"><meta charset="utf-8">'
     yield '<meta name="viewport" content="width=device-width, initial-scale=1">'
     yield f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
     yield f'<link rel="icon" href="data:,">{element("title", title)}'
-    yield f"<style>\n{asset('style.css')}</style>\n{asset(f'{kind}.html')}"
+    yield f"<style>\n{asset('style.css')}</style>\n{body}"
     yield f'<script type="application/json" id="data">{text}</script>'
     yield f"<script>\n{scripts}</script>\n</html>"
 

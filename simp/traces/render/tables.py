@@ -45,15 +45,18 @@ class Frame(NamedTuple):
     places: Mapping[Variable, Variable] = MappingProxyType({})
 
     def then(self, step: Step) -> "Frame":
-        places = self.places
-        for x, y in step.move.exchanges:
-            places = {**places, x: places.get(y, y), y: places.get(x, x)}
-        return Frame(*step, places)
+        return Frame(*step, places_after(self.places, step.move))
 
     @property
     def reason(self) -> str:
         with blaming("a rule", self.move):
             return "" if self.move is None else str(self.move.explain(self.before))
+
+
+def places_after(places: Mapping[Variable, Variable], move: Move) -> Mapping[Variable, Variable]:
+    for x, y in move.exchanges:
+        places = {**places, x: places.get(y, y), y: places.get(x, x)}
+    return places
 
 
 def reason_of(view: View, frame: Frame) -> str:
@@ -100,8 +103,7 @@ def visible(view: View, frame: Frame, layout: Layout) -> tuple[list[Variable], l
     return rows, columns
 
 
-def is_small(view: View, frame: Frame) -> bool:
-    rows, columns = visible(view, frame, "tableau")
+def is_small(rows: list[Variable], columns: list[Variable]) -> bool:
     return len(rows) <= _GRID_ROWS and len(columns) <= _GRID_COLUMNS
 
 
@@ -111,7 +113,7 @@ def excerpt_of(view: View, frame: Frame, style: Style) -> Excerpt:
     if equations_of(state) is None:
         return Excerpt(None, [], [])
     rows, columns = visible(view, frame, layout)
-    small = is_small(view, frame)
+    small = is_small(rows, columns)
     if small and (view.layout if layout == "in-place" else layout) != "dictionary":
         return Excerpt(tabulator(view, layout)(state, rows, columns), [], [])
     valued = list(view.shown(state).E.variables) if view.shows_beta else []
