@@ -15,11 +15,11 @@ def digest(lines):
     return hashlib.sha256("\n".join(lines).encode()).hexdigest()[:20]
 
 
-def steps_of(strategy, method, files, max_steps=300):
+def steps_of(strategy, method, files, max_steps=300, rules=()):
     for file in files:
         steps = []
         options = {"strategy": strategy, "method": method, "max_steps": max_steps}
-        simp.solve(file, on_step=steps.append, **options)
+        simp.solve(file, on_step=steps.append, rules=rules, **options)
         yield from (step_line(step.number, step.move) for step in steps)
 
 

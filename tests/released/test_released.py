@@ -143,12 +143,24 @@ def test_a_stored_trace_is_still_what_its_code_gives(name, code):
     assert simp.check(ROOT / "traces" / "version-2" / f"{name}.jsonl", **code).verdict == "valid"
 
 
+def gallery_for(method):
+    [gallery] = [release["gallery"] for release in RELEASES if "gallery" in release]
+    files = [EXAMPLES / file for file in gallery]
+    return [f for f in files if method in ("simp", "general") or simp.read(f).is_conjunction]
+
+
 @pytest.mark.filterwarnings("ignore::simp.NoEffectWarning")
 @released("runs")
 def test_each_strategy_takes_the_steps_that_it_took(name, then):
-    [gallery] = [release["gallery"] for release in RELEASES if "gallery" in release]
-    files = [EXAMPLES / file for file in gallery]
-    assert behaviour.digest(behaviour.steps_of(*name.split(), files)) == then
+    strategy, method = name.split()
+    assert behaviour.digest(behaviour.steps_of(strategy, method, gallery_for(method))) == then
+
+
+@pytest.mark.filterwarnings("ignore::simp.NoEffectWarning", "ignore::simp.InputWarning")
+@released("rule_files")
+def test_each_file_of_rules_takes_the_steps_that_it_took(name, then):
+    steps = behaviour.steps_of("reasonable", "simp", gallery_for("simp"), rules=ROOT / name)
+    assert behaviour.digest(steps) == then
 
 
 @released("walks")
