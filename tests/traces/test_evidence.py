@@ -115,7 +115,7 @@ def test_exports_keep_names_readable(tmp_path):
 def test_coq_proves_that_an_infimum_is_the_greatest_bound(tmp_path):
     def accepted(text):
         file.write_text(text)
-        return subprocess.run(["coqc", file], capture_output=True).returncode == 0
+        return subprocess.run(["coqc", file], cwd=tmp_path, capture_output=True).returncode == 0
 
     simp.export(simp.solve("min 2u + v + 7; u > 0; u + v > 1; v >= 0"), file := tmp_path / "a.v")
     text = file.read_text()
