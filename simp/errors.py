@@ -1,6 +1,6 @@
 """The one family of errors that simp raises."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Place(NamedTuple):
@@ -116,6 +116,26 @@ class StrategyError(OwnCodeError):
     ...     print("7 is no move")
     7 is no move
     """
+
+
+class Undefined(OwnCodeError):
+    """A term or an operation of a text in the notation has no value in this state."""
+
+    @classmethod
+    def product(cls, at: tuple[Any, ...]) -> "Undefined":
+        return cls(f"{Place(*at)}: both factors hold δ, as they come from strict bounds")
+
+    @classmethod
+    def quotient(cls, at: tuple[Any, ...], divisor: object) -> "Undefined":
+        return cls(f"{Place(*at)}: this divides by {divisor}")
+
+    @classmethod
+    def pivot(cls, at: tuple[Any, ...], x: object, y: object) -> "Undefined":
+        return cls(f"{Place(*at)}: a pivot needs {y} in an equation of {x}")
+
+    @classmethod
+    def update(cls, at: tuple[Any, ...], y: object) -> "Undefined":
+        return cls(f"{Place(*at)}: an update needs {y} to be independent")
 
 
 class CheckFailed(SimpError):

@@ -69,6 +69,8 @@ HOMES: dict[str, list[str]] = {
     "methods.view": ["engine.view"],
     "rules.establish_all": ["rules.extensions.establish_all"],
     "rules.explaining": [],
+    "rules.notation.indexes": ["rules.notation.arranging"],
+    "rules.notation.searching": ["rules.notation.arranging"],
     "rules.rebase": ["rules.extensions.rebase"],
     "rules.sum_of_infeasibilities": ["rules.extensions.sum_of_infeasibilities"],
     "state.constraints": ["problems.constraints"],

@@ -172,7 +172,7 @@ class Plan:
         if self.in_floats:
             from simp.floats.steering import in_floats
 
-            strategy = in_floats(strategy, self.perturb)
+            strategy = in_floats(strategy, self.perturb, instance.calculus.own)
         if self.basis is not None:
             strategy = starting_at(self.basis, instance, strategy)
         return Run(

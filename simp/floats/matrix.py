@@ -6,10 +6,11 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 from scipy import sparse
 
 from simp.floats import tolerances
+from simp.floats.bounds import BoundTable
 from simp.problems.constraints import LOWER, UPPER, Side
 from simp.state.quintuple import State
 from simp.state.values import as_float
@@ -78,6 +79,7 @@ class Matrix:
         least = np.minimum(abs(limits[LOWER]), abs(limits[UPPER]))
         leeway = tolerances.VALUE * np.maximum(units, np.where(np.isfinite(least), least, 0))
         self.limits = Limits(limits[LOWER], limits[UPPER], leeway)
+        self.table = BoundTable(state.S, _LARGEST)
 
     def column(self, y: int) -> Array:
         columns, dense = self.columns, np.zeros(len(self.slacks))
@@ -122,6 +124,13 @@ class Limits:
     upper: Array
     #: How far a value may be from a limit and still count as at it.
     leeway: Array
+    #: The limit of each bound in the table, once a rule has asked for it.
+    _of_bounds: list[Array] = field(factory=list, init=False)
+
+    def of_bounds(self, table: BoundTable) -> Array:
+        if not self._of_bounds:
+            self._of_bounds.append(table.within(self.lower, self.upper))
+        return self._of_bounds[0]
 
     @cached_property
     def at(self) -> dict[Side, Array]:

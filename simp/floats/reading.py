@@ -1,375 +1,360 @@
-"""A rule's conditions on a state in floats, as straight-line code on whole arrays.
+"""A plan on a state in floats, as straight-line code on whole arrays.
 
-A name whose values run along a row or a column is an array. Each side of a bound is a case of its
-own. A number has a radius, within which it is not known: < must hold by more than that, and ≤ may
-fail by as much. The ratio test of ImprovePivot so becomes that of Harris.
-
-As in `simp.rules.notation.code`, no text of a file gets into the code.
+B is empty in such a state, and no two bounds contradict each other. A quantifier starts from the
+axis of the registers that it reads, so it is not computed again for the elements of later axes.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import lru_cache, reduce
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from simp.floats import runtime
-from simp.problems.constraints import LOWER, UPPER, Side
-from simp.problems.numbers import rational
-from simp.rules.notation import indexes
+from simp.floats.axes import FALSE, NONE, ROOT, TRUE, Axis, Value, deepest
+from simp.floats.numbers import NOUGHT, ROUNDING, Number, Numbers, Truth
 from simp.rules.notation.compiling import RuleText
-from simp.rules.notation.tree import (
-    NUMBER,
-    SORTS,
-    VARIABLE,
-    Node,
-    bindings,
-    conjuncts,
-    name_of,
-    names_in,
-    outer_names,
-    slot_of,
-)
-from simp.state.bounds import Bound
+from simp.rules.notation.plan import BOUND, Part, Plan, Register, Steps, leaves, registers_in
+from simp.rules.notation.tree import NUMBER
 from simp.state.quintuple import Status
 from simp.state.values import as_float
 
-
-class Value(NamedTuple):
-    code: str
-    #: The number of the loop that it is an array for, or 0.
-    axis: int = 0
-    radius: str = ""
-
-
-Names: TypeAlias = dict[str, Any]
-Case: TypeAlias = tuple[Value, Names]
-Finder: TypeAlias = Callable[..., list[tuple[Any, ...]]]
-
-TRUE, FALSE = Value("True"), Value("False")
-_MIRRORED = {">": "<", "≥": "≤"}
+_TRUTHS = {
+    ("has goal",): "state.goal is not None",
+    ("no violations",): "not state.violated",
+    ("empty", "S"): "not len(state.table.bounds)",
+}
+_TERMS = {"≤": "1", "≥": "-1", ("s",): "state.s", ("goal",): "state.goal"}
 
 
-class _Nested(Exception):
-    """A condition joins two loops, so it would need a table."""
+class Frame(NamedTuple):
+    """The solutions so far: the elements of an axis that the mask has."""
 
-
-def finder(text: RuleText, keys: tuple[str, ...], *given: Any) -> Finder | None:
-    """It lists the moves that have these arguments. None if only loops can."""
-    return _finder(text, keys, tuple([own.side if isinstance(own, Bound) else 0 for own in given]))
+    axis: Axis = ROOT
+    mask: Value = TRUE
+    fault: Value = NONE
 
 
 @lru_cache(maxsize=1024)
-def _finder(text: RuleText, keys: tuple[str, ...], sides: tuple[Any, ...]) -> Finder | None:
-    try:
-        return _Writer(text, dict(zip(keys, sides, strict=True))).function()
-    except _Nested:
+def reading(text: RuleText, plan: Plan) -> Callable[..., list[tuple[Any, ...]]]:
+    """A function of a state and the plan's parameters, which lists the outputs."""
+    return runtime.finishing(text, plan, _Writer(plan).finder())
+
+
+def obstacle(text: RuleText, has_goal: bool) -> str | None:
+    """Why the rule cannot run in floats, if that is so."""
+    rule = text.lowered
+    numbers = tuple([operation[2] for operation in rule.operations if operation[0] == "upd"])
+    writer = _Writer(rule.plan(rule.atoms, (), numbers, "list"))
+    writer.finder()
+    if not writer.has_solutions:
         return None
+    if "δ" in leaves((rule.atoms, numbers)):
+        return "it speaks of δ, which floats take for 0"
+    for x in [operation[1] for operation in rule.operations if operation[0] == "piv"]:
+        is_other = ("test", ("not", ("same", x, ("goal",)))) in rule.atoms
+        # No rule that runs in floats gives the goal a bound.
+        if has_goal and not (is_other or x in rule.owners.values()):
+            return "it may pivot on the goal, whose row floats keep apart; add x ≠ goal"
+    return None
 
 
-class _Writer:
-    def __init__(self, text: RuleText, sides: dict[str, Any]) -> None:
-        self._text, self._meaning, self._sides = text, text.meaning, sides
-        self._given = {key: f"p{number}" for number, key in enumerate(sides)}
-        self._namespace: dict[str, Any] = {**runtime.NAMES, "text": text}
-        self._lines: list[str] = []
-        self._known: dict[str, str] = {}
-        self._axes = 0
+class _Writer(Numbers):
+    def __init__(self, plan: Plan) -> None:
+        super().__init__()
+        self._plan, self._values = plan, dict[Register, Number]()
+        #: False once the steps are known to have none in any state in floats.
+        self.has_solutions = True
+        for register in plan.parameters:
+            is_bound = register.sort == BOUND
+            code = self.named(f"state.table.number_of({register})") if is_bound else register.name
+            self._values[register] = Number(Value(code))
 
-    def function(self) -> Finder:
-        meaning, names = self._meaning, self._names()
-        for name, (key, part) in meaning.direct.items():
-            if key in self._given and SORTS[name[0]] == VARIABLE:
-                names[name] = self._let(self._given[key] + ".variable" * bool(part))
-        atoms = [atom.node for atom in meaning.atoms]
-        for mask, own in self._cases(atoms, names, is_outermost=True):
-            arguments = "".join([f"{self._argument(key, own)}, " for key in meaning.arguments])
-            self._lines.append(f"found += moves(state, {mask.code}, ({arguments}))")
-        head = f"def generated({', '.join(['state', *self._given.values()])}):"
-        start = "found, E, limits = [], state.E, state.limits"
-        exec("\n ".join([head, start, *self._lines, "return found"]), self._namespace)
-        return runtime.finishing(self._text, list(self._sides), self._namespace["generated"])
+    @contextmanager
+    def _apart(self) -> Iterator[None]:
+        """The registers that get values in the block have none after it."""
+        outer = dict(self._values)
+        yield
+        self._values = outer
 
-    def _argument(self, key: str, names: Names) -> str:
-        if key in self._given:
-            return self._given[key]
-        if key not in names:
-            raise _Nested
-        if isinstance(names[key], Value):
-            return f"({names[key].code}, None)"
-        x, side = names[key]
-        return f"({x.code}, {side.name})"
-
-    def _names(self) -> Names:
-        return {"s": Value("state.s"), "goal": Value("state.goal"), "≤": UPPER, "≥": LOWER}
-
-    def _constant(self, value: object) -> Value:
-        self._namespace[name := f"k{len(self._namespace)}"] = value
-        return Value(name)
-
-    def _let(self, template: str, *parts: Value) -> Value:
-        """What has been computed before is not computed again."""
-        if len(axes := {part.axis for part in parts} - {0}) > 1:
-            raise _Nested
-        if (code := template.format(*[part.code for part in parts])) not in self._known:
-            self._known[code] = f"v{len(self._known)}"
-            self._lines.append(f"{self._known[code]} = {code}")
-        return Value(self._known[code], max(axes, default=0))
-
-    def _both(self, first: Value, second: Value) -> Value:
-        if TRUE in (first, second) or FALSE in (first, second):
-            return second if first == TRUE or second == FALSE else first
-        return self._let("{} & {}", first, second)
-
-    def _either(self, first: Value, second: Value) -> Value:
-        if TRUE in (first, second) or FALSE in (first, second):
-            return second if first == FALSE or second == TRUE else first
-        return self._let("{} | {}", first, second)
-
-    def _not(self, truth: Value) -> Value:
-        return {TRUE: FALSE, FALSE: TRUE}.get(truth) or self._let("{} ^ True", truth)
-
-    def _blurred(self, value: Value, *radii: tuple[str, Value, Value]) -> Value:
-        """Each summand of its radius is a template, the number that has one, and another."""
-        parts = [
-            self._let(how, own._replace(code=own.radius), b) for how, own, b in radii if own.radius
-        ]
-        total = reduce(lambda a, b: self._let("{} + {}", a, b), parts) if parts else None
-        return value._replace(radius=total.code if total else "")
-
-    def _term(self, node: Node, names: Names) -> Any:
-        if node.kind in ("number of", "sum of"):
-            return self._sum(node.parts[0], node.parts[1], names)
-        if node.kind == "call":
-            return self._term(*self._called(node, names))
-        parts: list[Any] = [self._term(p, names) if isinstance(p, Node) else p for p in node.parts]
-        shape: tuple[Any, ...] = (node.kind, *parts)
-        match shape:
-            case "name", name:
-                return names[name]
-            case "number", digits:
-                number = as_float(rational(digits))
-                return self._constant(np.float64(number)) if number else Value("NOUGHT")
-            case "status", text:
-                return self._constant(Status(text))
-            case "β", x:
-                leeway = self._let("limits.leeway[{}]", x).code
-                return self._let("state.values[{}]", x)._replace(radius=leeway)
-            case (("abs" | "negative") as kind, a):
-                return self._let("abs({})" if kind == "abs" else "-{}", a)._replace(radius=a.radius)
-            case (("+" | "−") as sign, a, b):
-                value = self._let("{} + {}" if sign == "+" else "{} - {}", a, b)
-                return self._blurred(value, ("{}", a, TRUE), ("{}", b, TRUE))
-            case "·", a, b:
-                spread = "{} * abs({})"
-                return self._blurred(self._let("{} * {}", a, b), (spread, a, b), (spread, b, a))
-            case "/", a, b:
-                return self._blurred(self._let("{} / {}", a, b), ("{} / abs({})", a, b))
-        return Value("NOUGHT")  # δ
-
-    def _called(self, call: Node, names: Names) -> tuple[Node, Names]:
-        definition, inner = self._meaning.definitions[call.parts[0]], self._names()
-        for name, own in bindings(definition, call.parts[1]):
-            inner[name] = names[own] if isinstance(own, str) else self._term(own, names)
-        return definition.body, inner
-
-    def _sum(self, guards: Sequence[Node], summand: Node | None, names: Names) -> Value:
-        if (rows := self._sum_of_rows(conjuncts(guards), summand, names)) is not None:
-            return rows
-        outer, total = self._axes, None
-        for mask, own in self._cases(guards, names):
-            term = Value("1.0") if summand is None else self._term(summand, own)
-            how = "where({1}, {0}, 0.0)" + ".sum()" * (mask.axis > outer)
-            part = self._blurred(self._let(how, term, mask), (how, term, mask))
-            part = part._replace(axis=0) if mask.axis > outer else part
-            if total is not None:
-                radii = ("{}", total, TRUE), ("{}", part, TRUE)
-                part = self._blurred(self._let("{} + {}", total, part), *radii)
-            total = part
-        return total or Value("NOUGHT")
-
-    def _sum_of_rows(self, guards: list[Node], summand: Node | None, names: Names) -> Value | None:
-        """To sum a part of each of many columns is to sum those rows."""
-        if (found := indexes.as_sum_of_rows(guards, summand, names)) is None:
-            return None
-        x, y = found
-        if not names[y].axis:
-            return None
-        inner = names | {x: self._along("arange(len(state.values))")}
-        chosen = reduce(self._both, [self._test(test, inner) for test in guards[1:]])
-        line = self._let("E.sum_of({} * 1.0)", chosen)._replace(axis=0)
-        noise = self._let("{}.noise[{}]", line, names[y]).code
-        return self._let("{}.raw[{}]", line, names[y])._replace(radius=noise)
-
-    def _compared(self, sign: str, a: Value, b: Value) -> Value:
-        if sign in _MIRRORED:
-            return self._compared(_MIRRORED[sign], b, a)
-        if sign == "≠":
-            return self._not(self._compared("=", a, b))
-        radius = self._blurred(TRUE, ("{}", a, TRUE), ("{}", b, TRUE)).radius
-        if not radius:
-            return self._let({"≤": "{} <= {}", "=": "{} == {}"}.get(sign, "{} < {}"), a, b)
-        tests = {"<": "{1} - {0} > ", "≤": "{0} - {1} <= ", "=": "abs({0} - {1}) <= "}
-        return self._let(tests[sign] + radius, a, b)
-
-    def _sign(self, sign: str, names: Names) -> str:
-        return sign if sign[0] != "∘" else "≤" if names[sign] is UPPER else "≥"
-
-    def _test(self, node: Node, names: Names) -> Value:
-        if node.kind in ("member", "equation") or not outer_names(node) <= names.keys():
-            return self._exists([node], names)
-        match node.flat:
-            case (("and" | "or") as word, *parts):
-                tests = [self._test(part, names) for part in parts]
-                return reduce(self._both if word == "and" else self._either, tests)
-            case "not", inner:
-                return self._not(self._test(inner, names))
-            case "implies", a, b:
-                return self._either(self._not(self._test(a, names)), self._test(b, names))
-            case (("dependent" | "independent") as role, x):
-                test = "E.places[{}] >= 0" if role == "dependent" else "E.places[{}] < 0"
-                return self._let(test, self._term(x, names))
-            case "compare", sign, a, b:
-                terms = self._term(a, names), self._term(b, names)
-                return self._compared(self._sign(sign, names), *terms)
-            case "satisfies", None, sign, _:
-                return self._let("not state.violated" if sign == "⊨" else "bool(state.violated)")
-            case "satisfies", Node(_, (x, relation, limit)), sign, _:
-                terms = self._term(Node("β", (x,), x.at), names), self._term(limit, names)
-                holds = self._compared(self._sign(relation, names), *terms)
-                return holds if sign == "⊨" else self._not(holds)
-            case "among", s, statuses:
-                allowed = self._constant([Status(status.parts[0]) for status in statuses])
-                return self._let("{} in {}", self._term(s, names), allowed)
-            case "empty", part, sign:
-                is_empty = TRUE if part == "B" else self._let("not any(state.S)")
-                return is_empty if sign == "=" else self._not(is_empty)
-            case ["goal exists"]:
-                return self._let("state.goal is not None")
-            case "call", *_:
-                return self._test(*self._called(node, names))
-            case "for all", guards, body:
-                return self._for_all(guards, body, names)
-        guards, body = node.parts
-        found = self._exists([*guards, body] if body else guards, names)
-        return found if node.kind == "there is" else self._not(found)
-
-    def _exists(self, conditions: Sequence[Node], names: Names) -> Value:
-        outer, found = self._axes, FALSE
-        for mask, _ in self._cases(conditions, names):
-            own = self._let("{}.any()", mask)._replace(axis=0) if mask.axis > outer else mask
-            found = self._either(found, own)
-        return found
-
-    def _for_all(self, guards: Sequence[Node], body: Node, names: Names) -> Value:
-        """To be at most all of a line's numbers is to be at most the least, with its radius."""
-        new = outer_names(*guards) - names.keys()
-        is_along = any(SORTS[name[0]] == VARIABLE for name in new)
-        if not (is_along and body.kind == "compare" and body.parts[0] == "≤"):
-            return self._not(self._exists([*guards, Node("not", (body,), body.at)], names))
-        if names_in(body.parts[1]) & new:
-            return self._not(self._exists([*guards, Node("not", (body,), body.at)], names))
-        fixed, least = self._term(body.parts[1], names), Value("inf")
-        outer = self._axes
-        for mask, own in self._cases(guards, names):
-            term = self._term(body.parts[2], own)
-            if mask.axis <= outer:
-                raise _Nested
-            how = f"least({{}} + {term.radius or 0}, {{}}, {least.code})"
-            least = self._let(how, term, mask)._replace(axis=0)
-        return self._let("{} <= {}", fixed, least)
-
-    def _cases(
-        self, conditions: Iterable[Node], names: Names, is_outermost: bool = False
-    ) -> list[Case]:
-        atoms, cases = conjuncts(conditions), [(TRUE, names)]
-        for position, atom in enumerate(atoms):
-            cases = [
-                (self._both(before, holds), own)
-                for before, known in cases
-                for holds, own in self._solved(atom, atoms[position:], dict(known), is_outermost)
-            ]
-            if is_outermost and len(cases) == 1 and not cases[0][0].axis:
-                self._lines.append(f"if not {cases[0][0].code}: return found")
-                cases = [(TRUE, cases[0][1])]
-        return cases
-
-    def _along(self, code: str, *parts: Value) -> Value:
-        if any(part.axis for part in parts):
-            raise _Nested
-        self._axes += 1
-        return self._let(code, *parts)._replace(axis=self._axes)
-
-    def _variable(self, x: Node, ahead: Sequence[Node], names: Names) -> Value:
-        """The mask of a new loop is an array, even where all of it is true."""
-        if (name := x.parts[0]) in names:
-            return TRUE
-        source = "arange(len(state.values))"
-        source = "state.violated.indices" if indexes.is_violated(name, ahead) else source
-        names[name] = self._along("arange(0)" if indexes.is_clashing(name, ahead) else source)
-        return self._let("{} >= 0", names[name])
-
-    def _match(self, node: Node, value: Value, names: Names) -> Value:
-        if (name := name_of(node)) is not None and name not in names:
-            names[name] = value
-            return TRUE
-        return self._compared("=", self._term(node, names), value)
-
-    def _solved(
-        self, atom: Node, ahead: Sequence[Node], names: Names, is_outermost: bool
-    ) -> list[Case]:
-        if atom.kind == "member":
-            return self._members(atom, ahead, names, is_outermost)
-        if atom.kind == "equation":
-            return [(self._equation(atom, ahead, names), names)]
-        if atom.kind == "not" or outer_names(atom) <= names.keys():
-            return [(self._test(atom, names), names)]
-        if atom.kind == "or":
-            return [case for part in atom.parts for case in self._cases([part], names, False)]
-        if atom.kind == "compare" and atom.parts[0] == "=":
-            new, term = atom.parts[1:][:: -1 if name_of(atom.parts[1]) in (None, *names) else 1]
-            if SORTS[new.parts[0][0]] == NUMBER or outer_names(term) <= names.keys():
-                return [(self._match(new, self._term(term, names), names), names)]
-        masks = [self._variable(x, ahead, names) for x in atom.parts[atom.kind == "compare" :]]
-        return [(reduce(self._both, masks, self._test(atom, names)), names)]
-
-    def _members(
-        self, atom: Node, ahead: Sequence[Node], names: Names, is_outermost: bool
-    ) -> list[Case]:
-        """Of the bounds in S, only the tightest on each side is found."""
-        bound, (x, relation, limit), cases = atom.parts[0], atom.parts[0].parts, list[Case]()
-        if atom.parts[1] == "B":
-            return cases
-        given = self._given.get(slot_of(bound)) if is_outermost else None
-        exists, own = self._variable(x, ahead, names), names[x.parts[0]]
-        for side in [self._sides[slot_of(bound)]] if given else list(Side):
-            if names.get(relation, side) is not side:
-                continue
-            if given:
-                is_held = self._let(f"{given}.variable == {{}} and {given} in state.S", own)
-                value = self._let(f"state.limit({given}.variable, {given}.limit)")
-            else:
-                is_held = self._let(f"limits.has[{side.name}][{{}}]", own)
-                value = self._let(f"limits.at[{side.name}][{{}}]", own)
-            case = names | {relation: side, slot_of(bound): (own, side)}
-            is_held = is_held if own.axis else self._both(exists, is_held)
-            cases.append((self._both(is_held, self._match(limit, value, case)), case))
-        return cases
-
-    def _equation(self, atom: Node, ahead: Sequence[Node], names: Names) -> Value:
-        (x, a, y), is_implied = atom.parts[:3], Value(str(bool(atom.parts[4])))
-        left, right = names.get(x.parts[0]), names.get(y.parts[0])
-        if left is not None and right is not None:
-            if left.axis and right.axis:
-                raise _Nested
-            number = self._let("coefficient(E, {}, {}, {})", left, right, is_implied)
-        elif left is None and right is None:
-            raise _Nested
+    def finder(self) -> Callable[..., Any]:
+        plan, frame = self._plan, Frame()
+        for step in plan.steps:
+            frame = self._after(step, frame)
+            if frame.axis is ROOT and frame.mask not in (TRUE, FALSE):
+                self.statement(f"if not {frame.mask.code}: return []")
+                frame = frame._replace(mask=TRUE)
+            if frame.mask == FALSE:
+                self.statement("return []")
+                self.has_solutions = False
+                break
         else:
-            own: Any = left or right
-            line = self._let("line(E, {}, {}, {})", own, Value(str(not right)), is_implied)
-            names[(x if right else y).parts[0]] = other = self._along("{}[0]", line)
-            number = self._let("{}[1]", line)._replace(axis=other.axis)
-        return self._both(self._let("{} != 0", number), self._match(a, number, names))
+            self._return_outputs(frame)
+        return self.function([register.name for register in plan.parameters])
+
+    def _return_outputs(self, frame: Frame) -> None:
+        axis, columns, fault = frame.axis, [], frame.fault
+        places = self.named(f"{self.spread(axis, frame.mask)}.nonzero()[0]") if axis.depth else "0"
+        for output in self._plan.outputs:
+            if output in self._plan.parameters:
+                columns.append(f"[{output}] * len({places})" if axis.depth else output.name)
+                continue
+            number, sort = self._term(output), getattr(output, "sort", NUMBER)
+            found = (
+                f"{self.spread(axis, number.value)}[{places}]" if axis.depth else number.value.code
+            )
+            if sort != NUMBER:
+                found = (
+                    f"{'state.table.bounds' if sort == BOUND else 'E.matrix.variables'}[{found}]"
+                )
+            columns.append(f"{found}.tolist()" if axis.depth else found)
+            fault = self.worst(fault, number.fault)
+        if fault != NONE and self._plan.mode != "any":
+            faults = f"{self.spread(axis, fault)}[{places}]" if axis.depth else f"[{fault.code}]"
+            faults += "[:1]" if self._plan.mode == "first" else ""
+            self.statement(f"require_defined({faults}, {self.constant(self.places)})")
+        listed = "".join([f"{column}, " for column in columns])
+        if not axis.depth:
+            self.statement(f"return [({listed})]")
+        else:
+            self.statement(
+                f"return list(zip({listed}))" if columns else f"return [()] * len({places})"
+            )
+
+    def _term(self, term: Part) -> Number:
+        if type(term) is Register:
+            return self._values[term]
+        match term:
+            case "number", number:
+                size = as_float(number)
+                return Number(Value(self.constant(np.float64(size))) if size else NOUGHT)
+            case ["δ"]:
+                return Number(NOUGHT)
+            case "status", text:
+                return Number(Value(self.constant(Status(text))))
+            case "variable of", b if b in self._plan.parameters:
+                return Number(Value(f"{b}.variable"))
+            case (("variable of" | "side of" | "limit of") as kind, b):
+                array = {"variable of": "table.owners", "side of": "table.sides"}.get(kind)
+                return Number(self.let(f"state.{array or 'bound_limits'}[{{}}]", self._at(b)))
+            case "β", x:
+                arrays = "state.values[{}]", "limits.leeway[{}]"
+                return Number(*[self.let(array, self._at(x)) for array in arrays])
+            case (("abs" | "negative") as kind, inner):
+                number = self._term(inner)
+                return number._replace(
+                    value=self.let("abs({})" if kind == "abs" else "-{}", number.value)
+                )
+            case (("+" | "−" | "·" | "/") as sign, a, b, *at):
+                return self.calculated(sign, self._term(a), self._term(b), *at)
+            case "with", register, value, body:
+                with self._apart():
+                    self._values[register] = self._term(value)
+                    return self._term(body)
+            case "sum", steps, summand:
+                return self._sum(term, steps, summand)
+            case "rows", y, x, chosen, plain:
+                return (
+                    self._sum_of_rows(y, x, chosen) if self._at(y).axis.depth else self._term(plain)
+                )
+        return Number(Value(_TERMS[term]))
+
+    def _at(self, term: Part) -> Value:
+        return self._term(term).value
+
+    def _sum(self, whole: Part, steps: Steps, summand: Part) -> Number:
+        with self._apart():
+            base, frame = self._solved(whole, steps)
+            if frame.mask == FALSE:
+                return Number(NOUGHT)
+            value, radius, fault = self._blurred(self._term(summand))
+        value, radius = (self._over("sum", part, "0.0", frame, base) for part in (value, radius))
+        return Number(value, radius, self._fault_of(self.worst(frame.fault, fault), frame, base))
+
+    def _over(self, how: str, value: Value, otherwise: str, frame: Frame, base: Axis) -> Value:
+        if value == NONE:
+            return NONE
+        if frame.mask != TRUE:
+            value = self.let(f"where({{}}, {{}}, {otherwise})", frame.mask, value)
+        return self.gathered(how, value, frame.axis, base)
+
+    def _fault_of(self, fault: Value, frame: Frame, base: Axis) -> Value:
+        if fault == NONE:
+            return NONE
+        return self.let(
+            "maximum({}, 0)", self._over("max", self.let("{} * 1.0", fault), "0", frame, base)
+        )
+
+    def _sum_of_rows(self, y: Part, x: Register, chosen: Part) -> Number:
+        with self._apart():
+            frame = self._after(("variables", x, "all"), Frame())
+            weights = self.spread(frame.axis, self._truth(chosen).may_hold)
+        line = Value(self.named(f"sum_of_rows(E, {weights})"))
+        return Number(
+            *[self.let(f"{{}}.{array}[{{}}]", line, self._at(y)) for array in ("raw", "noise")]
+        )
+
+    def _truth(self, condition: Part) -> Truth:
+        match condition:
+            case "not", inner:
+                return self.denied(self._truth(inner))
+            case (("and" | "or") as word, *parts):
+                truths = [self._truth(part).may_hold for part in parts]
+                return Truth(reduce(self.both if word == "and" else self.either, truths))
+            case "compare", sign, a, b:
+                return self.compared(self._sign(sign), self._term(a), self._term(b))
+            case (("same" | "before") as kind, a, b):
+                return Truth(
+                    self.let("{} == {}" if kind == "same" else "{} < {}", self._at(a), self._at(b))
+                )
+            case "dependent", x:
+                return Truth(self.let("E.places[{}] >= 0", self._at(x)))
+            case "among", statuses:
+                return Truth(self.let(f"state.s in {self.constant(list(map(Status, statuses)))}"))
+            case "empty", "B":
+                return Truth(TRUE)
+            case "held", b, sets:
+                return Truth(self.let("{} >= 0", self._at(b)) if "S" in sets else FALSE)
+            case "with", register, value, body:
+                with self._apart():
+                    self._values[register] = self._term(value)
+                    return self._truth(body)
+            case "end", x, side, sign, term:
+                return self._end(self._at(x), side, sign, self._term(term))
+            case "exists", steps:
+                return self._exists(condition, steps)
+            case "extreme", sign, fixed, steps, varying, _:
+                return self._extreme(sign, self._term(fixed), steps, varying)
+        return Truth(self.let(_TRUTHS[condition]))
+
+    def _sign(self, sign: Part) -> str | Value:
+        return sign if type(sign) is str else self._at(sign)
+
+    def _end(self, x: Value, side: Part, sign: Part, number: Number) -> Truth:
+        """A limit that is not there is infinite, and adds nothing to the radius."""
+        if type(side) is str:
+            limit = self.let(f"limits.{'upper' if side == '≤' else 'lower'}[{{}}]", x)
+        else:
+            limit = self.let(
+                "where({1} > 0, limits.upper[{0}], limits.lower[{0}])", x, self._at(side)
+            )
+        return self.compared(self._sign(sign), self._blurred(number), Number(limit))
+
+    def _blurred(self, number: Number) -> Number:
+        if number.radius != NONE or number.value == NOUGHT:
+            return number
+        return number._replace(radius=self.let(ROUNDING + "abs({})", number.value))
+
+    def _exists(self, whole: Part, steps: Steps) -> Truth:
+        with self._apart():
+            base, frame = self._solved(whole, steps)
+        if frame.mask == FALSE:
+            return Truth(FALSE)
+        may_hold = self.gathered("any", frame.mask, frame.axis, base)
+        if frame.fault == NONE:
+            return Truth(may_hold)
+        is_sure = self.both(frame.mask, self.let("{} == 0", frame.fault))
+        is_open = self.negated(self.gathered("any", is_sure, frame.axis, base))
+        return Truth(
+            may_hold, self.let("{} * {}", self._fault_of(frame.fault, frame, base), is_open)
+        )
+
+    def _extreme(self, sign: str, fixed: Number, steps: Steps, varying: Part) -> Truth:
+        """Each of the other numbers counts with its own radius, if it has one."""
+        with self._apart():
+            base, frame = self._solved((steps, varying), steps)
+            if frame.mask == FALSE:
+                return Truth(TRUE)
+            other = self._term(varying)
+        radius, is_least = self._blurred(other).radius, sign in "<≤"
+        edge = self.let("{} + {}" if sign in "≤>" else "{} - {}", other.value, radius)
+        extreme = self._over(
+            *(("min", edge, "inf") if is_least else ("max", edge, "-inf")), frame, base
+        )
+        own = fixed.radius if other.radius == NONE else NONE
+        return self.compared(sign, Number(fixed.value, own), Number(extreme, NOUGHT))
+
+    def _solved(self, whole: Part, steps: Steps) -> tuple[Axis, Frame]:
+        """The axis that a quantifier starts from, and its solutions."""
+        known = registers_in(whole).intersection(self._values)
+        base = deepest([part for register in known for part in self._values[register]])
+        return base, self._steps(steps, Frame(base))
+
+    def _steps(self, steps: Steps, frame: Frame) -> Frame:
+        for step in steps:
+            frame = frame if frame.mask == FALSE else self._after(step, frame)
+        return frame
+
+    def _after(self, step: Part, frame: Frame) -> Frame:
+        match step:
+            case "test", condition:
+                truth = self._truth(condition)
+                mask, fault = (
+                    self.both(frame.mask, truth.may_hold),
+                    self.worst(frame.fault, truth.fault),
+                )
+                return Frame(frame.axis, mask, fault)
+            case "let", register, term:
+                self._values[register] = self._term(term)
+                return frame
+            case "entry", a, x, y, is_implied:
+                found = self.let(
+                    f"coefficient(E, {{}}, {{}}, {is_implied})", self._at(x), self._at(y)
+                )
+                self._values[a] = Number(found)
+                return frame._replace(mask=self.both(frame.mask, self.let("{} != 0", found)))
+            case ("variables", _, "clashing") | ("bounds", _, "B", _, _):
+                return frame._replace(mask=FALSE)
+            case "either", registers, branches:
+                return self._alternatives(registers, branches, frame)
+        registers, scan = self._scan(step, frame)
+        axis, arrays = self.axis_after(frame.axis, scan, len(registers))
+        self._values |= {r: Number(array) for r, array in zip(registers, arrays, strict=True)}
+        return frame._replace(axis=axis)
+
+    def _scan(self, step: Part, frame: Frame) -> tuple[Steps, str]:
+        """The registers that it fills, and its code."""
+        axis = frame.axis
+        alive = self.spread(axis, frame.mask) if axis.depth else None
+        match step:
+            case "variables", x, among:
+                found = "state.violated.indices" if among == "violated" else "arange(len(E.places))"
+                return (x,), f"crossed({alive}, {found})"
+            case "bounds", b, _, None, _:
+                return (b,), f"crossed({alive}, state.table.every.numbers)"
+            case "bounds", b, _, x, only_ends:
+                choice = "ends" if only_ends else "every"
+                return (b,), f"state.table.{choice}.on({self.spread(axis, self._at(x))})"
+        _, x, a, of, is_row, is_implied = step
+        if alive is None:
+            return (x, a), f"None, *line(E, {self._at(of).code}, {is_row}, {is_implied})"
+        return (
+            x,
+            a,
+        ), f"lines(E, {alive}, {self.spread(axis, self._at(of))}, {is_row}, {is_implied})"
+
+    def _alternatives(self, registers: Steps, branches: Steps, frame: Frame) -> Frame:
+        tables, has_faults = [], False
+        for branch in branches:
+            with self._apart():
+                axis, mask, fault = self._steps(branch, Frame(frame.axis))
+                if mask == FALSE:
+                    continue
+                parts = [part for register in registers for part in self._values[register]]
+                has_faults |= any(part != NONE for part in (fault, *parts[2::3]))
+                columns = [self.spread(axis, part) for part in (mask, fault, *parts)]
+                tables.append(f"({', '.join([self.origins_on(frame.axis, axis), *columns])})")
+        if not tables:
+            return frame._replace(mask=FALSE)
+        count = 1 + 3 * len(registers)
+        axis, (fault, *found) = self.axis_after(frame.axis, f"united([{', '.join(tables)}])", count)
+        for place, register in enumerate(registers):
+            value, radius, own = found[3 * place : 3 * place + 3]
+            if register.sort == NUMBER:
+                self._values[register] = Number(value, radius, own if has_faults else NONE)
+            else:
+                self._values[register] = Number(self.let("{}.astype(int)", value))
+        return Frame(axis, frame.mask, self.worst(frame.fault, fault if has_faults else NONE))

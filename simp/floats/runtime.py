@@ -1,14 +1,15 @@
 """The functions that the code from `reading` calls."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
+from simp.errors import Place, Undefined
 from simp.floats import tolerances
 from simp.floats.matrix import Array
-from simp.problems.constraints import LOWER, UPPER
 from simp.rules.notation.compiling import RuleText
+from simp.rules.notation.plan import Plan
 
 
 def line(E: Any, own: Any, is_row: bool, is_implied: bool) -> tuple[Array, Array]:
@@ -19,49 +20,95 @@ def line(E: Any, own: Any, is_row: bool, is_implied: bool) -> tuple[Array, Array
     return found.indices, found.numbers
 
 
+def lines(E: Any, alive: Array, owners: Array, is_row: bool, is_implied: bool) -> list[Array]:
+    """The entries of the lines of those owners that are alive, each with its owner's place."""
+    places = alive.nonzero()[0]
+    found = [line(E, own, is_row, is_implied) for own in owners[places].tolist()]
+    origins = places.repeat([len(indices) for indices, _ in found])
+    return [origins, *map(np.concatenate, zip((origins[:0], np.zeros(0)), *found, strict=True))]
+
+
+def crossed(alive: Array | None, values: Array) -> tuple[Array | None, Array]:
+    """All the values, for each place that is alive. The root has None."""
+    if alive is None:
+        return None, values
+    places = alive.nonzero()[0]
+    return places.repeat(len(values)), np.tile(values, len(places))
+
+
+def united(tables: Iterable[Sequence[Array]]) -> Sequence[Array]:
+    """The rows of the branches of an `or`, with those that give the same values as one.
+
+    A table has origins, a mask and faults, and then values, radii and faults for each register.
+    """
+    rows: dict[object, list[float]] = {}
+    for origins, mask, *columns in tables:
+        for row in np.array([origins, *columns], float).T[mask].tolist():
+            key = row[0], *[f"{value + 0.0:.11e}" for value in row[2::3]]
+            if key not in rows or not row[1]:
+                rows[key] = row
+    found = np.array(sorted(rows.values(), key=lambda row: row[0])).reshape(-1, len(columns) + 1).T
+    return [found[0].astype(int), *found[1:]]
+
+
 def coefficient(E: Any, x: Any, y: Any, is_implied: bool) -> Any:
-    """It is 0 where there is none. One of x and y may be an array."""
-    if isinstance(y, np.ndarray):
+    """It is 0 where there is none. Each of x and y may be an array."""
+    if not isinstance(y, np.ndarray):
+        number = E.column(y).at(x) if isinstance(x, np.ndarray) else E.coefficient(x, y)
+    elif not isinstance(x, np.ndarray):
         number = E.row(x).at(y)
     else:
-        number = E.column(y).at(x) if isinstance(x, np.ndarray) else E.coefficient(x, y)
+        number = np.zeros(len(x))
+        for own in np.unique(x).tolist():
+            number[x == own] = E.row(own).at(y[x == own])
     return number + ((x == y) & (E.places[y] < 0)) if is_implied else number
 
 
-def least(numbers: Any, mask: Array, so_far: float) -> Any:
-    return np.where(mask, numbers, np.inf).min(initial=so_far)
+def sum_of_rows(E: Any, is_chosen: Array) -> Any:
+    weights, goal = is_chosen * 1.0, E.matrix.goal
+    if goal is not None and is_chosen[goal]:  # It has no row of its own in the matrix.
+        weights += E.prices
+        weights[goal] = 0
+    return E.sum_of(weights)
 
 
-def moves(state: Any, mask: Any, arguments: tuple[Any, ...]) -> list[tuple[Any, ...]]:
-    """An argument that was not given is its variables, and for a bound its side."""
-    places = np.flatnonzero(mask)
-    if not places.size:
-        return []
-    lists = []
-    for own in arguments:
-        if type(own) is not tuple:
-            lists.append([own] * len(places))
-            continue
-        indices, side = own
-        indices = indices[places] if isinstance(indices, np.ndarray) else [indices] * len(places)
-        if side is None:
-            lists.append(state.E.matrix.variables[indices].tolist())
-        else:
-            lists.append([state.S.tightest(x, side) for x in np.asarray(indices).tolist()])
-    return list(zip(*lists, strict=True)) if lists else [()]
+def sum_by(origins: Array, values: Array, size: int) -> Array:
+    return np.bincount(origins, values, size)
 
 
-def finishing(text: RuleText, keys: list[str], find: Callable[..., Any]) -> Callable[..., Any]:
+def any_by(origins: Array, values: Array, size: int) -> Array:
+    return np.bincount(origins, values, size) > 0
+
+
+def min_by(origins: Array, values: Array, size: int) -> Array:
+    np.minimum.at(least := np.full(size, np.inf), origins, values)
+    return least
+
+
+def max_by(origins: Array, values: Array, size: int) -> Array:
+    return -min_by(origins, -values, size)
+
+
+def require_defined(faults: Iterable[float], places: Sequence[Place]) -> None:
+    if fault := next(filter(None, faults), 0):
+        raise Undefined.quotient(places[int(fault) - 1], 0)
+
+
+def finishing(text: RuleText, plan: Plan, find: Callable[..., Any]) -> Callable[..., Any]:
     """It withholds small pivot elements, and spares the engine a second look at a move."""
-    is_whole, parameters = len(keys) == len(text.meaning.arguments), list(text.meaning.parameters)
-    find = np.errstate(all="ignore")(find)
+    find, arguments = np.errstate(all="ignore")(find), text.lowered.arguments
+    if plan not in text.searches:
+        return find
+    is_whole = plan.parameters == arguments
+    offers_pivots = text.meaning.pivots and len(plan.parameters) == 1 and len(arguments) == 2
 
     def finder(state: Any, *given: Any) -> list[tuple[Any, ...]]:
         if is_whole and state.approved[0] is text and given in state.approved[1]:
             return [given]
         found: list[tuple[Any, ...]] = find(state, *given)
-        if found and text.meaning.pivots and len(keys) == 1 and len(parameters) == 2:
+        if found and offers_pivots:
             found = _sturdy(state, given[0], found)
+        found = found[:1] if plan.mode == "first" else found
         if found:
             vars(state)["approved"] = text, found
         return found
@@ -79,12 +126,12 @@ def _sturdy(state: Any, given: Any, found: list[tuple[Any, ...]]) -> list[tuple[
     return [own for own, is_fit in zip(found, fit.tolist(), strict=True) if is_fit]
 
 
+_FUNCTIONS: tuple[Any, ...] = (
+    *(line, lines, crossed, united, coefficient, sum_of_rows, require_defined),
+    *(sum_by, any_by, min_by, max_by, np.arange, np.full, np.maximum, np.where),
+)
 NAMES: dict[str, object] = {
-    **{function.__name__: function for function in (line, coefficient, least, moves)},
-    "LOWER": LOWER,
-    "UPPER": UPPER,
+    **{function.__name__: function for function in _FUNCTIONS},
     "NOUGHT": np.float64(0),
-    "arange": np.arange,
     "inf": np.inf,
-    "where": np.where,
 }

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simp.floats import keys, reading, runtime, tolerances
+from simp.floats.bounds import BoundTable
 from simp.floats.caching import lazy
 from simp.floats.equations import FloatEquations
 from simp.floats.lines import Line, Values
@@ -32,7 +33,7 @@ class FloatState(State):
     """It is never changed. Its numbers are in the problem's own scale."""
 
     is_exact = False
-    reading = staticmethod(reading.finder)
+    reading = staticmethod(reading.reading)
     least = keys.least
     candidates = keys.candidates
 
@@ -62,6 +63,14 @@ class FloatState(State):
     def violated(self) -> Any:
         outer, values = self.limits.outer, self.values
         return self.E.chosen(((values < outer[LOWER]) | (values > outer[UPPER])).nonzero()[0])
+
+    @property
+    def table(self) -> BoundTable:
+        return self.E.matrix.table
+
+    @property
+    def bound_limits(self) -> Array:
+        return self.limits.of_bounds(self.E.matrix.table)
 
     def violated_bound(self, x: Variable) -> Bound:
         side = LOWER if self.values[x] < self.limits.lower[x] else UPPER
@@ -132,6 +141,9 @@ class FloatState(State):
 
     def with_status(self, s: Status) -> FloatState:
         return self.changed(s=s)
+
+    def establish_all(self) -> FloatState:
+        return self
 
     def pivot(self, x: Variable, y: Variable) -> FloatState:
         still, level, _, renewals = self.wear

@@ -2,6 +2,7 @@
 
 import warnings
 from collections import Counter
+from collections.abc import Iterable
 from functools import cache
 
 import numpy as np
@@ -10,6 +11,7 @@ from attrs import evolve
 from simp.errors import NoEffectWarning
 from simp.floats import ratios, tolerances  # noqa: F401 (it registers its functions)
 from simp.floats.matrix import fits_floats
+from simp.floats.reading import obstacle
 from simp.floats.rules import (
     Approximate,
     Recompute,
@@ -21,6 +23,7 @@ from simp.floats.rules import (
 from simp.floats.state import FloatState
 from simp.rules.extensions.rebase import Basis, Rebase
 from simp.rules.extensions.sum_of_infeasibilities import FailSum
+from simp.rules.notation.compiling import RuleText
 from simp.rules.rule import Move, Rule
 from simp.state.quintuple import DV, TOP, State, Status
 from simp.strategy.context import BLAND, EXACT_AGAIN, IN_FLOATS, Context
@@ -32,7 +35,7 @@ _PATIENCE = {Recompute: 200, Restore: 8, WidenBounds: 1000, ShiftCosts: 1000}
 _MOST_RETURNS = 20
 
 
-def in_floats(strategy: Strategy, perturbs: bool) -> Strategy:
+def in_floats(strategy: Strategy, perturbs: bool, own_rules: Iterable[Rule] = ()) -> Strategy:
     def choose(state: State, context: Context) -> Move | None:
         if isinstance(state, FloatState):
             return _in_floats(state, context, strategy, perturbs)
@@ -41,9 +44,9 @@ def in_floats(strategy: Strategy, perturbs: bool) -> Strategy:
         is_ready = not state.B and all(map(state.E.is_dependent, state.violated))
         if not is_ready or state.clashing or "out of range" in context.milestones:
             return strategy.choose(state, context)
-        if not fits_floats(state):
+        if (cause := _obstacle(state, own_rules)) is not None:
             context.reach("out of range")
-            warnings.warn(_OUT_OF_RANGE, NoEffectWarning, stacklevel=2)
+            warnings.warn(f"{cause}, so all pivots are exact", NoEffectWarning, stacklevel=2)
             return strategy.choose(state, context)
         context.reach(IN_FLOATS)
         return Approximate()
@@ -51,7 +54,12 @@ def in_floats(strategy: Strategy, perturbs: bool) -> Strategy:
     return evolve(strategy, choose=choose)
 
 
-_OUT_OF_RANGE = "a coefficient is beyond 10¹⁰⁰ or below 10⁻¹⁰⁰, so all pivots are exact"
+def _obstacle(state: State, own_rules: Iterable[Rule]) -> str | None:
+    has_goal = state.goal is not None
+    for rule in own_rules:
+        if isinstance(rule.text, RuleText) and (cause := obstacle(rule.text, has_goal)) is not None:
+            return f"{rule.title} is refused for floats: {cause}"
+    return None if fits_floats(state) else "a coefficient is beyond 10¹⁰⁰ or below 10⁻¹⁰⁰"
 
 
 def _in_floats(state: FloatState, context: Context, strategy: Strategy, perturbs: bool) -> Move:

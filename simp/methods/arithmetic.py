@@ -8,6 +8,7 @@ from simp.engine.instance import Instance
 from simp.errors import InputError, MissingExtra
 from simp.methods.assembly import Assembled
 from simp.rules.extensions.rebase import Rebase
+from simp.rules.notation.compiling import RuleText
 from simp.rules.printed import ON_ONE_ROW
 from simp.strategy.protocol import Strategy
 
@@ -22,10 +23,10 @@ def require_floats(calculus: Assembled, strategy: Strategy) -> None:
     if Rebase not in calculus.rules:
         raise InputError("a run in floats ends with Rebase, so that rule must stay as it is")
     for rule in calculus.own:
-        operations = getattr(getattr(rule.text, "meaning", None), "operations", None)
-        if operations is None or any(own.kind in ("derive", "drop") for own in operations):
-            cause = "is written in Python" if operations is None else "changes the bounds"
-            raise InputError(f"{rule.title} {cause}, so it cannot run in floats")
+        if not isinstance(rule.text, RuleText):
+            raise InputError(f"{rule.title} is written in Python, so it cannot run in floats")
+        if rule.text.lowered.changes_bounds:
+            raise InputError(f"{rule.title} changes the bounds, so it cannot run in floats")
     if find_spec("scipy") is None:
         raise MissingExtra.of("--arithmetic float", "fast")
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Self, TypeAlias, cas
 
 from attrs import field, frozen
 
-from simp.errors import IllegalMove, OwnCodeError
+from simp.errors import IllegalMove, OwnCodeError, Undefined
 from simp.markup import element, in_notebook
 from simp.own_code import blaming
 from simp.state.bounds import Bound
@@ -184,14 +184,25 @@ class Rule(Generic[StateT]):
     def failed_condition(self, state: StateT, arguments: tuple[Any, ...]) -> str | None:
         if self.text is not None and self.text.applies(state, *arguments):
             return None
-        for text, holds in self._conditions:
-            if not holds(state, *arguments):
-                return text
+        failing = self._failing(state, arguments)
+        return None if failing is None else failing.text
+
+    def _failing(self, state: StateT, arguments: tuple[Any, ...]) -> Condition | None:
+        """A condition that is false outweighs an earlier one that is undefined."""
+        doubt = None
+        for condition in self._conditions:
+            try:
+                if not condition.holds(state, *arguments):
+                    return condition
+            except Undefined as error:
+                doubt = doubt or error
+        if doubt is not None:
+            raise doubt
         return None
 
     def objection(self, state: StateT, arguments: tuple[Any, ...]) -> str:
         """The values that fail the first failing condition, or else those of the arguments."""
-        failing = next((c for c in self._conditions if not c.holds(state, *arguments)), None)
+        failing = self._failing(state, arguments)
         if isinstance(failing, _Objecting):
             return failing.objection(state, *arguments)
         named = [getattr(argument, "variable", argument) for argument in arguments]

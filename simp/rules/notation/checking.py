@@ -16,6 +16,7 @@ from simp.rules.notation.tree import (
     Node,
     Position,
     bindings,
+    conjuncts,
     is_local,
     mistake,
     name_of,
@@ -38,6 +39,8 @@ class Checker:
         self.called: dict[str, Definition] = {}
         #: The attributes of a state that are read.
         self.reads: set[str] = set()
+        #: The places of quantifiers that seem to run through values, and only test some.
+        self.idle: dict[Position, str] = {}
         self._size, self._depth, self._calls = 0, 0, list[Node]()
 
     def sort_of(self, node: Node) -> str:
@@ -120,8 +123,20 @@ class Checker:
         (guards, body), inner = node.parts, dict(known)
         for guard in guards:
             self.check(guard, CONDITION, inner)
+        if len(inner) == len(known) and not node.kind.startswith("there is"):
+            self._note_idle(node)
         if body is not None:
             self.check(body, sort, inner)
+
+    def _note_idle(self, quantifier: Node) -> None:
+        for guard in conjuncts(quantifier.parts[0]):
+            number = guard.parts[0].parts[2] if guard.kind == "member" else None
+            number = guard.parts[1] if guard.kind == "equation" else number
+            if number is not None and (name := name_of(number)) is not None:
+                self.idle[quantifier.at] = (
+                    f"{name} has a value already, so this `{quantifier.kind}` tests that value and "
+                    "runs through no others; for those, take a new name"
+                )
 
     def _condition(self, node: Node, known: Known) -> None:
         kind, parts = node.kind, node.parts
@@ -234,9 +249,10 @@ def check_parameters(definition: Definition) -> None:
             seen.add(name)
 
 
-def check_definition(definition: Definition, definitions: Definitions) -> None:
+def check_definition(definition: Definition, definitions: Definitions) -> Checker:
     checker = Checker(definitions)
     call = Node("call", (definition.name, definition.parameters), definition.at)
     names = [name for name, _ in bindings(definition, definition.parameters)]
     sort = NUMBER if checker.sort_of(call) != CONDITION else CONDITION
     checker.check(call, sort, ALWAYS_KNOWN | dict.fromkeys(names, 1))
+    return checker

@@ -5,6 +5,8 @@ from typing import Any
 
 from simp.rules.notation.checking import ALWAYS_KNOWN, Checker
 from simp.rules.notation.evaluating import Evaluator
+from simp.rules.notation.lowering import Lowering, names_of_any_state
+from simp.rules.notation.plan import Part, Steps
 from simp.rules.notation.printing import spelled
 from simp.rules.notation.reader import declarations_in
 from simp.rules.notation.tree import (
@@ -35,6 +37,7 @@ class ClaimText(Measure):
         if (condition := tree.given if self.is_measure else tree.body) is not None:
             check_closed(condition, checker)
         self.definitions, self._reads = list(checker.called.values()), tuple(sorted(checker.reads))
+        self.idle = checker.idle
         #: It says nothing of problems without an objective.
         self.needs_goal = "goal" in checker.reads
 
@@ -50,6 +53,15 @@ class ClaimText(Measure):
             statement += "" if self.tree.under else " falls"
             return Invariant(self.tree.name, statement, self, of_step=True)
         return Invariant(self.tree.name, statement, self, self._reads)
+
+    @cached_property
+    def lowered(self) -> tuple[Part, Steps]:
+        """An invariant, or the `given` of a measure; and the terms of a measure."""
+        lowering = Lowering({own.name: own for own in self.definitions})
+        node = self.tree.given if self.is_measure else self.tree.body
+        condition = ("and",) if node is None else lowering.condition(node, names_of_any_state())
+        terms = self.terms if self.is_measure else ()
+        return condition, tuple([lowering.term(term, names_of_any_state()) for term in terms])
 
     @cached_property
     def _evaluator(self) -> Evaluator:

@@ -3,41 +3,13 @@
 from collections.abc import Iterator, Mapping
 
 from simp.rules.notation.printing import spelled
-from simp.rules.notation.tree import MOST_DEPTH, Node, mistake, name_of, shape
-
-_PARTS = ("E", "B", "β", "S")
-
-
-def premise_conditions(premise: tuple[Node, ...]) -> list[Node]:
-    """What it takes for a state to have that shape."""
-    *parts, s = premise
-    conditions = []
-    if s.kind == "status":
-        conditions.append(Node("compare", ("=", Node("name", ("s",), s.at), s), s.at))
-    elif name_of(s) != "s":
-        raise mistake("the last part of a premise is s or a status", s.at)
-    for name, part in zip(_PARTS, parts, strict=True):
-        match part:
-            case Node("name", (found,)) if found == name:
-                pass
-            case Node("∅") if name in "BS":
-                conditions.append(Node("empty", (name, "="), part.at))
-            case Node("⊎", (Node("name", (found,)), Node("bounds", (bound,)))) if (
-                found == name and name in "BS"
-            ):
-                conditions.append(Node("member", (bound, name), bound.at))
-            case _:
-                forms = f"{name}, ∅ or {name} ⊎ {{x ∘ c}}" if name in "BS" else name
-                raise mistake(f"this part of a premise is {forms}", part.at)
-    return conditions
+from simp.rules.notation.tree import MOST_DEPTH, PARTS, Node, mistake, name_of, shape
 
 
 class Conclusion:
     """`operations` has nodes of these kinds, in the order in which they are done.
 
-    establish, derive   a bound
-    drop                a bound, and "B" or "S"
-    establish all       no part
+    ∪, ∖                "B" or "S", and a bound or None for all bounds in B
     piv                 x and y
     upd                 x and a term
     status              its text
@@ -46,7 +18,7 @@ class Conclusion:
     def __init__(
         self, premise: tuple[Node, ...], conclusion: tuple[Node, ...], named: Mapping[str, Node]
     ) -> None:
-        self._named, self._premise = named, dict(zip(_PARTS, premise, strict=False))
+        self._named, self._premise = named, dict(zip(PARTS, premise, strict=False))
         #: The names from `where` that the conclusion uses.
         self.used: set[str] = set()
         E, B, beta, S, s = conclusion
@@ -68,7 +40,7 @@ class Conclusion:
             elif part.kind in kinds:
                 changes.append(part)
                 part = part.parts[0]
-            elif part.kind == "name" and part.parts[0] not in _PARTS:
+            elif part.kind == "name" and part.parts[0] not in PARTS:
                 raise mistake(f"{part.parts[0]} has no value; name it by `where`", part.at)
             else:
                 means = "adding or taking out a bound" if name in "BS" else kinds[0]
@@ -95,34 +67,29 @@ class Conclusion:
 
     def _on_bounds(self, B: Node, S: Node) -> Iterator[Node]:
         takes_all = B.kind == "∅" != self._premise["B"].kind
-        gone = {"B": self._taken("B"), "S": self._taken("S")}
-        joining: dict[object, Node] = {}
-        for name, part in [("B", B), ("S", S)][takes_all:]:
+        if takes_all:
+            yield Node("∖", ("B", None), B.at)
+        taken = {"B": self._taken("B"), "S": self._taken("S")}
+        gone = set(map(shape, taken["B"]))
+        for name, part in [("S", S)] if takes_all else [("B", B), ("S", S)]:
+            yield from (Node("∖", (name, bound), bound.at) for bound in taken[name])
             for change in self._changes(part, name, ("∪", "∖")):
                 other = change.parts[1]
-                if takes_all and not gone["B"] and (change.kind, name_of(other)) == ("∪", "B"):
+                if takes_all and not gone and (change.kind, name_of(other)) == ("∪", "B"):
                     takes_all = False
-                    yield Node("establish all", (), change.at)
+                    yield Node("∪", ("S", None), change.at)
                 elif other.kind != "bounds":
                     raise mistake("expected bounds in braces, or S ∪ B beside an empty B", other.at)
                 for bound in other.parts if other.kind == "bounds" else ():
-                    if change.kind == "∖":
-                        gone[name][shape(bound)] = bound
-                        if name == "S":
-                            joining.pop(shape(bound), None)
-                    elif gone[name].pop(shape(bound), None) is None:
-                        if name == "B":
-                            cause = "no operation adds a bound to B; a derived one joins S"
-                            raise mistake(cause, bound.at)
-                        joining[shape(bound)] = bound
+                    if name == "B" and change.kind == "∖":
+                        gone.add(shape(bound))
+                    elif name == "B" and shape(bound) not in gone:
+                        cause = "no operation adds a bound to B; a derived one joins S"
+                        raise mistake(cause, bound.at)
+                    yield Node(change.kind, (name, bound), bound.at)
         if takes_all:
             raise mistake("∅ is no operation on the premise, unless S becomes S ∪ B", B.at)
-        for key, bound in joining.items():
-            is_pending = gone["B"].pop(key, None) is not None and key in self._taken("B")
-            yield Node("establish" if is_pending else "derive", (bound,), bound.at)
-        for name, bounds in gone.items():
-            yield from (Node("drop", (bound, name), bound.at) for bound in bounds.values())
 
-    def _taken(self, name: str) -> dict[object, Node]:
+    def _taken(self, name: str) -> tuple[Node, ...]:
         part = self._premise[name]
-        return {shape(bound): bound for bound in part.parts[1].parts} if part.kind == "⊎" else {}
+        return part.parts[1].parts if part.kind == "⊎" else ()

@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeAlias
 
-from simp.rules.notation.code import names_of_any_state
-from simp.rules.notation.generating import Generator
-from simp.rules.notation.tree import Definitions, Node, names_in, outer_names
+from simp.rules.notation.arranging import Arranger
+from simp.rules.notation.generating import compiled
+from simp.rules.notation.lowering import Lowering, names_of_any_state
+from simp.rules.notation.plan import Plan
+from simp.rules.notation.tree import SORTS, Definitions, Node, names_in, outer_names
 from simp.state.quintuple import State
 
 #: A variable, a number or a side for each name that has a value.
@@ -14,37 +16,43 @@ Values: TypeAlias = dict[str, Any]
 
 class Evaluator:
     def __init__(self, definitions: Definitions, uses_indexes: bool = True) -> None:
-        self.definitions, self._uses_indexes = definitions, uses_indexes
+        self.definitions, self._arranger = definitions, Arranger(uses_indexes)
         self._functions: dict[object, tuple[list[str], list[str], Callable[..., Any]]] = {}
 
     def value(self, term: Node, state: State, values: Mapping[str, Any]) -> Any:
-        known, _, function = self._compiled(term, values)
-        return function(state, *map(values.__getitem__, known))
+        """Raises `Undefined` if the term has none."""
+        return self._run("term", term, state, values)[1][0][0]
+
+    def holds(self, condition: Node, state: State, values: Mapping[str, Any]) -> bool:
+        """Raises `Undefined` if the condition is neither true nor false."""
+        return bool(self._run("condition", condition, state, values)[1][0][0])
 
     def solutions(
         self, conditions: tuple[Node, ...], state: State, values: Mapping[str, Any]
     ) -> Iterator[Values]:
-        """Each has these values, and those that the conditions give."""
-        known, new, function = self._compiled(conditions, values)
-        for found in function(state, *map(values.__getitem__, known)):
-            yield {**values, **dict(zip(new, found, strict=True))}
+        """Each has these values, and those that make the conditions true."""
+        new, solutions = self._run("atoms", conditions, state, values)
+        return ({**values, **dict(zip(new, found, strict=True))} for found in solutions)
 
-    def holds(self, condition: Node, state: State, values: Mapping[str, Any]) -> bool:
-        return next(self.solutions((condition,), state, values), None) is not None
+    def _run(
+        self, kind: str, text: Any, state: State, values: Mapping[str, Any]
+    ) -> tuple[list[str], Any]:
+        if (key := (kind, text, frozenset(values))) not in self._functions:
+            self._functions[key] = self._compiled(kind, text, values)
+        known, new, function = self._functions[key]
+        return new, function(state, *map(values.__getitem__, known))
 
     def _compiled(
-        self, text: Node | tuple[Node, ...], values: Mapping[str, Any]
+        self, kind: str, text: Any, values: Mapping[str, Any]
     ) -> tuple[list[str], list[str], Callable[..., Any]]:
-        if (key := (text, frozenset(values))) not in self._functions:
-            code, names = Generator(self.definitions, self._uses_indexes), names_of_any_state()
-            known = sorted(names_in(text).intersection(values))
-            names |= {name: code.fresh() for name in known}
-            parameters, new = [names[name] for name in known], sorted(outer_names(text) - {*names})
-            if isinstance(text, Node):
-                result = code.term(text, names)
-            else:
-                clauses = code.clauses(text, names, ordered=True)
-                element = "".join([f"{code.use(names[name])}, " for name in new])
-                result = code.comprehension(f"({element})", clauses)
-            self._functions[key] = known, new, code.function(parameters, [], f"return {result}")
-        return self._functions[key]
+        lowering, known = Lowering(self.definitions), sorted(names_in(text).intersection(values))
+        given = {name: lowering.register(SORTS[name[0]]) for name in known}
+        names, registers = names_of_any_state() | given, set(given.values())
+        new = sorted(outer_names(text) - names.keys())
+        if kind == "atoms":
+            steps = self._arranger.steps(lowering.atoms(text, names), registers)
+            plan = Plan((*given.values(),), steps, tuple([names[name] for name in new]), "sure")
+        else:
+            part = (lowering.term if kind == "term" else lowering.condition)(text, names)
+            plan = Plan((*given.values(),), (), (self._arranger.part(part, registers),), "first")
+        return known, new, compiled(plan)

@@ -1,29 +1,31 @@
 """Why a condition holds in a state, or why it does not, in the values of that state."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from simp.problems.constraints import LOWER, UPPER, Side
+from simp.errors import Undefined
+from simp.problems.constraints import Side
 from simp.rules.notation.evaluating import Evaluator, Values
-from simp.rules.notation.printing import Printer
+from simp.rules.notation.filling import GLYPHS, SIDES, Filling, shown
 from simp.rules.notation.tree import (
     AGGREGATES,
     QUANTIFIERS,
+    Definitions,
     Node,
-    as_tightest,
     bindings,
     conjuncts,
     is_local,
     name_of,
+    names_in,
     nodes_in,
     outer_names,
+    shape,
 )
 from simp.state.bounds import Bound, abridged, show_set
 from simp.state.quintuple import State
 from simp.state.variables import Variable
 
-SIDES = {"≤": UPPER, "≥": LOWER}
 _DENIALS = {"<": "≥", "≤": ">", "=": "≠", "≠": "=", "≥": "<", ">": "≤", "≺": "is not before"}
 _MOST_INSTANCES = 12
 
@@ -69,16 +71,41 @@ class Explainer:
         side = SIDES.get(relation) or values[relation]
         return Bound(self._value(x, values), side, self._value(limit, values))  # type: ignore[arg-type]
 
-    def filled(self, node: Node, values: Values) -> str:
-        """Its text, with the values in the place of the names."""
-        return _Filling(self._evaluator, self._state, values)(node._replace(enclosed=False))
+    def filled(self, node: Node, values: Values, given: Iterable[str] = ()) -> str:
+        """Its text with values in the place of names, of which the node itself has `given` some."""
+        filling = Filling(self._evaluator, self._state, values, given)
+        return filling(node._replace(enclosed=False))
+
+    def misfit(self, bound: Bound, pattern: Node, values: Values) -> str | None:
+        """Why a move's bound is not the one that the text asks for."""
+        x, relation, limit = pattern.parts
+        if bound.side is not SIDES.get(relation, values.get(relation)):
+            return f"{bound} points the other way"
+        if bound.variable != (due := self._value(x, values)):
+            return f"{bound} is no bound on {due}"
+        if bound.limit != (due := self._value(limit, values)):
+            return f"the limit of {bound} is not {due}"
+        return None
 
     def facts(self, node: Node, values: Values) -> list[Fact]:
         """If the condition holds, `values` gains those that it gives."""
+        try:
+            return self._facts(node, values)
+        except Undefined:
+            return [f"a term in {self.filled(node, values)} has no value"]
+
+    def _solution(self, node: Node, values: Values) -> Values | None:
+        """None if the condition is false. Raises `Undefined` if it is neither true nor false."""
         solution = next(self._evaluator.solutions((node,), self._state, values), None)
+        if solution is None:
+            self._evaluator.holds(node, self._state, values)
+        return solution
+
+    def _facts(self, node: Node, values: Values) -> list[Fact]:
+        solution = self._solution(node, values)
         values |= solution or {}
         holds, (kind, parts, _, _) = solution is not None, node
-        if (tightest := as_tightest(node, self._evaluator.definitions)) is not None:
+        if (tightest := _as_tightest(node, self._evaluator.definitions, values)) is not None:
             return self._of_tightest(self._bound(tightest, values), holds)
         if kind in QUANTIFIERS:
             return self._of_quantifier(node, values)
@@ -145,14 +172,17 @@ class Explainer:
 
     def _of_connective(self, node: Node, values: Values, holds: bool) -> list[Fact]:
         """One part decides, or else all are needed."""
-        parts, state = list(node.parts), self._state
+        parts = list(node.parts)
         if node.kind == "implies":
             parts[0] = Node("not", (parts[0],), node.at)
         if node.kind == "not" or holds == (node.kind == "and"):
             return [fact for part in parts for fact in self.facts(part, values)]
         passed: list[Fact] = []
         for part in parts:
-            solution = next(self._evaluator.solutions((part,), state, values), None)
+            try:
+                solution = self._solution(part, values)
+            except Undefined:
+                continue
             if (solution is not None) == holds:
                 return passed + self.facts(part, values)
             if node.kind == "and" and part.kind == "compare":
@@ -167,12 +197,15 @@ class Explainer:
             return [f"s = {self._state.s}"]
         if terms and not any(isinstance(self._value(t, values), Variable | Side) for t in terms):
             return [fact for term in terms for fact in self.value_of(term, values)]
-        sign = _GLYPHS[values[sign]] if sign in values else sign
-        left, right = (_text(self._value(side, values)) for side in sides)
+        sign = GLYPHS[values[sign]] if sign in values else sign
+        left, right = (shown(self._value(side, values)) for side in sides)
         return [f"{left} {sign if holds else _DENIALS[sign]} {right}"]
 
     def value_of(self, term: Node, values: Values) -> list[Fact]:
-        return self._once(f"{self._label(term, values)} = {self._value(term, values)}")
+        try:
+            return self._once(f"{self._label(term, values)} = {self._value(term, values)}")
+        except Undefined:
+            return []
 
     def _label(self, term: Node, values: Values) -> str:
         if term.kind == "β":
@@ -185,7 +218,7 @@ class Explainer:
                 for n in term.parts[1]
             ]
             self._said.update(bound for bound in arguments if isinstance(bound, Bound))
-            listed = ", ".join(map(_text, arguments))
+            listed = ", ".join(map(shown, arguments))
             return f"{term.parts[0]}({listed})" if listed else str(term.parts[0])
         return f"({self.filled(term, values)})"
 
@@ -257,11 +290,20 @@ class Explainer:
         return [*(self.facts(body, values) if body else ()), *named]
 
 
-_GLYPHS = {side: sign for sign, side in SIDES.items()}
-
-
-def _text(value: object) -> str:
-    return _GLYPHS[value] if isinstance(value, Side) else str(value)
+def _as_tightest(node: Node, definitions: Definitions, known: Container[str]) -> Node | None:
+    """The bound x ∘ c, if the node says `for all (x ∘ c′) ∈ S: c ∘ c′` and only c′ is new in it."""
+    match node:
+        case Node("for all", ((Node("member", (Node(_, (x, relation, rival)), "S")),), test)):
+            is_it = test.kind == "compare" and shape(test.parts[::2]) == shape((relation, rival))
+            bound = Node("bound", (x, relation, test.parts[1]), node.at) if is_it else None
+            if bound and name_of(rival) not in (None, *names_in(bound)):
+                is_new = {name: name not in known for name in outer_names(bound, rival) - {"goal"}}
+                return bound if [*filter(is_new.get, is_new)] == [name_of(rival)] else None
+        case Node("call", (name, (Node("bound") as bound,))):
+            parameters, body = definitions[name][1:3]
+            if shape((_as_tightest(body, definitions, names_in(parameters)),)) == shape(parameters):
+                return bound
+    return None
 
 
 def _leaves(terms: Iterable[Node]) -> Iterator[Node]:
@@ -271,20 +313,6 @@ def _leaves(terms: Iterable[Node]) -> Iterator[Node]:
             yield term
         else:
             yield from _leaves(part for part in term.parts if isinstance(part, Node))
-
-
-class _Filling(Printer):
-    def __init__(self, evaluator: Evaluator, state: State, values: Values) -> None:
-        known = {name: _text(value) for name, value in values.items()}
-        goal = {} if state.goal is None else {"goal": str(state.goal)}
-        super().__init__(known | goal | {"s": str(state.s)})
-        self._evaluator, self._state, self._known = evaluator, state, values
-
-    def __call__(self, node: Node) -> str:
-        is_named = node.kind == "β" or (node.kind == "call" and is_local(node.parts[0]))
-        if is_named and outer_names(node) <= {*self._known, "goal"}:
-            return str(self._evaluator.value(node, self._state, self._known))
-        return super().__call__(node)
 
 
 def goes_without_saying(atom: Node, others: Iterable[Node]) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from simp.rules.notation.checking import ALWAYS_KNOWN, Checker
-from simp.rules.notation.conclusions import Conclusion, premise_conditions
+from simp.rules.notation.conclusions import Conclusion
 from simp.rules.notation.printing import spelled
 from simp.rules.notation.tree import (
     CONDITION,
@@ -19,10 +19,12 @@ from simp.rules.notation.tree import (
     Node,
     RuleTree,
     conjuncts,
+    is_one_bound,
     mistake,
     name_of,
     names_in,
     outer_names,
+    premise_conditions,
     slot_of,
 )
 from simp.state.bounds import Bound
@@ -67,6 +69,7 @@ class Meaning:
         self.atoms = [atom for requirement in self.requirements for atom in requirement.atoms]
         #: All that it calls, with those of `where`.
         self.definitions: Definitions = checker.called
+        self.idle = checker.idle
         self._name_arguments(tree)
 
     def _requirement(self, written: Node, quote: str) -> Requirement:
@@ -82,11 +85,9 @@ class Meaning:
 
     def _note_bounds(self, atom: Node, new: set[str]) -> None:
         """A membership that gives any name its value makes its bound an argument."""
-        alternatives = atom.parts if atom.kind == "or" else [atom]
-        bounds = {slot_of(n.parts[0]): n.parts[0] for n in alternatives if n.kind == "member"}
-        if len(bounds) == 1 and all(node.kind == "member" for node in alternatives):
-            [(slot, bound)] = bounds.items()
-            if slot in self._bounds:
+        if is_one_bound(atom):
+            bound = (atom.parts[-1] if atom.kind == "or" else atom).parts[0]
+            if (slot := slot_of(bound)) in self._bounds:
                 raise mistake("this is a second bound, so its limit needs another name", atom.at)
             self._bounds[slot], (x, relation, limit) = bound, bound.parts
             named = {relation: "side", name_of(limit) or "": "limit"}
@@ -104,8 +105,8 @@ class Meaning:
             self._checker.check(
                 node.parts[1], VARIABLE if node.kind == "piv" else NUMBER, self._known
             )
-        elif node.kind in ("establish", "derive", "drop"):
-            self._checker.bound(node.parts[0], self._known)
+        elif node.kind in ("∪", "∖") and node.parts[1] is not None:
+            self._checker.bound(node.parts[1], self._known)
         return node
 
     def _name_arguments(self, tree: RuleTree) -> None:

@@ -37,11 +37,8 @@ class Printer:
         return separator.join(map(self, nodes))
 
     def _factor(self, node: Node) -> str:
-        """A value in the place of a name may need parentheses."""
-        text = self(node)
-        is_value = node.kind in ("name", "call") and node.parts[0] in self.values
-        is_value = is_value and is_local(node.parts[0])
-        return f"({text})" if is_value and text[0] != "(" and set(text) & set("- /") else text
+        """An operand of a product or a quotient, or what a minus stands before."""
+        return self(node)
 
     def _bare(self, node: Node) -> str:
         signs, words, (kind, parts, _, _) = self.signs, self.words, node

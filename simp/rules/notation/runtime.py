@@ -2,11 +2,9 @@
 
 from collections.abc import Callable, Iterable
 from itertools import chain
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
-from gmpy2 import mpq
-
-from simp.errors import OwnCodeError, Place
+from simp.errors import Undefined
 from simp.problems.constraints import LOWER, UPPER, Side
 from simp.problems.numbers import ONE, ZERO
 from simp.rules.notation.tree import Position
@@ -17,6 +15,9 @@ from simp.state.quintuple import State
 from simp.state.quotients import signs_of
 from simp.state.values import Delta, Value
 from simp.state.variables import Variable
+
+#: Why a solution is undefined, or None if it is sure.
+Doubt: TypeAlias = Undefined | None
 
 
 def within(value: Value, side: Side, limit: Value) -> bool:
@@ -30,17 +31,58 @@ def is_tightest(interval: Interval, side: Side, limit: Value) -> bool:
 
 
 def product(left: Any, right: Any, at: Position) -> Any:
-    if type(right) is not Delta:
-        return left * right
-    if type(left) is Delta:
-        raise OwnCodeError(f"{Place(*at)}: both factors hold δ, as they come from strict bounds")
-    return right * left
+    if type(left) is Delta and type(right) is Delta:
+        raise Undefined.product(at)
+    return left * right
 
 
 def quotient(left: Any, right: Any, at: Position) -> Any:
     if type(right) is Delta or not right:
-        raise OwnCodeError(f"{Place(*at)}: this divides by {right}")
+        raise Undefined.quotient(at, right)
     return left / right
+
+
+def attempted(term: Callable[[], object]) -> object:
+    try:
+        return term()
+    except Undefined as error:
+        return error
+
+
+def valued(kept: object) -> object:
+    if type(kept) is Undefined:
+        raise kept
+    return kept
+
+
+def doubted(test: Callable[[], object], doubt: Doubt) -> Doubt | Literal[False]:
+    """The doubt of a solution after this test, or False if it is none any more."""
+    try:
+        return doubt if test() else False
+    except Undefined as error:
+        return doubt or error
+
+
+def settled(doubts: Iterable[Doubt]) -> bool:
+    """Whether there is a solution. One that is sure outweighs all that are undefined."""
+    first = None
+    for doubt in doubts:
+        if doubt is None:
+            return True
+        first = first or doubt
+    return bool(valued(first))
+
+
+def unless(doubt: Doubt, summand: Value) -> Value:
+    valued(doubt)
+    return summand
+
+
+def united(solutions: Iterable[tuple[Any, Doubt]], earlier: Doubt) -> list[tuple[Any, Doubt]]:
+    distinct: dict[object, Doubt] = {}
+    for values, doubt in solutions:
+        distinct[values] = distinct.get(values, doubt) and doubt
+    return [(values, earlier or doubt) for values, doubt in distinct.items()]
 
 
 def implied_row(E: Equations, x: Variable) -> Row:
@@ -52,8 +94,8 @@ def implied_column(E: Equations, y: Variable) -> Row:
 
 
 def extreme(
-    memo: dict[int, Any],
-    index: int,
+    memo: dict[object, Any],
+    index: object,
     key: object,
     pick: Callable[..., Any],
     values: Callable[[], Iterable[Value]],
@@ -67,7 +109,7 @@ def extreme(
 
 
 def sum_of_rows(
-    memo: dict[int, Any], index: int, E: Equations, chosen: Callable[[], list[Variable]]
+    memo: dict[object, Any], index: object, E: Equations, chosen: Callable[[], list[Variable]]
 ) -> Row:
     if index not in memo:
         memo[index] = E.signed_sum(dict.fromkeys(chosen(), 1))
@@ -75,25 +117,49 @@ def sum_of_rows(
     return total
 
 
-def joined(state: State, bound: Bound) -> State:
-    """S with that bound. Unless it comes from B, it is a derived one."""
-    bound = exact_bound(bound)
-    if bound in state.B:
-        return state.establish(bound, state.s)
-    return state if bound in state.S else state.including(bound, None)
+def pivoted(state: State, x: Variable, y: Variable, at: Position) -> State:
+    if y not in state.E.row(x):
+        raise Undefined.pivot(at, x, y)
+    return state.pivot(x, y)
 
 
-def dropped(state: State, bound: Bound, part: str) -> State:
-    return state.drop(bound) if bound in getattr(state, part) else state
+def updated(state: State, y: Variable, c: Value, at: Position) -> State:
+    if state.E.is_dependent(y):
+        raise Undefined.update(at, y)
+    return state.update(y, c)
 
 
-_FUNCTIONS = (within, is_tightest, product, quotient, implied_row, implied_column, extreme, joined)
+def with_bounds(state: State, changes: Iterable[tuple[str, bool, Bound | None]]) -> State:
+    """Each change puts a bound into B or S, or takes it out. None stands for all of B.
+
+    The last change of a bound counts. Those that join come first, since they follow from the
+    bounds before the step, and those that go must follow from the rest.
+    """
+    wanted: dict[str, dict[Bound, bool]] = {"B": {}, "S": {}}
+    for part, is_added, given in changes:
+        for bound in state.B if given is None else [exact_bound(given) if is_added else given]:
+            wanted[part][bound] = is_added
+    for bound in [bound for bound, is_added in wanted["S"].items() if is_added]:
+        if bound in state.B:
+            state = state.establish(bound, state.s)
+        elif bound not in state.S:
+            state = state.including(bound, None)
+    for part, bounds in wanted.items():
+        for bound, is_added in bounds.items():
+            if not is_added and bound in getattr(state, part):
+                state = state.drop(bound)
+    return state
+
+
+_FUNCTIONS = (
+    *(within, is_tightest, product, quotient, attempted, valued, doubted, settled, unless, united),
+    *(implied_row, implied_column, extreme, sum_of_rows, signs_of, pivoted, updated, with_bounds),
+)
 NAMES: dict[str, object] = {
-    **{function.__name__: function for function in (*_FUNCTIONS, dropped, signs_of, sum_of_rows)},
+    **{function.__name__: function for function in _FUNCTIONS},
     "Bound": Bound,
     "LOWER": LOWER,
     "UPPER": UPPER,
     "ZERO": ZERO,
     "chain": chain,
-    "mpq": mpq,
 }

@@ -1,6 +1,6 @@
 """What the reader makes of a text, and what every reading of a rule starts from."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 from simp.errors import InputError, Place
@@ -23,6 +23,7 @@ SORTS = {
     "s": STATUS,
     "t": REST,
 }
+PARTS = ("E", "B", "β", "S")
 QUANTIFIERS = ("for all", "there is", "there is no")
 AGGREGATES = ("number of", "sum of")
 TERMS = ("name", "number", "δ", "β", "abs", "negative", *"+−·/", *AGGREGATES)
@@ -157,20 +158,6 @@ def bindings(definition: Definition, arguments: Iterable[Node]) -> Iterator[tupl
             yield name, argument.parts[0] if name[0] == "∘" else argument
 
 
-def as_tightest(node: Node, definitions: Definitions) -> Node | None:
-    """The bound x ∘ c, if the node says `for all (x ∘ c′) ∈ S: c ∘ c′`, perhaps by a call."""
-    match node:
-        case Node("for all", ((Node("member", (Node(_, (x, relation, rival)), "S")),), test)):
-            is_it = test.kind == "compare" and shape(test.parts[::2]) == shape((relation, rival))
-            if is_it and name_of(rival) not in (None, *names_in(test.parts[1])):
-                return Node("bound", (x, relation, test.parts[1]), node.at)
-        case Node("call", (name, (Node("bound") as bound,))):
-            definition = definitions[name]
-            if shape((as_tightest(definition.body, definitions),)) == shape(definition.parameters):
-                return bound
-    return None
-
-
 def outer_names(*parts: object) -> set[str]:
     """The names outside any quantifier, which need values from the text around them."""
     found: set[str] = set()
@@ -192,3 +179,39 @@ def slot_of(bound: Node) -> str:
     """The name under which the bound of a membership is a move's argument."""
     x, _, limit = bound.parts
     return f"bound {x.parts[0]} {name_of(limit) or bound.at}"
+
+
+def is_one_bound(condition: Node, terms: Container[str | None] = ()) -> bool:
+    """Whether it is a membership, or an `or` of such whose variable and limit are the same names.
+
+    A name among the `terms` comes from a `where`, and counts as the term that it stands for.
+    """
+    parts = condition.parts if condition.kind == "or" else [condition]
+    if not all(part.kind == "member" for part in parts):
+        return False
+    is_term = len(parts) > 1 and name_of(parts[0].parts[0].parts[2]) in terms
+    return not is_term and len({slot_of(part.parts[0]) for part in parts}) == 1
+
+
+def premise_conditions(premise: tuple[Node, ...]) -> list[Node]:
+    """What it takes for a state to have that shape."""
+    *parts, s = premise
+    conditions = []
+    if s.kind == "status":
+        conditions.append(Node("compare", ("=", Node("name", ("s",), s.at), s), s.at))
+    elif name_of(s) != "s":
+        raise mistake("the last part of a premise is s or a status", s.at)
+    for name, part in zip(PARTS, parts, strict=True):
+        match part:
+            case Node("name", (found,)) if found == name:
+                pass
+            case Node("∅") if name in "BS":
+                conditions.append(Node("empty", (name, "="), part.at))
+            case Node("⊎", (Node("name", (found,)), Node("bounds", (bound,)))) if (
+                found == name and name in "BS"
+            ):
+                conditions.append(Node("member", (bound, name), bound.at))
+            case _:
+                forms = f"{name}, ∅ or {name} ⊎ {{x ∘ c}}" if name in "BS" else name
+                raise mistake(f"this part of a premise is {forms}", part.at)
+    return conditions
