@@ -21,7 +21,7 @@ from simp.files import require_distinct, require_writable
     default="2x2",
     show_default=True,
     metavar="ROWSxCOLUMNS",
-    help="The number of equations and of independent variables.",
+    help="The most equations and independent variables.",
 )
 @click.option(
     "--bounds",
@@ -29,7 +29,7 @@ from simp.files import require_distinct, require_writable
     default=2,
     show_default=True,
     metavar="N",
-    help="The most bounds on each side of a variable, in S and in B.",
+    help="The most bounds of a problem on each side of a variable.",
 )
 @click.option("--progress", is_flag=True, help="Also prove that no state is stuck.")
 @click.option("--feasibility", is_flag=True, help="Leave out the rules that optimise.")

@@ -139,7 +139,7 @@ def bounds_kept(state: State, trail: Trail[State]) -> str | None:
     # What implies a dropped bound is at hand in that step, and perhaps not after later pivots.
     earlier = trail.before or trail.start
     for bound in sorted({*earlier.B, *earlier.S}.difference(now), key=repr):
-        if reasons_in_one_row(state.E, bound, state.tightest) is None:
+        if all(reasons_in_one_row(E, bound, state.tightest) is None for E in (earlier.E, state.E)):
             return f"{bound} was lost"
     return None
 

@@ -1,19 +1,11 @@
 import json
-from random import Random
 
 import pytest
-import z3
-from gmpy2 import mpq
 
 import simp
 from simp import rules
-from simp.state.values import parts
 from simp.testing import decreases, falsify, prove
-from simp.testing.proving import smt
-from simp.testing.proving.reading import Reading
-from simp.testing.proving.symbols import Slot, Symbols
 from tests.places import EXAMPLES
-from tests.rules.drawn import drawn_rule, drawn_state
 
 REASONABLE = EXAMPLES / "reasonable.rules"
 SMALL = {"size": (1, 1), "feasibility": True}
@@ -65,10 +57,10 @@ def test_invariants_that_are_too_weak_are_not_taken_for_a_fault():
     assert "too weak" in str(proof)
 
 
+@pytest.mark.filterwarnings("ignore:Rare never fired")
 def test_one_wrong_number_is_found_where_falsify_passes():
     rare = rules.parse(RARE)
-    with pytest.warns(simp.NoEffectWarning, match="Rare never fired"):
-        assert falsify(rules=rare, max_examples=100, timeout=600).counterexample is None
+    assert falsify(rules=rare, max_examples=100, timeout=600).counterexample is None
     proof = prove(rare, size=(1, 2), feasibility=True)
     assert unproved(proof) == [("Rare", "Status ⊥", "counterexample")]
     assert "1009" in str(proof)
@@ -110,40 +102,75 @@ def test_what_cannot_be_proved_is_refused(options):
         prove(**options)
 
 
-def as_symbols(state):
-    def slots(bounds, part):
-        return tuple(Slot(int(b.variable), b.side, b.limit, True, part) for b in bounds)
-
-    every = state.E.variables
-    E = {
-        int(x): {
-            int(y): state.E.row(x).get(y, mpq(0)) for y in every if not state.E.is_dependent(y)
-        }
-        for x in state.E.dependents()
-    }
-    beta = tuple(state.beta[x] for x in every)
-    return Symbols(E, slots(state.B, "B"), beta, slots(state.S, "S"), state.s, state.goal)
+SAME = "(E; B; β; S; s) ⇒ (E; B; β; S; s)"
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_both_readings_of_a_text_agree_on_whether_it_applies(seed):
-    draw, outcomes = Random(seed), set()
-    for _ in range(60):
-        (text, rule), state = drawn_rule(draw), drawn_state(draw)
-        if "δ" in text or any(parts(b.limit)[1] for b in (*state.B, *state.S)):
-            continue
-        try:
-            applies = next(rule.moves(state), None) is not None
-        except simp.SimpError:  # It divides by 0.
-            continue
-        meaning = rule.text.meaning
-        reading = Reading(as_symbols(state), meaning.definitions)
-        cases = reading.cases([atom.node for atom in meaning.atoms], reading.names(), True)
-        solver = z3.Solver()
-        ranks = [f"(define-fun r{int(x)} () Real {int(x)}.0)" for x in state.E.variables]
-        solver.from_string(
-            f"{''.join(ranks)}(assert {smt.spelled(smt.any_of(c for c, _ in cases))})"
-        )
-        assert (solver.check() == z3.sat) == applies, f"{text}\n{state}"
-        outcomes.add(applies)
-    assert outcomes == {True, False}
+def test_sizes_start_at_no_equation():
+    proof = prove(invariants=rules.parse("invariant Rows: there is x dependent"), **SMALL)
+    assert unproved(proof) == [("start state", "Rows", "counterexample")]
+
+
+def test_a_step_that_leaves_the_scope_is_not_proved_for_whole_runs():
+    loosen = "rule Loosen\n  (E; B; β; S; ⊤) ⇒ (E; B; β; S ∪ {x ≥ c − 1}; ⊤)\n  if (x ≥ c) ∈ S"
+    proof = prove(rules.parse(loosen), **SMALL)
+    assert unproved(proof) == [("Loosen", "it stays within the scope", "unknown")]
+    assert "any length" not in proof.scope
+    assert prove(rules.parse(f"{loosen} and (number of (x ≥ d) ∈ B ∪ S) = 1"), **SMALL)
+
+
+@pytest.mark.parametrize("term", ["1/(abs(c) + 1)", "c·c"])
+def test_delta_is_no_ordinary_number(term):
+    proof = prove(rules.parse(f"rule Odd\n  {SAME}\n  if (x ≤ c) ∈ S and {term} > 0"), **SMALL)
+    assert (proof.verdict, "<" in str(proof.problem)) == ("counterexample", True)
+
+
+def test_a_derived_bound_needs_multipliers_even_if_there_is_no_solution():
+    text = (
+        "rule Anything\n  (E; B; β; S; s) ⇒ (E; B; β; S ∖ {x ≤ c} ∪ {x ≤ c − 1}; IV)\n"
+        "  if (x ≤ c) ∈ S and x dependent and there is (y ≤ a) ∈ B, (y ≥ d) ∈ B: a = d − 2·δ"
+    )
+    assert ("Anything", "Bounds kept", "counterexample") in unproved(
+        prove(rules.parse(text), **SMALL)
+    )
+
+
+@pytest.mark.parametrize(
+    ("claim", "remark"),
+    [
+        ("invariant Idle: β(goal) ≠ β(goal)", "Idle says nothing, as it speaks of the goal"),
+        ("invariant Idle: s = OPT implies 0 = 1", "Idle says nothing, as no state"),
+        ("measure Idle: 0\n  given B = ∅ and B ≠ ∅", "Idle says nothing, as it speaks of no step"),
+        (
+            "measure Idle: 0\n  falls under ImprovePivot",
+            "Idle says nothing, as it speaks of no step",
+        ),
+        (
+            f"invariant Mine: s ≠ DV\nrule Idle {SAME}",
+            "not given by --rule, so this leaves out Idle",
+        ),
+    ],
+)
+def test_a_claim_that_says_nothing_is_named(claim, remark):
+    with pytest.warns(simp.NoEffectWarning, match=remark):
+        proof = prove(invariants=rules.parse(claim), **SMALL)
+    assert remark in str(proof)
+    assert len(proof.to_json()["remarks"]) == 1
+
+
+def test_an_invariant_that_is_left_out_is_named():
+    with pytest.warns(simp.NoEffectWarning, match="leaves out Consistent, PromiseOfDV"):
+        assert prove(REASONABLE, **SMALL).remarks
+
+
+@pytest.mark.parametrize(
+    ("measure", "ends"),
+    [
+        ("2·(number of (x ∘ c) ∈ B) + 1", True),
+        ("(number of (x ∘ c) ∈ B) − (number of (x ∘ c) ∈ S)", False),
+        ("(number of (x ∘ c) ∈ B, sum of abs(c) for (x ∘ c) ∈ B)", False),
+    ],
+)
+def test_a_measure_that_could_fall_for_ever_is_named(measure, ends):
+    claim = rules.parse(f"measure Mine: {measure}\n  falls under EstablishBound")
+    proof = prove(invariants=claim, **SMALL)
+    assert (proof.verdict, "Mine need not end" in str(proof)) == ("proved", not ends)

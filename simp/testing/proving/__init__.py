@@ -1,20 +1,26 @@
 """Proving rules by induction on one step.
 
-symbols, reading          a state of symbols, and what a text says about it
-properties, obligations   what each step must keep, as questions
-deciding, prover          Z3's answers
-witnesses, report         counterexamples, and the result
+smt, pairs                          formulas, and numbers with δ
+symbols, reading                    a state of symbols, and what a text says about it
+properties, implied, obligations    what each step must keep, as questions
+deciding, prover                    Z3's answers
+witnesses, remarks, report          counterexamples, caveats, and the result
 """
 
 import re
+import warnings
 from collections.abc import Callable
 from importlib.util import find_spec
 
-from simp.errors import InputError, MissingExtra
+from attrs import evolve
+
+from simp.errors import InputError, MissingExtra, NoEffectWarning
 from simp.lab.comparing.schedulers import available_cores
 from simp.methods import MethodLike, shipped_base
+from simp.methods.additions import listed
 from simp.methods.assembly import ON_QUINTUPLES
 from simp.plan import Invariants, Plan, Rules, Without
+from simp.testing.proving.remarks import left_out
 from simp.testing.proving.report import Proof
 from simp.testing.proving.symbols import Size
 
@@ -43,8 +49,8 @@ def prove(
         invariants: Invariants and measures in the notation, beyond the lemmas. They are proved
             together, so each may rest on the others.
         method: `simp`, `general`, or a variant of one.
-        size: The number of equations and of independent variables, as a pair or as "3x3".
-        bounds: The most bounds on each side of each variable, in S and again in B.
+        size: The most equations and independent variables, as a pair or as "3x3".
+        bounds: The most bounds that a problem has on each side of each variable.
         progress: Also prove that some rule applies in every state that is not final.
         feasibility: Leave out the goal and the rules that optimise it.
         timeout: Seconds for all of it. What is open then is `unknown`.
@@ -63,6 +69,7 @@ def prove(
 
     if not timeout >= 0 or not 1 <= bounds <= _MOST_BOUNDS:
         raise InputError(f"timeout must be 0 or more, and bounds from 1 to {_MOST_BOUNDS}")
+    rules, invariants = listed(rules), listed(invariants)
     plan = Plan.of(
         strategy="any",
         method=method,
@@ -75,7 +82,11 @@ def prove(
         cause = f"the method {plan.method.name} has other states than (E; B; β; S; s)"
         raise InputError(f"{cause}, so it cannot be proved; test it by `simp falsify`")
     prover = Prover(plan, Size(*_rows_and_columns(size), bounds), timeout)
-    return prover.proof(list(prover.tasks(progress)), jobs or available_cores(), on_progress)
+    idle = [*left_out(plan, rules, invariants), *prover.idle_claims()]
+    for remark in idle:
+        warnings.warn(remark, NoEffectWarning, stacklevel=2)
+    proof = prover.proof(list(prover.tasks(progress)), jobs or available_cores(), on_progress)
+    return evolve(proof, remarks=(*idle, *prover.endless_measures()))
 
 
 def _rows_and_columns(size: str | tuple[int, int]) -> tuple[int, int]:

@@ -3,6 +3,7 @@
 import re
 import time
 from collections.abc import Callable, Iterator
+from itertools import combinations
 from typing import Any
 
 import z3
@@ -11,9 +12,9 @@ from gmpy2 import mpq
 from simp.testing.proving import smt
 from simp.testing.proving.obligations import Question
 
-_SYMBOL = re.compile(r"\b(?:(in[BS]\w+)|(c[BS]\w+|p[acvm]\w+|a[0-9]+y[0-9]+|[vmr][0-9]+|delta))\b")
+_SYMBOL = re.compile(r"\b(?:(in[BS]\w+)|(k?c[BS]\w+|p[ackvm]\w+|a[0-9]+y[0-9]+|k?[vmr][0-9]+))\b")
 #: It may first be taken for one more unknown.
-_PRODUCT = re.compile(r"\(\* ([acvm]\w+) ([a-z]\w+)\)")
+_PRODUCT = re.compile(r"\(\* ([ackvm]\w+) ([a-z]\w+)\)")
 _FIRST_SECONDS, _SECONDS_FOR_A_NUMBER = 0.5, 0.3
 _SMALL = (0, 1, -1, 2, -2, 3, -3)
 
@@ -51,6 +52,15 @@ class Decider:
             return None
         return None if answer == z3.unknown else bool(answer == z3.sat)
 
+    def _is_refuted_linearly(self, formula: smt.Formula, is_monotonic: bool = False) -> bool:
+        """Each product is taken for one more unknown, perhaps with the order that it must have."""
+        text = smt.spelled(formula)
+        if "(* " in (linear := _PRODUCT.sub(r"p\1_\2", text)) or (is_monotonic and linear == text):
+            return False
+        truths = _monotonic(_PRODUCT.findall(text)) if is_monotonic else ()
+        seconds = 4 * _FIRST_SECONDS if is_monotonic else _FIRST_SECONDS
+        return self._check(self._solver(z3.SimpleSolver, linear, *truths), seconds) is False
+
     def solved(self, question: Question) -> Any:
         """A solver that has a model, or None if there is no such state.
 
@@ -58,13 +68,13 @@ class Decider:
         assumptions often do, and without the equations most questions are linear.
         """
         _, wanted, assumed, equations, _ = question
+        if time.monotonic() > self._deadline:
+            raise OutOfTime
         if wanted is False:
             return None
-        linear = _PRODUCT.sub(r"p\1_\2", smt.spelled(smt.both(wanted, assumed)))
-        if (
-            "(* " not in linear
-            and self._check(self._solver(z3.SimpleSolver, linear), _FIRST_SECONDS) is False
-        ):
+        if self._is_refuted_linearly(smt.both(wanted, assumed)):
+            return None
+        if self._is_refuted_linearly(smt.both(wanted, assumed, equations), is_monotonic=True):
             return None
         parts = [(assumed,), (equations,), (assumed, equations)]
         turn = -1
@@ -91,9 +101,9 @@ class Decider:
             plain: Any = (
                 [False] if name[0] == "i" else [1, -1, *_SMALL] if name[0] == "a" else _SMALL
             )
-            if name[0] == "c" and not values[f"in{name[1:]}"]:
+            if name.lstrip("k")[0] == "c" and not values[f"in{name.lstrip('k')[1:]}"]:
                 continue
-            for value in dict.fromkeys(plain) if name[0] not in "rd" else ():
+            for value in dict.fromkeys(plain) if name[0] != "r" else ():
                 if z3.is_true(model.eval(symbol == value, model_completion=True)):
                     break
                 if self._check(solver, _SECONDS_FOR_A_NUMBER, symbol == value):
@@ -107,6 +117,19 @@ class Decider:
         return values
 
 
+def _monotonic(products: list[tuple[str, str]]) -> Iterator[str]:
+    """Multiplying by one number keeps the order of others, turns it round, or makes them equal."""
+    groups: dict[tuple[str, bool], list[tuple[str, str]]] = {}
+    for a, u in dict.fromkeys(products):
+        groups.setdefault((a, u[0] == "k"), [("0.0", "0.0")]).append((u, f"p{a}_{u}"))
+    for (a, _), group in groups.items():
+        for (u, p), (v, q) in combinations(group, 2):
+            yield f"(=> (or (= {a} 0.0) (= {u} {v})) (= {p} {q}))"
+            for sign, less, more in ((">", p, q), ("<", q, p)):
+                ways = f"(= (< {u} {v}) (< {less} {more})) (= (> {u} {v}) (> {less} {more}))"
+                yield f"(=> ({sign} {a} 0.0) (and {ways}))"
+
+
 def _nlsat(ctx: Any) -> Any:
     return z3.SolverFor("QF_NRA", ctx)
 
@@ -116,8 +139,8 @@ def _symbols_of(question: Question) -> Iterator[str]:
     slots = (*state.B, *state.S)
     parts = [slot.present for slot in slots] + [a for row in state.E.values() for a in row.values()]
     parts += [
-        *state.beta[::-1],
-        *(slot.limit for slot in slots),
+        *(number.k for number in (*(slot.limit for slot in slots), *state.beta[::-1])),
+        *(number.c for number in (*state.beta[::-1], *(slot.limit for slot in slots))),
         *(f"r{x}" for x in state.variables),
     ]
     return (part for part in parts if isinstance(part, str))

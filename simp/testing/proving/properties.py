@@ -1,17 +1,18 @@
 """What a step must keep, each as the formula that says that the step breaks it."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-from simp.problems.numbers import ZERO
 from simp.rules import lemmas
 from simp.rules.notation.claims import ClaimText
+from simp.rules.notation.plan import Part, leaves, may_be_undefined
 from simp.state import invariants
 from simp.state.invariant import Invariant
 from simp.state.quintuple import BOTTOM, DV, TOP, Status
-from simp.testing.proving import smt
-from simp.testing.proving.reading import Reading
-from simp.testing.proving.smt import Formula, Term
+from simp.testing.proving import pairs, smt
+from simp.testing.proving.implied import is_solution, is_unfounded
+from simp.testing.proving.reading import Case, Reading
+from simp.testing.proving.smt import Formula
 from simp.testing.proving.symbols import Symbols, satisfied
 
 #: The first two hold if the operations are defined, and the third follows from Lemma 6.2.7 (v).
@@ -35,6 +36,14 @@ class Property(NamedTuple):
     needs_goal: bool = False
     #: The rules that a measure speaks of, unless it speaks of all.
     under: tuple[str, ...] = ()
+    #: That a measure speaks of the steps from this state.
+    is_given: Callable[[Symbols], Formula] = lambda state: True
+    tells_delta: bool = False
+
+
+def tells_delta(part: Part) -> bool:
+    """Whether it can tell δ from a small rational: by name, or by a product or a quotient."""
+    return "δ" in leaves(part) or may_be_undefined(part)
 
 
 def properties_of(in_force: Iterable[Invariant[Any]], optimises: bool) -> list[Property]:
@@ -52,77 +61,72 @@ def _property(invariant: Invariant[Any]) -> Property:
     if not isinstance(text, ClaimText):
         return Property(invariant.name, invariant, None)
     if text.is_measure:
-        return Property(
-            invariant.name, invariant, _rising(text), None, text.needs_goal, text.tree.under
-        )
+        return _measure(invariant, text)
+
+    condition, _ = text.lowered
 
     def holds(state: Symbols) -> Formula:
         if text.needs_goal and state.goal is None:
             return state.s is not status
-        reading = _reading(text, state)
-        return smt.both(reading.holds(text.tree.body, reading.names(), True), *reading.demands)
+        return Reading(state).truth(condition, {}).holds
 
     def is_broken(before: Symbols, rule: str, after: Symbols) -> Formula:
         now = holds(after)
         return now != holds(before) and smt.denied(now)
 
-    return Property(invariant.name, invariant, is_broken, holds, text.needs_goal)
+    return Property(
+        invariant.name,
+        invariant,
+        is_broken,
+        holds,
+        text.needs_goal,
+        tells_delta=tells_delta(condition),
+    )
 
 
-def _reading(text: ClaimText, state: Symbols) -> Reading:
-    return Reading(state, {definition.name: definition for definition in text.definitions})
+def _measure(invariant: Invariant[Any], text: ClaimText) -> Property:
+    condition, terms = text.lowered
 
+    def given(state: Symbols) -> Case:
+        if text.needs_goal and state.goal is None:
+            return Case(False)
+        return Reading(state).truth(condition, {})
 
-def _rising(text: ClaimText) -> Callable[[Symbols, str, Symbols], Formula]:
     def is_broken(before: Symbols, rule: str, after: Symbols) -> Formula:
-        tree = text.tree
-        if text.needs_goal and before.goal is None:
+        if (case := given(before)).may_hold is False:
             return False
-        then, now = _reading(text, before), _reading(text, after)
-        given = tree.given is None or then.holds(tree.given, then.names(), True)
         falls: Formula = False
-        for term in reversed(text.terms):
-            old, new = (own.term(term, own.names(), given) for own in (then, now))
-            is_tied = smt.both(smt.compared("=", new, old), falls)
-            falls = smt.any_of([smt.compared("<", new, old), is_tied])
-        return smt.denied(smt.both(smt.implies(given, falls), *then.demands, *now.demands))
+        faults = [case.doubt]
+        for term in reversed(terms):
+            old, new = (Reading(state).term(term, {}) for state in (before, after))
+            is_tied = smt.both(pairs.compared("=", new.pair, old.pair), falls)
+            falls = smt.any_of([pairs.compared("<", new.pair, old.pair), is_tied])
+            faults += [old.is_undefined, new.is_undefined]
+        return smt.both(case.may_hold, smt.any_of([smt.denied(falls), *faults]))
 
-    return is_broken
+    return Property(
+        invariant.name,
+        invariant,
+        is_broken,
+        needs_goal=text.needs_goal,
+        under=text.under,
+        is_given=lambda state: given(state).may_hold,
+        tells_delta=tells_delta(text.lowered),
+    )
 
 
 def _other_equations(before: Symbols, rule: str, after: Symbols) -> Formula:
     """Each solution of one system solves the other."""
     if after.E is before.E:
         return False
-    pairs = ((before, after), (after, before))
-    return smt.any_of(smt.denied(b.is_solved_by(a.solution("m"))) for a, b in pairs)
-
-
-def _other_solutions(before: Symbols, rule: str, after: Symbols) -> Formula:
-    point = before.solution("m")
-    then, now = ((*state.B, *state.S) for state in (before, after))
-    differs = smt.any_of(
-        smt.both(satisfied(held, point), smt.denied(satisfied(changed, point)))
-        for held, changed in ((now, after.lost), (then, after.gained))
-    )
-    return differs and smt.both(differs, *_monotonic(before, point))
-
-
-def _monotonic(state: Symbols, point: list[Term]) -> Iterator[Formula]:
-    """Truths that Z3 is slow to think of: a·y is on the side of a·c that a and y ∘ c say."""
-    for row in state.E.values():
-        for y, _, c, *_ in [slot for slot in (*state.B, *state.S) if slot.variable in row]:
-            gap, products = smt.minus(point[y], c), [smt.times(row[y], v) for v in (point[y], c)]
-            yield smt.implies(smt.compared("=", row[y], ZERO), f"(= {products[0]} 0.0)")
-            for sign in "<>":
-                is_so = smt.compared(sign, smt.times(row[y], gap), ZERO)
-                yield smt.denied(smt.differ(is_so, smt.compared(sign, *products)))
+    ways = ((before, after), (after, before))
+    return smt.any_of(smt.denied(b.is_solved_by(a.solution("m"))) for a, b in ways)
 
 
 def _has_a_model(before: Symbols, rule: str, after: Symbols) -> Formula:
     """Any solution of E is β plus another, and rules argue by how far that is from β."""
-    point: list[Term] = list(map(smt.total, zip(after.beta, after.solution("m"), strict=True)))
-    return after.s is BOTTOM and satisfied((*after.B, *after.S), point)
+    point = [smt.total([b.c, m]) for b, m in zip(after.beta, after.solution("m"), strict=True)]
+    return after.s is BOTTOM and is_solution((*after.B, *after.S), point)
 
 
 def _breaks_dv(before: Symbols, rule: str, after: Symbols) -> Formula:
@@ -135,7 +139,7 @@ def _breaks_dv(before: Symbols, rule: str, after: Symbols) -> Formula:
             return before.s is DV and violates(before, x)
         own = [b for b in after.S if b.variable == x and rule in ("FixDepVar<=", "FixDepVar>=")]
         return smt.any_of(
-            smt.both(b.present, smt.compared("=", b.limit, after.beta[x])) for b in own
+            smt.both(b.present, pairs.compared("=", b.limit, after.beta[x])) for b in own
         )
 
     return after.s is DV and smt.any_of(
@@ -146,13 +150,15 @@ def _breaks_dv(before: Symbols, rule: str, after: Symbols) -> Formula:
 def _goal_falls(before: Symbols, rule: str, after: Symbols) -> Formula:
     if before.goal is None or before.s is not TOP or after.s is not TOP:
         return False
-    gain = smt.minus(after.beta[before.goal], before.beta[before.goal])
-    return smt.both(smt.compared("<", gain, ZERO), *(smt.denied(b.present) for b in before.B))
+    gain = pairs.minus(after.beta[before.goal], before.beta[before.goal])
+    return smt.both(
+        pairs.compared("<", gain, pairs.NOUGHT), *(smt.denied(b.present) for b in before.B)
+    )
 
 
 _BY_HAND: dict[Invariant[Any], Callable[[Symbols, str, Symbols], Formula]] = {
     invariants.same_solutions: _other_equations,
-    invariants.bounds_kept: _other_solutions,
+    invariants.bounds_kept: is_unfounded,
     invariants.bottom_promise: _has_a_model,
     invariants.dv_promise: _breaks_dv,
 }

@@ -10,16 +10,32 @@ import z3
 from attrs import evolve
 
 from simp.plan import Plan
+from simp.rules.notation.claims import ClaimText
 from simp.rules.notation.compiling import RuleText
 from simp.rules.rule import Rule
+from simp.state.quintuple import DV, IV, TOP, Status
 from simp.testing.proving.deciding import Decider, OutOfTime
 from simp.testing.proving.obligations import Induction, Question
 from simp.testing.proving.properties import properties_of
-from simp.testing.proving.report import ALL_RULES, APPLIES, DEFINED, PROGRESS, START, Finding, Proof
+from simp.testing.proving.remarks import is_count
+from simp.testing.proving.report import (
+    ALL_RULES,
+    APPLIES,
+    DEFINED,
+    IN_SCOPE,
+    PROGRESS,
+    START,
+    Finding,
+    Proof,
+)
 from simp.testing.proving.symbols import Size
 from simp.testing.proving.witnesses import Claim, confirmed, run_to
 
 _IN_PYTHON = "it is written in Python, which cannot be read as a formula; test it by `simp falsify`"
+_OUT_OF_SCOPE = (
+    "a step can give a variable more bounds than --bounds allows, so nothing is proved of the "
+    "steps after that one"
+)
 _FIRST_TRY_SECONDS = 5
 
 
@@ -68,6 +84,9 @@ class Prover:
             return
         yield Task(name, APPLIES, Claim(rule, None), partial(induction.of_applying, text))
         yield Task(name, DEFINED, Claim(rule, None), partial(induction.of_being_defined, text))
+        if text.lowered.changes_bounds:
+            questions = partial(induction.of_leaving_the_scope, text)
+            yield Task(name, IN_SCOPE, Claim(rule, None), questions)
         for own in self._properties:
             if own.is_broken is not None and (not own.under or name in own.under):
                 questions = partial(induction.of_keeping, text, own)
@@ -86,8 +105,13 @@ class Prover:
                     continue
                 if task.property == APPLIES:
                     return finding(verdict="proved")
+                if task.property == IN_SCOPE:
+                    return finding(verdict="unknown", detail=_OUT_OF_SCOPE)
                 values = decider.small_values(question, solver)
-                if values and (witness := confirmed(task.claim, self._calculus, question, values)):
+                witness = values is not None and confirmed(
+                    task.claim, self._calculus, question, values
+                )
+                if witness:
                     state, move, fault = witness
                     return finding(
                         verdict="counterexample", detail=str(fault), state=state, move=move
@@ -100,6 +124,44 @@ class Prover:
         if task.property == APPLIES:
             doubt = "it never applies in a state of this size that has the invariants"
         return finding(verdict="unknown" if doubt else "proved", detail=doubt)
+
+    def _may_be(self, questions: Iterable[Question]) -> bool:
+        """False only if there is surely no such state."""
+        decider = Decider(min(self._deadline, time.monotonic() + _FIRST_TRY_SECONDS))
+        try:
+            return any(decider.solved(question) is not None for question in questions)
+        except OutOfTime:
+            return True
+
+    def idle_claims(self) -> Iterator[str]:
+        """Those of the user's invariants and measures that say nothing in this scope."""
+        texts = [rule.text for rule in self._calculus.rules if isinstance(rule.text, RuleText)]
+        ends = [op[1] for text in texts for op in text.lowered.operations if op[0] == "status"]
+        statuses = list(dict.fromkeys([TOP, IV, DV, *map(Status, ends)]))
+        for own in self._properties:
+            if self._calculus.is_shipped_lemma(own.invariant) or own.is_broken is None:
+                continue
+            if own.needs_goal and not self._optimises:
+                yield f"{own.name} says nothing, as it speaks of the goal and there is none"
+            elif own.holds is not None:
+                if not self._may_be(self._induction.of_excluding(own, statuses)):
+                    yield f"{own.name} says nothing, as no state of this size can break it"
+            elif not self._may_be(
+                question
+                for text in texts
+                if text.tree.name in (own.under or [text.tree.name])
+                for question in self._induction.of_being_measured(text, own)
+            ):
+                yield f"{own.name} says nothing, as it speaks of no step of this size"
+
+    def endless_measures(self) -> Iterator[str]:
+        for own in self._properties:
+            text = own.invariant.violation
+            if isinstance(text, ClaimText) and not all(map(is_count, text.lowered[1])):
+                yield (
+                    f"the measure {own.name} need not end: it is not made of counts, so it could "
+                    "fall for ever, and its falling does not show that a run terminates"
+                )
 
     def proof(
         self, tasks: list[Task], jobs: int, on_progress: Callable[[int, int], object]

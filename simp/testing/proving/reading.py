@@ -1,252 +1,257 @@
-"""The second reading of the notation: what a text says about a state of symbols.
-
-It shares the tree with the compiler, and nothing else. It uses no index and takes no short cut.
-"""
+"""What the atoms of a plan say about a state of symbols. No short cut is taken here."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from simp.problems.constraints import LOWER, UPPER
-from simp.problems.numbers import ONE, ZERO, rational
-from simp.rules.notation.tree import (
-    SORTS,
-    VARIABLE,
-    Definitions,
-    Node,
-    bindings,
-    name_of,
-    outer_names,
-    slot_of,
-)
+from simp.problems.numbers import ONE, ZERO
+from simp.rules.notation.plan import Part, Register, Steps
 from simp.state.quintuple import Status
-from simp.testing.proving import smt
+from simp.testing.proving import pairs, smt
+from simp.testing.proving.pairs import NOUGHT, Pair
 from simp.testing.proving.smt import Formula, Term
-from simp.testing.proving.symbols import Slot, Symbols, satisfied, within
+from simp.testing.proving.symbols import Slot, Symbols, satisfied
 
-#: The number of a variable, a side or a term for each name, and the slot of each bound.
-Names: TypeAlias = dict[str, Any]
-#: The condition under which these are the values of the names.
-Case: TypeAlias = tuple[Formula, Names]
+#: The number of a variable, a `Slot` or a `Number` for each register.
+Values: TypeAlias = dict[Register, Any]
+
+
+class Number(NamedTuple):
+    pair: Pair
+    is_undefined: Formula = False
+
+
+class Case(NamedTuple):
+    """A condition under some values. It is false, or else undefined if the doubt holds."""
+
+    may_hold: Formula
+    doubt: Formula = False
+    values: Values = {}  # noqa: RUF012 (it is never changed)
+
+    @property
+    def holds(self) -> Formula:
+        return smt.both(self.may_hold, smt.denied(self.doubt))
+
+    @property
+    def is_undefined(self) -> Formula:
+        return smt.both(self.may_hold, self.doubt)
 
 
 class Reading:
-    """`path` is the condition under which a part of the text is reached at all."""
+    def __init__(self, state: Symbols) -> None:
+        self._state = state
 
-    def __init__(self, state: Symbols, definitions: Definitions) -> None:
-        self._state, self._definitions = state, definitions
-        #: No division that is reached has the divisor 0, and no operation lacks what it needs.
-        self.demands: list[Formula] = []
-
-    def names(self) -> Names:
-        return {"s": self._state.s, "goal": self._state.goal, "≤": UPPER, "≥": LOWER}
-
-    def term(self, node: Node, names: Names, path: Formula) -> Any:
-        if node.kind in ("number of", "sum of"):
-            return smt.total(self._summands(node.parts[0], node.parts[1], names, path))
-        if node.kind == "call":
-            return self.term(*self._called(node, names, path), path)
-        parts = [self.term(p, names, path) if isinstance(p, Node) else p for p in node.parts]
-        match (node.kind, *parts):
-            case "name", name:
-                return names[name]
-            case "number", digits:
-                return rational(digits)
+    def term(self, term: Part, values: Values) -> Any:
+        """A `Number`, or a variable, a side or a status."""
+        state = self._state
+        match term:
+            case Register():
+                return values[term]
+            case "≤" | "≥":
+                return UPPER if term == "≤" else LOWER
+            case [("s" | "goal") as part]:
+                return getattr(state, part)
             case "status", text:
                 return Status(text)
+            case "number", number:
+                return Number(Pair(number))
             case ["δ"]:
-                return "delta"
+                return Number(Pair(ZERO, ONE))
+            case "variable of", b:
+                return values[b].variable
+            case "side of", b:
+                return values[b].side
+            case "limit of", b:
+                return Number(values[b].limit)
             case "β", x:
-                return self._state.beta[int(x)]
-            case "negative", inner:
-                return smt.negative(inner)
-            case "abs", inner:
-                return smt.chosen(smt.compared("<", inner, ZERO), smt.negative(inner), inner)
-            case "/", left, right:
-                self.demands.append(smt.implies(path, smt.compared("≠", right, ZERO)))
-                return smt.over(left, right)
-        left, right = parts
-        if node.kind == "+":
-            return smt.total(parts)
-        return smt.minus(left, right) if node.kind == "−" else smt.times(left, right)
+                return Number(state.beta[self.term(x, values)])
+            case "with", register, value, body:
+                return self.term(body, values | {register: self.term(value, values)})
+            case "sum", atoms, summand:
+                return self._sum(atoms, summand, values)
+        kind, *operands = term[:3]
+        return _calculated(kind, *[self.term(operand, values) for operand in operands])
 
-    def _summands(
-        self, guards: tuple[Node, ...], summand: Node | None, names: Names, path: Formula
-    ) -> Iterator[Term]:
-        earlier: list[Case] = []
-        for holds, own in self.cases(guards, names, path):
-            is_repeat = smt.any_of(smt.both(then, _are_equal(own, old)) for then, old in earlier)
-            earlier.append((holds, own))
-            value = ONE if summand is None else self.term(summand, own, smt.both(path, holds))
-            counts = smt.both(holds, smt.denied(is_repeat))
-            factors = getattr(value, "factors", [value])
-            is_zero_otherwise = counts in [smt.compared("≠", factor, ZERO) for factor in factors]
-            yield value if is_zero_otherwise else smt.chosen(counts, value, ZERO)
+    def _sum(self, atoms: Steps, summand: Part, values: Values) -> Number:
+        summands, faults = [], []
+        for case in self.cases(atoms, values):
+            pair, is_undefined = self.term(summand, case.values)
+            summands.append(Pair(*[_only_if(case.may_hold, part) for part in pair]))
+            faults.append(smt.both(case.may_hold, smt.any_of([case.doubt, is_undefined])))
+        return Number(pairs.total(summands), smt.any_of(faults))
 
-    def _called(self, call: Node, names: Names, path: Formula) -> tuple[Node, Names]:
-        definition, inner = self._definitions[call.parts[0]], self.names()
-        for name, given in bindings(definition, call.parts[1]):
-            inner[name] = names[given] if isinstance(given, str) else self.term(given, names, path)
-        return definition.body, inner
-
-    def cases(self, conditions: Iterable[Node], names: Names, path: Formula) -> list[Case]:
-        """Each way in which they can hold, one after the other."""
-        found: list[Case] = [(True, names)]
-        for node in conditions:
-            found = [
-                (smt.both(before, holds), own)
-                for before, known in found
-                for holds, own in self._cases(node, known, smt.both(path, before))
-                if holds is not False
-            ]
+    def cases(self, atoms: Steps, values: Values) -> list[Case]:
+        """Each way in which they can hold."""
+        found = [Case(True, False, values)]
+        for atom in atoms:
+            found = self.after(found, atom)
         return found
 
-    def _cases(self, node: Node, names: Names, path: Formula) -> Iterator[Case]:
-        state, new = self._state, outer_names(node) - names.keys()
-        if node.kind == "member":
-            (x, relation, limit), sets = node.parts[0].parts, node.parts[1]
-            for slot in [slot for part in sets for slot in getattr(state, part)]:
-                own = {x.parts[0]: slot.variable, relation: slot.side} | names
-                if (own[x.parts[0]], own[relation]) == slot[:2]:
-                    own |= {slot_of(node.parts[0]): slot} if new else {}
-                    yield smt.both(slot.present, self._matched(limit, slot.limit, own, path)), own
-        elif node.kind == "equation":
-            x, a, y, _, is_implied = node.parts
-            entries = [(v, b, w) for v, row in state.E.items() for w, b in row.items()]
-            entries += [(v, ONE, v) for v in state.variables if is_implied and v not in state.E]
-            for v, b, w in entries:
-                own = {y.parts[0]: w} | {x.parts[0]: v} | names
-                if (own[x.parts[0]], own[y.parts[0]]) == (v, w):
-                    yield smt.both(smt.compared("≠", b, ZERO), self._matched(a, b, own, path)), own
-        elif node.kind == "and":
-            yield from self.cases(node.parts, names, path)
-        elif not new:
-            yield self.holds(node, names, path), names
-        elif node.kind == "or":
-            slots = {part.kind == "member" and slot_of(part.parts[0]) for part in node.parts}
-            kept = {*names, *new, *(slots if len(slots) == 1 else ())}
-            for part in node.parts:
-                for holds, own in self.cases([part], names, path):
-                    yield holds, {name: value for name, value in own.items() if name in kept}
-        elif SORTS[(name := min(new))[0]] == VARIABLE:
-            for v in state.variables:
-                yield from self._cases(node, names | {name: v}, path)
-        else:
-            [term] = [side for side in node.parts[1:] if name_of(side) != name]
-            yield True, names | {name: self.term(term, names, path)}
-
-    def _matched(self, pattern: Node, value: Term, names: Names, path: Formula) -> Formula:
-        if pattern.kind == "name":
-            names.setdefault(pattern.parts[0], value)
-        return smt.compared("=", self.term(pattern, names, path), value)
-
-    def holds(self, node: Node, names: Names, path: Formula) -> Formula:
-        state = self._state
-        if node.kind in ("member", "equation", "and") or not outer_names(node) <= names.keys():
-            return smt.any_of([holds for holds, _ in self.cases([node], names, path)])
-        match node.flat:
-            case "not", inner:
-                return smt.denied(self.holds(inner, names, path))
-            case (("or" | "implies"), *parts):
-                found: Formula = False
-                for position, part in enumerate(parts):
-                    own = self.holds(part, names, smt.both(path, smt.denied(found)))
-                    is_premise = node.kind == "implies" and not position
-                    if (
-                        found := smt.any_of([found, smt.denied(own) if is_premise else own])
-                    ) is True:
-                        break
-                return found
-            case (("dependent" | "independent"), x):
-                return (names[x.parts[0]] in state.E) == (node.kind == "dependent")
-            case "compare", sign, left, right:
-                sides = [self.term(side, names, path) for side in (left, right)]
-                return _compared(sign, names, *sides)
-            case "satisfies", bound, sign, _:
-                slots = state.S if bound is None else [self.bound(bound, names, path)]
-                found = satisfied(slots, state.beta)
-                return found if sign == "⊨" else smt.denied(found)
-            case "among", _, statuses:
-                return state.s in [status.parts[0] for status in statuses]
-            case "empty", part, sign:
-                found = smt.any_of(slot.present for slot in getattr(state, part))
-                return found if sign == "≠" else smt.denied(found)
-            case ["goal exists"]:
-                return state.goal is not None
-            case "call", *_:
-                return self.holds(*self._called(node, names, path), path)
-        guards, body = node.parts
-        wanted = [Node("not", (body,), node.at)] if node.kind == "for all" else [body] * bool(body)
-        witnesses = [
-            smt.both(holds, *(self._in_body(own, known, smt.both(path, holds)) for own in wanted))
-            for holds, known in self.cases(guards, names, path)
+    def after(self, cases: Iterable[Case], atom: Part) -> list[Case]:
+        return [
+            Case(smt.both(before.may_hold, may_hold), smt.any_of([before.doubt, doubt]), values)
+            for before in cases
+            for may_hold, doubt, values in self._cases(atom, before.values)
+            if may_hold is not False
         ]
-        return (
-            smt.any_of(witnesses) if node.kind == "there is" else smt.denied(smt.any_of(witnesses))
+
+    def _cases(self, atom: Part, values: Values) -> Iterator[Case]:
+        state = self._state
+        match atom:
+            case "variable", x:
+                yield from (Case(True, False, values | {x: v}) for v in state.variables)
+            case "member", b, sets, x, side, limit:
+                for slot in [slot for part in sets for slot in getattr(state, part)]:
+                    own = values | {b: slot}
+                    if slot[:2] == (self.term(x, own), self.term(side, own)):
+                        fits = self.truth(("compare", "=", ("limit of", b), limit), own)
+                        yield Case(smt.both(slot.present, fits.may_hold), fits.doubt, own)
+            case "equation", a, left, right, is_implied:
+                x, y = self.term(left, values), self.term(right, values)
+                entry = state.E.get(x, {x: ONE} if is_implied else {}).get(y, ZERO)
+                yield Case(smt.compared("≠", entry, ZERO), False, values | {a: Number(Pair(entry))})
+            case "let", register, term:
+                yield Case(True, False, values | {register: self.term(term, values)})
+            case "test", condition:
+                yield self.truth(condition, values)._replace(values=values)
+            case "either", registers, branches:
+                found = [case for branch in branches for case in self.cases(branch, values)]
+                yield from _distinct(found, registers, values)
+
+    def truth(self, condition: Part, values: Values) -> Case:
+        state = self._state
+        match condition:
+            case "not", inner:
+                return Case(smt.denied((found := self.truth(inner, values)).holds), found.doubt)
+            case (("and" | "or") as word, *parts):
+                truths = (self.truth(part, values).may_hold for part in parts)
+                return Case(smt.all_of(truths) if word == "and" else smt.any_of(truths))
+            case "exists", atoms:
+                cases = self.cases(atoms, values)
+                may_hold = smt.any_of(case.may_hold for case in cases)
+                if all(case.doubt is False for case in cases):
+                    return Case(may_hold)
+                is_sure = smt.any_of(case.holds for case in cases)
+                return Case(may_hold, smt.both(may_hold, smt.denied(is_sure)))
+            case "with", register, value, body:
+                return self.truth(body, values | {register: self.term(value, values)})
+            case "compare", sign, left, right:
+                if type(sign) is not str:
+                    sign = "≤" if self.term(sign, values) is UPPER else "≥"
+                a, b = self.term(left, values), self.term(right, values)
+                doubt = smt.any_of([a.is_undefined, b.is_undefined])
+                return Case(smt.any_of([doubt, pairs.compared(sign, a.pair, b.pair)]), doubt)
+            case "same", left, right:
+                return Case(self.term(left, values) == self.term(right, values))
+            case "before", *terms:
+                return Case(smt.compared("<", *[f"r{self.term(x, values)}" for x in terms]))
+            case "dependent", x:
+                return Case(self.term(x, values) in state.E)
+            case "among", statuses:
+                return Case(state.s in statuses)
+            case "empty", part:
+                return Case(smt.denied(smt.any_of(slot.present for slot in getattr(state, part))))
+            case ["has goal"]:
+                return Case(state.goal is not None)
+        return Case(satisfied(state.S, state.beta))
+
+    def concluded(self, operations: Iterable[Part], values: Values) -> tuple[Symbols, Formula]:
+        """The state after the operations, and that one of them is undefined."""
+        state, pivot, faults = self._state, None, list[Formula]()
+
+        def number(term: Part) -> Pair:
+            pair, is_undefined = self.term(term, values)
+            faults.append(is_undefined)
+            return pair  # type: ignore[no-any-return]
+
+        def bound(x: Part, side: Part, limit: Part) -> Slot:
+            return Slot(self.term(x, values), self.term(side, values), number(limit), True)
+
+        for operation in operations:
+            before, pivot = pivot, None
+            match operation:
+                case "piv", left, right, _:
+                    x, y = self.term(left, values), self.term(right, values)
+                    faults.append(smt.compared("=", a := state.E.get(x, {}).get(y, ZERO), ZERO))
+                    if a != 0:
+                        pivot, state = (state, x, y), state.pivot(x, y)
+                case "upd", variable, term, _:
+                    y, c = self.term(variable, values), number(term)
+                    faults.append(y in state.E)
+                    state = state if y in state.E else _updated(state, y, c, before)
+                case "status", text:
+                    state = state._replace(s=Status(text))
+                case ["establish all"]:
+                    state = state._replace(B=(), S=(*state.S, *state.B))
+                case "establish", b:
+                    B = tuple([slot for slot in state.B if slot != values[b]])
+                    state = state._replace(B=B, S=(*state.S, values[b]._replace(present=True)))
+                case "bounds", changes:
+                    state = state.changed(
+                        [(part, adds, b and bound(*b)) for part, adds, b in changes]
+                    )
+        return state, smt.any_of(faults)
+
+
+def _calculated(kind: str, left: Number, right: Number = Number(NOUGHT)) -> Number:  # noqa: B008
+    a, b, faults = left.pair, right.pair, [left.is_undefined, right.is_undefined]
+    match kind:
+        case "negative":
+            pair = pairs.negative(a)
+        case "abs":
+            pair = pairs.chosen(pairs.compared("<", a, NOUGHT), pairs.negative(a), a)
+        case "+":
+            pair = pairs.total([a, b])
+        case "−":
+            pair = pairs.minus(a, b)
+        case "·":
+            pair = pairs.times(a, b)
+            faults.append(smt.both(a.has_delta, b.has_delta))
+        case _:
+            pair = pairs.over(a, b.c)
+            faults += [b.has_delta, smt.compared("=", b.c, ZERO)]
+    return Number(pair, smt.any_of(faults))
+
+
+def _only_if(condition: Formula, term: Term) -> Term:
+    """Z3 does better without a case distinction, which is idle if a factor is 0 otherwise."""
+    factors = getattr(term, "factors", [term])
+    is_idle = term == 0 or condition in [smt.compared("≠", factor, ZERO) for factor in factors]
+    return term if is_idle else smt.chosen(condition, term, ZERO)
+
+
+def _distinct(cases: list[Case], registers: Steps, values: Values) -> Iterator[Case]:
+    """The first of the cases that give the same values stands for them all."""
+
+    def are_alike(first: Case, second: Case) -> Formula:
+        return smt.all_of(_are_equal(first.values[r], second.values[r]) for r in registers)
+
+    for position, case in enumerate(cases):
+        is_repeat = smt.any_of(smt.both(are_alike(case, o), o.may_hold) for o in cases[:position])
+        is_sure = smt.any_of(smt.both(are_alike(case, o), o.holds) for o in cases[position + 1 :])
+        yield Case(
+            smt.both(case.may_hold, smt.denied(is_repeat)),
+            smt.both(case.doubt, smt.denied(is_sure)),
+            values | {register: case.values[register] for register in registers},
         )
 
-    def _in_body(self, node: Node, names: Names, path: Formula) -> Formula:
-        """The body of a quantifier may give names values of its own."""
-        if node.kind == "not":
-            return smt.denied(self.holds(node.parts[0], names, path))
-        return self.holds(node, names, path)
 
-    def bound(self, node: Node, names: Names, path: Formula) -> Slot:
-        x, relation, limit = node.parts
-        return Slot(names[x.parts[0]], names[relation], self.term(limit, names, path), True)
-
-    def concluded(self, operations: Iterable[Node], names: Names, path: Formula) -> Symbols:
-        state, pivot = self._state, None
-        for kind, parts, _, _ in operations:
-            if kind == "piv":
-                x, y = (names[part.parts[0]] for part in parts)
-                a = state.E.get(x, {}).get(y, ZERO)
-                self.demands.append(smt.implies(path, smt.compared("≠", a, ZERO)))
-                pivot, state = (state, x, y), state if a == 0 else state.pivot(x, y)
-                continue
-            if kind == "upd":
-                x, c = names[parts[0].parts[0]], self.term(parts[1], names, path)
-                self.demands.append(smt.implies(path, x not in state.E))
-                if x not in state.E:
-                    state = _updated(state, x, c, pivot)
-            elif kind == "status":
-                state = state._replace(s=Status(parts[0]))
-            elif kind == "establish all":
-                state = state._replace(B=(), S=(*state.S, *state.B))
-            elif kind == "drop":
-                state = state.without(self.bound(parts[0], names, path), parts[1])
-            else:
-                state = state.including(self.bound(parts[0], names, path))
-            pivot = None
-        return state
+def _are_equal(first: Any, second: Any) -> Formula:
+    if not isinstance(first, Number):
+        return bool(first == second)
+    is_undefined = smt.any_of([first.is_undefined, second.is_undefined])
+    return smt.both(smt.denied(is_undefined), pairs.compared("=", first.pair, second.pair))
 
 
-def _updated(state: Symbols, x: int, c: Term, pivot: tuple[Symbols, int, int] | None) -> Symbols:
+def _updated(state: Symbols, x: int, c: Pair, pivot: tuple[Symbols, int, int] | None) -> Symbols:
     """Right after piv(E, x, y), the same values are written by how far y moves, as rules do."""
-    if pivot is None or pivot[1] != x or x not in pivot[0].E:
+    if pivot is None or pivot[1] != x:
         return state.update(x, c)
     before, _, y = pivot
-    shift = smt.over(smt.minus(c, state.beta[x]), before.E[x][y])
+    shift = pairs.over(pairs.minus(c, state.beta[x]), before.E[x][y])
     beta = [
-        smt.total([b, smt.times(before.E.get(z, {}).get(y, ZERO), shift)])
+        pairs.total([b, pairs.times(Pair(before.E.get(z, {}).get(y, ZERO)), shift)])
         for z, b in enumerate(state.beta)
     ]
-    beta[x], beta[y] = c, smt.total([state.beta[y], shift])
+    beta[x], beta[y] = c, pairs.total([state.beta[y], shift])
     return state._replace(beta=(*beta,))
-
-
-def _compared(sign: str, names: Names, left: Any, right: Any) -> Formula:
-    if sign == "≺":
-        return smt.compared("<", f"r{left}", f"r{right}")
-    if isinstance(left, int | Status):
-        return bool(left == right) == (sign == "=")
-    return within(left, names[sign], right) if sign[0] == "∘" else smt.compared(sign, left, right)
-
-
-def _are_equal(first: Names, second: Names) -> Formula:
-    """Whether two cases are one solution."""
-    if any(isinstance(v, int | Slot) and second.get(name) != v for name, v in first.items()):
-        return False
-    terms = [
-        name for name, value in first.items() if not isinstance(value, int | Slot | Status | None)
-    ]
-    return smt.all_of(smt.compared("=", first[name], second[name]) for name in terms)

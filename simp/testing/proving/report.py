@@ -21,7 +21,8 @@ Verdict: TypeAlias = Literal["proved", "counterexample", "unknown"]
 START, ALL_RULES = "start state", "all rules"
 APPLIES, PROGRESS = "it can apply", "progress"
 DEFINED = "Lemma 6.2.7 (i), (ii): its operations are defined"
-_NO_INVARIANTS = (APPLIES, PROGRESS, DEFINED)
+IN_SCOPE = "it stays within the scope"
+_NO_INVARIANTS = (APPLIES, PROGRESS, DEFINED, IN_SCOPE)
 _NO_RUN = "No run to such a state was found, so the invariants may just be too weak."
 
 
@@ -87,6 +88,7 @@ class Proof:
         size: The `rows`, `columns` and `bounds` of the states that it speaks of.
         solver: The version of Z3, on which each `proved` rests.
         optimises: Whether the states have a goal.
+        remarks: What was left out or says nothing, and each measure that could fall for ever.
 
     >>> simp.testing.prove(size="1x1", feasibility=True, jobs=1).verdict
     'proved'
@@ -96,6 +98,7 @@ class Proof:
     size: Size
     solver: str
     optimises: bool
+    remarks: tuple[str, ...] = ()
 
     @property
     def verdict(self) -> Verdict:
@@ -117,10 +120,12 @@ class Proof:
         """What the verdicts cover, in words."""
         rows, columns, bounds = self.size
         goal = "One of the variables may be the goal." if self.optimises else "There is no goal."
+        leaves = any(own.property == IN_SCOPE and own.verdict != "proved" for own in self.results)
+        runs = "one step at a time" if leaves else "runs of any length"
         return (
-            f"Scope: {counted(rows, 'equation')} in {counted(columns, 'independent variable')}, "
-            f"with any numbers, and runs of any length. Each variable has up to "
-            f"{counted(bounds, 'bound')} on each side in S, and as many in B. {goal} "
+            f"Scope: up to {counted(rows, 'equation')} in up to "
+            f"{counted(columns, 'independent variable')}, with any numbers, and {runs}. "
+            f"A problem has up to {counted(bounds, 'bound')} on each side of each variable. {goal} "
             f"Each proof trusts {self.solver}."
         )
 
@@ -150,7 +155,12 @@ class Proof:
         """The object that `simp prove --json` prints."""
         scope = self.size._asdict() | {"goal": self.optimises, "trusts": self.solver}
         results = [finding.to_json() for finding in self.results]
-        return {"verdict": self.verdict, "results": results, "scope": scope}
+        return {
+            "verdict": self.verdict,
+            "results": results,
+            "scope": scope,
+            "remarks": [*self.remarks],
+        }
 
     def __str__(self) -> str:
         lines = []
@@ -167,7 +177,9 @@ class Proof:
         ] * bool(proved)
         if any((f.property, f.verdict) == (PROGRESS, "proved") for f in self.results):
             lines.append("In each such state that is not final, some rule applies.")
-        return "\n".join([self.verdict, *lines, self.scope])
+        return "\n".join(
+            [self.verdict, *lines, *[f"Note: {own}." for own in self.remarks], self.scope]
+        )
 
     def __repr__(self) -> str:
         return f"<Proof: {self.verdict}>"

@@ -73,6 +73,8 @@ def differ(first: Formula, second: Formula) -> Formula:
 
 
 def chosen(condition: Formula, then: Term, otherwise: Term) -> Term:
+    if then == otherwise:
+        return then
     if isinstance(condition, bool):
         return then if condition else otherwise
     return _applied("ite", condition, then, otherwise)

@@ -15,16 +15,18 @@ from simp.errors import InputError, InvariantBroken, SimpError
 from simp.formats.reading import parse
 from simp.formats.writing import unparse
 from simp.plan import Plan
-from simp.problems.constraints import UPPER, show_sum
+from simp.problems.constraints import show_sum
 from simp.problems.numbers import ONE, ZERO
 from simp.rules.rule import Move, Rule
 from simp.state.bounds import Bound, Established, Pending
 from simp.state.invariant import Invariant, Trail
 from simp.state.quintuple import TOP, State
 from simp.state.tableau import Tableau
+from simp.state.values import Value, parts, with_delta
 from simp.state.variables import Variable
 from simp.state.vector import Vector
 from simp.testing.proving.obligations import Question
+from simp.testing.proving.pairs import Pair
 from simp.testing.proving.symbols import Slot
 from simp.traces.record import Course
 
@@ -84,6 +86,9 @@ def confirmed(
     def numbers(term: Any) -> Any:
         return values.get(term, term)
 
+    def value(pair: Pair) -> Value:
+        return with_delta(*map(numbers, pair))
+
     symbols = question.state
     ranked = sorted(symbols.variables, key=lambda x: (numbers(f"r{x}"), x))
     rows = len(symbols.E)
@@ -93,7 +98,7 @@ def confirmed(
     }
 
     def bound(slot: Slot) -> Bound:
-        return Bound(variables[slot.variable], slot.side, numbers(slot.limit))
+        return Bound(variables[slot.variable], slot.side, value(slot.limit))
 
     E = {
         variables[x]: {variables[y]: numbers(a) for y, a in row.items() if numbers(a)}
@@ -107,7 +112,7 @@ def confirmed(
     state = State.of(
         Tableau.of([*variables.values()], E),
         Pending.of(B),
-        Vector.of([numbers(symbols.beta[x]) for x in ranked]),
+        Vector.of([value(symbols.beta[x]) for x in ranked]),
         Established.empty(len(ranked)).union(S),
         symbols.s,
         None if goal is None else variables[goal],
@@ -116,12 +121,12 @@ def confirmed(
         fault = claim.fault(calculus, state, None)
         return None if fault is None else Witness(state, None, fault)
     arguments = [bound(a) if isinstance(a, Slot) else variables[a] for a in question.arguments]
+    move = claim.rule(*arguments)
     try:
-        moves = list(claim.rule.moves(state))
+        applies = claim.rule.failed_condition(state, move.arguments) is None
     except SimpError as error:
         return Witness(state, None, error) if claim.invariant is None else None
-    move = claim.rule(*arguments)
-    fault = claim.fault(calculus, state, move) if move in moves else None
+    fault = claim.fault(calculus, state, move) if applies else None
     return None if fault is None else Witness(state, move, fault)
 
 
@@ -160,7 +165,7 @@ def _suggested_by(state: State) -> Iterator[list[str]]:
             for x in E.dependents():
                 sums[x] = show_sum([(y, E.row(x).get(y, blank)) for y in E.independents()])
             bounds = [*state.S, *state.B]
-            lines = [f"{sums[x]} {'<=' if side is UPPER else '>='} {c}" for x, side, c in bounds]
+            lines = [f"{sums[b.variable]} {b.relation} {parts(b.limit)[0]}" for b in bounds]
             goal = [] if state.goal is None else [f"maximize {sums[state.goal]}"]
             yield [*goal, *lines]
 
