@@ -34,7 +34,9 @@ def parse(text: str, *, source: str = "<string>") -> Declared:
     """
     if not isinstance(text, str):
         raise InputError(f"expected the text of rules, not {text!r}; `read` takes a file")
-    return Declared(tidy(text, source), source, DEFINITIONS)
+    declared = Declared(tidy(text, source), source, DEFINITIONS)
+    declared.warn()
+    return declared
 
 
 def read(path: FilePath) -> Declared:

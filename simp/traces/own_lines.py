@@ -15,6 +15,7 @@ from simp.formats.json.values import Document, loads, member, number, numbers, t
 from simp.methods.assembly import Assembled, is_unread
 from simp.own_code import blaming
 from simp.problems.numbers import rational
+from simp.rules.notation.compiling import text_of_rule
 from simp.rules.notation.declared import Declared
 from simp.rules.rule import Condition, Made, Rule
 from simp.state.bounds import Bound, abridged
@@ -228,10 +229,17 @@ def compiled(description: Document) -> Rule:
         raise CheckFailed(str(error)) from None
     if len(declared) != 1 or not declared.rules:
         raise CheckFailed(f"the text of {name!r} is not that of one rule")
-    for key, due in _description(declared.rules[0], False).items():
+    # Release 0.2 printed a rule as it was written, where later ones spell its meaning out.
+    as_written = text_of_rule(description["text"], declared.source).rule()
+    for key, due in _description(as_written, False).items():
         if description.get(key) != due:
             raise CheckFailed(f"the {key!r} of {name!r} is not what its text says")
     return declared.rules[0]
+
+
+def respelled(description: Document) -> Document:
+    """The description of a rule as this release would write it."""
+    return _description(compiled(description), True) if "text" in description else description
 
 
 def _stand_in(description: Document) -> Rule:

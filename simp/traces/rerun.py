@@ -32,6 +32,7 @@ from simp.traces.own_lines import (
     compiled,
     descriptions_in,
     own_header,
+    respelled,
     step_record,
     texts_in,
 )
@@ -96,8 +97,6 @@ def instance_of(header: Document, method: MethodLike, rules: list[Rule]) -> Inst
 
 
 class Rerun:
-    is_authors = has_all_rules = True
-
     def __init__(self, header: Document, code: Plan) -> None:
         if "own_rules" not in header:
             raise InputError("this trace has no own rule or calculus, so there is no code to name")
@@ -164,7 +163,7 @@ class Rerun:
         reworded = [rule.name for rule in self.instance.calculus.rules if self._is_reworded(rule)]
 
         def essence(header: Document) -> Document:
-            rules = descriptions_in(header)
+            rules = map(respelled, descriptions_in(header))
             kept = [
                 [own.get("name"), own.get("arguments")] if own.get("name") in reworded else own
                 for own in rules

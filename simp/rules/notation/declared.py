@@ -1,15 +1,16 @@
 """All that one text declares."""
 
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
-from simp.errors import InputError, Place
+from simp.errors import InputError, InputWarning, NoEffectWarning, Place
 from simp.markup import element, in_notebook
 from simp.rules.notation.checking import check_definition, check_parameters
 from simp.rules.notation.claims import ClaimText
 from simp.rules.notation.compiling import RuleText
 from simp.rules.notation.reader import declarations_in
-from simp.rules.notation.tree import Claim, Definition, Definitions, RuleTree, mistake
+from simp.rules.notation.tree import Claim, Definition, Definitions, Position, RuleTree, mistake
 from simp.rules.rule import Rule, plain_name
 from simp.state.invariant import Invariant
 from simp.state.quintuple import State
@@ -42,15 +43,33 @@ class Declared:
         self.definitions: Definitions = {**known, **own}
         for definition in own.values():
             check_parameters(definition)
+        idle: dict[Position, str] = {}
         for definition in own.values():
-            check_definition(definition, self.definitions)
-        self.rules: tuple[Rule[State], ...] = tuple(
-            [RuleText(t, self.definitions).rule() for t in trees if isinstance(t, RuleTree)]
-        )
+            idle |= check_definition(definition, self.definitions).idle
+        #: The places that can be read in two ways, each with the reading that holds.
+        self._remarks: list[tuple[Position, str]] = []
+        texts = [self._spelled_out(tree) for tree in trees if isinstance(tree, RuleTree)]
+        claims = [ClaimText(tree, self.definitions) for tree in trees if isinstance(tree, Claim)]
+        for found in (*(text.meaning.idle for text in texts), *(claim.idle for claim in claims)):
+            idle |= found
+        self._idle = sorted(idle.items())
+        self.rules: tuple[Rule[State], ...] = tuple([text.rule() for text in texts])
         #: A measure is the invariant that it falls.
-        self.invariants: tuple[Invariant[Any], ...] = tuple(
-            [ClaimText(t, self.definitions).invariant() for t in trees if isinstance(t, Claim)]
-        )
+        self.invariants: tuple[Invariant[Any], ...] = tuple([own.invariant() for own in claims])
+
+    def _spelled_out(self, tree: RuleTree) -> RuleText:
+        from simp.rules.notation.spelling_out import spelled_out  # Only here, for start-up.
+
+        text = RuleText(tree, self.definitions)
+        plain, remarks = spelled_out(tree, self.definitions)
+        self._remarks += remarks
+        return text if plain is tree else RuleText(plain, self.definitions)
+
+    def warn(self) -> None:
+        """Give a warning for each place that may not mean what its author thinks."""
+        for remarks, kind in ((self._remarks, InputWarning), (self._idle, NoEffectWarning)):
+            for at, remark in remarks:
+                warnings.warn(f"{Place(*at)}: {remark}", kind, stacklevel=3)
 
     def __iter__(self) -> Iterator[Any]:
         return iter((*self.rules, *self.invariants))
