@@ -14,7 +14,7 @@ from simp.problems.problem import Problem
 from simp.state.linear_systems import IntegerSystem
 from simp.traces.checker.answers import Helpers
 from simp.traces.checker.replay import written_rules
-from simp.traces.checker.report import OwnCode, Report, Wanted, check_file, check_records
+from simp.traces.checker.report import Report, Wanted, check_file, check_records
 
 if TYPE_CHECKING:
     from simp.methods import MethodLike
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 #: For the proofs that a file of version 1 lacks, unless the check has a time limit of its own.
 SEARCH_SECONDS = 60
+_READ_AS_TEXT = ("simp", "general", "primal", "dual", "incremental")
+_IN_PYTHON = ("two-phase", "vertex", "gauss")
 
 
 def check(
@@ -110,18 +112,21 @@ def check_with(
     helpers: Helpers,
     wanted: Wanted = None,
 ) -> Report:
-    # Both are imported only here, since they bring the tableau and the rules with them.
-    follower: OwnCode | None = None
+    # These are imported only here, since they bring the notation, the tableau or the rules.
+    rerun = texts = None
     try:
-        if code is not None:
-            from simp.traces.rerun import Rerun
+        # A variant of a method in Python is known to be stuck only by that method's own rules.
+        is_in_python = "without" in header and header.get("method") in _IN_PYTHON
+        if code is not None or is_in_python:
+            from simp.traces.rerun import Rerun, named_code
 
-            follower = rerun = Rerun(header, code)
+            rerun = Rerun(header, code or named_code(header["method"], ()))  # type: ignore[arg-type]
             rerun.check_header()
-        elif ("without" in header or written_rules(header)) and header.get("method") != "own":
+        if ("without" in header or written_rules(header)) and header.get("method") in _READ_AS_TEXT:
             from simp.traces.instances import Instances
+            from simp.traces.recorded import texts_of_rules
 
-            follower = Instances(header)
+            texts = Instances(header, texts_of_rules(header))
     except CheckFailed as error:
         return Report("invalid", f"the header: {str(error).removeprefix('the header: ')}")
-    return check_records(header, records, helpers, wanted, follower)
+    return check_records(header, records, helpers, wanted, rerun, texts)

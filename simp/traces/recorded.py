@@ -18,6 +18,8 @@ from simp.formats.text.writer import write_plain_text
 from simp.methods import METHODS
 from simp.plan import Plan
 from simp.problems.problem import Problem
+from simp.rules.notation.compiling import RuleText
+from simp.rules.notation.tree import Definitions, RuleTree
 from simp.rules.rule import Move, Rule
 from simp.traces.lines import TRACE_FORMAT, CutShort, open_records
 from simp.traces.moves import read_move
@@ -152,6 +154,16 @@ def instance_in(header: Document) -> Instance:
         return evolve(instance_of(header, method, rules), method=name)
     except (InputError, CheckFailed) as error:
         raise CheckFailed(f"the header: {error}") from None
+
+
+def texts_of_rules(header: Document) -> dict[str, tuple[RuleTree, Definitions]]:
+    """Those of the trace's rules that are text. A text that makes no sense is refused here."""
+    texts = [rule.text for rule in instance_in(header).calculus.rules]
+    return {
+        text.tree.name: (text.tree, {own.name: own for own in text.definitions})
+        for text in texts
+        if isinstance(text, RuleText)
+    }
 
 
 def _pictured(header: Document, name: str, rules: list[Rule]) -> Instance:

@@ -176,6 +176,8 @@ def test_the_manual_lists_the_trusted_base():
     contracts = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]
     [sources] = [c["source_modules"] for c in contracts["contracts"] if "trusted" in c["name"]]
     reached = {
-        m for source in sources for m in graph.find_upstream_modules(source, as_package=True)
+        m
+        for source in [*sources, "simp.traces.instances"]
+        for m in graph.find_upstream_modules(source, as_package=bool(graph.find_children(source)))
     }
     assert {module for module in reached if not graph.find_children(module)} <= listed

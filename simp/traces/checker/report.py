@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager
 from typing import Literal, Protocol, TypeAlias
 
 from attrs import evolve, field, frozen
@@ -66,16 +67,22 @@ class Report:
 
 
 class OwnCode(Protocol):
-    """The run's rules and calculus. They can only add to the reasons for a rejection."""
-
-    #: The user has named the code. Otherwise the rules are those whose text the trace carries.
-    is_authors: bool
-    #: It can tell that no rule applies.
-    has_all_rules: bool
+    """The rules and the calculus that the user has named. They can only add to the rejections."""
 
     def check_step(self, record: Document) -> None: ...
 
     def check_outcome(self, outcome: Document) -> None: ...
+
+
+class Texts(Protocol):
+    """The rules whose text the trace carries. They too can only add to the rejections."""
+
+    #: It can tell that no rule applies.
+    has_all_rules: bool
+
+    def around(self, record: Document, replay: Replay) -> AbstractContextManager[None]: ...
+
+    def check_outcome(self, outcome: Document, replay: Replay) -> None: ...
 
 
 def check_file(
@@ -117,6 +124,7 @@ def check_records(
     helpers: Helpers,
     wanted: Wanted = None,
     own_code: OwnCode | None = None,
+    texts: Texts | None = None,
 ) -> Report:
     place, count, checked, checks = "the header", 0, 0, 0
     try:
@@ -134,6 +142,8 @@ def check_records(
                 place = "the outcome"
                 replay.conclude(record)
                 need(next(records, None) is None, "another line follows it")
+                if texts is not None:
+                    texts.check_outcome(record, replay)
                 if own_code is not None:
                     own_code.check_outcome(record)
                 if isinstance(wanted, list):
@@ -142,10 +152,14 @@ def check_records(
                     )
                 elif wanted is not None:
                     need_same_problem(replay.ledger.checked, wanted)
-                report = _faultless(record, replay, own_code)
+                report = _faultless(record, replay, own_code is not None, texts)
                 return _with_what_was_proved(report, replay.answers, replay.ledger.checked, wanted)
             else:
-                replay.step(record)
+                if texts is None:
+                    replay.step(record)
+                else:
+                    with texts.around(record, replay):
+                        replay.step(record)
                 if own_code is not None:
                     own_code.check_step(record)
                 count += 1
@@ -162,8 +176,9 @@ def _last(wanted: Wanted) -> Problem | None:
     return wanted[-1] if isinstance(wanted, list) else wanted
 
 
-def _faultless(outcome: Document, replay: Replay, code: OwnCode | None) -> Report:
-    with_own_code = code is not None and code.is_authors
+def _faultless(
+    outcome: Document, replay: Replay, with_own_code: bool, texts: Texts | None
+) -> Report:
     status, steps = outcome["status"], len(replay.steps)
     reason = outcome["reason"] if status == "unknown" else None
     ending = f"no answer ({reason})" if reason else f"{status}, with its certificate"
@@ -181,11 +196,12 @@ def _faultless(outcome: Document, replay: Replay, code: OwnCode | None) -> Repor
         remarks.append(
             f"the steps of {calculus} are NOT checked: name its code with --method or --rule"
         )
-    remarks += _on_own_rules(replay, code)
+    remarks += _on_own_rules(replay, with_own_code, texts is not None)
     if replay.gives_up:
         remarks.append(f"the run gives up {_listed(replay.gives_up)}")
     is_open = replay.trusts_ending or (replay.is_unread and bool(reason))
-    is_open &= code is None or not code.has_all_rules or "in_floats" in outcome
+    has_all_rules = with_own_code or (texts is not None and texts.has_all_rules)
+    is_open &= not has_all_rules or "in_floats" in outcome
     if float_pivots := member(outcome, "float_pivots", int) if "float_pivots" in outcome else 0:
         when = "came last" if "in_floats" in outcome else "came before Rebase"
         remarks.append(f"{counted(float_pivots, 'pivot')} in floats {when}, and are only counted")
@@ -214,14 +230,14 @@ def _faultless(outcome: Document, replay: Replay, code: OwnCode | None) -> Repor
     )
 
 
-def _on_own_rules(replay: Replay, code: OwnCode | None) -> Iterator[str]:
+def _on_own_rules(replay: Replay, with_own_code: bool, with_texts: bool) -> Iterator[str]:
     changes = [f"{_listed(replay.replaced)} replaced"] * bool(replay.replaced)
     changes += [f"{_listed(replay.without)} taken out"] * bool(replay.without)
     if replay.calculus and not replay.is_unread:
         changes.insert(0, f"the name {_listed([replay.calculus])}")
     if changes:
         yield f"this is NOT the printed calculus, but a variant with {' and '.join(changes)}"
-    written = [] if code is None or replay.is_unread else written_rules(replay.header)
+    written = written_rules(replay.header) if with_texts else []
     if written:
         yield (
             f"the steps of {_listed(written)} are instances of the text in the trace, "
@@ -229,7 +245,7 @@ def _on_own_rules(replay: Replay, code: OwnCode | None) -> Iterator[str]:
         )
     if described := _listed(name for name in replay.own_rules if name not in written):
         if not replay.is_unread:
-            also = ", and by their author's own code" * (code is not None and code.is_authors)
+            also = ", and by their author's own code" if with_own_code else ""
             yield f"the steps of {described} are checked by what they change{also}"
         yield f"the printed form of {described} is only its author's description"
 
