@@ -14,6 +14,7 @@ from simp.errors import InputError, Place
 FilePath: TypeAlias = str | os.PathLike[str]
 
 MAX_INPUT_BYTES = 256 * 2**20
+_CANNOT_WRITE = "cannot write"
 _GZIP_MAGIC = b"\x1f\x8b"
 
 
@@ -57,7 +58,8 @@ def open_output(path: FilePath, *, keep_partial: bool = False) -> Iterator[Binar
 
     An existing file is replaced only when the block ends without an error. A new file is written
     in place, so that it can be followed while it grows; after an error it is removed unless
-    `keep_partial` is set.
+    `keep_partial` is set. With that, an error also keeps what was to replace an existing file, and
+    gets a note which says where.
     """
     with ExitStack() as stack:
         with _writing_to(path):
@@ -77,7 +79,7 @@ def _writing_to(path: FilePath) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(f"cannot write: {error.strerror}", Place(os.fspath(path))) from None
+        raise InputError(f"{_CANNOT_WRITE}: {error.strerror}", Place(os.fspath(path))) from None
 
 
 class _File(io.FileIO):
@@ -144,8 +146,12 @@ def _replacing(path: Path, keep_partial: bool) -> Iterator[BinaryIO]:
         with io.BufferedWriter(_File(written, path)) as output:
             yield output
         written.replace(target)
-    except BaseException:
-        if written != target or not keep_partial:
+    except BaseException as error:
+        is_unwritable = isinstance(error, InputError) and error.cause.startswith(_CANNOT_WRITE)
+        if not keep_partial or (written != target and is_unwritable):
             with suppress(OSError):
                 written.unlink()
+        elif written != target:
+            kept = written if path.is_symlink() else path.with_name(written.name)
+            error.add_note(f"{path} is left as it was, and what this run wrote is in {kept}")
         raise

@@ -68,7 +68,8 @@ class _Commands(click.Group):
             finally:
                 sys.stdout.flush()
         except SimpError as error:
-            cause, code = str(error), CHECK_FAILED if isinstance(error, CheckFailed) else BAD_INPUT
+            cause = "; ".join([str(error), *getattr(error, "__notes__", ())])
+            code = CHECK_FAILED if isinstance(error, CheckFailed) else BAD_INPUT
         except MemoryError:
             cause, code = "out of memory", BAD_INPUT
         # Only here has the traceback let go of all that the command held.
