@@ -1,217 +1,263 @@
-"""Seeded rules in the notation, and a reading of their conditions without index or shortcut."""
+"""Seeded rules, invariants and measures over the whole notation, and states to read them in."""
 
-import operator
-from itertools import product
-
-from gmpy2 import mpq
+import warnings
 
 import simp
 from simp import rules
-from simp.rules.notation.tree import bindings, name_of
-from simp.state import Side
-from simp.state.values import Delta
-from tests.released.behaviour import drawn_problem
+from simp.rules.notation.reader import declarations_in
 
-_NAMES = {
-    "x": ["x", "y", "z", "x′", "y₁", "z₂"],
-    "c": ["c", "c′", "c₁", "d", "a", "a′", "d₂", "c₂"],
-    "∘": ["∘", "∘′"],
-}
+#: They are few, so that names are used again.
+_NAMES = {"x": ["x", "y", "z", "x′"], "c": ["c", "c′", "d", "a", "a′"], "∘": ["∘", "∘′"]}
+_STATUSES = ["⊤", "IV", "DV", "⊥", "OPT", "UNB"]
+#: What a well-sorted text can still be refused for.
+_REFUSALS = (
+    "second bound",
+    "write two rules",
+    "6 arguments",
+    "limit of",
+    "no value here",
+    "an empty B",
+)
 
 
 class Author:
     """`known` lists the names that have values, and grows as conditions give more."""
 
     def __init__(self, draw):
-        self.draw = draw
+        self.draw, self.pick, self.definitions = draw, draw.choice, []
+
+    def chance(self, share):
+        return self.draw.random() < share
 
     def name(self, sort, known, may_be_new=False):
         old = [name for name in _NAMES[sort] if name in known]
-        if may_be_new and (not old or self.draw.random() < 0.6):
-            known.append(self.draw.choice(_NAMES[sort]))
+        if sort == "x" and self.chance(0.03):
+            return "goal"
+        if may_be_new and (not old or self.chance(0.65)):
+            known.append(self.pick(_NAMES[sort]))
             return known[-1]
-        return self.draw.choice(old) if old else None
+        return self.pick(old) if old else None
 
     def relation(self, known, may_be_new=False):
-        return (self.draw.random() < 0.4 and self.name("∘", known, may_be_new)) or self.draw.choice(
-            "≤≥"
-        )
+        return (self.chance(0.4) and self.name("∘", known, may_be_new)) or self.pick("≤≥")
 
     def term(self, known, depth):
-        x, pick = self.name("x", known), self.draw.randrange(10 if depth else 5)
-        if pick < 5:
-            simple = [self.name("c", known), x and f"β({x})"] * 3 + ["0", "1", "2.5", "δ"]
-            return self.draw.choice([text for text in simple if text])
-        left, inner = self.term(known, depth - 1), list(known)
-        if pick == 9:
-            guard = self.giving(inner)
-            summand = self.draw.choice([None, self.term(inner, 0)])
-            return f"(sum of {summand} for {guard})" if summand else f"(number of {guard})"
-        right = self.term(known, depth - 1)
-        return [f"({left} + {right})", f"({left} − {right})", f"abs(−{left})", f"2·{left}/3"][
-            pick - 5
-        ]
+        x, kind = self.name("x", known), self.draw.randrange(16) if depth else 0
+        if kind < 6:
+            simple = [self.name("c", known), x and f"β({x})"] * 4 + ["0", "1", "2", "0.5"]
+            return "δ" if self.chance(0.03) else self.pick([text for text in simple if text])
+        if kind >= 13:
+            return self.aggregate(list(known), depth)
+        if kind == 12:
+            return self.call(known, depth, self.term)
+        left, right = self.term(known, depth - 1), self.term(known, 0)
+        forms = ["({} + {})", "({} − {})", "abs(−{})", "2·{}/3", "({}·{})", "({}/{})"]
+        return forms[kind - 6].format(left, right)
 
-    def giving(self, known):
-        pick, x = self.draw.randrange(9), self.name("x", known, True)
-        if pick < 4:
-            bound = f"{x} {self.relation(known, True)} {self.name('c', known, True)}"
-            more = ["", "", f" and β ⊭ {bound}", f" and tightest({bound})"][self.draw.randrange(4)]
-            return f"({bound}) ∈ {self.draw.choice(['S', 'S', 'B', 'B ∪ S'])}{more}"
-        if pick < 7:
-            equation = f"{x} ≈ {self.name('c', known, True)}{self.name('x', known, True)} + t"
-            return f"E ⊨ {equation}" if pick == 6 else f"({equation}) ∈ E"
-        if pick == 7:
-            return f"{x} {self.draw.choice(['dependent', 'independent'])}"
-        if self.draw.random() < 0.5:
-            return f"({x} dependent or {x} independent)"
-        return f"{x} ≺ {self.name('x', known, True)}"
+    def aggregate(self, inner, depth):
+        if self.chance(0.2) and (y := self.name("x", inner)):
+            x, a = self.name("x", inner, True), self.name("c", inner, True)
+            return f"(sum of {a} for E ⊨ {x} ≈ {a}·{y} + t, {self.test([x], 1)})"
+        guards = self.guards(inner, depth)
+        if self.chance(0.5):
+            return f"(number of {guards})"
+        return f"(sum of {self.term(inner, depth - 1)} for {guards})"
+
+    def call(self, known, depth, body):
+        inner, parameters, arguments = [], [], []
+        if x := self.name("x", known):
+            inner += [own := self.pick(_NAMES["x"]), *["∘", "c"] * (is_bound := self.chance(0.4))]
+            parameters.append(f"{own} ∘ c" if is_bound else own)
+            arguments.append(f"{x} {self.relation(known)} {self.term(known, 0)}" if is_bound else x)
+        arguments.append(self.term(known, depth - 1))
+        # A definition is a condition or a number, and a bare name might be neither.
+        text = body([*inner, "d"], depth - 1) + (" + 0" if body == self.term else "")
+        name = f"f{len(self.definitions)}"
+        self.definitions.append(f"define {name}({', '.join([*parameters, 'd'])}): {text}\n")
+        return f"{name}({', '.join(arguments)})"
+
+    def bound(self, known, may_be_new):
+        x, side = self.name("x", known, may_be_new) or "goal", self.relation(known, may_be_new)
+        if may_be_new and self.chance(0.85):
+            return x, side, self.name("c", known, True)
+        return x, side, self.term(known, self.chance(0.4))
+
+    def membership(self, known):
+        x, side, c = self.bound(known, True)
+        bound, sets = f"{x} {side} {c}", self.pick(["S", "S", "S", "B", "B ∪ S"])
+        other = self.pick(_NAMES["c"])
+        more = [
+            f" and β ⊭ {bound}",
+            f" and {self.test(known, 1)} and β ⊭ {bound}" if self.chance(0.2) else "",
+            f" and tightest({bound})",
+            f" and (for all ({x} {side} {other}) ∈ S: {c} {side} {other})",
+        ]
+        return f"({bound}) ∈ {sets}{self.pick(more) if self.chance(0.5) else ''}"
+
+    def giving(self, known, depth=1):
+        kind = self.draw.randrange(20)
+        if kind < 8:
+            return self.membership(known)
+        if kind == 8:
+            term = self.term(known, depth)
+            d = self.name("c", known, True)
+            return self.pick([f"{d} = {term}", f"{term} = {d}"])
+        if kind == 9 and (old := self.name("x", known)):
+            return f"{self.name('x', known, True)} = {old}"
+        x = self.name("x", known, True)
+        if kind < 14:
+            equation = f"{x} ≈ {self.name('c', known, True)}·{self.name('x', known, True)} + t"
+            return f"E ⊨ {equation}" if kind == 13 else f"({equation}) ∈ E"
+        if kind < 16:
+            return f"{x} {self.pick(['dependent', 'independent'])}"
+        if kind == 16:
+            return f"{x} ≺ {self.name('x', known, True)}"
+        if kind == 17:
+            c, d = (self.name("c", known, True) for _ in "cd")
+            return f"({x} ≤ {c}) ∈ B ∪ S and ({x} ≥ {d}) ∈ B ∪ S and {c} < {d}"
+        if kind == 18:
+            c, sets = self.name("c", known, True), ["S", "S", "B"]
+            return f"(({x} ≤ {c}) ∈ {self.pick(sets)} or ({x} {self.pick('≤≥')} {c}) ∈ S)"
+        first = self.pick([f"{x} dependent", f"({x} ≤ 0) ∈ S"])
+        return f"({first} or {x} independent and {self.test(known, 0)})"
+
+    def guards(self, inner, depth):
+        guards = [self.giving(inner, depth - 1) for _ in range(self.draw.randint(1, 2))]
+        return ", ".join(guards + [self.test(inner, 0)] * self.chance(0.2))
 
     def test(self, known, depth):
-        x, pick, inner = self.name("x", known), self.draw.randrange(12 if depth else 5), list(known)
-        if pick < 3:
-            sign = self.draw.choice([*"<≤=≠≥>", self.relation(known)])
+        x, kind, inner = self.name("x", known), self.draw.randrange(14 if depth else 5), list(known)
+        if kind < 3:
+            sign = self.pick([*"<≤=≠≥>", self.relation(known)])
             return f"{self.term(known, depth)} {sign} {self.term(known, 0)}"
-        if pick < 5:
-            about = [f"β ⊨ {x} {self.relation(known)} {self.term(known, 0)}", f"can_rise({x})"]
-            about += [f"{x} dependent", f"{x} ≠ {self.name('x', known)}"]
-            return self.draw.choice(about * 2 * bool(x) + ["LRA(β) ⊭ S", "B ≠ ∅", "s ∈ {IV, ⊤}"])
-        if pick < 8:
-            word = self.draw.choice(["and", "or", "implies", "and not", "or not"])
+        if kind < 5:
+            about = ["LRA(β) ⊭ S", "β ⊨ S", "B ≠ ∅", "S = ∅", "s ∈ {IV, ⊤}", "s ≠ DV"]
+            if x:
+                bound = " ".join(self.bound(known, False))
+                about += [f"β {self.pick('⊨⊭')} {bound}", f"can_rise({x})", f"({bound}) ∈ S"] * 2
+                about += [f"{x} dependent", f"{x} ≠ {self.name('x', known) or x}"]
+            return self.pick(about)
+        if kind < 8:
+            word = self.pick(["and", "or", "implies", "and not", "or not"])
             return f"({self.test(known, depth - 1)} {word} {self.test(known, depth - 1)})"
-        guards = ", ".join(self.giving(inner) for _ in range(self.draw.randint(1, 2)))
-        quantifier = self.draw.choice(["for all", "for all", "there is", "there is no"])
-        return f"({quantifier} {guards}: {self.test(inner, depth - 1)})"
+        if kind == 8:
+            return self.call(known, depth, self.test)
+        if kind == 9 and x:  # A comparison with each limit on one side.
+            side, c = self.relation(known), self.name("c", inner, True)
+            terms = self.draw.sample([self.term(known, 1), c], 2)
+            sign = self.pick([side, side, *"<≤≥>"])
+            return f"(for all ({x} {side} {c}) ∈ S: {terms[0]} {sign} {terms[1]})"
+        guards = self.guards(inner, depth)
+        quantifier = self.pick(["for all", "for all", "there is", "there is no"])
+        if quantifier != "for all" and self.chance(0.2):
+            return f"({quantifier} {guards})"
+        body = self.giving(inner, 0) if self.chance(0.1) else self.test(inner, depth - 1)
+        return f"({quantifier} {guards}: {body})"
+
+    def premise(self, known):
+        """Its text, and the bound that it sets apart in each set."""
+        parts, apart = {"B": "B", "S": "S"}, {}
+        for name in parts:
+            if self.chance(0.2):
+                apart[name] = " ".join(self.bound(known, True))
+                parts[name] = f"{name} ⊎ {{{apart[name]}}}"
+            elif self.chance(0.04):
+                parts[name] = "∅"
+        status = self.pick(_STATUSES[:3]) if self.chance(0.2) else "s"
+        return f"(E; {parts['B']}; β; {parts['S']}; {status})", apart
+
+    def conclusion(self, known, apart):
+        """Its text, and the lines with `where` that it needs."""
+        E, B, beta, S, where = "E", "B", "β", "S", ""
+        x, y = self.name("x", known), self.name("x", known)
+
+        def bound():
+            drawn = " ".join(self.bound(known, False))
+            return self.pick([*apart.values(), drawn, drawn])
+
+        if "B" not in apart and self.chance(0.08):
+            B, S = "∅", "S ∪ B"
+        elif x and self.chance(0.15):
+            B = f"B ∖ {{{(gone := bound())}}}" + f" ∪ {{{gone}}}" * self.chance(0.2)
+        if "B" in apart and self.chance(0.7):
+            S += f" ∪ {{{apart['B']}}}"
+        while x and self.chance(0.35):
+            S += f" {self.pick('∪∪∖')} {{{bound()}}}"
+        if x and y and self.chance(0.3):
+            E, where = "E′", f"\n  where E′ := piv(E, {x}, {y})"
+            E = f"piv(E′, {y}, {x})" if self.chance(0.1) else E
+        while x and self.chance(0.3):
+            beta = f"upd({beta}, {self.pick([x, y or x])}, {self.term(known, 1)}, {E})"
+        return f"({E}; {B}; {beta}; {S}; {self.pick([*_STATUSES, 's'])})", where
 
     def rule(self):
         known = []
+        premise, apart = self.premise(known)
         lines = [self.giving(known) for _ in range(self.draw.randint(0, 2))]
-        lines += [self.test(known, 2) for _ in range(self.draw.randint(1, 2))]
-        x, y = self.name("x", known), self.name("x", known)
-        ends = ["E; B; β; S; ⊥)", "E; B; β; S; s)"]
-        if x:
-            ends += [f"E; B; β; S ∪ {{{x} ≤ {self.term(known, 1)}}} ∖ {{{y} ≥ 0}}; IV)"]
-            ends += [f"piv(E, {x}, {y}); B; upd(β, {y}, {self.term(known, 1)}, E); S; DV)"]
+        naming = ""
+        if self.chance(0.15):
+            naming = f"\n  where c₉ := {self.term(known, 2)}"
+            lines.append(self.pick(["c₉ ≥ 0", "(there is (z ∘ c₉) ∈ S)", "c₉ ≠ 7"]))
+        lines += [self.test(known, 2) for _ in range(self.draw.randint(0, 2))]
+        conclusion, where = self.conclusion(known, apart)
         conditions = "".join(f"\n  {'and' if n else 'if'} {line}" for n, line in enumerate(lines))
-        return f"rule Drawn\n  (E; B; β; S; s) ⇒ ({self.draw.choice(ends)}{conditions}\n"
+        return f"rule Drawn\n  {premise} ⇒ {conclusion}{conditions}{where}{naming}\n"
+
+    def claim(self):
+        if self.chance(0.6):
+            return f"invariant Claimed: {self.test([], 3)}\n"
+        terms = [self.aggregate([], 2) for _ in range(self.draw.randint(1, 2))]
+        given = f"  given {self.test([], 1)}\n" * self.chance(0.3)
+        return f"measure Claimed: ({', '.join(terms)})\n{given}"
+
+
+def parsed(write, draw, author=Author):
+    """A text that `write` gets from an author, its trees as they were written, and its objects."""
+    while True:
+        body = write(writer := author(draw))
+        text = "".join(writer.definitions) + body
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                return text, declarations_in(text, "<string>"), rules.parse(text)
+        except simp.InputError as error:
+            assert any(cause in error.cause for cause in _REFUSALS), f"{error}\n{text}"  # noqa: PT017
 
 
 def drawn_rule(draw):
-    """The text, and the rule. A few texts name one bound twice, and are drawn again."""
+    text, _, declared = parsed(Author.rule, draw)
+    return text, declared["Drawn"]
+
+
+def drawn_problem(draw, is_strict):
+    """A few sums, each with several bounds. There may be no equation at all."""
+    names = "uvw"[: draw.randint(1, 3)]
+
+    def drawn_sum():
+        return " + ".join(f"({draw.choice([-2, -1, 0, 1, 1, 3])}) * {x}" for x in names)
+
+    sums = [*names, *(drawn_sum() for _ in range(draw.randint(0, 2)))]
+    relations = ["<=", "<=", ">=", ">=", "=", *["<", ">"] * is_strict]
+    lines = [f"max {drawn_sum()}"] * (draw.random() < 0.4)
+    for _ in range(draw.randint(1, 7)):
+        relation = draw.choice(relations)
+        leaning = {"<": 1, ">": -1, "=": 0}[relation[0]]
+        lines.append(f"{draw.choice(sums)} {relation} {draw.randint(-2, 2) + leaning}")
+    return "\n".join(lines)
+
+
+_WALKING = (*rules.NINE_RULES, rules.ImprovePivot, rules.ImproveMove)
+
+
+def drawn_step(draw, for_floats=False):
+    """Two reachable states, one after the other. Those for floats have no δ, and B is empty."""
     while True:
-        try:
-            return (text := Author(draw).rule()), rules.parse(text)["Drawn"]
-        except simp.InputError as error:
-            assert "second bound" in error.cause, f"{error}\n{text}"  # noqa: PT017
-
-
-def drawn_state(draw):
-    state = simp.run(drawn_problem(draw)).state
-    for _ in range(draw.randint(0, 14)):
-        if moves := [move for rule in rules.NINE_RULES for move in rule.moves(state)]:
-            state = draw.choice(moves).apply(state)
-    return state
-
-
-_SIGNS = {"<": operator.lt, "≤": operator.le, "=": operator.eq, "≠": operator.ne}
-_SIGNS |= {"≥": operator.ge, ">": operator.gt, "≺": operator.lt}
-_SIGNS |= {"+": operator.add, "−": operator.sub, "·": operator.mul, "/": operator.truediv}
-
-
-class Naive:
-    def __init__(self, state, definitions):
-        self.state, self.definitions = state, definitions
-
-    def value(self, node, names):
-        match node.flat:
-            case "name", name:
-                return self.state.s if name == "s" else names[name]
-            case "number", digits:
-                return mpq(digits)
-            case ["δ"]:
-                return Delta(mpq(0), mpq(1))
-            case "β", x:
-                return self.state.beta[self.value(x, names)]
-            case (("abs" | "negative"), inner):
-                return {"abs": abs, "negative": operator.neg}[node.kind](self.value(inner, names))
-            case (("number of" | "sum of"), guards, term):
-                found = self.all(guards, names)
-                return sum((self.value(term, own) if term else 1 for own in found), mpq(0))
-        return _SIGNS[node.kind](*(self.value(part, names) for part in node.parts))
-
-    def all(self, conditions, names):
-        found = [names]
-        for condition in conditions:
-            found = [more for own in found for more in self.solutions(condition, own)]
-        return found
-
-    def matching(self, patterns, rows, names):
-        for row in rows:
-            own = dict(names)
-            for pattern, given in zip(patterns, row, strict=True):
-                name = pattern if isinstance(pattern, str) else name_of(pattern)
-                due = own.setdefault(name, given) if name else self.value(pattern, own)
-                if (name if name in ("≤", "≥") else due) != given:
-                    break
-            else:
-                yield {name: value for name, value in own.items() if name not in ("≤", "≥")}
-
-    def solutions(self, node, names):
-        state, E = self.state, self.state.E
-        match node.flat:
-            case "member", bound, sets:
-                bounds = [b for part in sets for b in getattr(state, part)]
-                rows = [(x, "≤" if side is Side.UPPER else "≥", c) for x, side, c in bounds]
-                return list(self.matching(bound.parts, rows, names))
-            case "equation", x, a, y, _, is_implied:
-                rows = [(v, b, w) for v in E.dependents() for w, b in E.row(v).items()]
-                rows += [(v, mpq(1), v) for v in E.independents() if is_implied]
-                return list(self.matching((x, a, y), rows, names))
-            case (("dependent" | "independent"), x):
-                return list(self.matching([x], zip(getattr(E, f"{node.kind}s")()), names))
-            case "compare", "≺", x, y:
-                pairs = [(v, w) for v, w in product(state.variables, repeat=2) if v < w]
-                return list(self.matching((x, y), pairs, names))
-            case "and", *parts:
-                return self.all(parts, names)
-            case "or", *parts:
-                found = [own for part in parts for own in self.solutions(part, names)]
-                return [own for n, own in enumerate(found) if own not in found[:n]]
-        return [names] * self.holds(node, names)
-
-    def holds(self, node, names):
-        state = self.state
-        match node.flat:
-            case "compare", sign, left, right:
-                return _SIGNS[names.get(sign, sign)](
-                    self.value(left, names), self.value(right, names)
-                )
-            case "satisfies", None, sign, _:
-                return all(b.admits(state.beta[b.variable]) for b in state.S) == (sign == "⊨")
-            case "satisfies", bound, sign, _:
-                x, relation, limit = bound.parts
-                value, test = (
-                    state.beta[self.value(x, names)],
-                    _SIGNS[names.get(relation, relation)],
-                )
-                return test(value, self.value(limit, names)) == (sign == "⊨")
-            case "empty", part, sign:
-                return (not getattr(state, part)) == (sign == "=")
-            case "among", _, statuses:
-                return state.s in [status.parts[0] for status in statuses]
-            case "not", inner:
-                return not self.solutions(inner, names)
-            case "implies", left, right:
-                return not self.solutions(left, names) or bool(self.solutions(right, names))
-            case "for all", guards, body:
-                return all(self.solutions(body, own) for own in self.all(guards, names))
-            case "call", name, arguments:
-                inner = {
-                    key: names.get(given, given)
-                    if isinstance(given, str)
-                    else self.value(given, names)
-                    for key, given in bindings(self.definitions[name], arguments)
-                }
-                return bool(self.solutions(self.definitions[name].body, inner))
-        guards, body = node.parts
-        return bool(self.all([*guards, *filter(None, [body])], names)) == (node.kind == "there is")
+        before = state = simp.run(drawn_problem(draw, not for_floats and draw.random() < 0.6)).state
+        if for_floats or draw.random() < 0.2:
+            state = rules.EstablishAll().apply(state) if state.B else state
+        for _ in range(draw.randint(0, 12)):
+            moves = [move for rule in _WALKING for move in rule.moves(state)]
+            if moves := [move for move in moves if move.rule is not rules.FailBounds]:
+                before, state = state, draw.choice(moves).apply(state)
+        if not (for_floats and state.clashing):
+            return before, state

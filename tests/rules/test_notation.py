@@ -6,7 +6,6 @@ import shutil
 import subprocess
 import sys
 from contextlib import suppress
-from itertools import product
 from pathlib import Path
 from random import Random
 
@@ -20,12 +19,11 @@ from simp.lab import Stepper
 from simp.rules import lemmas, parse, unparse
 from simp.rules.notation import code
 from simp.rules.notation.tree import shape
-from simp.state import Bound, Variable
 from tests.driving import bound_in, state_after
 from tests.places import EXAMPLES
-from tests.rules.drawn import Naive, drawn_rule, drawn_state
+from tests.rules.drawn import drawn_rule
 
-pytestmark = pytest.mark.filterwarnings("ignore::simp.NoEffectWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::simp.NoEffectWarning", "ignore::simp.InputWarning")
 SHIPPED = sorted(Path(rules.__file__).parent.rglob("*.rules"))
 ROUNDS = 4 * settings().max_examples
 SAME = "(E; B; β; S; IV) ⇒ (E; B; β; S; IV)"
@@ -55,37 +53,6 @@ def test_drawn_rules_read_back_as_they_were_printed(format):
 def test_each_file_reads_back_in_both_spellings(file):
     text = unparse(rules.read(file))
     assert unparse(parse(text)) == text == unparse(parse(unparse(parse(text), format="ascii")))
-
-
-def test_compiled_rules_have_the_moves_of_a_naive_reading():
-    draw, with_moves = Random(1), 0
-    for _ in range(ROUNDS):
-        text, rule = drawn_rule(draw)
-        meaning, variant = rule.text.meaning, evolve(rule, name="InPython")
-        for state in [drawn_state(draw) for _ in range(3)]:
-            moves = [move.arguments for move in rule.moves(state)]
-            found = Naive(state, meaning.definitions).all(rule.text.tree.conditions, {})
-            named = [name for name in meaning.direct if name[0] != "∘"]
-            given = [dict(zip(meaning.arguments, move, strict=True)) for move in moves]
-            due = sorted(str([own[name] for name in named]) for own in found)
-            parts = [meaning.direct[name] for name in named]
-            assert due == sorted(
-                str([getattr(own[key], part) if part else own[key] for key, part in parts])
-                for own in given
-            ), text
-            assert [move.arguments for move in variant.moves(state)] == moves, text
-            with_moves += bool(moves)
-            kinds = {Bound: [*state.B, *state.S], Variable: state.variables}
-            conceivable = list(product(*(kinds[kind] for kind in rule.parameters.values())))
-            for arguments in [*moves[:2], *draw.sample(conceivable, min(4, len(conceivable)))]:
-                applies = rule.failed_condition(state, arguments) is None
-                assert applies == (arguments in moves), text
-                assert applies or rule.objection(state, arguments), text
-                assert isinstance(rule.explain(state, *arguments), str)
-                assert len(rule.text.filled(state, arguments)) <= len(rule.side_conditions)
-                for parameter, value in zip(rule.parameters, arguments, strict=True):
-                    assert applies == (arguments in rule.arguments_with(state, parameter, value))
-    assert with_moves > ROUNDS / 2
 
 
 def test_mutated_files_give_a_clear_error_or_rules_that_run():

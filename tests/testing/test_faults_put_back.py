@@ -1,0 +1,108 @@
+"""The two properties find each of these faults in a copy of the package, from seeds alone."""
+
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests.places import IS_LONG, ROOT
+
+READINGS, CLAIMS = "rules.readings import hold_rule", "rules.readings import hold_claim"
+PROOFS = "testing.plausible import hold_proof"
+#: For each fault: the property that finds it, and a file with a right and a wrong text.
+FAULTS = {
+    "a short cut takes a name with a value for a new one": (
+        READINGS,
+        "rules/notation/arranging.py",
+        'limit == ("limit of", b) and side',
+        "side",
+    ),
+    "the same, in an invariant": (
+        CLAIMS,
+        "rules/notation/arranging.py",
+        'limit == ("limit of", b) and side',
+        "side",
+    ),
+    "two bounds that share a name collide": (
+        READINGS,
+        "rules/notation/lowered.py",
+        "taken.get(bound) or",
+        "next((t for b, t in reversed(taken.items()) if b.parts[0].parts == bound.parts[0].parts"
+        " and b.parts[2].parts == bound.parts[2].parts), None) or",
+    ),
+    "a bound that is put back is lost": (
+        READINGS,
+        "rules/notation/runtime.py",
+        "wanted[part][bound] = is_added",
+        "wanted[part][bound] = is_added and wanted[part].get(bound, True)",
+    ),
+    "a term under an empty quantifier is evaluated": (
+        READINGS,
+        "rules/notation/arranging.py",
+        " and not may_be_undefined(terms[0])",
+        "",
+    ),
+    "a filled-in value lacks its parentheses": (
+        READINGS,
+        "rules/notation/filling.py",
+        "self._number(node) or (node.kind",
+        "(node.kind",
+    ),
+    "floats see only the tightest bounds": (
+        READINGS,
+        "floats/reading.py",
+        '"ends" if only_ends else "every"',
+        '"ends"',
+    ),
+    "floats fail on a sum of rows whose test is no array": (
+        READINGS,
+        "floats/reading.py",
+        "self.spread(frame.axis, self._truth(chosen).may_hold)",
+        "self._truth(chosen).may_hold.code",
+    ),
+    "a proof leaves out the smaller sizes": (
+        PROOFS,
+        "testing/proving/obligations.py",
+        "range(size.rows + 1), range(size.columns + 1)",
+        "[size.rows], [size.columns]",
+    ),
+    "a proof lets a step leave its scope": (
+        PROOFS,
+        "testing/proving/prover.py",
+        "if text.lowered.changes_bounds:",
+        "if False:",
+    ),
+    "a proof takes δ for an ordinary number": (
+        PROOFS,
+        "testing/proving/properties.py",
+        'return "δ" in leaves(part) or may_be_undefined(part)',
+        'return "δ" in leaves(part)',
+    ),
+}
+SEARCH = """
+from collections import Counter
+from simp.floats import tolerances
+from tests.{} as hold
+tolerances.SHARE_OF_TIES = tolerances.SHARE_OF_SUITABLE = 0
+for seed in range(20_000):
+    try:
+        hold(seed, Counter())
+    except Exception as error:
+        if "{}" != "{}" or "is proved" in str(getattr(error, "__notes__", "")):
+            raise SystemExit(print("found by the seed", seed))
+"""
+
+
+@pytest.mark.parametrize("fault", FAULTS if IS_LONG else ["floats see only the tightest bounds"])
+def test_a_fault_that_is_put_back_is_found(fault, tmp_path):
+    hold, name, right, wrong = FAULTS[fault]
+    for folder in ("simp", "tests"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    text = (file := tmp_path / "simp" / name).read_text()
+    assert text.count(right) == 1
+    file.write_text(text.replace(right, wrong))
+    script = SEARCH.format(hold, hold, PROOFS)
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
+    print(done.stdout.decode())
+    assert done.stdout.startswith(b"found"), done.stderr.decode()
