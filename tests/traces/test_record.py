@@ -26,9 +26,10 @@ def failing_at_step_three(state, context):
 def test_a_failed_run_keeps_the_existing_trace(tmp_path):
     trace = tmp_path / "t.jsonl"
     trace.write_text("precious")
-    with pytest.raises(StrategyError):
+    with pytest.raises(StrategyError, match="what this run wrote is in"):
         simp.solve(SAT, strategy=failing_at_step_three, trace=trace)
-    assert [file.read_text() for file in tmp_path.iterdir()] == ["precious"]
+    [partial] = tmp_path.glob("*.partial")
+    assert (trace.read_text(), simp.check(partial).steps) == ("precious", 2)
 
 
 def test_a_failed_run_leaves_its_steps_in_a_new_trace(tmp_path):
