@@ -100,7 +100,10 @@ def finishing(text: RuleText, plan: Plan, find: Callable[..., Any]) -> Callable[
     if plan not in text.searches:
         return find
     is_whole = plan.parameters == arguments
-    offers_pivots = text.meaning.pivots and len(plan.parameters) == 1 and len(arguments) == 2
+    # A pivot element that may be 0 is not withheld: that step is an error, as it is in exact runs.
+    is_defined = all(own[3] is None for own in text.lowered.operations if own[0] == "piv")
+    offers_pivots = text.meaning.pivots and is_defined
+    offers_pivots = offers_pivots and len(plan.parameters) == 1 and len(arguments) == 2
 
     def finder(state: Any, *given: Any) -> list[tuple[Any, ...]]:
         if is_whole and state.approved[0] is text and given in state.approved[1]:

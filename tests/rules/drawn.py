@@ -142,17 +142,28 @@ class Author:
             return f"({self.test(known, depth - 1)} {word} {self.test(known, depth - 1)})"
         if kind == 8:
             return self.call(known, depth, self.test)
-        if kind == 9 and x:  # A comparison with each limit on one side.
-            side, c = self.relation(known), self.name("c", inner, True)
-            terms = self.draw.sample([self.term(known, 1), c], 2)
-            sign = self.pick([side, side, *"<≤≥>"])
-            return f"(for all ({x} {side} {c}) ∈ S: {terms[0]} {sign} {terms[1]})"
+        if kind == 9 and x:
+            return self.against_each_limit(known)
         guards = self.guards(inner, depth)
         quantifier = self.pick(["for all", "for all", "there is", "there is no"])
         if quantifier != "for all" and self.chance(0.2):
             return f"({quantifier} {guards})"
         body = self.giving(inner, 0) if self.chance(0.1) else self.test(inner, depth - 1)
         return f"({quantifier} {guards}: {body})"
+
+    def against_each_limit(self, known):
+        x, side = self.name("x", known) or "goal", self.relation(known)
+        c, term = self.name("c", list(known), True), self.term(known, 1)
+        terms = self.draw.sample([f"1/{term}" if self.chance(0.2) else term, c], 2)
+        sign = self.pick([side, side, *"<≤≥>"])
+        return f"(for all ({x} {side} {c}) ∈ S: {terms[0]} {sign} {terms[1]})"
+
+    def terse(self, known):
+        """A bound and one test. In a long text, some other condition mostly decides."""
+        given = f"({' '.join(self.bound(known, True))}) ∈ S"
+        left, right = self.term(known, 0), self.term(known, 0)
+        tests = [self.against_each_limit(known)] * 2 + [f"({left} − {right}) + {right} = {left}"]
+        return [given, self.pick(tests)]
 
     def premise(self, known):
         """Its text, and the bound that it sets apart in each set."""
@@ -193,17 +204,20 @@ class Author:
     def rule(self):
         known = []
         premise, apart = self.premise(known)
-        lines = [self.giving(known) for _ in range(self.draw.randint(0, 2))]
-        naming = ""
+        is_terse, naming = self.chance(0.15), ""
+        count = 0 if is_terse else self.draw.randint(0, 2)
+        lines = self.terse(known) if is_terse else [self.giving(known) for _ in range(count)]
         if self.chance(0.15):
             naming = f"\n  where c₉ := {self.term(known, 2)}"
             lines.append(self.pick(["c₉ ≥ 0", "(there is (z ∘ c₉) ∈ S)", "c₉ ≠ 7"]))
-        lines += [self.test(known, 2) for _ in range(self.draw.randint(0, 2))]
+        lines += [self.test(known, 2) for _ in range(0 if is_terse else self.draw.randint(0, 2))]
         conclusion, where = self.conclusion(known, apart)
         conditions = "".join(f"\n  {'and' if n else 'if'} {line}" for n, line in enumerate(lines))
         return f"rule Drawn\n  {premise} ⇒ {conclusion}{conditions}{where}{naming}\n"
 
     def claim(self):
+        if self.chance(0.15):
+            return "invariant Claimed: for all {}: {}\n".format(*self.terse([]))
         if self.chance(0.6):
             return f"invariant Claimed: {self.test([], 3)}\n"
         terms = [self.aggregate([], 2) for _ in range(self.draw.randint(1, 2))]
