@@ -15,8 +15,8 @@ from simp.errors import InputError, InputWarning, NoEffectWarning
 from simp.files import FilePath
 from simp.methods import MethodLike, load_method, method_in, prepare, shipped_base
 from simp.methods.additions import as_rule, found, listed
-from simp.methods.arithmetic import require_floats, with_float_rules
-from simp.methods.assembly import ON_QUINTUPLES, Assembled, assemble
+from simp.methods.arithmetic import Arithmetic, InFloats
+from simp.methods.assembly import Assembled, assemble
 from simp.methods.warm import BasisLike, require_bases, starting_at
 from simp.own_code import Files
 from simp.problems.problem import Problem
@@ -108,19 +108,26 @@ class Plan:
             basis=basis,
         )
         if plan.in_floats:
-            require_floats(plan.assembled(), plan.strategy)
+            plan.arithmetic.require(plan.assembled(), plan.strategy)
             if plan.invariants or plan.check_invariants:
                 warnings.warn(_NOT_IN_FLOATS, NoEffectWarning, stacklevel=3)
+        if chosen.text is not None and not chosen.text.is_shipped:
+            from simp.methods.fitting import require_fit
+
+            require_fit(chosen.text, plan.assembled(not feasibility), files)
         if basis is not None:
             require_bases(plan.assembled(), bool(plan.dependent))
         return plan
 
     @property
+    def arithmetic(self) -> Arithmetic:
+        return InFloats(self.perturb) if self.in_floats else Arithmetic()
+
+    @property
     def extensions(self) -> tuple[Rule | str, ...]:
         """The rules beyond the method's."""
-        own = self.strategy.extensions
-        own += ("EstablishAll", "Rebase") * (self.basis is not None)
-        return (*own, "Rebase") if self.in_floats else own
+        for_basis = () if self.basis is None else ("EstablishAll", "Rebase")
+        return (*self.strategy.extensions, *for_basis, *self.arithmetic.extensions)
 
     @property
     def brought(self) -> tuple[Rule, ...]:
@@ -156,8 +163,7 @@ class Plan:
             invariants=self.invariants,
             without=self.without,
         )
-        if self.in_floats:
-            instance = with_float_rules(instance)
+        instance = self.arithmetic.equipped(instance)
         goal = instance.view.goal and instance.view.goal.variable.name
         gone = [x for x in instance.dependent if x not in instance.variables and x != goal]
         if gone and instance.variables:
@@ -168,11 +174,7 @@ class Plan:
     def run(
         self, instance: Instance, max_steps: int | None = None, timeout: float | None = None
     ) -> Run:
-        strategy = self.strategy
-        if self.in_floats:
-            from simp.floats.steering import in_floats
-
-            strategy = in_floats(strategy, self.perturb, instance.calculus.own)
+        strategy = self.arithmetic.steering(self.strategy, instance)
         if self.basis is not None:
             strategy = starting_at(self.basis, instance, strategy)
         return Run(
@@ -224,7 +226,9 @@ def with_rules(strategy: Strategy, rules: Iterable[Rule], method: Calculus) -> S
     if not new:
         return strategy
     extended = evolve(strategy, extensions=(*strategy.extensions, *new))
-    if not (unknown and strategy.follows_policy):
+    if not (unknown and strategy.follows_policy) or (
+        strategy.text and not strategy.text.is_shipped
+    ):
         return extended
 
     def choose(state: Any, context: Context) -> Move | None:
@@ -239,7 +243,7 @@ def with_rules(strategy: Strategy, rules: Iterable[Rule], method: Calculus) -> S
 
 def _able_to_follow(strategy: Strategy, method: Calculus) -> Calculus:
     base = shipped_base(method)
-    if (base and base.name in ON_QUINTUPLES) or not any(map(_is_shipped, strategy.extensions)):
+    if (base and base.on_quintuples) or not any(map(_is_shipped, strategy.extensions)):
         return method
     need = f"{strategy.name} needs rules on the quintuple"
     if base is not method:

@@ -34,6 +34,15 @@ if TYPE_CHECKING:
     from simp.formats.mps.basis import NamedBasis
 
 
+class Departure(NamedTuple):
+    #: The number of pivots before it.
+    pivot: int
+    reason: str
+
+    def __str__(self) -> str:
+        return f"after {counted(self.pivot, 'pivot')}, {self.reason}"
+
+
 @frozen
 class Stats:
     steps: int
@@ -43,6 +52,8 @@ class Stats:
     rules: Mapping[str, int]
     #: How many of the pivots were made in floats.
     float_pivots: int = 0
+    #: Where the run left floats early, or went on by other choices than the strategy's.
+    departures: tuple[Departure, ...] = ()
 
     def _fired(self, *names: str) -> int:
         return sum(self.rules.get(name, 0) for name in names)
@@ -67,6 +78,7 @@ class Stats:
         notes = [f"{self.float_pivots} in floats"] * bool(self.float_pivots)
         notes += [counted(self.perturbations, "perturbation")] * bool(self.perturbations)
         notes += [f"numerical trouble {counted(self.recoveries, 'time')}"] * bool(self.recoveries)
+        notes += map(str, self.departures)
         counts = f"{counted(self.steps, 'step')}, {counted(self.pivots, 'pivot')}"
         return f"{counts} ({'; '.join(notes)})" if notes else counts
 
@@ -263,7 +275,9 @@ class Result:
             document["rounding"] = self.rounding.to_json()
         if self.mending is not None:
             document["mending"] = self.mending._asdict()
-        return document | {"stats": asdict(self.stats) | {"bound_moves": self.stats.bound_moves}}
+        stats = asdict(self.stats) | {"bound_moves": self.stats.bound_moves}
+        stats["departures"] = [departure._asdict() for departure in self.stats.departures]
+        return document | {"stats": stats}
 
     def __getstate__(self) -> dict[str, Any]:
         """The state of a user's own calculus may hold anything."""

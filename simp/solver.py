@@ -100,7 +100,14 @@ class Solver:
             from simp.traces.record import recording
 
             self._recorder = self._files.enter_context(
-                recording(trace, instance, plan.strategy.name, seed, least_version=2)
+                recording(
+                    trace,
+                    instance,
+                    plan.strategy.name,
+                    seed,
+                    least_version=2,
+                    text=plan.strategy.text,
+                )
             )
             self._files.enter_context(self._recorder.rejecting(self._theory.run))
 

@@ -26,7 +26,7 @@ from simp.problems.constraints import Objective
 from simp.problems.formula import Logical
 from simp.problems.numbers import Number
 from simp.problems.problem import Problem
-from simp.result import Mending, Result, Stats
+from simp.result import Departure, Mending, Result, Stats
 from simp.state.variables import ranked
 from simp.strategy.catalogue import fastest
 from simp.strategy.loading import StrategyLike
@@ -261,7 +261,7 @@ def solve_by(
             from simp.traces.record import recording
 
             recorder = stack.enter_context(
-                recording(trace, instance, plan.strategy.name, plan.seed)
+                recording(trace, instance, plan.strategy.name, plan.seed, text=plan.strategy.text)
             )
             stack.enter_context(recorder.rejecting(steps))
             observers.insert(0, recorder)
@@ -315,7 +315,9 @@ def conclude(instance: Instance, steps: Run, started: float) -> Result:
     history, certificate = steps.history, steps.conclude(instance.answer)
     counts = {rule.name: steps.counts[rule.name] for rule in instance.calculus.rules}
     seconds = round(time.monotonic() - started, 6)
-    stats = Stats(history.steps, history.pivots, seconds, counts, steps.context.float_pivots)
+    departures = tuple([Departure(n, reason) for reason, n in steps.context.departures.items()])
+    float_pivots = steps.context.float_pivots
+    stats = Stats(history.steps, history.pivots, seconds, counts, float_pivots, departures)
     reached = steps.context.milestones
     mending = Mending(stats.pivots, stats.bound_moves, ADJUSTED in reached)
     return Result(

@@ -14,7 +14,6 @@ from simp.engine.guard import Guard
 from simp.engine.run import Step
 from simp.errors import InputError
 from simp.methods import METHODS, MethodLike, load_method
-from simp.methods.assembly import ON_QUINTUPLES
 from simp.plan import Invariants, Rules, Without
 from simp.problems.constraints import (
     Constraint,
@@ -236,7 +235,7 @@ class _Reporter:
     def __init__(
         self, callback: Callable[[OptimizeResult], object], objective: Objective, method: str
     ) -> None:
-        if method not in ON_QUINTUPLES:
+        if not load_method(method).on_quintuples:
             raise InputError("a callback needs the method simp, general, primal or dual")
         self._callback, self._objective = callback, objective
         self._pivots, self.has_called = 0, False

@@ -136,8 +136,12 @@ class Follower:
         stepper, due = self._stepper, self._next_of_the_model()
         if due is not None and words(str(due)) == words(line):  # A basis prints in part only.
             move = due
+        before = stepper.state
         stepper.take(lawful(move))  # That it does not apply is the graver fault.
-        if self._model is not None and move != due:
+        if self._model is not None and move != due and _also_permits(self._model, before, move):
+            self._model.state = stepper.state
+            self._model.go_on()
+        elif self._model is not None and move != due:
             stepper.undo()
             name = self._model.strategy.name
             if due is None:
@@ -153,6 +157,12 @@ class Follower:
             return ""
         option = f"--order {','.join(by_subscript)}"
         return f". Variables rank as first written; {option} puts the smallest subscript first"
+
+
+def _also_permits(model: Run, state: object, move: Move) -> bool:
+    """A strategy as text may leave several moves."""
+    permits = model.strategy.permits if model.strategy.text is not None else None
+    return permits is not None and move in permits(state, model.context)
 
 
 def _subscripted(name: str) -> tuple[str, int, str]:

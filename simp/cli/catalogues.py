@@ -8,12 +8,16 @@ from simp.cli import options
 from simp.errors import InputError
 from simp.files import require_distinct, write_text
 from simp.gallery import copy_examples
-from simp.methods.additions import text_file_of
 from simp.methods.catalogue import RULE_SETS
 from simp.plan import Plan
+from simp.rules.files import text_file_of
+from simp.rules.notation.printing import spelled
+from simp.rules.notation.strategies import REASONABLE, StrategyText
 from simp.rules.rule import Rule
+from simp.rules.strategies import STRATEGIES, shipped_text
 from simp.rules.writing import FORMATS, unparse
-from simp.strategy import CATALOGUE
+from simp.strategy import CATALOGUE, Strategy
+from simp.strategy.catalogue import text_of
 from simp.strategy.loading import installed_plugins, load_strategy
 from simp.traces.own_lines import rule_to_json
 from simp.wording import counted
@@ -71,10 +75,7 @@ def rules(
         text = unparse(every, format=format)
     else:  # A rule of the user's takes the place of its namesake, as it does in a run.
         text = unparse({rule.name: rule for rule in every}.values(), format=format)
-    if output is None:
-        click.echo(text, nl=False)
-    else:
-        write_text(output, text)
+    _write(text, output)
 
 
 def _reference(chosen: dict[str, tuple[Rule, ...]]) -> str:
@@ -89,25 +90,58 @@ def _reference(chosen: dict[str, tuple[Rule, ...]]) -> str:
 
 
 @click.command()
+@click.argument("names", nargs=-1)
+@click.option(
+    "--format",
+    type=click.Choice(["text", *FORMATS]),
+    default="text",
+    show_default=True,
+    help="Those that are text: rules and ascii give a file for --strategy, and latex displays.",
+)
+@options.output
 @options.as_json
-def strategies(as_json: bool) -> None:
-    """Print the strategies that have a name.
+def strategies(names: tuple[str, ...], format: str, output: str | None, as_json: bool) -> None:
+    """Print the strategies that have a name, or those that are named.
 
     \b
     Example:
       simp strategies
     """
-    known = [*CATALOGUE.values(), *map(load_strategy, installed_plugins())]
+    if as_json and (format != "text" or output):
+        raise InputError("--json goes with neither --format nor --output")
+    require_distinct(*dict.fromkeys(filter(None, map(text_file_of, names))), output)
+    if format != "text":
+        _write(unparse(map(_text_named, names or STRATEGIES.strategy_names), format=format), output)
+        return
+    known = list(map(load_strategy, names or [*CATALOGUE, *installed_plugins()]))
     keys = ("name", "description", "terminates", "termination")
     if as_json:
         listed = [{key: getattr(strategy, key) for key in keys} for strategy in known]
         options.print_json({"strategies": listed})
         return
-    for strategy in known:
-        verdict = "Terminates" if strategy.terminates else "Not sure to terminate"
-        click.echo(
-            f"{strategy.name}\n  {strategy.description}\n  {verdict}: {strategy.termination}."
-        )
+    _write("".join(map(_entry, known)), output)
+
+
+def _entry(strategy: Strategy) -> str:
+    verdict = "Terminates" if strategy.terminates else "Not sure to terminate"
+    lines = [strategy.description, f"{verdict}: {strategy.termination}."]
+    if (text := text_of(strategy)) is not None:
+        tree = shipped_text(REASONABLE).tree if strategy is CATALOGUE[REASONABLE] else text.tree
+        lines += [f"  {spelled.line(line)}" for line in tree.lines]
+    return "".join(f"{line}\n" for line in [strategy.name, *[f"  {own}" for own in lines if own]])
+
+
+def _text_named(name: str) -> StrategyText:
+    if (text := STRATEGIES.strategy(name) or load_strategy(name).text) is None:
+        raise InputError(f"{name} is written in Python, so it has no text")
+    return text
+
+
+def _write(text: str, output: str | None) -> None:
+    if output is None:
+        click.echo(text, nl=False)
+    else:
+        write_text(output, text)
 
 
 @click.command()

@@ -20,6 +20,7 @@ from simp.errors import InputError
 @options.input_format
 @options.own_method
 @options.rules
+@click.option("--strategy", metavar="NAME", help="Require this strategy to permit each move.")
 @options.timeout
 @options.as_json
 def check(
@@ -31,6 +32,7 @@ def check(
     input_format: str | None,
     method: str | None,
     rules: tuple[str, ...],
+    strategy: str | None,
     timeout: float | None,
     as_json: bool,
 ) -> None:
@@ -49,7 +51,9 @@ def check(
         found = read_checks(Path(problem), input_format, relax, sense)
         found = [own.without_objective() for own in found] if feasibility else found
         mine = found if found[1:] else found[0]
-    report = simp.check(file, method=method, rules=rules, problem=mine, timeout=timeout)
+    report = simp.check(
+        file, method=method, rules=rules, problem=mine, timeout=timeout, strategy=strategy
+    )
     if as_json:
         options.print_json(asdict(report))
     else:

@@ -123,6 +123,7 @@ def _describe(seen: Exploration, has_condition: bool, with_finals: bool) -> Iter
         back = f", back to the state after step {seen.cycle_start}" if flaw == "cycle" else ""
         yield f"{flaw}: {counted(len(moves), 'step')}{back}"
         yield from (f"  {number}. {move}" for number, move in enumerate(moves, 1))
+    yield from filter(None, [seen.caveat])
     for (state, moves), status in (
         zip(seen.final_runs, seen.finals.values(), strict=True) if with_finals else ()
     ):

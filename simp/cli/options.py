@@ -23,7 +23,7 @@ def strategy_with(default: str) -> Callable[[Command], Command]:
         default=default,
         show_default=True,
         metavar="NAME",
-        help="A name from `simp strategies`, or file.py:object.",
+        help="A name from `simp strategies`, file.rules, or file.py:object.",
     )
 
 

@@ -74,6 +74,10 @@ class Calculus(Generic[StateT]):
         optimises: Whether it takes a problem with an objective.
         objective_rules: The rules that only such problems have.
         gives_up: The names of invariants that its runs need not keep.
+        on_quintuples: Whether its states are (E; B; β; S; s), so that text can speak of them.
+        has_floats: Whether its strategy may pivot in floats.
+        prices_rows: Whether it prices by the violations of rows, as the dual simplex does.
+        fixed_rules: The rules that its driver fires itself, which a variant cannot change.
 
     >>> import attrs
     >>> renamed = attrs.evolve(simp.methods.load_method("general"), name="mine")
@@ -90,6 +94,10 @@ class Calculus(Generic[StateT]):
     optimises: bool = False
     objective_rules: tuple[Rule[StateT], ...] = field(default=(), converter=_rules)
     gives_up: tuple[str, ...] = field(default=(), converter=names_of)
+    on_quintuples: bool = False
+    has_floats: bool = False
+    prices_rows: bool = False
+    fixed_rules: tuple[Rule[StateT], ...] = ()
 
     @property
     def in_force(self) -> tuple[Invariant[Any], ...]:
@@ -111,7 +119,7 @@ class Calculus(Generic[StateT]):
         return ()
 
     def context(self, seed: int) -> Context[StateT]:
-        return Context(self.rules, self.policy, History(), seed, self.displaced)
+        return Context(self.rules, self.policy, History(), seed, self.displaced, self.prices_rows)
 
     def moves(self, state: StateT) -> Iterator[Move[StateT]]:
         for rule in self.rules:

@@ -17,13 +17,16 @@ from simp.errors import InputError
 from simp.own_code import is_from_outside
 from simp.rules.rule import Move
 from simp.state.invariant import StateT, Trail
+from simp.strategy.context import BLAND
 from simp.strategy.protocol import Strategy
-from simp.strategy.reasonable import reasonable
 
 T = TypeVar("T")
 #: In a variant, after so many returns to an earlier state, Bland's rule takes over at once from a
 #: strategy that ends by handing over to it. Only a strategy without memory can prove a cycle.
 _RETURNS_IN_A_VARIANT = 100
+_THE_METHODS_CHOICES: Strategy = Strategy(
+    lambda state, context: context.policy(state, context, BLAND), name="Bland's rule", pure=True
+)
 
 
 class Step(NamedTuple, Generic[StateT]):
@@ -135,9 +138,7 @@ class Run(Generic[StateT]):
 
     def fire(self, move: Move[StateT]) -> Step[StateT]:
         """Take a step that the user of the run chooses, and not its strategy."""
-        step = Step(
-            self.steps + 1, move, self.state, self.abandonable(lambda: move.apply(self.state))
-        )
+        step = self.abandonable(lambda: self._take(move, None))
         for invariant in self.calculus.always_checked:
             invariant.require(step.after, Trail(step.after, None, move.rule.name, move.arguments))
         self._count(step)
@@ -197,14 +198,21 @@ class Run(Generic[StateT]):
         return None
 
     def _step(self) -> Step[StateT] | None:
-        state = self.state
-        move = ask(self._chooser, state, self.context)
+        move = ask(self._chooser, self.state, self.context)
         if move is None:
             self.stop = Stop.STUCK
             return None
+        return self._take(move, self._trail)
+
+    def _take(self, move: Move[StateT], trail: Trail[StateT] | None) -> Step[StateT]:
+        """Every step is taken here. With a trail, the invariants are checked after it."""
+        state, (searched, found), rule = self.state, self.context.found, move.rule
         if self._is_trusting:
-            return Step(self.steps + 1, move, state, move.rule.apply(state, *move.arguments))
-        move, after, fault = self.calculus.attempt(move, state, self._trail, self._invariants)
+            # A move from the rule's own search in this very state has met its conditions already.
+            is_found = found is move and searched is state
+            rewrite = rule.text.effect if is_found and rule.text is not None else rule.apply
+            return Step(self.steps + 1, move, state, rewrite(state, *move.arguments))
+        move, after, fault = self.calculus.attempt(move, state, trail, self._invariants)
         step = Step(self.steps + 1, move, state, after)
         if fault is not None:
             self.bad_step = step
@@ -222,5 +230,9 @@ class Run(Generic[StateT]):
             self.history.repeats += 1
             if self._chooser.pure and not repeat.consulted:
                 self.stop = Stop.CYCLE
-            elif self.history.repeats >= _RETURNS_IN_A_VARIANT and self.calculus.displaced:
-                self._chooser = reasonable if self.strategy.terminates else self.strategy
+            elif self.history.repeats >= _RETURNS_IN_A_VARIANT and self._may_take_over():
+                self._chooser = _THE_METHODS_CHOICES
+                self.context.depart("Bland's rule took over, since the run kept returning")
+
+    def _may_take_over(self) -> bool:
+        return bool(self.calculus.displaced) and self.strategy.terminates

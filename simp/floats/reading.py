@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simp.floats import runtime
+from simp.floats import searches
 from simp.floats.axes import FALSE, NONE, ROOT, TRUE, Axis, Value, deepest
 from simp.floats.numbers import NOUGHT, ROUNDING, Number, Numbers, Truth
 from simp.rules.notation.compiling import RuleText
@@ -39,9 +39,11 @@ class Frame(NamedTuple):
 
 
 @lru_cache(maxsize=1024)
-def reading(text: RuleText, plan: Plan) -> Callable[..., list[tuple[Any, ...]]]:
+def reading(owner: object, plan: Plan) -> Callable[..., Any]:
     """A function of a state and the plan's parameters, which lists the outputs."""
-    return runtime.finishing(text, plan, _Writer(plan).finder())
+    find = np.errstate(all="ignore")(_Writer(plan).finder())
+    is_search = isinstance(owner, RuleText) and plan in owner.searches
+    return searches.finishing(owner, plan, find) if is_search else find  # type: ignore[arg-type]
 
 
 def obstacle(text: RuleText, has_goal: bool) -> str | None:
@@ -92,8 +94,19 @@ class _Writer(Numbers):
                 self.has_solutions = False
                 break
         else:
-            self._return_outputs(frame)
+            if plan.mode in ("least", "greatest"):
+                self._return_best(frame.axis)
+            else:
+                self._return_outputs(frame)
         return self.function([register.name for register in plan.parameters])
+
+    def _return_best(self, axis: Axis) -> None:
+        value, _, fault = self._term(self._plan.outputs[0])
+        if fault != NONE:
+            self.statement(
+                f"require_defined({self.spread(axis, fault)}, {self.constant(self.places)})"
+            )
+        self.statement(f"return best({self.spread(axis, value)}, {self._plan.mode == 'least'})")
 
     def _return_outputs(self, frame: Frame) -> None:
         axis, columns, fault = frame.axis, [], frame.fault
@@ -106,6 +119,9 @@ class _Writer(Numbers):
             found = (
                 f"{self.spread(axis, number.value)}[{places}]" if axis.depth else number.value.code
             )
+            if self._plan.mode == "set" and sort != BOUND and axis.depth:
+                self.statement(f"return E.chosen(sort({found}))")
+                return
             if sort != NUMBER:
                 found = (
                     f"{'state.table.bounds' if sort == BOUND else 'E.matrix.variables'}[{found}]"
@@ -117,7 +133,9 @@ class _Writer(Numbers):
             faults += "[:1]" if self._plan.mode == "first" else ""
             self.statement(f"require_defined({faults}, {self.constant(self.places)})")
         listed = "".join([f"{column}, " for column in columns])
-        if not axis.depth:
+        if self._plan.mode == "set":
+            self.statement(f"return {columns[0]}" if axis.depth else f"return [{columns[0]}]")
+        elif not axis.depth:
             self.statement(f"return [({listed})]")
         else:
             self.statement(
@@ -323,6 +341,12 @@ class _Writer(Numbers):
             case "variables", x, among:
                 found = "state.violated.indices" if among == "violated" else "arange(len(E.places))"
                 return (x,), f"crossed({alive}, {found})"
+            case "given", registers, columns:
+                arrays = [
+                    f"numbered(state, {own}, {r.sort == BOUND})"
+                    for r, own in zip(registers, columns, strict=True)
+                ]
+                return registers, f"None, {', '.join(arrays)}"
             case "bounds", b, _, None, _:
                 return (b,), f"crossed({alive}, state.table.every.numbers)"
             case "bounds", b, _, x, only_ends:

@@ -1,15 +1,13 @@
 """The functions that the code from `reading` calls."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from simp.errors import Place, Undefined
-from simp.floats import tolerances
+from simp.floats.lines import Chosen
 from simp.floats.matrix import Array
-from simp.rules.notation.compiling import RuleText
-from simp.rules.notation.plan import Plan
 
 
 def line(E: Any, own: Any, is_row: bool, is_implied: bool) -> tuple[Array, Array]:
@@ -94,44 +92,22 @@ def require_defined(faults: Iterable[float], places: Sequence[Place]) -> None:
         raise Undefined.quotient(places[int(fault) - 1], 0)
 
 
-def finishing(text: RuleText, plan: Plan, find: Callable[..., Any]) -> Callable[..., Any]:
-    """It withholds small pivot elements, and spares the engine a second look at a move."""
-    find, arguments = np.errstate(all="ignore")(find), text.lowered.arguments
-    if plan not in text.searches:
-        return find
-    is_whole = plan.parameters == arguments
-    # A pivot element that may be 0 is not withheld: that step is an error, as it is in exact runs.
-    is_defined = all(own[3] is None for own in text.lowered.operations if own[0] == "piv")
-    offers_pivots = text.meaning.pivots and is_defined
-    offers_pivots = offers_pivots and len(plan.parameters) == 1 and len(arguments) == 2
-
-    def finder(state: Any, *given: Any) -> list[tuple[Any, ...]]:
-        if is_whole and state.approved[0] is text and given in state.approved[1]:
-            return [given]
-        found: list[tuple[Any, ...]] = find(state, *given)
-        if found and offers_pivots:
-            found = _sturdy(state, given[0], found)
-        found = found[:1] if plan.mode == "first" else found
-        if found:
-            vars(state)["approved"] = text, found
-        return found
-
-    return finder
+def numbered(state: Any, members: Any, are_bounds: bool) -> Array:
+    if isinstance(members, Chosen):
+        return members.indices
+    return np.fromiter(map(state.table.number_of, members) if are_bounds else members, int)
 
 
-def _sturdy(state: Any, given: Any, found: list[tuple[Any, ...]]) -> list[tuple[Any, ...]]:
-    x, position = getattr(given, "variable", given), int(found[0][0] is given)
-    others = np.array([getattr(own[position], "variable", own[position]) for own in found], int)
-    if state.E.is_dependent(x):
-        fit = state.sturdy(x, others, state.E.row(x).raw[others], tolerances.SHARE_OF_SUITABLE)
-    else:
-        fit = state.sturdy(x, others, state.E.column(x).raw[others], tolerances.SHARE_OF_TIES)
-    return [own for own, is_fit in zip(found, fit.tolist(), strict=True) if is_fit]
+def best(values: Array, is_least: bool) -> tuple[float, list[int]]:
+    """Keys are compared without a tolerance, as those in Python are."""
+    chosen = values.min() if is_least else values.max()
+    return chosen, (values == chosen).nonzero()[0].tolist() or [0]  # Nothing equals NaN.
 
 
 _FUNCTIONS: tuple[Any, ...] = (
     *(line, lines, crossed, united, coefficient, sum_of_rows, require_defined),
     *(sum_by, any_by, min_by, max_by, np.arange, np.full, np.maximum, np.where),
+    *(numbered, best, np.sort),
 )
 NAMES: dict[str, object] = {
     **{function.__name__: function for function in _FUNCTIONS},

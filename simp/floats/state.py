@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simp.floats import keys, reading, runtime, tolerances
+from simp.floats import keys, reading, runtime, searches, tolerances
 from simp.floats.bounds import BoundTable
 from simp.floats.caching import lazy
 from simp.floats.equations import FloatEquations
@@ -34,6 +34,7 @@ class FloatState(State):
 
     is_exact = False
     reading = staticmethod(reading.reading)
+    fit_moves = searches.fit_moves
     least = keys.least
     candidates = keys.candidates
 

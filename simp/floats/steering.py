@@ -2,11 +2,10 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Iterable
 from functools import cache
 
 import numpy as np
-from attrs import evolve
+from attrs import frozen
 
 from simp.errors import NoEffectWarning
 from simp.floats import ratios, tolerances  # noqa: F401 (it registers its functions)
@@ -24,6 +23,7 @@ from simp.floats.state import FloatState
 from simp.rules.extensions.rebase import Basis, Rebase
 from simp.rules.extensions.sum_of_infeasibilities import FailSum
 from simp.rules.notation.compiling import RuleText
+from simp.rules.printed import ON_ONE_ROW
 from simp.rules.rule import Move, Rule
 from simp.state.quintuple import DV, TOP, State, Status
 from simp.strategy.context import BLAND, EXACT_AGAIN, IN_FLOATS, Context
@@ -33,69 +33,94 @@ from simp.strategy.protocol import Strategy
 #: After so many steps of one of these rules, the exact rules take over from where the run is.
 _PATIENCE = {Recompute: 200, Restore: 8, WidenBounds: 1000, ShiftCosts: 1000}
 _MOST_RETURNS = 20
+_REFUSED = "out of range"
 
 
-def in_floats(strategy: Strategy, perturbs: bool, own_rules: Iterable[Rule] = ()) -> Strategy:
-    def choose(state: State, context: Context) -> Move | None:
+@frozen
+class Steering:
+    """It enters floats, maintains them, and leaves them with a reason."""
+
+    strategy: Strategy
+    perturbs: bool
+    own_rules: tuple[Rule, ...]
+
+    def __call__(self, state: State, context: Context) -> Move | None:
         if isinstance(state, FloatState):
-            return _in_floats(state, context, strategy, perturbs)
+            return self._maintain(state, context) or self._follow(state, context)
         if EXACT_AGAIN in context.milestones:
             return _finishing(state, context)
+        return self._enter(state, context) or self.strategy.choose(state, context)
+
+    def _enter(self, state: State, context: Context) -> Move | None:
         is_ready = not state.B and all(map(state.E.is_dependent, state.violated))
-        if not is_ready or state.clashing or "out of range" in context.milestones:
-            return strategy.choose(state, context)
-        if (cause := _obstacle(state, own_rules)) is not None:
-            context.reach("out of range")
-            warnings.warn(f"{cause}, so all pivots are exact", NoEffectWarning, stacklevel=2)
-            return strategy.choose(state, context)
+        if not is_ready or state.clashing or _REFUSED in context.milestones:
+            return None
+        if (cause := self._obstacle(state)) is not None:
+            context.reach(_REFUSED)
+            context.depart(message := f"{cause}, so all pivots are exact")
+            warnings.warn(message, NoEffectWarning, stacklevel=3)
+            return None
         context.reach(IN_FLOATS)
         return Approximate()
 
-    return evolve(strategy, choose=choose)
+    def _obstacle(self, state: State) -> str | None:
+        for rule in self.own_rules:
+            has_goal = state.goal is not None
+            if isinstance(rule.text, RuleText) and (cause := obstacle(rule.text, has_goal)):
+                return f"{rule.title} is refused for floats: {cause}"
+        if self.strategy.text is not None and self.strategy.text.speaks_of_delta:
+            return f"{self.strategy.name} speaks of δ, which floats take for 0"
+        return None if fits_floats(state) else "a coefficient is beyond 10¹⁰⁰ or below 10⁻¹⁰⁰"
 
-
-def _obstacle(state: State, own_rules: Iterable[Rule]) -> str | None:
-    has_goal = state.goal is not None
-    for rule in own_rules:
-        if isinstance(rule.text, RuleText) and (cause := obstacle(rule.text, has_goal)) is not None:
-            return f"{rule.title} is refused for floats: {cause}"
-    return None if fits_floats(state) else "a coefficient is beyond 10¹⁰⁰ or below 10⁻¹⁰⁰"
-
-
-def _in_floats(state: FloatState, context: Context, strategy: Strategy, perturbs: bool) -> Move:
-    spent: Counter[Rule] = context.facts.setdefault(_in_floats, Counter())
-
-    def fire(rule: Rule, verdict: Move | None = None) -> Move:
-        spent[rule] += 1
-        return rule() if spent[rule] <= _PATIENCE[rule] else _handover(state, context, verdict)
-
-    is_lost = state.E.is_doubtful or not np.isfinite(state.values.sum())
-    if is_lost or (state.s is TOP and state.violated):
-        return fire(Recompute)
-    if perturbs:
+    def _maintain(self, state: FloatState, context: Context) -> Move | None:
+        """A step against numerical trouble or stalling, if one is due."""
+        is_lost = state.E.is_doubtful or not np.isfinite(state.values.sum())
+        if is_lost or (state.s is TOP and state.violated):
+            return _patiently(Recompute, state, context)
+        if not self.perturbs:
+            return None
         if (returns := context.history.repeats) > _MOST_RETURNS:
-            return _handover(state, context, None)
-        has_returned = returns > context.memory.get(_in_floats, 0)
-        context.memory[_in_floats] = returns
-        is_dual = state.s is DV and getattr(context.policy, "prices_rows", False)
+            return _leave(state, context, None, f"they came back to a state {returns} times")
+        has_returned = returns > context.memory.get(Steering, 0)
+        context.memory[Steering] = returns
+        is_dual = state.s is DV and context.prices_rows and state.goal is not None
         # From a basis that it has gone back to, a run would take the same way into trouble.
         is_back = getattr(context.history.last_move, "rule", None) is Recompute
-        if is_dual and state.goal is not None and (is_back or state.wear.level >= tolerances.STALL):
-            return fire(ShiftCosts)
+        if is_dual and (is_back or state.wear.level >= tolerances.STALL):
+            return _patiently(ShiftCosts, state, context)
         if is_back or has_returned or state.wear.still >= tolerances.STALL:
-            return fire(WidenBounds)
-    proposed = strategy.choose(state, context)
-    if proposed is not None and not (isinstance(proposed, Move) and strategy.follows_policy):
-        move = context.repertoire.adopted(proposed, state)
-        if not isinstance(move, Move) or not move.rule.takes(move.arguments):
-            return proposed  # The engine says what is wrong with it.
-    else:
-        move = context.repertoire.accepted(proposed, state)
-    if move is None and proposed is not None:
-        move = context.policy(state, context, BLAND)
-    if move is not None and _status_after(move.rule) not in _ends(state):
-        return move
-    return fire(Restore, move) if state.wear.is_worn else _handover(state, context, move)
+            return _patiently(WidenBounds, state, context)
+        return None
+
+    def _follow(self, state: FloatState, context: Context) -> Move:
+        """The strategy's move, unless that would end the run."""
+        move = proposed = self.strategy.choose(state, context)
+        if proposed is not None and not (
+            isinstance(proposed, Move) and self.strategy.follows_policy
+        ):
+            move = context.repertoire.adopted(proposed, state)
+            if not isinstance(move, Move) or not move.rule.takes(move.arguments):
+                return proposed  # The engine says what is wrong with it.
+        elif context.found[1] is not proposed:
+            move = context.repertoire.accepted(proposed, state)
+        if move is None and proposed is not None:
+            context.depart("a move of the strategy did not apply in floats, so Bland's rule chose")
+            move = context.policy(state, context, BLAND)
+        if move is not None and _status_after(move.rule) not in _ends(state):
+            return move
+        if state.wear.is_worn:
+            return _patiently(Restore, state, context, move)
+        return _leave(state, context, move, None if move else "no rule had a move in them")
+
+
+def _patiently(
+    rule: Rule, state: FloatState, context: Context, verdict: Move | None = None
+) -> Move:
+    spent: Counter[Rule] = context.facts.setdefault(_patiently, Counter())
+    spent[rule] += 1
+    if spent[rule] <= _PATIENCE[rule]:
+        return rule()
+    return _leave(state, context, verdict, f"{_PATIENCE[rule]} steps of {rule.name} had not helped")
 
 
 def _ends(state: State) -> tuple[Status, ...]:
@@ -109,10 +134,12 @@ def _status_after(rule: Rule) -> Status | None:
     return next((Status(own.parts[0]) for own in operations if own.kind == "status"), None)
 
 
-def _handover(state: FloatState, context: Context, verdict: Move | None) -> Move:
+def _leave(state: FloatState, context: Context, verdict: Move | None, early: str | None) -> Move:
     """Floats decide nothing, so Rebase takes the place of the step that would end the run."""
+    if early is not None:
+        context.depart(f"the run left floats early, since {early}")
     context.reach(EXACT_AGAIN)
-    context.facts[_handover] = verdict, bool(state.violated)
+    context.facts[_leave] = verdict, bool(state.violated)
     dependent = state.E.original.nearest_basis(frozenset(state.E.dependents()))
     resting: list[list[object]] = [[], [], []]
     for x, place in zip(state.variables, resting_places(state.values, state.limits), strict=True):
@@ -122,9 +149,14 @@ def _handover(state: FloatState, context: Context, verdict: Move | None) -> Move
 
 
 def _finishing(state: State, context: Context) -> Move | None:
-    """The first phase of `primal` goes on as it was. Any other basis is mended by dual pivots."""
-    verdict, was_violated = context.facts[_handover]
+    """A basis is mended by dual pivots if the method has them, and else by its first phase."""
+    verdict, was_violated = context.facts[_leave]
     is_summing = was_violated and FailSum in context.rules and state.s is not TOP
+    can_mend = any(context.repertoire.in_place_of[rule] for rule in ON_ONE_ROW)
     suspect = verdict.arguments[0] if verdict is not None and verdict.arguments else None
-    policy, since = context.policy if is_summing else None, context.milestones[EXACT_AGAIN]
-    return finishing(state, context, policy, getattr(suspect, "variable", suspect), since)
+    policy = context.policy if is_summing or not can_mend else None
+    since = context.milestones[EXACT_AGAIN]
+    move = finishing(state, context, policy, getattr(suspect, "variable", suspect), since)
+    if move is not None and move.arguments and _status_after(move.rule) not in _ends(state):
+        context.depart("the exact rules went on by built-in choices, and not by the strategy's")
+    return move

@@ -1,15 +1,13 @@
 """Finding the rules and the invariants that a user names: objects, files and parsed texts."""
 
 import os
-import re
 from collections.abc import Iterable
 from typing import Any
 
 from simp.errors import InputError, OwnCodeError, Place
-from simp.formats.decoding import decode
 from simp.own_code import Files, file_of
 from simp.rules.extensions import SHIPPED
-from simp.rules.files import content_of, parse
+from simp.rules.files import declared_in, kind_of, text_file_of
 from simp.rules.notation.declared import Declared
 from simp.rules.rule import Rule
 
@@ -18,14 +16,6 @@ def listed(given: Any) -> list[Any]:
     """One thing stands for a list of it."""
     is_many = isinstance(given, Iterable) and not isinstance(given, str | Declared)
     return list(given) if is_many else [given]
-
-
-def text_file_of(address: object) -> str | None:
-    """The file in `file.rules` or `file.rules:Name`."""
-    if not isinstance(address, str) or file_of(address):
-        return None
-    found = re.match(r"(?is)(.*?\.rules)(:|\Z)", address)
-    return found[1] if found else None
 
 
 def unfolded(given: Any, kind: str) -> list[Any]:
@@ -54,14 +44,10 @@ def found(files: Files, given: Any, kind: str) -> list[Any]:
 
 
 def _in_text(files: Files, file: str, name: str, kind: str) -> list[Any]:
-    if file not in files.sources:
-        files.sources[file] = content_of(file)
-    if (path := os.path.realpath(file)) not in files.texts:
-        files.texts[path] = parse(decode(files.sources[file]), source=file)
+    declared = declared_in(files, file)
     if not name:
-        return unfolded(files.texts[path], kind)
-    if isinstance(thing := files.texts[path][name], Rule) != (kind == "rule"):
-        other = "invariant" if kind == "rule" else "rule"
+        return unfolded(declared, kind)
+    if (other := kind_of(thing := declared[name])) != kind:
         raise InputError(f"{name} is no {kind}; give it by --{other}", Place(file))
     return [thing]
 

@@ -18,7 +18,6 @@ from simp.rules.rule import Made, Move, Rule, moves_of
 from simp.state.invariant import Invariant, Measure, StateT
 
 T = TypeVar("T")
-ON_QUINTUPLES = ("simp", "general", "primal", "dual", "incremental")
 
 
 @frozen(eq=False, repr=False, kw_only=True)
@@ -91,7 +90,7 @@ def assemble(
     without: Iterable[str] = (),
 ) -> Assembled[StateT]:
     """`shipped` is the method whose states and answers the calculus has, if there is one."""
-    on_quintuples = shipped is not None and shipped.name in ON_QUINTUPLES
+    on_quintuples = shipped is not None and shipped.on_quintuples
     given = _added(calculus, list(extensions))
     added = [rule for rule in given if on_quintuples or rule not in SHIPPED.values()]
     if shipped is not None and not on_quintuples:
@@ -121,6 +120,9 @@ def assemble(
         policy=calculus.policy,
         optimises=calculus.optimises,
         gives_up=tuple(dict.fromkeys(gives_up)),
+        on_quintuples=on_quintuples,
+        has_floats=shipped is not None and shipped.has_floats,
+        prices_rows=calculus.prices_rows,
         reading=shipped.name if shipped and is_read else None,
         is_shipped=calculus is shipped,
         waives=tuple(

@@ -18,9 +18,7 @@ class Variant(NamedTuple):
     @classmethod
     def of(cls, calculus: Calculus, added: Sequence[Rule], without: Iterable[str]) -> "Variant":
         present = (*calculus.rules, *calculus.objective_rules)
-        fixed: tuple[Rule, ...] = ()
-        if calculus.name == "incremental":  # A solver fires these itself.
-            from simp.rules.incremental import INCREMENTAL_RULES as fixed
+        fixed = calculus.fixed_rules
         for rules in (present, (*fixed, *added)):
             _require_distinct(rules)
         own = {rule.name: rule for rule in added}

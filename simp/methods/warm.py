@@ -8,7 +8,7 @@ from attrs import evolve
 from simp.engine.instance import Instance
 from simp.errors import InputError, InputWarning
 from simp.files import FilePath
-from simp.methods.assembly import ON_QUINTUPLES, Assembled
+from simp.methods.assembly import Assembled
 from simp.problems.constraints import LOWER, UPPER, Side
 from simp.problems.numbers import ZERO
 from simp.rules.extensions.rebase import Basis, Rebase
@@ -29,7 +29,7 @@ AT_THE_BASIS, ADJUSTED = "at the given basis", "adjusted"
 
 
 def require_bases(calculus: Assembled, has_dependent: bool) -> None:
-    if calculus.reading not in ON_QUINTUPLES:
+    if not calculus.on_quintuples:
         cause = f"a basis needs the method simp, general, primal or dual, not {calculus.name}"
         raise InputError(cause)
     if has_dependent:

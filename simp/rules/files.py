@@ -1,23 +1,24 @@
 """A user's rules, invariants and measures in the notation, from a text or from a file."""
 
 import os
-from collections import ChainMap
+import re
 
 from simp.errors import InputError, Place
 from simp.files import FilePath, open_input, source_name
 from simp.formats.decoding import decode, tidy
-from simp.rules.extensions.sum_of_infeasibilities import SUMMING
+from simp.own_code import Files, file_of
 from simp.rules.notation.declared import Declared
+from simp.rules.notation.strategies import StrategyText
 from simp.rules.notation.tree import MOST_CHARACTERS, Definitions
-from simp.rules.optimisation import OPTIMISATION
-from simp.rules.printed import PRINTED
+from simp.rules.rule import Rule
+from simp.rules.strategies import STRATEGIES
 
 #: These are known in every file.
-DEFINITIONS: Definitions = ChainMap(PRINTED, OPTIMISATION, SUMMING)  # type: ignore[arg-type]
+DEFINITIONS: Definitions = STRATEGIES.definitions
 
 
 def parse(text: str, *, source: str = "<string>") -> Declared:
-    """Read rules, invariants and measures from their text. Nothing in it is run as Python.
+    """Read rules, invariants, measures and strategies from their text. Nothing is run as Python.
 
     Args:
         text: Declarations in the notation, in its signs or in ASCII.
@@ -34,7 +35,7 @@ def parse(text: str, *, source: str = "<string>") -> Declared:
     """
     if not isinstance(text, str):
         raise InputError(f"expected the text of rules, not {text!r}; `read` takes a file")
-    declared = Declared(tidy(text, source), source, DEFINITIONS)
+    declared = Declared(tidy(text, source), source, DEFINITIONS, STRATEGIES.strategy)
     declared.warn()
     return declared
 
@@ -62,3 +63,28 @@ def content_of(path: FilePath) -> bytes:
             return stream.read(8 * MOST_CHARACTERS)
         except (OSError, EOFError) as error:
             raise InputError(f"cannot read: {error}", Place(source_name(path))) from None
+
+
+def text_file_of(address: object) -> str | None:
+    """The file in `file.rules` or `file.rules:Name`."""
+    if not isinstance(address, str) or file_of(address):
+        return None
+    found = re.match(r"(?is)(.*?\.rules)(:|\Z)", address)
+    return found[1] if found else None
+
+
+def declared_in(files: Files, file: str) -> Declared:
+    """Each file is read once in a run, so that its objects keep their identity."""
+    if file not in files.sources:
+        files.sources[file] = content_of(file)
+    if (path := os.path.realpath(file)) not in files.texts:
+        files.texts[path] = parse(decode(files.sources[file]), source=file)
+    declared: Declared = files.texts[path]
+    return declared
+
+
+def kind_of(declaration: object) -> str:
+    """As the option that takes it is called."""
+    if isinstance(declaration, StrategyText):
+        return "strategy"
+    return "rule" if isinstance(declaration, Rule) else "invariant"

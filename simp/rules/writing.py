@@ -1,4 +1,4 @@
-"""Rules and invariants as a file that reads back, or as LaTeX."""
+"""Rules, invariants and strategies as a file that reads back, or as LaTeX."""
 
 import warnings
 from collections.abc import Iterable
@@ -8,22 +8,23 @@ from simp.errors import InputError, NoEffectWarning
 from simp.rules.notation.claims import ClaimText
 from simp.rules.notation.compiling import RuleText
 from simp.rules.notation.printing import AsciiPrinter, Printer
+from simp.rules.notation.strategies import StrategyText
 from simp.rules.notation.tree import Definition
 from simp.rules.rule import Rule
 from simp.state.invariant import Invariant
 
 FORMATS = ("rules", "ascii", "latex")
-_Declaration = Rule[Any] | Invariant[Any]
+_Declaration = Rule[Any] | Invariant[Any] | StrategyText
 
 
 def unparse(declarations: _Declaration | Iterable[_Declaration], *, format: str = "rules") -> str:
-    """Write rules, invariants and measures down, with the definitions that they call.
+    """Write rules, invariants, measures and strategies down, with the definitions that they call.
 
     Args:
         declarations: One of them or several, or what `parse` gave.
         format: `rules` and `ascii` give a file that `parse` reads back, in the signs of the notes
             or in ASCII. What is written in Python becomes a comment there, with a warning.
-            `latex` gives a document that displays each rule.
+            `latex` gives a document that displays each rule and each strategy.
 
     Returns:
         The text.
@@ -35,11 +36,16 @@ def unparse(declarations: _Declaration | Iterable[_Declaration], *, format: str 
     """
     if format not in FORMATS:
         raise InputError(f"there is no format {format!r}; use {', '.join(FORMATS)}")
-    listed = [declarations] if isinstance(declarations, Rule | Invariant) else list(declarations)
+    listed: list[_Declaration] = []
+    is_one = isinstance(declarations, Rule | Invariant | StrategyText)
+    for given in [declarations] if is_one else declarations:  # type: ignore[union-attr]
+        needed = given.with_followed[:-1] if isinstance(given, StrategyText) else ()
+        listed += [text for text in needed if not text.is_shipped and text not in listed]
+        listed += [] if isinstance(given, StrategyText) and given in listed else [given]  # type: ignore[list-item]
     if format == "latex":
         from simp.rules.notation.latex import LatexPrinter, document
 
-        rules = [own for own in listed if isinstance(own, Rule)]
+        rules = [own for own in listed if isinstance(own, Rule | StrategyText)]
         definitions, printers = _apart(rules, LatexPrinter)
         return document(definitions, zip(rules, printers, strict=True))
     definitions, printers = _apart(listed, AsciiPrinter if format == "ascii" else Printer)
@@ -53,7 +59,9 @@ def unparse(declarations: _Declaration | Iterable[_Declaration], *, format: str 
     return "\n".join(filter(None, blocks))
 
 
-def _text_of(declaration: _Declaration) -> RuleText | ClaimText | None:
+def _text_of(declaration: _Declaration) -> RuleText | ClaimText | StrategyText | None:
+    if isinstance(declaration, StrategyText):
+        return declaration
     text = declaration.text if isinstance(declaration, Rule) else declaration.violation
     return text if isinstance(text, RuleText | ClaimText) else None
 

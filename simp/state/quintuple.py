@@ -99,6 +99,10 @@ class State:
     is_exact: ClassVar[bool] = True
     reading: ClassVar[Any] = None
 
+    def fit_moves(self, listed: dict[Any, list[Any]]) -> dict[Any, list[Any]]:
+        """Of the arguments of some moves by rule, those that this arithmetic can take."""
+        return listed
+
     @classmethod
     def of(
         cls,

@@ -120,6 +120,7 @@ class Context(Generic[StateT]):
         history: The counts of the run so far.
         seed: The seed of `random`.
         displaced: The shipped rules that the run has replaced or taken out.
+        prices_rows: Whether the method prices by the violations of rows.
 
     >>> def first(state, context):
     ...     return next(context.moves(state), None)
@@ -134,7 +135,9 @@ class Context(Generic[StateT]):
         history: History,
         seed: int,
         displaced: Iterable[Rule[StateT]] = (),
+        prices_rows: bool = False,
     ) -> None:
+        self.prices_rows = prices_rows
         self.rules = tuple(rules)
         self.repertoire = Repertoire(self.rules, displaced)
         self.policy = policy
@@ -145,8 +148,14 @@ class Context(Generic[StateT]):
         self.hooks: dict[Callable[[Pivot], object], None] = {}
         #: Each phase that the run has reached for good, with its count of pivots by then.
         self.milestones: dict[str, int] = {}
+        #: Each reason for which the run has left floats or the strategy, with the pivots by then.
+        self.departures: dict[str, int] = {}
         #: What simp has worked out for this run. No choice of a strategy depends on it.
         self.facts: dict[Hashable, Any] = {}
+        #: The compiled form of each strategy as text that the run has followed.
+        self.deciders: dict[Hashable, Any] = {}
+        #: The latest move that a rule's own search has found, after the state in which it did.
+        self.found: tuple[object, object] = None, None
         self._history = history
         self._random = Random(seed)
         self._memory: dict[Hashable, Any] = {}
@@ -163,7 +172,7 @@ class Context(Generic[StateT]):
         left, entered = _Tally(old.times_left), _Tally(old.times_entered)
         vars(twin).pop("norms", None)  # It would follow the two runs in turn.
         twin._history = evolve(old, times_left=left, times_entered=entered)
-        for name in ("asked", "hooks", "milestones", "_random"):
+        for name in ("asked", "hooks", "milestones", "departures", "_random"):
             vars(twin)[name] = copy(vars(self)[name])
         for name in ("facts", "_memory"):
             vars(twin)[name] = {key: copy(value) for key, value in vars(self)[name].items()}
@@ -173,6 +182,10 @@ class Context(Generic[StateT]):
         """A state that returns after this proves no cycle, since the moves may now differ."""
         self.consultations += milestone not in self.milestones
         self.milestones.setdefault(milestone, self._history.pivots)
+
+    def depart(self, reason: str) -> None:
+        """Note that the run goes on in another way than the user has asked for."""
+        self.departures.setdefault(reason, self._history.pivots)
 
     def after_each_pivot(self, hook: Callable[[Pivot], object]) -> None:
         """From now on, call this after each pivot of the run. Asking again changes nothing."""

@@ -1,5 +1,6 @@
 """Finding a strategy by its name, in a user's file, or in an installed plugin."""
 
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
@@ -7,21 +8,26 @@ from typing import TYPE_CHECKING, TypeAlias
 from attrs import evolve
 
 from simp.errors import StrategyError
+from simp.files import FilePath
 from simp.own_code import Files, describe_failure, file_of
+from simp.rules.files import declared_in, kind_of, text_file_of
+from simp.rules.notation.declared import Declared
+from simp.rules.notation.strategies import StrategyText
 from simp.strategy.catalogue import CATALOGUE
 from simp.strategy.protocol import Chooser, Strategy, as_strategy
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
-StrategyLike: TypeAlias = str | Chooser
+StrategyLike: TypeAlias = FilePath | Chooser | StrategyText | Declared
 
 
 def load_strategy(strategy: StrategyLike) -> Strategy:
     """The `Strategy` that a name stands for.
 
     Args:
-        strategy: A name from the catalogue or from an entry point, "file.py:object", or a callable.
+        strategy: A name from the catalogue or from an entry point, "file.rules", "file.rules:Name",
+            "file.py:object", a strategy that `simp.rules.parse` has read, or a callable.
 
     >>> load_strategy("dantzig").terminates
     False
@@ -30,6 +36,8 @@ def load_strategy(strategy: StrategyLike) -> Strategy:
 
 
 def strategy_in(files: Files, strategy: StrategyLike) -> Strategy:
+    if isinstance(strategy, os.PathLike):
+        strategy = os.fspath(strategy)
     if not isinstance(strategy, str):
         return as_strategy(strategy)
     if strategy in CATALOGUE:
@@ -38,13 +46,23 @@ def strategy_in(files: Files, strategy: StrategyLike) -> Strategy:
         # The folder stays out of the name, which goes into traces.
         name = Path(file).name + strategy.removeprefix(file)
         return _adopt(lambda: files.find(strategy, StrategyError), file, name)
+    if (file := text_file_of(strategy)) is not None:
+        return _in_text(files, file, strategy[len(file) + 1 :])
     plugins = installed_plugins()
     if strategy in plugins:
         return _adopt(plugins[strategy].load, strategy, strategy)
     names = ", ".join([*CATALOGUE, *plugins])
     raise StrategyError(
-        f"there is no strategy {strategy!r}; give file.py:object, or one of {names}"
+        f"there is no strategy {strategy!r}; give file.rules, file.py:object, or one of {names}"
     )
+
+
+def _in_text(files: Files, file: str, name: str) -> Strategy:
+    declared = declared_in(files, file)
+    if name and (kind := kind_of(declared[name])) != "strategy":
+        raise StrategyError(f"{file}: {name} is no strategy; give it by --{kind}")
+    found = as_strategy(declared[name] if name else declared)
+    return evolve(found, name=f"{Path(file).name}:{found.name}")
 
 
 def installed_plugins() -> dict[str, "EntryPoint"]:

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Iterable
-from typing import Generic, TypeAlias
+from functools import partial
+from typing import Any, Generic, TypeAlias, cast
 
 from attrs import field, frozen
 
 from simp.errors import StrategyError
 from simp.moved import forwarding
+from simp.rules.notation.strategies import StrategyText
 from simp.rules.rule import Move, Rule
 from simp.state.invariant import StateT
+from simp.strategy import written
 from simp.strategy.context import Context
 from simp.strategy.purity import is_evidently_pure
 
@@ -42,6 +45,7 @@ class Strategy(Generic[StateT]):
         extensions: The rules that it needs beyond the method's. A shipped one may go by its name.
         permits: Gets the same as `choose`, and lists all moves that the strategy might make.
             `explore` and `falsify` take them all.
+        text: Its text, if it is written in the notation.
 
     >>> first = Strategy(lambda state, context: next(context.moves(state), None), name="first")
     >>> simp.solve("x + y >= 2", strategy=first).status
@@ -60,18 +64,52 @@ class Strategy(Generic[StateT]):
     permits: Callable[[StateT, Context[StateT]], list[Move[StateT]]] | None = field(
         default=None, kw_only=True
     )
+    text: StrategyText | None = field(default=None, kw_only=True)
 
     def __call__(self, state: StateT, context: Context[StateT]) -> Move[StateT] | None:
         return self.choose(state, context)
 
+    @property
+    def caveat(self) -> str:
+        """What a counterexample has to say if the text leaves choices open."""
+        if self.text is None or not self.text.is_open:
+            return ""
+        return (
+            f"{self.name} leaves choices open, and so stands for a whole class of strategies; "
+            "a last line `then reasonable` settles them as a run does"
+        )
+
     def __repr__(self) -> str:
         return f"<Strategy {self.name}>"
+
+
+def from_text(text: StrategyText) -> Strategy:
+    return Strategy(
+        partial(written.choose, text),
+        name=text.name,
+        pure=True,
+        follows_policy=True,
+        permits=partial(written.permitted, text),
+        text=text,
+    )
+
+
+def _only_strategy(declared: Any) -> StrategyText:
+    if len(texts := declared.strategies) != 1:
+        names = ", ".join(text.name for text in texts)
+        cause = f"several strategies; name one of {names}" if texts else "no strategy"
+        raise StrategyError(f"{declared.source}: this declares {cause}")
+    return cast(StrategyText, texts[0])
 
 
 def as_strategy(chooser: object) -> Strategy:
     """Wrap a callable, honouring any attributes `name`, `pure` and `extensions`."""
     if isinstance(chooser, Strategy):
         return chooser
+    if hasattr(chooser, "strategies") and not callable(chooser):  # what `parse` gives
+        chooser = _only_strategy(chooser)
+    if isinstance(chooser, StrategyText):
+        return from_text(chooser)
     if not callable(chooser):
         raise StrategyError(f"a strategy is a callable (state, context) -> move, not {chooser!r}")
     name = getattr(chooser, "name", None) or getattr(chooser, "__name__", type(chooser).__name__)

@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 from attrs import evolve
 
 from simp.errors import InputError, OwnCodeError
-from simp.methods.assembly import ON_QUINTUPLES
 from simp.plan import Plan
 from simp.problems.problem import Problem
 from simp.rules.notation.claims import ClaimText
@@ -133,7 +132,7 @@ def _ignores_the_order(plan: Plan) -> bool:
     parts = [*(rule.text for rule in plan.rules), *(own.violation for own in plan.invariants)]
     return (
         plan.strategy.permits is CATALOGUE["any"].permits
-        and plan.method.name in ON_QUINTUPLES
+        and plan.method.on_quintuples
         and not plan.has_own_method
         and all(isinstance(part, Text | ClaimText) and "≺" not in str(part) for part in parts)
     )

@@ -49,6 +49,7 @@ class Exploration:
         cycle_start: The step whose state the cycle returns to.
         finals: The answer of each final state, by its position in the graph.
         dead_ends: The positions of the stuck states.
+        caveat: Says so if a cycle or a stuck run is that of a class of strategies.
 
     >>> seen = explore("x + y >= 2")
     >>> seen.states, seen.answers, seen.stuck
@@ -67,6 +68,7 @@ class Exploration:
     dead_ends: list[int]
     until: list[Move] | None = None
     is_one_draw: bool = False
+    caveat: str = ""
 
     @property
     def states(self) -> int:
@@ -280,6 +282,7 @@ class Search:
             stuck=graph.path_to(self.dead_ends[0]) if self.dead_ends else None,
             finals=self.finals,
             dead_ends=self.dead_ends,
+            caveat=self.plan.strategy.caveat if cycle or self.dead_ends else "",
         )
 
     def course_to(self, error: SimpError) -> Course:

@@ -18,9 +18,10 @@ from simp.formats.json.problem import problem_to_json
 from simp.formats.json.values import dumps
 from simp.lab.comparing.schedulers import available_cores
 from simp.methods import MethodLike, load_method, shipped_base
-from simp.methods.additions import listed, text_file_of
+from simp.methods.additions import listed
 from simp.plan import Invariants, Plan, Rules, Without, never_fired
 from simp.problems.problem import Problem
+from simp.rules.files import kind_of, read, text_file_of
 from simp.rules.notation.declared import Declared
 from simp.rules.rule import Rule
 from simp.solving import ProblemLike
@@ -205,7 +206,8 @@ def assert_sound(
     >>> assert_sound("reasonable", max_examples=5).tried
     5
     """
-    if isinstance(subject, Rule | Declared | Path) or text_file_of(subject):
+    is_text = isinstance(subject, Declared | Path) or text_file_of(subject)
+    if isinstance(subject, Rule) or (is_text and not _is_a_strategy(subject)):
         options["rules"] = [subject, *listed(options.get("rules", ()))]
     else:
         options["method" if isinstance(subject, Calculus) else "strategy"] = subject
@@ -222,3 +224,16 @@ def assert_sound(
     if not report.passed:
         raise AssertionError(str(report))
     return report
+
+
+def _is_a_strategy(text: Any) -> bool:
+    """A text or its address that names a strategy, or that has one and no rule."""
+    declared, name = text, ""
+    if not isinstance(text, Declared):
+        if (file := text_file_of(str(text))) is None:
+            return False
+        with warnings.catch_warnings(action="ignore"):  # The run reads it again.
+            declared, name = read(file), str(text)[len(file) + 1 :]
+    if name:
+        return kind_of(declared[name]) == "strategy"
+    return bool(declared.strategies and not declared.rules)

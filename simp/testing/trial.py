@@ -206,13 +206,14 @@ class Trial:
                 if graph.edges[node]
             ]
             yield from self._of_other_moves(instance, visits)
+        caveat = f". {seen.caveat}" if seen.caveat else ""
         if seen.stuck is not None:
             detail = f"after {counted(len(seen.stuck), 'step')} of {name}, no rule applies"
-            yield Failure("stuck", detail, seen, seen.course("stuck"))
+            yield Failure("stuck", detail + caveat, seen, seen.course("stuck"))
         if seen.cycle is not None:
             loop = ", ".join(map(str, seen.cycle[seen.cycle_start :]))
             detail = f"after {counted(seen.cycle_start or 0, 'step')}, {name} repeats {loop}"
-            yield Failure("cycle", detail, seen, seen.course("cycle"))
+            yield Failure("cycle", detail + caveat, seen, seen.course("cycle"))
 
     def _of_a_formula(self, problem: Problem) -> Iterator[Failure]:
         """One run, even under a strategy that permits several."""

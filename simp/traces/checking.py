@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from attrs import evolve
+
 from simp.certificates.certificate import Certificate
 from simp.engine.guard import Guard, Stop, Stopped
 from simp.errors import CheckFailed, InputError
@@ -14,11 +16,13 @@ from simp.problems.problem import Problem
 from simp.state.linear_systems import IntegerSystem
 from simp.traces.checker.answers import Helpers
 from simp.traces.checker.replay import written_rules
-from simp.traces.checker.report import Report, Wanted, check_file, check_records
+from simp.traces.checker.report import Report, Texts, Wanted, check_file, check_records
 
 if TYPE_CHECKING:
     from simp.methods import MethodLike
     from simp.plan import Plan, Rules
+    from simp.strategy.loading import StrategyLike
+    from simp.strategy.protocol import Strategy
 
 #: For the proofs that a file of version 1 lacks, unless the check has a time limit of its own.
 SEARCH_SECONDS = 60
@@ -33,6 +37,7 @@ def check(
     rules: "Rules" = (),
     problem: Problem | list[Problem] | FilePath | None = None,
     timeout: float | None = None,
+    strategy: "StrategyLike | None" = None,
 ) -> Report:
     """Verify a trace or a certificate with the independent checker.
 
@@ -46,6 +51,7 @@ def check(
         problem: Your problem, or the `Path` of its file. The answer must then be for that problem.
             A list has one problem for each check of an incremental run.
         timeout: After so many seconds, the verdict is "unproved".
+        strategy: A strategy that is text. It must then permit each move of the trace.
 
     Returns:
         A report with a `verdict` and a `message`. It is true only if the file is valid.
@@ -65,8 +71,13 @@ def check(
             from simp.traces.rerun import named_code
 
             code = named_code(method, rules)
-        check_trace = partial(check_with, code, helpers=helpers, wanted=wanted)
-        return check_file(path, helpers, wanted, check_trace, code is not None)
+        chosen = None
+        if strategy is not None:
+            from simp.strategy.loading import load_strategy
+
+            chosen = load_strategy(strategy)
+        check_trace = partial(check_with, code, helpers=helpers, wanted=wanted, strategy=chosen)
+        return check_file(path, helpers, wanted, check_trace, bool(code or chosen))
 
     try:
         return work() if timeout is None else Guard(timeout).within(work)
@@ -111,9 +122,11 @@ def check_with(
     records: Iterator[Document],
     helpers: Helpers,
     wanted: Wanted = None,
+    strategy: "Strategy | None" = None,
 ) -> Report:
     # These are imported only here, since they bring the notation, the tableau or the rules.
-    rerun = texts = None
+    rerun = None
+    texts: Texts | None = None
     try:
         # A variant of a method in Python is known to be stuck only by that method's own rules.
         is_in_python = "without" in header and header.get("method") in _IN_PYTHON
@@ -127,6 +140,13 @@ def check_with(
             from simp.traces.recorded import texts_of_rules
 
             texts = Instances(header, texts_of_rules(header))
+        if strategy is not None:
+            from simp.traces.permission import Permission
+
+            texts = Permission(header, strategy, texts)
     except CheckFailed as error:
         return Report("invalid", f"the header: {str(error).removeprefix('the header: ')}")
-    return check_records(header, records, helpers, wanted, rerun, texts)
+    report = check_records(header, records, helpers, wanted, rerun, texts)
+    if strategy is None or not report:
+        return report
+    return evolve(report, message=f"{report.message}; {strategy.name} permits each move")

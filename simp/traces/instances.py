@@ -39,13 +39,6 @@ class Instances:
             and header["method"] != "incremental"
         )
 
-    def _plain(self, replay: Replay) -> Quintuple:
-        state = replay.state
-        assert isinstance(state, Extended)
-        order = names(self._header, "order") or list(state.beta)
-        S: set[Any] = set().union(*state.S.values())
-        return Quintuple(state.E, set(state.B), dict(state.beta), S, state.s, state.goal, order)
-
     @contextmanager
     def around(self, record: Document, replay: Replay) -> Iterator[None]:
         """The checker takes the step within the block."""
@@ -53,7 +46,7 @@ class Instances:
             yield
             return
         rule, definitions = self._texts[name]
-        reading = RuleReading(rule, self._plain(replay), definitions)
+        reading = RuleReading(rule, plain_state(self._header, replay), definitions)
         yield
         keys = names(self._described[name], "arguments")
         arguments = [
@@ -62,7 +55,7 @@ class Instances:
             else bound_from_json(record.get(key))
             for key, kind in zip(keys, reading.arguments, strict=True)
         ]
-        move = _shown(name, arguments)
+        move = shown_move(name, arguments)
         known = [own if isinstance(own, str) else own[0] for own in arguments]
         need(set(known) <= reading.state.beta.keys(), f"{move} names no variable of the state")
         is_spelled = member(record, "arguments", list) == list(map(_spelled, arguments))
@@ -74,20 +67,30 @@ class Instances:
         if due is None:
             failed = "there is a goal" if reading.latest is None else _failure(*reading.latest)
             raise CheckFailed(f"{move} is no instance of its text; this fails: {failed}")
-        is_due = due == self._plain(replay)
+        is_due = due == plain_state(self._header, replay)
         need(is_due, f"{move} is no instance of its text, which concludes another state")
         need(is_spelled, f"its 'arguments' are not those of {move}")
 
     def check_outcome(self, outcome: Document, replay: Replay) -> None:
         if not self.has_all_rules or outcome.get("reason") != "stuck":
             return
-        state = self._plain(replay)
+        state = plain_state(self._header, replay)
         for name in names(self._header, "rules"):
             text = self._texts.get(name) or self._shipped.get(name)
             moves = {} if text is None else RuleReading(text[0], state, text[1]).moves()
             for arguments, doubt in moves.items():
                 need(doubt is None, str(doubt))
-                raise CheckFailed(f"the last state is not stuck: {_shown(name, arguments)} applies")
+                raise CheckFailed(
+                    f"the last state is not stuck: {shown_move(name, arguments)} applies"
+                )
+
+
+def plain_state(header: Document, replay: Replay) -> Quintuple:
+    state = replay.state
+    assert isinstance(state, Extended)
+    order = names(header, "order") or list(state.beta)
+    S: set[Any] = set().union(*state.S.values())
+    return Quintuple(state.E, set(state.B), dict(state.beta), S, state.s, state.goal, order)
 
 
 def _read(description: Mapping[str, Any]) -> Text:
@@ -117,6 +120,6 @@ def _spelled(argument: Any) -> str:
     return f"{x} {('<' if k else '≤') if side > 0 else ('>' if k else '≥')} {c}"
 
 
-def _shown(name: str, arguments: Any) -> str:
+def shown_move(name: str, arguments: Any) -> str:
     title = name.replace("<=", "≤").replace(">=", "≥")
     return f"{title}({', '.join(map(_spelled, arguments))})" if arguments else title

@@ -117,10 +117,17 @@ def header_of(instance: Instance, strategy: str, seed: int) -> Document:
 
 @contextmanager
 def recording(
-    path: FilePath, instance: Instance, strategy: str, seed: int, least_version: int = 1
+    path: FilePath,
+    instance: Instance,
+    strategy: str,
+    seed: int,
+    least_version: int = 1,
+    text: object = None,
 ) -> Iterator[Recorder]:
     header = header_of(instance, strategy, seed)
     header["version"] = max(header["version"], least_version)
+    if text is not None:  # of the strategy, for the viewer
+        header["strategy_text"] = str(text)
     with open_output(path, keep_partial=True) as output:
         # Flushing changes compressed bytes, so there it must not depend on the clock.
         recorder = Recorder(

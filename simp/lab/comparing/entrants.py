@@ -1,6 +1,7 @@
 """The user's code in an experiment: its names in the rows, its identity, and its way to a run."""
 
 import hashlib
+import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -12,11 +13,15 @@ from simp.lab.comparing.manifest import Code
 from simp.lab.comparing.rows import COLUMNS
 from simp.lab.comparing.summary import SHORTEST
 from simp.methods import shipped_base
-from simp.methods.additions import found, listed, text_file_of, unfolded
+from simp.methods.additions import found, listed, unfolded
 from simp.own_code import Files, file_of
 from simp.rules.extensions import SHIPPED
+from simp.rules.files import text_file_of
+from simp.rules.notation.declared import Declared
 from simp.rules.rule import Rule
 from simp.strategy.catalogue import CATALOGUE
+from simp.strategy.loading import strategy_in
+from simp.strategy.protocol import as_strategy
 
 _IN_TEXTS = ("rule", "invariant")
 
@@ -36,6 +41,9 @@ class Entrants:
             things.items() if isinstance(things, Mapping) else ((None, t) for t in each)
         )
         for given, thing in named:
+            thing = os.fspath(thing) if isinstance(thing, os.PathLike) else thing
+            if kind == "strategy" and isinstance(thing, Declared):
+                thing = as_strategy(thing).text
             thing = _shipped_name(thing) or thing
             if isinstance(thing, str) and given in (None, thing):
                 entered[thing] = self._of_address(thing, kind)
@@ -71,6 +79,8 @@ class Entrants:
             thing = self.files.find(address)
         elif (file := text_file_of(address)) is not None and (kind in _IN_TEXTS):
             thing = found(self.files, address, kind)
+        elif file is not None and kind == "strategy":
+            thing = str(strategy_in(self.files, address).text)
         else:
             return Code(None, None)
         fingerprint = _of_object(thing).fingerprint

@@ -85,6 +85,7 @@ SIMP: Calculus[State] = Calculus(
     policy=simp_policy,
     optimises=True,
     objective_rules=OPTIMISATION_RULES,
+    on_quintuples=True,
 )
 
 #: Rows stay as written, and all bounds are established at once.
@@ -93,4 +94,5 @@ GENERAL = evolve(
     name="general",
     prepare=partial(set_up, as_written=True),
     rules=tuple(EstablishAll if rule is EstablishBound else rule for rule in NINE_RULES),
+    has_floats=True,
 )

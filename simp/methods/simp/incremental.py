@@ -37,6 +37,8 @@ INCREMENTAL = evolve(
     objective_rules=(*INCREMENTAL_RULES, *GENERAL.objective_rules),
     invariants=(*GENERAL.invariants, independents_stay_put),
     gives_up=independents_at_bounds,
+    has_floats=False,
+    fixed_rules=INCREMENTAL_RULES,
 )
 
 

@@ -13,7 +13,7 @@ from simp.rules.notation.effects import effect_of
 from simp.rules.notation.generating import compiled
 from simp.rules.notation.lowered import Lowered
 from simp.rules.notation.meaning import Meaning
-from simp.rules.notation.plan import Plan, Steps
+from simp.rules.notation.plan import Plan, Register, Steps, form_of
 from simp.rules.notation.printing import spelled
 from simp.rules.notation.reader import declarations_in
 from simp.rules.notation.tree import (
@@ -56,6 +56,10 @@ class RuleText(Text):
         #: The definitions that it needs, each after those that it calls.
         self.definitions = [d for d in self.meaning.definitions.values() if not is_local(d.name)]
         self.finders = Memo(self._finder)
+        #: By the register of an argument or of a bound's variable: the moves with a value of that.
+        self.listers: Memo[Register, Callable[..., Any]] = Memo(
+            lambda register: self._moves((register,), "list")
+        )
         #: The plans whose solutions are moves that meet the whole text.
         self.searches: set[Plan] = set()
         self._functions: dict[int, Callable[..., Any]] = {}
@@ -122,9 +126,20 @@ class RuleText(Text):
     def _finder(self, parameter: str | None) -> Callable[[Any, Any], list[tuple[Any, ...]]]:
         registers = dict(zip(self.meaning.parameters, self.lowered.arguments, strict=True))
         if parameter in registers:
-            return self._moves((registers[parameter],), "list")
+            return self.listers[registers[parameter]]
         find = self._moves((), "first")
         return lambda state, value=None: find(state)  # type: ignore[misc]
+
+    def may_apply(self, status: str, has_goal: bool) -> bool:
+        """False only if the premise has another status, or if a goal is missing."""
+        s, first = self.tree.premise[4], self.meaning.requirements[:1]
+        needs_goal = any(own.node.kind == "goal exists" for own in first)
+        return (s.kind != "status" or s.parts[0] == status) and (has_goal or not needs_goal)
+
+    def candidates(self, register: Register, given: Steps) -> tuple[str, Callable[[], Any]]:
+        """A form that equal searches share, and what compiles the search for these values."""
+        plan = self.lowered.candidates(register, given)
+        return form_of(plan), lambda: compiled(plan, self)
 
     @cached_property
     def applies(self) -> Callable[..., object]:  # type: ignore[override]

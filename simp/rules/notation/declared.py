@@ -1,7 +1,8 @@
 """All that one text declares."""
 
 import warnings
-from collections.abc import Iterator
+from collections import ChainMap
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from simp.errors import InputError, InputWarning, NoEffectWarning, Place
@@ -10,29 +11,45 @@ from simp.rules.notation.checking import check_definition, check_parameters
 from simp.rules.notation.claims import ClaimText
 from simp.rules.notation.compiling import RuleText
 from simp.rules.notation.reader import declarations_in
-from simp.rules.notation.tree import Claim, Definition, Definitions, Position, RuleTree, mistake
+from simp.rules.notation.strategies import StrategyText
+from simp.rules.notation.tree import (
+    Claim,
+    Definition,
+    Definitions,
+    Position,
+    RuleTree,
+    StrategyTree,
+    mistake,
+)
 from simp.rules.rule import Rule, plain_name
 from simp.state.invariant import Invariant
 from simp.state.quintuple import State
 
 
 class Declared:
-    """The rules, invariants and measures of a text, as `simp.rules.parse` gives them.
+    """The rules, invariants, measures and strategies of a text, as `simp.rules.parse` gives them.
 
     Pass it as `rules=` for its rules, and as `invariants=` for its invariants and measures.
-    `declared[name]` is one of them, and iterating gives them all.
+    `declared[name]` is one of them or a strategy, and iterating gives them all.
 
     Args:
         text: The declarations, in the notation.
         source: The name that messages give to the text.
         known: The definitions that the text may use without making them.
+        shipped: Gives the shipped strategy of a name, if there is one.
 
     >>> declared = simp.rules.parse("invariant Small: for all x dependent: β(x) < 9")
     >>> declared["Small"].name
     'Small'
     """
 
-    def __init__(self, text: str, source: str, known: Definitions) -> None:
+    def __init__(
+        self,
+        text: str,
+        source: str,
+        known: Definitions,
+        shipped: Callable[[str], StrategyText | None] = lambda name: None,
+    ) -> None:
         self.source, trees = source, declarations_in(text, source)
         places: dict[tuple[bool, str], int] = {}
         for tree in trees:
@@ -40,7 +57,7 @@ class Declared:
                 raise mistake(f"{tree.name} is declared already, in line {places[key]}", tree.at)
             places[key] = tree.at[1]
         own = {tree.name: tree for tree in trees if isinstance(tree, Definition)}
-        self.definitions: Definitions = {**known, **own}
+        self.definitions: Definitions = ChainMap(own, known)  # type: ignore[arg-type]
         for definition in own.values():
             check_parameters(definition)
         idle: dict[Position, str] = {}
@@ -56,6 +73,18 @@ class Declared:
         self.rules: tuple[Rule[State], ...] = tuple([text.rule() for text in texts])
         #: A measure is the invariant that it falls.
         self.invariants: tuple[Invariant[Any], ...] = tuple([own.invariant() for own in claims])
+        earlier: dict[str, StrategyText] = {}
+        for tree in trees:
+            if isinstance(tree, StrategyTree):
+                earlier[tree.name] = StrategyText(
+                    tree,
+                    self.definitions,
+                    lambda name: earlier.get(name) or shipped(name),
+                    self.rules,
+                )
+                _ = earlier[tree.name].definitions
+        #: Each goes where `strategy=` does.
+        self.strategies: tuple[StrategyText, ...] = tuple(earlier.values())
 
     def _spelled_out(self, tree: RuleTree) -> RuleText:
         from simp.rules.notation.spelling_out import spelled_out  # Only here, for start-up.
@@ -72,10 +101,10 @@ class Declared:
                 warnings.warn(f"{Place(*at)}: {remark}", kind, stacklevel=3)
 
     def __iter__(self) -> Iterator[Any]:
-        return iter((*self.rules, *self.invariants))
+        return iter((*self.rules, *self.invariants, *self.strategies))
 
     def __len__(self) -> int:
-        return len(self.rules) + len(self.invariants)
+        return len(self.rules) + len(self.invariants) + len(self.strategies)
 
     def __getitem__(self, name: str) -> Any:
         for wanted in (name, plain_name(name)):
@@ -92,7 +121,8 @@ class Declared:
         return f"<Declared: {', '.join(declared.name for declared in self)}>"
 
     def _repr_html_(self) -> str:
-        claims = (element("div", invariant) for invariant in self.invariants)
+        claims = [element("div", invariant) for invariant in self.invariants]
+        claims += [element("pre", strategy) for strategy in self.strategies]
         return "".join(rule._repr_html_() for rule in self.rules) + in_notebook(*claims)
 
 

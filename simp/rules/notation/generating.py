@@ -53,6 +53,10 @@ def compiled(plan: Plan, owner: object = None) -> Callable[..., Any]:
         first.append(f"if state.reading: return {found}")
     if plan.mode == "sure":  # Unlike statements, a comprehension may have any number of loops.
         body = [f"return {comprehension(outputs, [*clauses, ('if', '', f'not {doubt or None}')])}"]
+    elif plan.mode in ("set", "least", "greatest"):
+        values = f"[{comprehension(outputs[1:-3], clauses)[1:-1]}]"
+        pick = {"least": "min", "greatest": "max"}.get(plan.mode)
+        body = [f"return best({pick}, {values})" if pick else f"return {values}"]
     else:
         action, otherwise = _MODES[plan.mode]
         last = [f"if {doubt}: raise {doubt}"] if doubt and plan.mode != "any" else []
@@ -220,6 +224,9 @@ class Loops(Code):
                         _VARIABLES[among] if is_sorted else f"sorted({_VARIABLES[among]})",
                     )
                 ]
+            case "given", registers, columns:
+                targets, zipped = (as_tuple(map(repr, own)) for own in (registers, columns))
+                return [("for", targets, f"zip{zipped}")]
             case "bounds", b, sets, None, _:
                 return [("for", b.name, _SETS[sets])]
             case "bounds", b, sets, x, only_ends:

@@ -1,10 +1,11 @@
-"""Rules as displays for a paper."""
+"""Rules and strategies as displays for a paper."""
 
 import re
 from collections.abc import Iterable, Iterator
 
 from simp.rules.notation.compiling import RuleText
-from simp.rules.notation.printing import Printer
+from simp.rules.notation.printing import Printer, spelled
+from simp.rules.notation.strategies import StrategyText
 from simp.rules.notation.tree import Definition
 from simp.rules.rule import DESCRIBED, Rule
 from simp.tex_text import MATH, PREAMBLE, text
@@ -41,14 +42,20 @@ class LatexPrinter(Printer):
 
 
 def document(
-    definitions: Iterable[tuple[Definition, Printer]], rules: Iterable[tuple[Rule, Printer]]
+    definitions: Iterable[tuple[Definition, Printer]],
+    rules: Iterable[tuple[Rule | StrategyText, Printer]],
 ) -> str:
     lines = [PREAMBLE, _MACROS]
     if defined := [_line("", f"${p.head(d)}$ means ${p(d.body)}$") for d, p in definitions]:
         lines += [r"\begin{simprule}{Definitions}", *defined, r"\end{simprule}"]
     for rule, printer in rules:
-        own = _written(rule.text, printer) if isinstance(rule.text, RuleText) else _described(rule)
-        lines += ["", rf"\begin{{simprule}}{{{text(rule.title)}}}", *own, r"\end{simprule}"]
+        if isinstance(rule, StrategyText):
+            title, own = f"Strategy {rule.name}", _of_strategy(rule, printer)
+        elif isinstance(rule.text, RuleText):
+            title, own = rule.title, _written(rule.text, printer)
+        else:
+            title, own = rule.title, _described(rule)
+        lines += ["", rf"\begin{{simprule}}{{{text(title)}}}", *own, r"\end{simprule}"]
     return "\n".join([*lines, r"\end{document}", ""])
 
 
@@ -65,6 +72,15 @@ def _written(written: RuleText, printer: Printer) -> Iterator[str]:
     yield _line("", f"${printer.state(tree.premise)} {arrow} {printer.state(tree.conclusion)}$")
     yield from _conditions(f"${printer(condition)}$" for condition in tree.conditions)
     yield from (_line("where", f"${printer.naming(naming)}$") for naming in tree.namings)
+
+
+def _of_strategy(strategy: StrategyText, printer: Printer) -> Iterator[str]:
+    for line in strategy.tree.lines:
+        names, others = (text(", ".join(map(spelled.title, own))) for own in line[1:3])
+        if line.keyword == "among":
+            yield _line("among", f"{names}: " + ", ".join(f"${printer.key(k)}$" for k in line.keys))
+        else:
+            yield _line(line.keyword, f"{names} to {others}" if others else text(line.names[0]))
 
 
 def _described(rule: Rule) -> Iterator[str]:

@@ -6,7 +6,16 @@ from simp.errors import Place
 from simp.rules.notation.arranging import Arranger
 from simp.rules.notation.lowering import Lowering, names_of_any_state
 from simp.rules.notation.meaning import Meaning
-from simp.rules.notation.plan import BOUND, Part, Plan, Register, Steps, registers_in
+from simp.rules.notation.plan import (
+    BOUND,
+    Part,
+    Plan,
+    Register,
+    Steps,
+    leaves,
+    may_be_undefined,
+    registers_in,
+)
 from simp.rules.notation.tree import Node, is_one_bound
 
 
@@ -67,6 +76,31 @@ class Lowered:
         atoms = [atom for atom in self.atoms if atom in self._premise or atom in self._giving]
         return self.plan(tuple(atoms), (), self.arguments, "any", self.atoms)
 
+    def candidates(self, register: Register, given: Steps) -> Plan:
+        """The values of one argument, or of a bound's variable, that pass the quick tests on it.
+
+        Leaving out atoms loses no value that a move has.
+        """
+        x = self.owners.get(register, register)
+        gives = {atom[1] for atom in self.atoms if atom[0] not in ("test", "either")}
+        gives.update(*[atom[1] for atom in self.atoms if atom[0] == "either"])
+        known, atoms = {x, register}, list[Part]()
+        for atom in self.atoms:
+            read = registers_in(atom) & gives
+            is_giving = (atom[0] == "member" and atom[1] is register) or (
+                atom[0] == "equation" and atom[2:4] == (("goal",), x)
+            )
+            if is_giving and read <= {*known, atom[1]} and not may_be_undefined(atom):
+                known.add(atom[1])
+                atoms.append(atom)
+            elif atom[0] == "test" and read and read <= known and _is_quick(atom):
+                atoms.append(atom)
+        if register is not x and not any(atom[:2] == ("member", register) for atom in atoms):
+            atoms = [("member", register, "BS", x, ("side of", register), ("limit of", register))]
+        if type(x) is Register:
+            atoms.insert(0, ("variable", x))
+        return self.plan(tuple(atoms), given, (register,), "set", self.atoms)
+
     def needed_for(self, parts: Collection[Part], atoms: Steps) -> Steps:
         """Those of the atoms that give the parts their numbers, once the arguments are known."""
         wanted, needed = registers_in(*parts) - {*self.arguments, *self.owners.values()}, []
@@ -123,3 +157,8 @@ class Lowered:
                 yield "establish", members["B", *terms]
             case [_, *_]:
                 yield "bounds", tuple(kept)
+
+
+def _is_quick(test: Part) -> bool:
+    """It has a value, and runs through no variables."""
+    return not may_be_undefined(test) and {"variable", "either"}.isdisjoint(leaves(test))

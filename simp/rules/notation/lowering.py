@@ -1,6 +1,6 @@
 """From a tree to the atoms of a plan. This is the one place where names get their values."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import count
 from typing import TypeAlias
 
@@ -29,8 +29,10 @@ def names_of_any_state() -> Names:
 
 
 class Lowering:
-    def __init__(self, definitions: Definitions) -> None:
-        self._definitions, self._numbers = definitions, count(1)
+    def __init__(self, definitions: Definitions, beside: "Lowering | None" = None) -> None:
+        """Its registers are others than those of the one that it works `beside`."""
+        self._definitions = definitions
+        self._numbers: Iterator[int] = beside._numbers if beside else count(1)
 
     def register(self, sort: str) -> Register:
         return Register(next(self._numbers), sort)

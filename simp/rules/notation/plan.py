@@ -30,6 +30,7 @@ Steps, which `arranging` puts in the place of the first three atoms
     bounds b sets x only_ends           those on x, or all if x is None
     line v a of is_row is_implied       each entry of the row or the column of a variable
     entry a x y is_implied
+    given registers columns             they take the members of those parameters, side by side
 
 Conditions and terms that `arranging` adds
     held b sets, no violations
@@ -38,6 +39,7 @@ Conditions and terms that `arranging` adds
     rows y x p otherwise                y's coefficient in the sum of all x with p; or that term
 """
 
+import re
 from collections.abc import Iterator
 from typing import Any, TypeAlias
 
@@ -68,6 +70,8 @@ class Plan:
 
     It yields "each" in turn, gives a "list" in any order, or a list of at most the "first". All of
     these raise at a solution that is undefined. "sure" skips such solutions, and "any" yields them.
+    Of a single output, it gives the "set" of values, or the "least" or the "greatest" value with
+    the positions of the solutions that have it.
     """
 
     __slots__ = ("mode", "outputs", "parameters", "steps")
@@ -94,6 +98,13 @@ def may_be_undefined(*parts: Part) -> bool:
         type(leaf) is Place or (type(leaf) is Register and leaf.may_be_undefined)
         for leaf in leaves(parts)
     )
+
+
+def form_of(plan: Plan) -> str:
+    """Equal for plans that differ only in the numbers of their registers."""
+    numbers: dict[str, int] = {}
+    text = repr((plan.parameters, plan.steps, plan.outputs))
+    return re.sub(r"\br\d+", lambda name: f"r{numbers.setdefault(name[0], len(numbers))}", text)
 
 
 def denied(condition: Part) -> Part:

@@ -3,8 +3,17 @@
 from collections.abc import Iterable, Iterator, Mapping
 from types import MappingProxyType
 
-from simp.rules.notation.tokens import ASCII, is_one_word
-from simp.rules.notation.tree import Claim, Definition, Node, RuleTree, is_local
+from simp.rules.notation.tokens import ASCII, LINE_WORDS, STRATEGY_WORDS, is_one_word
+from simp.rules.notation.tree import (
+    Claim,
+    Declaration,
+    Definition,
+    Key,
+    Line,
+    Node,
+    StrategyTree,
+    is_local,
+)
 
 _TO_ASCII = str.maketrans(ASCII | dict(zip("₀₁₂₃₄₅₆₇₈₉′∘≈∪⊎∖", "0123456789'o=++-", strict=True)))
 _NO_VALUES: Mapping[str, str] = MappingProxyType({})
@@ -112,15 +121,33 @@ class Printer:
             return f'"{name}"'
         return word + self.signs({"<=": "≤", ">=": "≥", "": ""}[name[len(word) :]])
 
-    def declaration(self, tree: Definition | RuleTree | Claim) -> str:
+    def key(self, key: Key) -> str:
+        return self.words(f"{key.word} ") + self(key.term)
+
+    def line(self, line: Line) -> str:
+        """Of a strategy."""
+        if line.keyword == "then":
+            return self.words(f"then {_hyphenated(line.names[0])}")
+        names, others = (", ".join(map(self._in_a_line, own)) for own in (line.names, line.others))
+        if line.keyword == "prefer":
+            return self.words("prefer ") + names + self.words(" to ") + others
+        return f"{self.words('among ')}{names}: {', '.join(map(self.key, line.keys))}"
+
+    def _in_a_line(self, name: str) -> str:
+        return f'"{name}"' if name.rstrip("<>=") in STRATEGY_WORDS else self.title(name)
+
+    def declaration(self, tree: Declaration) -> str:
         return "\n".join(self._lines(tree))
 
-    def declarations(self, *trees: Definition | RuleTree | Claim) -> str:
+    def declarations(self, *trees: Declaration) -> str:
         return "".join(f"{self.declaration(tree)}\n" for tree in trees)
 
-    def _lines(self, tree: Definition | RuleTree | Claim) -> Iterator[str]:
+    def _lines(self, tree: Declaration) -> Iterator[str]:
         if isinstance(tree, Definition):
             yield f"define {self.head(tree)}: {self(tree.body)}"
+        elif isinstance(tree, StrategyTree):
+            yield f"strategy {_hyphenated(tree.name)}"
+            yield from (f"  {self.line(line)}" for line in tree.lines)
         elif isinstance(tree, Claim):
             yield f"{tree.keyword} {self.title(tree.name)}: {self(tree.body)}"
             if tree.under:
@@ -133,6 +160,12 @@ class Printer:
             for position, condition in enumerate(tree.conditions):
                 yield f"  {'and' if position else 'if'} {self(condition)}"
             yield from (f"  where {self.naming(naming)}" for naming in tree.namings)
+
+
+def _hyphenated(name: str) -> str:
+    words = name.split("-")
+    is_plain = all(word.isalnum() and is_one_word(word) for word in words)
+    return name if is_plain and words[0] not in (*LINE_WORDS, "to") else f'"{name}"'
 
 
 class AsciiPrinter(Printer):

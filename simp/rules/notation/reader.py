@@ -3,7 +3,14 @@
 from collections.abc import Iterator
 
 from simp.rules.notation.terms import TermReader
-from simp.rules.notation.tokens import DECLARATIONS, Token, tokens_of
+from simp.rules.notation.tokens import (
+    DECLARATIONS,
+    KEY_WORDS,
+    LINE_WORDS,
+    STRATEGY_WORDS,
+    Token,
+    tokens_of,
+)
 from simp.rules.notation.tree import (
     NUMBER,
     PART,
@@ -11,15 +18,19 @@ from simp.rules.notation.tree import (
     STATUS,
     VARIABLE,
     Claim,
+    Declaration,
     Definition,
+    Key,
+    Line,
     Node,
     Position,
     RuleTree,
+    StrategyTree,
     mistake,
 )
 
 
-def declarations_in(text: str, source: str) -> list[Definition | RuleTree | Claim]:
+def declarations_in(text: str, source: str) -> list[Declaration]:
     return list(_Reader(tokens_of(text, source)).declarations())
 
 
@@ -34,12 +45,15 @@ def condition_of(tokens: list[Token]) -> Node:
 
 
 class _Reader(TermReader):
-    def declarations(self) -> Iterator[Definition | RuleTree | Claim]:
+    def declarations(self) -> Iterator[Declaration]:
         while self.expect("break", "the end of the line") and self.kind != "end":
-            if self.kind not in DECLARATIONS:
-                self.refuse("define, rule, invariant or measure, or a deeper indentation")
+            is_strategy = (self.kind, self.ahead(0)) == ("word", "strategy")
+            if self.kind not in DECLARATIONS and not is_strategy:
+                self.refuse("define, rule, invariant or measure, strategy, or a deeper indentation")
             keyword, _, _, at = self.take()
-            if keyword == "rule":
+            if is_strategy:
+                yield self._strategy(at)
+            elif keyword == "rule":
                 yield self._rule(at)
             else:
                 yield self._definition(at) if keyword == "define" else self._claim(keyword, at)
@@ -90,6 +104,63 @@ class _Reader(TermReader):
                 given = self._lines()
             else:
                 return Claim(name, keyword, body, tuple(under), given, at)
+
+    def _strategy(self, at: Position) -> StrategyTree:
+        self._mark_keywords()
+        if self.kind in LINE_WORDS:
+            self.refuse("the name of the strategy")
+        name, lines = self._hyphenated(), []
+        self.accept(":")
+        while keyword := next(filter(self._clause, LINE_WORDS), None):
+            lines.append(self._line(keyword, self.tokens[self.position - 1][3]))
+        if self.kind != "break":
+            self.refuse("a line that starts with prefer, among or then")
+        return StrategyTree(name, tuple(lines), at)
+
+    def _mark_keywords(self) -> None:
+        """From here to the end of the strategy."""
+        for position in range(self.position, len(self.tokens) - 1):
+            kind, value, spelling, at = self.tokens[position]
+            if kind == "break" and self.tokens[position + 1][1] not in LINE_WORDS:
+                break
+            if kind == "word" and value in STRATEGY_WORDS:
+                self.tokens[position] = value, value, spelling, at
+        self.go_to(self.position)
+
+    def _hyphenated(self) -> str:
+        """A strategy's name, such as least-violation."""
+        name = self.take()[1] if self.kind in KEY_WORDS else self._title()
+        while self.tokens[self.position][2] == "-" and self.tokens[self.position + 1][2].isalnum():
+            name += self.take()[2] + self.take()[2]
+        return name
+
+    def _titles(self) -> tuple[str, ...]:
+        names = [self._title()]
+        while self.accept(","):
+            names.append(self._title())
+        return tuple(names)
+
+    def _line(self, keyword: str, at: Position) -> Line:
+        if keyword == "then":
+            return Line(keyword, (self._hyphenated(),), (), (), at)
+        names = self._titles()
+        if keyword == "prefer":
+            self.expect("to", "',' or 'to'")
+            others = self._titles()
+            if twice := [name for name in names if name in others]:
+                raise mistake(f"{twice[0]} stands on both sides of `to`", at)
+            return Line(keyword, names, others, (), at)
+        self.expect(":", "',' or ':'")
+        keys = [self._key()]
+        while self.accept(","):
+            keys.append(self._key())
+        return Line(keyword, names, (), tuple(keys), at)
+
+    def _key(self) -> Key:
+        if self.kind not in KEY_WORDS:
+            self.refuse("least or greatest")
+        word = self.take()[0]
+        return Key(word, self.bound() if word == "first" else self.expression())
 
     def _measure(self) -> Node:
         start, at = self.position, self.tokens[self.position][3]

@@ -52,6 +52,8 @@ class RuleReading(Reading):
         }
         #: The arguments of a move: the conditions that give bounds, and then names of variables.
         self.arguments = self._bounds_and_variables()
+        #: The names that it gives values outside any quantifier.
+        self.own_names = {*outer_names(*self._conditions), *self._start}
         #: The condition that was tried last, and the values before it.
         self.latest: tuple[Node, Names] | None = None
 
@@ -81,9 +83,30 @@ class RuleReading(Reading):
             return names
         return None
 
+    def values_of(self, wanted: Set[str], arguments: Sequence[Any]) -> Names:
+        """The values that follow for some names from a move's arguments. No test is made."""
+        names, given = dict(self._start), dict(zip(self.arguments, arguments, strict=True))
+        direct = {key: value for key, value in given.items() if isinstance(key, str)}
+        for key in [key for key in given if not isinstance(key, str)]:
+            direct.setdefault(_bound_in(key).parts[0].parts[0], given[key][0])
+        for condition in self._conditions:
+            new = outer_names(condition) - names.keys()
+            names |= {x: direct[x] for x in new & direct.keys() if condition.kind != "compare"}
+            if condition in given:
+                _, relation, limit = _bound_in(condition).parts
+                _, side, c = given[condition]
+                names |= {x: v for x, v in ((relation, side), (name_of(limit), c)) if x in new}
+            elif new <= direct.keys():
+                names |= {x: direct[x] for x in new}
+            else:
+                # Only for a variant's move may there be none, and the number then counts as 0.
+                found = [more for more, _ in self.solutions(condition, names)]
+                names = found[0] if found else dict.fromkeys(new, (ZERO, ZERO)) | names
+        return {name: self._meaning(names[name], names) for name in wanted}
+
     def _solutions(self, given: Mapping[Any, Any]) -> list[Solution]:
         """Only those with the given arguments are followed. Each bound is kept by its condition."""
-        if self.state.goal is None and _mentions_goal(self._rule[1:], self._definitions):
+        if self.state.goal is None and mentions_goal(self._rule[1:], self._definitions):
             return []
         due = {key: value for key, value in given.items() if isinstance(key, str)}
         for key in given.keys() - due.keys():
@@ -170,7 +193,7 @@ class RuleReading(Reading):
 def is_kept(claim: Claim, definitions: Definitions, after: Quintuple, before: Quintuple) -> bool:
     """Whether an invariant holds after a step, or a measure falls with it. Raises `Undefined`."""
     then, now = Reading(before, definitions), Reading(after, definitions)
-    if after.goal is None and _mentions_goal(claim[2:], definitions):
+    if after.goal is None and mentions_goal(claim[2:], definitions):
         return True
     if claim.keyword == "invariant":
         return now.holds(claim.body, now.names())
@@ -185,10 +208,10 @@ def _bound_in(condition: Node) -> Node:
     return next(node for node in nodes_in([condition]) if node.kind == "bound")
 
 
-def _mentions_goal(parts: Sequence[object], definitions: Definitions) -> bool:
+def mentions_goal(parts: Sequence[object], definitions: Definitions) -> bool:
     return any(
         name_of(node) == "goal"
-        or (node.kind == "call" and _mentions_goal([definitions[node.parts[0]].body], definitions))
+        or (node.kind == "call" and mentions_goal([definitions[node.parts[0]].body], definitions))
         for node in nodes_in(parts)
     )
 

@@ -108,6 +108,11 @@ def extreme(
     return kept
 
 
+def best(pick: Callable[..., Any], values: list[Any]) -> tuple[Any, list[int]]:
+    chosen = pick(values)
+    return chosen, [position for position, value in enumerate(values) if value == chosen]
+
+
 def sum_of_rows(
     memo: dict[object, Any], index: object, E: Equations, chosen: Callable[[], list[Variable]]
 ) -> Row:
@@ -154,6 +159,7 @@ def with_bounds(state: State, changes: Iterable[tuple[str, bool, Bound | None]])
 _FUNCTIONS = (
     *(within, is_tightest, product, quotient, attempted, valued, doubted, settled, unless, united),
     *(implied_row, implied_column, extreme, sum_of_rows, signs_of, pivoted, updated, with_bounds),
+    best,
 )
 NAMES: dict[str, object] = {
     **{function.__name__: function for function in _FUNCTIONS},

@@ -13,6 +13,7 @@ from attrs import fields
 
 from simp.rules.notation.compiling import RuleText
 from simp.rules.notation.reader import declarations_in
+from simp.rules.notation.strategies import StrategyText
 from simp.rules.notation.tokens import DECLARATIONS
 from simp.rules.notation.tree import Definition, Definitions
 from simp.rules.rule import Rule, plain_name
@@ -53,10 +54,11 @@ class Shipped(Mapping[str, Definition]):
         lines: list[str] = []
         for number, line in enumerate(self._path.read_text(encoding="utf-8").split("\n")):
             keyword, _, rest = line.partition(" ")
-            if keyword in DECLARATIONS:
+            if keyword in (*DECLARATIONS, "strategy"):
                 lines = self._texts[keyword, _name_in(rest)] = [""] * number
             lines.append(line)
         self.definitions: Definitions = ChainMap(self, *known)  # type: ignore[arg-type]
+        self._strategies: dict[str, StrategyText] = {}
         self.rules: tuple[Rule[State], ...] = tuple(
             [self._unread(_UnreadRule, key, gives_up=()) for key in self._texts if key[0] == "rule"]
         )
@@ -86,6 +88,16 @@ class Shipped(Mapping[str, Definition]):
         [key] = {("invariant", name), ("measure", name)} & self._texts.keys()
         invariant: Invariant[Any] = self._unread(_UnreadInvariant, key)
         return invariant
+
+    @property
+    def strategy_names(self) -> list[str]:
+        return [name for keyword, name in self._texts if keyword == "strategy"]
+
+    def strategy(self, name: str) -> StrategyText | None:
+        if name not in self._strategies and ("strategy", name) in self._texts:
+            tree = self._tree(("strategy", name))
+            self._strategies[name] = StrategyText(tree, self.definitions, self.strategy, None)
+        return self._strategies.get(name)
 
     def __getitem__(self, name: str) -> Definition:
         if name not in self._read:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NoReturn
 
-from simp.rules.notation.tokens import Token
+from simp.rules.notation.tokens import KEY_WORDS, Token
 from simp.rules.notation.tree import (
     MOST_DEPTH,
     NUMBER,
@@ -254,7 +254,7 @@ class TermReader:
     def _guards(self) -> tuple[Node, ...]:
         """A term after a comma is no guard, but the next member of a tuple or a call."""
         guards = [self.expression()]
-        while self.kind == ",":
+        while self.kind == "," and self.tokens[self.position + 1][0] not in KEY_WORDS:
             if (comma := self.position) not in self._after_commas:
                 self.take()
                 self._after_commas[comma] = self.expression(), self.position

@@ -9,6 +9,9 @@ from simp.rules.notation.tree import MOST_CHARACTERS, MOST_DIGITS, Position, mis
 Token: TypeAlias = tuple[str, str, str, Position]
 
 DECLARATIONS = ("define", "rule", "invariant", "measure")
+#: These are keywords only inside a strategy.
+LINE_WORDS, KEY_WORDS = ("prefer", "among", "then"), ("least", "greatest", "first")
+STRATEGY_WORDS = (*LINE_WORDS, *KEY_WORDS, "to")
 ASCII = {
     "⇒": "=>",
     "∈": "in",

@@ -99,6 +99,32 @@ class Claim(NamedTuple):
     at: Position
 
 
+class Key(NamedTuple):
+    """`least` or `greatest` with a term or a variable, or `first` with a bound."""
+
+    word: str
+    term: Node
+
+
+class Line(NamedTuple):
+    """`prefer` names to others, `among` names with keys, or `then` with one name."""
+
+    keyword: str
+    names: tuple[str, ...]
+    others: tuple[str, ...]
+    keys: tuple[Key, ...]
+    at: Position
+
+
+class StrategyTree(NamedTuple):
+    name: str
+    lines: tuple[Line, ...]
+    at: Position
+
+
+Declaration: TypeAlias = Definition | RuleTree | Claim | StrategyTree
+
+
 def mistake(cause: str, at: Position) -> InputError:
     return InputError(cause, Place(*at))
 

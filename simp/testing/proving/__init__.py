@@ -18,7 +18,6 @@ from simp.errors import InputError, MissingExtra, NoEffectWarning
 from simp.lab.comparing.schedulers import available_cores
 from simp.methods import MethodLike, shipped_base
 from simp.methods.additions import listed
-from simp.methods.assembly import ON_QUINTUPLES
 from simp.plan import Invariants, Plan, Rules, Without
 from simp.testing.proving.remarks import left_out
 from simp.testing.proving.report import Proof
@@ -78,7 +77,7 @@ def prove(
         invariants=invariants,
         feasibility=feasibility,
     )
-    if (base := shipped_base(plan.method)) is None or base.name not in ON_QUINTUPLES:
+    if (base := shipped_base(plan.method)) is None or not base.on_quintuples:
         cause = f"the method {plan.method.name} has other states than (E; B; β; S; s)"
         raise InputError(f"{cause}, so it cannot be proved; test it by `simp falsify`")
     prover = Prover(plan, Size(*_rows_and_columns(size), bounds), timeout)

@@ -3,8 +3,9 @@
 import os
 from collections.abc import Iterator
 
-from simp.methods.additions import listed, text_file_of
+from simp.methods.additions import listed
 from simp.plan import Plan
+from simp.rules.files import text_file_of
 from simp.rules.notation.declared import Declared
 from simp.rules.notation.plan import Part, Register
 

@@ -99,7 +99,9 @@ def check_file(
             if header["format"] != CERTIFICATE_FORMAT:
                 return check_records(header, records, helpers, wanted)
             if is_code_named:
-                raise InputError("a certificate has no steps, so there is no code to name")
+                raise InputError(
+                    "a certificate has no steps, so there is no code to name and no strategy"
+                )
             need(next(records, None) is None, "something follows the certificate")
             answer = Certificate.from_evidence(problem_from_json(header.get("problem")), header)
             return check_answer(answer, Answers(header["version"], helpers), wanted)

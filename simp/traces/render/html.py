@@ -17,6 +17,7 @@ from simp.traces.own_lines import OWN_METHOD
 from simp.traces.recorded import Recorded, problem_lines
 from simp.traces.render.geometry import geometry
 from simp.traces.render.page import LISTED, form_of, listing, page, plotted_variables
+from simp.traces.render.picking import Picking
 from simp.traces.render.scenes import Scenes
 from simp.traces.render.tables import MOST_LEMMAS, Style, answer_lines, frames
 from simp.traces.rerun import own_rule_names
@@ -46,10 +47,13 @@ def _data(trace: Recorded, style: Style) -> Document:
     moved = (x for x, value in ((answer and answer.model) or {}).items() if value)
     plotted = plotted_variables(instance, asked.variables, style.axes, moved)
     scenes, events, notes = Scenes(instance.view, style, plotted), trace.events_by_step(), []
+    picking = Picking(trace)
     try:
         for frame in frames(trace, style):
             upcoming = trace.moves[frame.number] if frame.number < len(trace.moves) else None
             scenes.add(frame, upcoming, events.get(frame.number, []))
+            if frame.move is not None and (line := picking(frame.before, frame.move)):
+                scenes.steps[-1]["picked"] = scenes.share(line)
             if scenes.size > _BYTES and frame.number < len(trace.moves):
                 notes.append(f"The page is full. For the next part, use --steps {frame.number}:")
                 break

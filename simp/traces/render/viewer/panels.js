@@ -18,6 +18,10 @@ function showRule(step, number) {
   fill("caveat", rule?.caveat ?? "");
   byId("caveat").hidden = !rule?.caveat;
   fill("why", ...(shared[step.why] ? [`Here: ${shared[step.why]}.`] : []));
+  if (byId("picked")) {
+    fill("picked", shared[step.picked] ?? "");
+    byId("picked").hidden = step.picked === undefined;
+  }
 }
 
 function showState(step) {

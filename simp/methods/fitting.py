@@ -1,0 +1,56 @@
+"""Whether the lines of a user's strategy fit the rules that there are."""
+
+import warnings
+from collections.abc import Iterable
+
+from simp.engine.calculus import Calculus
+from simp.errors import NoEffectWarning, Place
+from simp.own_code import Files
+from simp.rules.notation.checking import ALWAYS_KNOWN
+from simp.rules.notation.printing import spelled
+from simp.rules.notation.strategies import Sieve, StrategyText
+from simp.rules.notation.tree import mistake, names_in
+from simp.rules.rule import Rule
+from simp.strategy.repertoire import Repertoire
+from simp.strategy.sifting import NAMESAKES, Filter
+
+
+def require_fit(text: StrategyText, calculus: Calculus, files: Files) -> None:
+    """An unknown rule and a key that fits no rule are errors, and idle lines get a warning."""
+    given = [rule for declared in files.texts.values() for rule in declared.rules]
+    known = _by_name(
+        [*NAMESAKES.values(), *text.beside, *given, *calculus.displaced, *calculus.rules]
+    )
+    sieves = list(text.sieves(None))
+    for sieve in sieves:
+        if not sieve.text.is_shipped:
+            _require_names(sieve, known)
+    filters = [Filter(sieve, calculus.rules, Repertoire(calculus.rules)) for sieve in sieves]
+    if sieves and not any(own.rankings or (own.rules and own.others) for own in filters):
+        cause = f"no line of {text.name} has an effect, as this run lacks the rules that they name"
+        warnings.warn(f"{Place(*text.tree.at)}: {cause}", NoEffectWarning, stacklevel=4)
+
+
+def _by_name(rules: Iterable[Rule]) -> dict[str, Rule]:
+    return {rule.name: rule for rule in rules}
+
+
+def _require_names(sieve: Sieve, known: dict[str, Rule]) -> None:
+    line, names = sieve.line, (*sieve.line.names, *sieve.line.others)
+    if not known.keys() >= set(names):
+        from simp.methods.catalogue import RULE_SETS
+
+        known = _by_name(rule for rules in RULE_SETS.values() for rule in rules) | known
+    for name in [name for name in names if name not in known]:
+        from difflib import get_close_matches
+
+        near = get_close_matches(name, known, 2)
+        advice = f"; did you mean {' or '.join(near)}?" if near else ""
+        raise mistake(f"no method and no given file has a rule {name[:40]!r}{advice}", line.at)
+    rules = [known[name] for name in names]
+    if sieve.key is not None and not Filter(sieve, rules, Repertoire(rules)).rankings:
+        needed = " and ".join(sorted(names_in(sieve.key.term) - ALWAYS_KNOWN.keys()))
+        cause = f"none of its rules is text that gives values to {needed or 'names'}"
+        raise mistake(
+            f"`{spelled.key(sieve.key)}` fits no rule of this line: {cause}", sieve.key.term.at
+        )

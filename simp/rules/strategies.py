@@ -1,0 +1,16 @@
+"""The strategies that are text, which stands in strategies.rules."""
+
+from simp.rules.dual import DUAL
+from simp.rules.extensions.sum_of_infeasibilities import SUMMING
+from simp.rules.notation.shipped import Shipped
+from simp.rules.notation.strategies import StrategyText
+from simp.rules.optimisation import OPTIMISATION
+from simp.rules.printed import PRINTED
+
+STRATEGIES = Shipped(__file__, PRINTED, OPTIMISATION, SUMMING, DUAL)
+
+
+def shipped_text(name: str) -> StrategyText:
+    text = STRATEGIES.strategy(name)
+    assert text is not None, name
+    return text

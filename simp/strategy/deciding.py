@@ -1,0 +1,400 @@
+"""The lines of a strategy, compiled to a function that finds one permitted move.
+
+`permitted` is the plain way: list all moves, and apply each filter. The rest of this file finds one
+of the same moves without that list. It rests on one fact: no filter drops every move.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+from simp.errors import Undefined
+from simp.problems.numbers import Memo
+from simp.rules.extensions import SHIPPED
+from simp.rules.notation.compiling import RuleText
+from simp.rules.notation.plan import BOUND, Register
+from simp.rules.notation.printing import spelled
+from simp.rules.notation.ranking import OWNER, Input
+from simp.rules.notation.strategies import Sieve
+from simp.rules.rule import Move, Rule, moves_of
+from simp.state.quintuple import State, Status
+from simp.strategy import short_cuts
+from simp.strategy.context import BLAND, Choices, Context
+from simp.strategy.repertoire import Repertoire
+from simp.strategy.sifting import NAMESAKES, Filter, Listed
+
+#: Gets the value that is settled already, and gives a permitted move with it, if there is one.
+Finder: TypeAlias = Callable[[State, Context, Choices, Any], Move | None]
+
+
+class Task(NamedTuple):
+    """To find a move of these rules that these filters leave."""
+
+    rules: tuple[Rule, ...]
+    filters: tuple[Filter, ...]
+    has_goal: bool
+    #: For each rule, the argument that has a value already. That is a variable or a bound.
+    settled: dict[Rule, Input]
+
+    def touched(self, own: Filter) -> frozenset[Rule]:
+        """The rules whose moves the filter may drop or look at."""
+        if own.rules.isdisjoint(self.rules):
+            return frozenset()
+        rules = own.touched(self.has_goal).intersection(self.rules)
+        if own.key is None:
+            return frozenset() if own.others.isdisjoint(self.rules) else rules
+        is_constant = self.settled and all(self._settles(own, rule) for rule in rules)
+        is_constant = is_constant and len({own.rankings[rule].formula for rule in rules}) == 1
+        return frozenset() if is_constant else rules
+
+    def _settles(self, own: Filter, rule: Rule) -> bool:
+        position, kind = known = self.settled[rule]
+        return set(own.rankings[rule].inputs) <= {
+            known,
+            Input(position, OWNER if kind == BOUND else kind),
+        }
+
+    def of(self, rules: Any, skipped: int = 0) -> Task:
+        kept = tuple([rule for rule in self.rules if rule in rules])
+        return self._replace(rules=kept, filters=self.filters[skipped:])
+
+
+class Decider:
+    def __init__(
+        self, sieves: Sequence[Sieve], rules: Sequence[Rule], repertoire: Repertoire
+    ) -> None:
+        self._rules, self.filters = rules, tuple([Filter(s, rules, repertoire) for s in sieves])
+        #: By the status, and by whether there is no goal.
+        self.finders = Memo(self._finder)
+
+    def sifted(self, state: State, context: Context) -> Iterator[tuple[Filter | None, list[Move]]]:
+        """All moves that apply, and then what each filter leaves."""
+        listed, last = _all_moves(self._rules, state), None
+        for own in (None, *self.filters):
+            if own is not None and not own.rules.isdisjoint(listed):
+                listed, last = own.applied(state, context, BLAND, listed, last)
+            yield own, [Move(rule, args) for rule, moves in listed.items() for args in moves]
+
+    def permitted(self, state: State, context: Context) -> list[Move]:
+        return [*self.sifted(state, context)][-1][1]
+
+    def _finder(self, situation: tuple[Status, bool]) -> Finder:
+        """A rule that no line names comes last, unless it is new and the strategy is a user's."""
+        status, has_goal = situation[0], not situation[1]
+        named = {rule for own in self.filters for rule in (*own.rules, *own.others)}
+        others = sorted([r for r in self._rules if r not in named], key=lambda r: r.name in SHIPPED)
+        is_users = any(not own.sieve.text.is_shipped for own in self.filters)
+        new = [rule for rule in others if is_users and rule.name not in NAMESAKES]
+        live = [r for r in self._rules if r in named and _may_apply(r, status, has_goal)]
+        groups = [*[[rule] for rule in new], live, *[[r] for r in others if r not in new]]
+        return _first_of([Task(tuple(own), self.filters, has_goal, {}) for own in groups if own])
+
+
+def _may_apply(rule: Rule, status: Status, has_goal: bool) -> bool:
+    return not isinstance(rule.text, RuleText) or rule.text.may_apply(status, has_goal)
+
+
+def _all_moves(rules: Sequence[Rule], state: State) -> Listed:
+    listed: Listed = {}
+    for move in moves_of(rules, state):
+        listed.setdefault(move.rule, []).append(move.arguments)
+    return listed
+
+
+def _finder(task: Task) -> Finder:
+    task = task._replace(filters=tuple([own for own in task.filters if task.touched(own)]))
+    if len(groups := _unrelated(task)) > 1:
+        return _first_of([task.of(group) for group in groups])
+    if not task.filters:
+        return _any_move(task)
+    if not all(isinstance(rule.text, RuleText) for rule in task.rules):
+        return _by_preference(task) or _by_list(task)
+    return _by_preference(task) or _by_short_cut(task) or _by_argument(task) or _by_list(task)
+
+
+def _first_of(tasks: Sequence[Task]) -> Finder:
+    """Each is compiled when it is first reached."""
+
+    def compiling(position: int) -> Finder:
+        def find_once(state: State, context: Context, choices: Choices, value: Any) -> Move | None:
+            finders[position] = _finder(tasks[position])
+            return finders[position](state, context, choices, value)
+
+        return find_once
+
+    finders = list(map(compiling, range(len(tasks))))
+
+    def find_first(state: State, context: Context, choices: Choices, value: Any) -> Move | None:
+        for finder in finders:
+            if (move := finder(state, context, choices, value)) is not None:
+                return move
+        return None
+
+    return find_first
+
+
+def _unrelated(task: Task) -> list[set[Rule]]:
+    """No filter compares the moves of two of these groups, so any group's best move will do."""
+    groups = [{rule} for rule in task.rules]
+    for rules in map(task.touched, task.filters):
+        first, *others = [group for group in groups if not rules.isdisjoint(group)]
+        first.update(*others)
+        groups = [group for group in groups if not any(group is other for other in others)]
+    return groups
+
+
+def _by_preference(task: Task) -> Finder | None:
+    """A `prefer` may go first if each filter before it stays on one of its sides, or on none."""
+    for position, own in enumerate(task.filters):
+        if own.key is not None or not own.rules.isdisjoint(own.others):
+            continue
+        rest = set(task.rules) - own.rules - own.others
+        earlier = list(map(task.touched, task.filters[:position]))
+        if all(any(rules <= side for side in (own.rules, own.others, rest)) for rules in earlier):
+            later = task._replace(filters=task.filters[:position] + task.filters[position + 1 :])
+            preferred, dropped = later.of(own.rules | rest), later.of(own.others | rest)
+            if not rest:
+                return _first_of([preferred, dropped])
+            any_preferred = task._replace(filters=()).of(own.rules)
+            return _either(*[_first_of([one]) for one in (any_preferred, preferred, dropped)])
+    return None
+
+
+def _either(test: Finder, then: Finder, otherwise: Finder) -> Finder:
+    return lambda *given: then(*given) if test(*given) else otherwise(*given)
+
+
+def _register(rule: Rule, argument: Input) -> Any:
+    assert isinstance(rule.text, RuleText)
+    register = rule.text.lowered.arguments[argument.position]
+    return rule.text.lowered.owners[register] if argument.kind == OWNER else register
+
+
+def _search(task: Task, rule: Rule) -> Callable[[State, Any], list[tuple[Any, ...]]]:
+    """The arguments of the moves that have the settled value, or of the first move."""
+    if not isinstance(rule.text, RuleText):
+        return lambda state, _: [
+            move.arguments for move in [next(moves_of([rule], state), None)] if move
+        ]
+    if task.settled:
+        return rule.text.listers[_register(rule, task.settled[rule])]
+    return rule.text.finders[None]
+
+
+def _any_move(task: Task) -> Finder:
+    [rule] = task.rules
+    search, is_idle = _search(task, rule), short_cuts.IS_IDLE.get(rule)
+
+    def find_any(state: State, context: Context, choices: Choices, value: Any) -> Move | None:
+        if is_idle is not None and state.s is Status.DV and is_idle(state, context):
+            return None
+        found = search(state, value)
+        return Move(rule, found[0]) if found else None
+
+    return find_any
+
+
+def _best_listed(
+    filters: Sequence[Filter],
+    state: State,
+    context: Context,
+    choices: Choices,
+    listed: Listed,
+    value: Any,
+) -> Move:
+    partner = getattr(value, "variable", value)
+    for own in filters:
+        listed, partner = own.applied(state, context, choices, listed, partner)
+    rule = next(iter(listed))
+    return Move(rule, listed[rule][0])
+
+
+def _by_list(task: Task) -> Finder:
+    searches = [(rule, _search(task, rule)) for rule in task.rules if task.settled]
+    first = task.filters[0]
+    # The usual last choice, of the one variable that tells the moves apart.
+    inputs = {own.inputs if own.is_variable else () for own in first.rankings.values()}
+    is_last = len(task.filters) == 1 and first.sieve.is_methods and len(inputs) == 1 and all(inputs)
+    position, kind = inputs.pop()[0] if is_last else (None, None)
+
+    def find_listed(state: State, context: Context, choices: Choices, value: Any) -> Move | None:
+        if searches:
+            listed = {rule: found for rule, search in searches if (found := search(state, value))}
+        else:
+            rules = [
+                r
+                for r in task.rules
+                if r not in short_cuts.IS_IDLE or not short_cuts.IS_IDLE[r](state, context)
+            ]
+            listed = state.fit_moves(_all_moves(rules, state))
+        if position is None or len(listed) != 1:
+            return (
+                _best_listed(task.filters, state, context, choices, listed, value)
+                if listed
+                else None
+            )
+        [(rule, found)] = listed.items()
+        if kind == OWNER:
+            options = {arguments[position].variable: arguments for arguments in found}
+        else:
+            options = {arguments[position]: arguments for arguments in found}
+        partner = getattr(value, "variable", value)
+        return Move(rule, options[first.selected(state, context, choices, options, partner)])
+
+    return find_listed
+
+
+def _short_cut(task: Task, known: Sequence[short_cuts.ShortCut]) -> short_cuts.ShortCut | None:
+    for own in known:
+        if own.rules == set(task.rules) and len(own.texts) < len(task.filters):
+            sieves = [one.sieve for one in task.filters[: len(own.texts)]]
+            texts = tuple([spelled.key(one.key) if one.key else str(one) for one in sieves])
+            if texts == own.texts and all(one.is_methods for one in sieves):
+                return own
+    return None
+
+
+def _by_short_cut(task: Task) -> Finder | None:
+    """The moves that it proposes count only if their rules accept them."""
+    short_cut = _short_cut(task, short_cuts.OF_MOVES) if task.settled else None
+    kinds = {kind == BOUND for _, kind in task.settled.values()}
+    if short_cut is None or kinds != {short_cut.takes_bound}:
+        return None
+    propose, filters = short_cut.function, task.filters[len(short_cut.texts) :]
+
+    def find_proposed(state: State, context: Context, choices: Choices, value: Any) -> Move | None:
+        if (proposed := propose(state, context, value)) is None:
+            return _by_list(task)(state, context, choices, value)
+        for rule, moves in proposed.items():
+            while moves:
+                move = _best_listed(filters, state, context, choices, {rule: moves}, value)
+                if rule.failed_condition(state, move.arguments) is None:
+                    return move
+                moves.remove(move.arguments)
+        return None
+
+    return find_proposed
+
+
+def _leading(task: Task) -> tuple[list[Filter], dict[Rule, Input]]:
+    """The first keys, as far as they read one argument of all the rules in the same way."""
+    keys: list[Filter] = []
+    arguments: dict[Rule, Input] = {}
+    for own in task.filters:
+        if own.key is None or len(task.touched(own)) < len(task.rules):
+            break
+        rankings = [own.rankings[rule] for rule in task.rules]
+        if (
+            any(len(one.inputs) != 1 for one in rankings)
+            or len({one.formula for one in rankings}) > 1
+        ):
+            break
+        read = {rule: one.inputs[0] for rule, one in zip(task.rules, rankings, strict=True)}
+        before = arguments or task.settled or read
+        if any(read[rule].position != before[rule].position for rule in task.rules):
+            break
+        keys.append(own)
+        is_whole = any(one.kind == BOUND for one in arguments.values())
+        arguments = arguments if is_whole else read
+        if own.key.word == "first" or (rankings[0].is_variable and not is_whole):
+            break
+    return keys, arguments
+
+
+def _by_argument(task: Task) -> Finder | None:
+    """Try the values of one argument from the best one on, until one of them has a move."""
+    short_cut = None if task.settled else _short_cut(task, short_cuts.OF_VARIABLES)
+    keys, arguments = _leading(task.of(task.rules, len(short_cut.texts) if short_cut else 0))
+    if short_cut and not (keys and all(own.rankings[task.rules[0]].is_variable for own in keys)):
+        short_cut, (keys, arguments) = None, _leading(task)
+    if not keys or any(
+        type(_register(rule, arguments[rule])) is not Register for rule in task.rules
+    ):
+        return None
+    skipped = len(keys) + (len(short_cut.texts) if short_cut else 0)
+    find_rest = _first_of([task.of(task.rules, skipped)._replace(settled=arguments)])
+    are_bounds, some = arguments[task.rules[0]].kind == BOUND, task.rules[0]
+    if keys[0].key and keys[0].key.word == "first":
+        return _in_the_order_of_b(task, keys[0], arguments, find_rest)
+    candidates = short_cut.function if short_cut else _candidates(task, arguments)
+    is_idle = short_cuts.IS_IDLE.get(some) if len(task.rules) == 1 and not short_cut else None
+    is_asked = not all(own.sieve.is_methods for own in keys)
+    last = keys.pop() if not are_bounds and keys[-1].rankings[some].is_variable else None
+    rankings = [own.rankings[some] for own in keys]
+
+    def find_best(state: State, context: Context, choices: Choices, value: Any) -> Move | None:
+        if is_idle is not None and is_idle(state, context):
+            return None
+        options = candidates(state, context) if short_cut else candidates(state, value)
+        while options:
+            tied = options
+            if is_asked:
+                context.asked.add("text")
+            for ranking in rankings:
+                if len(tied) > 1:
+                    is_of_owners = are_bounds and ranking.inputs[0].kind == OWNER
+                    try:
+                        _, places = ranking.best(
+                            state, [b.variable for b in tied] if is_of_owners else tied
+                        )
+                    except Undefined:  # Perhaps only for a value that has no move.
+                        return _by_list(task)(state, context, choices, value)
+                    tied = list(map(list(tied).__getitem__, places))
+            if last is not None:
+                chosen = last.selected(state, context, choices, tied, None)
+            elif len(tied) == 1:
+                [chosen] = tied
+            else:
+                return _by_list(task)(state, context, choices, value)
+            if (move := find_rest(state, context, choices, chosen)) is not None:
+                return move
+            options = [other for other in options if other != chosen]
+        if short_cut and short_cut.texts and state.is_exact:  # It has only the best values.
+            return _by_list(task)(state, context, choices, value)
+        return None
+
+    return find_best
+
+
+def _candidates(task: Task, arguments: dict[Rule, Input]) -> Callable[[State, Any], Any]:
+    """Every value that a move may have for that argument, and perhaps more."""
+    searches: dict[str, Callable[[], Any]] = {}
+    for rule in task.rules:
+        assert isinstance(rule.text, RuleText)
+        given = (_register(rule, task.settled[rule]),) if task.settled else ()
+        form, compile_it = rule.text.candidates(_register(rule, arguments[rule]), given)
+        searches.setdefault(form, compile_it)
+    first, *others = [compile_it() for compile_it in searches.values()]
+    if task.settled and len(others) == 1:
+        return lambda state, x: [*{*first(state, x), *others[0](state, x)}]
+    if not others:
+        return first if task.settled else lambda state, _: first(state)
+    return lambda state, x: [
+        *{v for own in (first, *others) for v in own(state, *([x] if task.settled else []))}
+    ]
+
+
+def _in_the_order_of_b(
+    task: Task, key: Filter, arguments: dict[Rule, Input], find_rest: Finder
+) -> Finder | None:
+    for rule in task.rules:
+        assert isinstance(rule.text, RuleText)
+        wanted = "member", _register(rule, arguments[rule]), "B"
+        if task.settled or not any(atom[:3] == wanted for atom in rule.text.lowered.atoms):
+            return None
+
+    def find_earliest(state: State, context: Context, choices: Choices, value: Any) -> Move | None:
+        options: Any = state.B
+        while options:
+            bound = (
+                key.selected(state, context, choices, options, None)
+                if key.role
+                else next(iter(options))
+            )
+            if (move := find_rest(state, context, choices, bound)) is not None:
+                return move
+            options = [other for other in options if other != bound]
+        return None
+
+    return find_earliest

@@ -1,0 +1,125 @@
+"""What Python does for the methods' lines.
+
+A long step or a ratio test compares each candidate with all the others if it is read as its text.
+The functions here take one pass, and in floats they are Harris's test. Each serves only for the
+shipped rules and for the keys that it names, and a property test holds it to the text.
+"""
+
+from collections.abc import Callable, Collection
+from typing import Any, NamedTuple, TypeVar
+
+from simp.problems.constraints import UPPER
+from simp.rules.dual import BlockEscape, FlipBound
+from simp.rules.extensions.sum_of_infeasibilities import FailSum, SumMove, SumPivot
+from simp.rules.printed import FIX_DEP_VAR
+from simp.rules.rule import Rule
+from simp.state import ratios
+from simp.state.bounds import Bound
+from simp.state.quintuple import State
+from simp.state.variables import Variable
+from simp.strategy.context import Context
+
+T = TypeVar("T")
+
+
+def _once_a_state(compute: Callable[[State, Context], T]) -> Callable[[State, Context], T]:
+    def remembered(state: State, context: Context) -> T:
+        kept: tuple[object, T] | None = context.facts.get(compute)
+        if kept is None or kept[0] is not state:
+            kept = context.facts[compute] = state, compute(state, context)
+        return kept[1]
+
+    return remembered
+
+
+@_once_a_state
+def _summing(state: State, context: Context) -> State:
+    return ratios.summing(state)
+
+
+@_once_a_state
+def _descending(state: State, context: Context) -> Collection[Variable]:
+    return state.movable(_summing(state, context).costs, UPPER) if state.violated else ()
+
+
+@_once_a_state
+def misplaced(state: State, context: Context) -> tuple[Collection[Variable], Collection[Variable]]:
+    """The variables that escape, and those that could flip."""
+    return ratios.misplaced(state)
+
+
+@_once_a_state
+def _escaping(state: State, context: Context) -> State:
+    unblocked = misplaced(state, context)[0]
+    return ratios.escaping(state, unblocked) if unblocked else state
+
+
+def blocking_escape(state: State, context: Context) -> Collection[Variable]:
+    return _escaping(state, context).violated if misplaced(state, context)[0] else ()
+
+
+def _long_step(state: State, context: Context, y: Variable) -> Any:
+    if y not in _descending(state, context):
+        return None
+    stops = {bound.variable: bound for bound in _summing(state, context).ratio_test(y)[1]}
+    own = stops.pop(y, None)
+    return {SumMove: [(own,)] if own else [], SumPivot: [(bound, y) for bound in stops.values()]}
+
+
+def _dual_ties(state: State, context: Context, bound: Bound) -> Any:
+    ties = ratios.dual_ties(state, bound.variable, bound.side)
+    return {FIX_DEP_VAR[bound.side]: [(bound, y) for y in ties]}
+
+
+def _escape_ties(state: State, context: Context, x: Variable) -> Any:
+    if x not in blocking_escape(state, context):
+        return {}
+    view = _escaping(state, context)
+    bound = state.S.tightest(x, view.violated_bound(x).side)
+    return {BlockEscape: [(bound, y) for y in ratios.escape_ties(state, x, view.beta[x])]}
+
+
+class ShortCut(NamedTuple):
+    rules: frozenset[Rule]
+    #: The keys and lines that it stands for.
+    texts: tuple[str, ...]
+    function: Callable[..., Any]
+    takes_bound: bool = False
+
+
+_SUMMING = frozenset([SumPivot, SumMove])
+#: Each gives the values of the first variable that are left.
+OF_VARIABLES = (
+    ShortCut(_SUMMING, ("greatest descends(y)",), _descending),
+    ShortCut(frozenset([BlockEscape]), (), blocking_escape),
+    ShortCut(frozenset([FlipBound]), (), lambda state, context: misplaced(state, context)[1]),
+)
+#: Each gets a variable or a bound, and gives the moves with it that are left, or None to decline.
+OF_MOVES = (
+    ShortCut(
+        _SUMMING,
+        ("greatest long_step(y, d)", "prefer SumMove to SumPivot", "greatest meets(x ∘ c, y)"),
+        _long_step,
+    ),
+    ShortCut(frozenset(FIX_DEP_VAR.values()), ("least dual_ratio(x, y)",), _dual_ties, True),
+    ShortCut(frozenset([BlockEscape]), ("greatest escape_step(x, y, d)",), _escape_ties),
+)
+#: Each is true if the rule is sure to have no move.
+IS_IDLE: dict[Rule, Callable[[State, Context], object]] = {
+    FailSum: _descending,
+    BlockEscape: lambda state, context: not blocking_escape(state, context),
+}
+
+#: By a line's first rule and a key's variable: the key of `prefer` that stands just before it, and
+#: the view of the state in which that key finds the costs or the violations of a first phase.
+ROLES: dict[tuple[str, str | None], tuple[str, Callable[[State, Context], State] | None]] = {
+    ("EstablishBound", "first"): ("establish", None),
+    ("FixDepVar<=", "x"): ("leaving", None),
+    ("FixDepVar<=", "y"): ("entering", None),
+    ("ImprovePivot", "y"): ("improving", None),
+    ("ImprovePivot", "x"): ("blocking", None),
+    ("SumPivot", "y"): ("improving", _summing),
+    ("SumPivot", "x"): ("blocking", _summing),
+    ("BlockEscape", "x"): ("leaving", _escaping),
+    ("BlockEscape", "y"): ("entering", _escaping),
+}

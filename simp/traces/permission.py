@@ -1,0 +1,141 @@
+"""Confirming with the reference interpreter that a strategy permits each move of a trace."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from typing import Any
+
+from simp.errors import CheckFailed, InputError, Undefined
+from simp.formats.json.values import Document, member, typed
+from simp.methods import load_method
+from simp.methods.fitting import require_fit
+from simp.own_code import Files
+from simp.rules.notation.compiling import RuleText
+from simp.rules.notation.printing import spelled
+from simp.rules.notation.reference import Quintuple, Reading
+from simp.rules.notation.reference_rules import RuleReading
+from simp.rules.notation.reference_strategies import Choosing, Move
+from simp.rules.notation.strategies import REASONABLE, Sieve, StrategyText
+from simp.rules.rule import Rule
+from simp.rules.strategies import STRATEGIES, shipped_text
+from simp.state.bounds import Bound
+from simp.state.values import parts
+from simp.strategy.catalogue import text_of
+from simp.strategy.protocol import Strategy
+from simp.strategy.sifting import NAMESAKES
+from simp.traces.checker.replay import Replay
+from simp.traces.checker.report import Texts
+from simp.traces.checker.separation import bound_from_json
+from simp.traces.instances import plain_state, shown_move
+from simp.traces.recorded import instance_in
+
+
+def reading_of(rule: Rule, state: Quintuple) -> RuleReading:
+    assert isinstance(rule.text, RuleText)
+    return RuleReading(rule.text.tree, state, {own.name: own for own in rule.text.definitions})
+
+
+def sifted(
+    sieves: list[Sieve], rules: list[Rule], state: Quintuple, written: list[Any]
+) -> Iterator[tuple[Sieve | None, list[Move]]]:
+    """All moves of these rules, and then what each sieve leaves."""
+    choosing = Choosing({rule.name: reading_of(rule, state) for rule in rules}, written)
+    namesakes = {
+        rule.name: reading_of(shipped, state)
+        for rule in rules
+        if (shipped := NAMESAKES.get(rule.name, rule)) is not rule
+        and [*shipped.parameters.values()] == [*rule.parameters.values()]
+    }
+    yield None, (moves := choosing.all_moves())
+    for sieve in sieves:
+        if sieve.key is None:
+            moves = choosing.preferred(sieve.line, moves)
+        else:
+            known = namesakes if sieve.text.is_shipped else {}
+            moves = choosing.best(sieve.line, sieve.key, sieve.text.known, moves, known)
+        yield sieve, moves
+
+
+class Permission:
+    """It stands around the check of the rules' texts, and can only add to the rejections."""
+
+    def __init__(self, header: Document, strategy: Strategy, texts: Texts | None) -> None:
+        self._header, self._name, self._texts = header, strategy.name, texts
+        self.has_all_rules = texts is not None and texts.has_all_rules
+        instance = instance_in(header)
+        if not instance.calculus.on_quintuples or "calculus" in header:
+            raise InputError("a strategy can be checked only under a shipped method on quintuples")
+        if "arithmetic" in header:
+            raise InputError("the trace has no pivots in floats, so no strategy can be checked")
+        if (text := text_of(strategy, instance.calculus.prices_rows)) is None:
+            raise InputError(f"{strategy.name} is written in Python, so it cannot be checked")
+        self._text: StrategyText = text
+        require_fit(text, instance.calculus, Files())
+        method = header["method"] if header["method"] != "incremental" else "general"
+        self._method: str = getattr(load_method(method).policy, "name", REASONABLE)
+        self._rules = {rule.name: rule for rule in instance.calculus.rules}
+        self._written = [_plain(bound) for bound in instance.start.B]
+
+    @contextmanager
+    def around(self, record: Document, replay: Replay) -> Iterator[None]:
+        """A step that is unsound is rejected for that, and not for its strategy."""
+        state = plain_state(self._header, replay)
+        try:
+            objection = self._objection(record, state)
+        except (Undefined, CheckFailed) as error:
+            objection = f"{self._name} has no meaning here: {error}"
+        with nullcontext() if self._texts is None else self._texts.around(record, replay):
+            yield
+        if objection is not None:
+            raise CheckFailed(objection)
+        if record["rule"] == "AddBounds":
+            self._written = list(map(bound_from_json, record["bounds"]))
+
+    def _objection(self, record: Document, state: Quintuple) -> str | None:
+        sieves = list(self._text.sieves(shipped_text(self._governing(state))))
+        named = {name for sieve in sieves for name in (*sieve.line.names, *sieve.line.others)}
+        if (name := member(record, "rule", str)) not in named or name not in self._rules:
+            return None
+        rules = [rule for rule in self._rules.values() if rule.name in named]
+        for rule in [rule for rule in rules if rule.text is None]:
+            raise InputError(f"{rule.title} is written in Python, so its moves cannot be listed")
+        arguments = [
+            bound_from_json(record.get(key))
+            if kind is Bound
+            else typed(record.get(key), str, "a variable")
+            for key, kind in self._rules[name].parameters.items()
+        ]
+        for sieve, moves in sifted(sieves, rules, state, self._written):
+            if (name, tuple(arguments)) not in moves:
+                cause = "it does not apply" if sieve is None else _dropped(sieve, moves)
+                return f"{self._name} does not permit {shown_move(name, arguments)}: {cause}"
+        return None
+
+    def _governing(self, state: Quintuple) -> str:
+        """The lines of `dual` end where a variable escapes and BlockEscape has no move."""
+        if self._method == "dual" and state.goal is not None and state.s == "DV":
+            reading, blocking = (
+                Reading(state, STRATEGIES.definitions),
+                self._rules.get("BlockEscape"),
+            )
+            can_block = blocking is not None and blocking.text is not None
+            if reading.holds(STRATEGIES["some_escapes"].body, reading.names()) and not (
+                blocking and can_block and reading_of(blocking, state).moves()
+            ):
+                self._method = REASONABLE
+        return REASONABLE if self._method == "dual" and state.goal is None else self._method
+
+    def check_outcome(self, outcome: Document, replay: Replay) -> None:
+        if self._texts is not None:
+            self._texts.check_outcome(outcome, replay)
+
+
+def _plain(bound: Bound) -> tuple[str, int, Any]:
+    return bound.variable.name, int(bound.side), parts(bound.limit)
+
+
+def _dropped(sieve: Sieve, left: list[Move]) -> str:
+    better = next(move for move in left if move.rule in sieve.line.names)
+    words = spelled.line(sieve.line) if sieve.key is None else spelled.key(sieve.key)
+    return (
+        f"`{words}` in line {sieve.line.at[1]} of {sieve.text.name} prefers {shown_move(*better)}"
+    )
