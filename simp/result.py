@@ -34,7 +34,8 @@ if TYPE_CHECKING:
     from simp.formats.mps.basis import NamedBasis
 
 
-class Departure(NamedTuple):
+@frozen
+class Departure:
     #: The number of pivots before it.
     pivot: int
     reason: str
@@ -276,7 +277,7 @@ class Result:
         if self.mending is not None:
             document["mending"] = self.mending._asdict()
         stats = asdict(self.stats) | {"bound_moves": self.stats.bound_moves}
-        stats["departures"] = [departure._asdict() for departure in self.stats.departures]
+        stats["departures"] = list(stats["departures"])
         return document | {"stats": stats}
 
     def __getstate__(self) -> dict[str, Any]:

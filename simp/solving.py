@@ -27,6 +27,7 @@ from simp.problems.formula import Logical
 from simp.problems.numbers import Number
 from simp.problems.problem import Problem
 from simp.result import Departure, Mending, Result, Stats
+from simp.rules.printed import ON_ONE_ROW
 from simp.state.variables import ranked
 from simp.strategy.catalogue import fastest
 from simp.strategy.loading import StrategyLike
@@ -314,6 +315,11 @@ def conclude(instance: Instance, steps: Run, started: float) -> Result:
     """The result of a run that has stopped."""
     history, certificate = steps.history, steps.conclude(instance.answer)
     counts = {rule.name: steps.counts[rule.name] for rule in instance.calculus.rules}
+    if instance.float_rules:  # Programs may read these counts of any run in floats.
+        gone = {rule.name for rule in instance.calculus.displaced}
+        counts |= {
+            rule.name: steps.counts[rule.name] for rule in ON_ONE_ROW if rule.name not in gone
+        }
     seconds = round(time.monotonic() - started, 6)
     departures = tuple([Departure(n, reason) for reason, n in steps.context.departures.items()])
     float_pivots = steps.context.float_pivots

@@ -119,13 +119,13 @@ def strategies(names: tuple[str, ...], format: str, output: str | None, as_json:
         listed = [{key: getattr(strategy, key) for key in keys} for strategy in known]
         options.print_json({"strategies": listed})
         return
-    _write("".join(map(_entry, known)), output)
+    _write("".join([_entry(strategy, bool(names)) for strategy in known]), output)
 
 
-def _entry(strategy: Strategy) -> str:
+def _entry(strategy: Strategy, with_text: bool) -> str:
     verdict = "Terminates" if strategy.terminates else "Not sure to terminate"
     lines = [strategy.description, f"{verdict}: {strategy.termination}."]
-    if (text := text_of(strategy)) is not None:
+    if with_text and (text := text_of(strategy)) is not None:
         tree = shipped_text(REASONABLE).tree if strategy is CATALOGUE[REASONABLE] else text.tree
         lines += [f"  {spelled.line(line)}" for line in tree.lines]
     return "".join(f"{line}\n" for line in [strategy.name, *[f"  {own}" for own in lines if own]])

@@ -17,15 +17,14 @@ from simp.strategy.sifting import NAMESAKES, Filter
 
 def require_fit(text: StrategyText, calculus: Calculus, files: Files) -> None:
     """An unknown rule and a key that fits no rule are errors, and idle lines get a warning."""
+    rules = calculus.rules if calculus.on_quintuples else ()
     given = [rule for declared in files.texts.values() for rule in declared.rules]
-    known = _by_name(
-        [*NAMESAKES.values(), *text.beside, *given, *calculus.displaced, *calculus.rules]
-    )
+    known = _by_name([*NAMESAKES.values(), *text.beside, *given, *calculus.displaced, *rules])
     sieves = list(text.sieves(None))
     for sieve in sieves:
         if not sieve.text.is_shipped:
             _require_names(sieve, known)
-    filters = [Filter(sieve, calculus.rules, Repertoire(calculus.rules)) for sieve in sieves]
+    filters = [Filter(sieve, rules, Repertoire(rules)) for sieve in sieves]
     if sieves and not any(own.rankings or (own.rules and own.others) for own in filters):
         cause = f"no line of {text.name} has an effect, as this run lacks the rules that they name"
         warnings.warn(f"{Place(*text.tree.at)}: {cause}", NoEffectWarning, stacklevel=4)

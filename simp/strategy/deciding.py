@@ -62,8 +62,9 @@ class Task(NamedTuple):
 
 class Decider:
     def __init__(
-        self, sieves: Sequence[Sieve], rules: Sequence[Rule], repertoire: Repertoire
+        self, sieves: Sequence[Sieve], rules: Sequence[Rule], repertoire: Repertoire, is_users: bool
     ) -> None:
+        self._is_users = is_users
         self._rules, self.filters = rules, tuple([Filter(s, rules, repertoire) for s in sieves])
         #: By the status, and by whether there is no goal.
         self.finders = Memo(self._finder)
@@ -84,8 +85,7 @@ class Decider:
         status, has_goal = situation[0], not situation[1]
         named = {rule for own in self.filters for rule in (*own.rules, *own.others)}
         others = sorted([r for r in self._rules if r not in named], key=lambda r: r.name in SHIPPED)
-        is_users = any(not own.sieve.text.is_shipped for own in self.filters)
-        new = [rule for rule in others if is_users and rule.name not in NAMESAKES]
+        new = [rule for rule in others if self._is_users and rule.name not in NAMESAKES]
         live = [r for r in self._rules if r in named and _may_apply(r, status, has_goal)]
         groups = [*[[rule] for rule in new], live, *[[r] for r in others if r not in new]]
         return _first_of([Task(tuple(own), self.filters, has_goal, {}) for own in groups if own])

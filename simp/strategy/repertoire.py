@@ -5,12 +5,16 @@ from typing import Any
 
 from simp.own_code import blaming
 from simp.problems.numbers import Memo
+from simp.rules.dual import DUAL_RULES
 from simp.rules.extensions import SHIPPED
 from simp.rules.optimisation import OPTIMISATION_RULES
 from simp.rules.printed import NINE_RULES
 from simp.rules.rule import Move, Rule
 
-_SHIPPED_NAMES = {*SHIPPED, *(rule.name for rule in (*NINE_RULES, *OPTIMISATION_RULES))}
+_SHIPPED_NAMES = {
+    *SHIPPED,
+    *(rule.name for rule in (*NINE_RULES, *OPTIMISATION_RULES, *DUAL_RULES)),
+}
 
 
 class Repertoire:

@@ -39,7 +39,7 @@ def _least_harmful(
     row, left = state.E.row(x), context.history.times_left
     listed = sorted(suitable)
     lengths = dict(zip(listed, state.E.column_efforts(listed), strict=True))
-    if len(lengths) == 1:
+    if len(lengths) == 1 or x not in state.violated:  # A variant may pivot on any row.
         return next(iter(lengths))
     shortlist = {
         *heapq.nsmallest(_SHORTLIST, lengths, key=lengths.__getitem__),
@@ -61,7 +61,9 @@ def _least_harmful(
 def _steepest_per_row(
     state: State, context: Context, improving: Iterable[Variable], _: object
 ) -> Variable:
-    return max(sorted(improving), key=lambda y: abs(state.cost(y)) / len(state.E.occurrences(y)))
+    return max(
+        sorted(improving), key=lambda y: abs(state.cost(y)) / (len(state.E.occurrences(y)) or 1)
+    )
 
 
 def _fixed_or_short(

@@ -52,7 +52,8 @@ def _decider(
 ) -> Decider:
     method = shipped_text(name)
     sieves = [*(first.sieves(method) if first else ()), *(method.method_sieves if settles else ())]
-    return Decider([*dict.fromkeys(sieves)], rules, Repertoire(rules, displaced))
+    is_users = first is not None and not first.is_shipped
+    return Decider([*dict.fromkeys(sieves)], rules, Repertoire(rules, displaced), is_users)
 
 
 def method_of(state: Any, context: Context) -> str:

@@ -1,5 +1,6 @@
 """Following advice: jump to the proposed basis, and let the ordinary rules repair and conclude."""
 
+import math
 from collections.abc import Callable, Iterable
 from itertools import islice
 from typing import NamedTuple, TypeAlias
@@ -146,6 +147,8 @@ def _repairs(suspect: Variable | None) -> Choices:
 
     def worst(state: State, context: Context, violated: Iterable[Variable], _: object) -> Variable:
         def badness(x: Variable) -> tuple[bool, float]:
+            if x not in state.violated:  # A variant may offer such a variable.
+                return False, -math.inf
             return x == suspect, magnitude(state.beta[x] - state.violated_bound(x).limit)
 
         return max(sorted(violated), key=badness)
