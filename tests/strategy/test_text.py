@@ -36,7 +36,8 @@ def moves_of(problem, **options):
 
 
 def replaced(rule, old, new):
-    assert old in (text := rules.unparse(rule))
+    text = rules.unparse(rule)
+    assert old in text
     return rules.parse(text.replace(old, new))
 
 
@@ -169,7 +170,7 @@ def test_a_run_that_leaves_floats_early_says_why_and_when():
     result = simp.solve(problem, method="dual", without="FixDepVar>=", arithmetic="float")
     reason = "the run left floats early, since no rule had a move in them"
     assert result.to_json()["stats"]["departures"] == [{"pivot": 0, "reason": reason}]
-    assert f"after 0 pivots, {reason}" in str(result)
+    assert f"after 0 pivots, {reason}" in result.stats.summary
     with pytest.warns(NoEffectWarning, match="never fired"):
         refusing = simp.solve(problem, method="dual", rules=never, arithmetic="float")
     assert refusing.stats.departures == result.stats.departures
