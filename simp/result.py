@@ -277,7 +277,7 @@ class Result:
         if self.mending is not None:
             document["mending"] = self.mending._asdict()
         stats = asdict(self.stats) | {"bound_moves": self.stats.bound_moves}
-        stats["departures"] = list(stats["departures"])
+        stats["departures"] = list(map(asdict, self.stats.departures))
         return document | {"stats": stats}
 
     def __getstate__(self) -> dict[str, Any]:

@@ -29,7 +29,6 @@ from simp.problems.problem import Problem
 from simp.result import Departure, Mending, Result, Stats
 from simp.rules.printed import ON_ONE_ROW
 from simp.state.variables import ranked
-from simp.strategy.catalogue import fastest
 from simp.strategy.loading import StrategyLike
 
 if TYPE_CHECKING:
@@ -211,6 +210,8 @@ def solve(
         warnings.warn("rounding is forgiven in conjunctions only", NoEffectWarning, stacklevel=2)
     if (found := widening(answer, policy)) is None:
         return result
+    from simp.strategy.catalogue import fastest
+
     (wider, note), probe = found, Plan.of(method="general", strategy=fastest(), feasibility=True)
     if solve_by(probe, wider, timeout=clock.remaining()).status != "sat":
         return result

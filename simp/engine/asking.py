@@ -6,7 +6,6 @@ from simp.errors import IllegalMove, SimpError, StrategyError
 from simp.own_code import describe_failure, is_from_outside
 from simp.rules.rule import Move
 from simp.state.invariant import StateT
-from simp.strategy.catalogue import CATALOGUE
 from simp.strategy.context import BLAND, Context, Pivot
 from simp.strategy.protocol import Strategy
 
@@ -65,6 +64,8 @@ def ask_permitted(
 
 
 def _blame(strategy: Strategy, error: Exception) -> NoReturn:
+    from simp.strategy.catalogue import CATALOGUE
+
     # A shipped strategy has no faults to report, so there it is the host's.
     is_shipped = CATALOGUE.get(strategy.name) is strategy
     if isinstance(error, SimpError) or is_shipped or is_from_outside(error):

@@ -2,7 +2,7 @@
 
 from importlib.util import find_spec
 
-from attrs import evolve, frozen
+from attrs import evolve
 
 from simp.engine.instance import Instance
 from simp.errors import InputError, MissingExtra
@@ -29,10 +29,11 @@ class Arithmetic:
         return strategy
 
 
-@frozen
 class InFloats(Arithmetic):
-    perturbs: bool
     extensions = ("Rebase",)
+
+    def __init__(self, perturbs: bool) -> None:
+        self.perturbs = perturbs
 
     def require(self, calculus: Assembled, strategy: Strategy) -> None:
         if not calculus.has_floats:

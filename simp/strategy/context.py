@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from copy import copy
 from functools import cached_property
-from random import Random
-from typing import Any, Generic, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias
 
 from attrs import define, evolve, field, frozen
 
@@ -17,6 +16,9 @@ from simp.state.norms import Norms
 from simp.state.variables import Variable
 from simp.strategy.outlook import Outlook
 from simp.strategy.repertoire import Repertoire
+
+if TYPE_CHECKING:
+    from random import Random
 
 #: Picks one of several variables. The last argument is the other variable of the pivot, if known.
 Selector: TypeAlias = Callable[[Any, "Context", Iterable[Variable], Variable | None], Variable]
@@ -157,7 +159,8 @@ class Context(Generic[StateT]):
         #: The latest move that a rule's own search has found, after the state in which it did.
         self.found: tuple[object, object] = None, None
         self._history = history
-        self._random = Random(seed)
+        self._seed = seed
+        self._random: Random | None = None
         self._memory: dict[Hashable, Any] = {}
 
     def forget(self) -> History:
@@ -224,6 +227,10 @@ class Context(Generic[StateT]):
         """A generator seeded for this run."""
         self.consultations += 1
         self.has_drawn = True
+        if self._random is None:
+            from random import Random  # Only here, to keep start-up short.
+
+            self._random = Random(self._seed)
         return self._random
 
     @property

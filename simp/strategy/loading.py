@@ -13,8 +13,8 @@ from simp.own_code import Files, describe_failure, file_of
 from simp.rules.files import declared_in, kind_of, text_file_of
 from simp.rules.notation.declared import Declared
 from simp.rules.notation.strategies import StrategyText
-from simp.strategy.catalogue import CATALOGUE
 from simp.strategy.protocol import Chooser, Strategy, as_strategy
+from simp.strategy.reasonable import reasonable
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
@@ -40,6 +40,10 @@ def strategy_in(files: Files, strategy: StrategyLike) -> Strategy:
         strategy = os.fspath(strategy)
     if not isinstance(strategy, str):
         return as_strategy(strategy)
+    if strategy == reasonable.name:  # The default needs no catalogue, which keeps start-up short.
+        return reasonable
+    from simp.strategy.catalogue import CATALOGUE
+
     if strategy in CATALOGUE:
         return CATALOGUE[strategy]
     if (file := file_of(strategy)) is not None:
@@ -67,6 +71,8 @@ def _in_text(files: Files, file: str, name: str) -> Strategy:
 
 def installed_plugins() -> dict[str, "EntryPoint"]:
     from importlib.metadata import entry_points
+
+    from simp.strategy.catalogue import CATALOGUE
 
     found = entry_points(group="simp.strategies")
     return {plugin.name: plugin for plugin in found if plugin.name not in CATALOGUE}

@@ -6,6 +6,7 @@ shipped rules and for the keys that it names, and a property test holds it to th
 """
 
 from collections.abc import Callable, Collection
+from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
 from simp.problems.constraints import UPPER
@@ -13,13 +14,20 @@ from simp.rules.dual import BlockEscape, FlipBound
 from simp.rules.extensions.sum_of_infeasibilities import FailSum, SumMove, SumPivot
 from simp.rules.printed import FIX_DEP_VAR
 from simp.rules.rule import Rule
-from simp.state import ratios
 from simp.state.bounds import Bound
 from simp.state.quintuple import State
 from simp.state.variables import Variable
 from simp.strategy.context import Context
 
 T = TypeVar("T")
+
+
+@cache
+def _ratios() -> Any:
+    """Only `primal` and `dual` need them, so they are no part of the start-up."""
+    from simp.state import ratios
+
+    return ratios
 
 
 def _once_a_state(compute: Callable[[State, Context], T]) -> Callable[[State, Context], T]:
@@ -34,7 +42,8 @@ def _once_a_state(compute: Callable[[State, Context], T]) -> Callable[[State, Co
 
 @_once_a_state
 def _summing(state: State, context: Context) -> State:
-    return ratios.summing(state)
+    view: State = _ratios().summing(state)
+    return view
 
 
 @_once_a_state
@@ -45,13 +54,14 @@ def _descending(state: State, context: Context) -> Collection[Variable]:
 @_once_a_state
 def misplaced(state: State, context: Context) -> tuple[Collection[Variable], Collection[Variable]]:
     """The variables that escape, and those that could flip."""
-    return ratios.misplaced(state)
+    escaping, flipping = _ratios().misplaced(state)
+    return escaping, flipping
 
 
 @_once_a_state
 def _escaping(state: State, context: Context) -> State:
     unblocked = misplaced(state, context)[0]
-    return ratios.escaping(state, unblocked) if unblocked else state
+    return _ratios().escaping(state, unblocked) if unblocked else state
 
 
 def blocking_escape(state: State, context: Context) -> Collection[Variable]:
@@ -67,7 +77,7 @@ def _long_step(state: State, context: Context, y: Variable) -> Any:
 
 
 def _dual_ties(state: State, context: Context, bound: Bound) -> Any:
-    ties = ratios.dual_ties(state, bound.variable, bound.side)
+    ties = _ratios().dual_ties(state, bound.variable, bound.side)
     return {FIX_DEP_VAR[bound.side]: [(bound, y) for y in ties]}
 
 
@@ -76,7 +86,7 @@ def _escape_ties(state: State, context: Context, x: Variable) -> Any:
         return {}
     view = _escaping(state, context)
     bound = state.S.tightest(x, view.violated_bound(x).side)
-    return {BlockEscape: [(bound, y) for y in ratios.escape_ties(state, x, view.beta[x])]}
+    return {BlockEscape: [(bound, y) for y in _ratios().escape_ties(state, x, view.beta[x])]}
 
 
 class ShortCut(NamedTuple):

@@ -1,0 +1,15 @@
+from simp.strategy.candidate import Candidate as Candidate
+from simp.strategy.catalogue import CATALOGUE as CATALOGUE
+from simp.strategy.combinators import at_random as at_random
+from simp.strategy.combinators import break_ties as break_ties
+from simp.strategy.combinators import fallback as fallback
+from simp.strategy.combinators import log as log
+from simp.strategy.combinators import prefer as prefer
+from simp.strategy.context import Context as Context
+from simp.strategy.context import Pivot as Pivot
+from simp.strategy.guided.advice import Advice as Advice
+from simp.strategy.guided.advice import advised as advised
+from simp.strategy.literature import lexicographic as lexicographic
+from simp.strategy.loading import load_strategy as load_strategy
+from simp.strategy.protocol import Strategy as Strategy
+from simp.strategy.reasonable import reasonable as reasonable
