@@ -14,9 +14,12 @@ def main() -> None:
     # NumPy comes in with HiGHS, and would start a thread for each core that nothing uses.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     _import_gmpy2()
-    # attrs builds its validators on import, which is 3% of our start-up. simp uses none.
-    for name in ("attr.validators", "attrs.validators"):
+    # Our libraries import these and seldom use them. They would be a sixteenth of our start-up.
+    for name in ("attr.validators", "attrs.validators", "ipaddress", "tokenize", "uuid"):
         sys.modules.setdefault(name, _Postponed(name))
+    if sys.implementation.name == "cpython" and "platform" not in sys.modules:
+        sys.modules["platform"] = platform = _Postponed("platform")  # attrs asks it only this.
+        vars(platform)["python_implementation"] = lambda: "CPython"
     from simp import cli
     from simp.cli import process
 

@@ -1,6 +1,5 @@
 """simp solve"""
 
-import textwrap
 import time
 from typing import TYPE_CHECKING, Any
 
@@ -121,6 +120,8 @@ def solve(
     else:
         click.echo(result)
         if ranges is not None:
+            import textwrap  # Only here, to keep start-up short.
+
             click.echo(textwrap.indent(str(ranges), "  "))
         click.echo(result.stats.summary)
     if result.status == "unknown":

@@ -1,7 +1,5 @@
 """The stated limits that keep a small or a careless input from taking all time and memory."""
 
-import string
-
 from simp.errors import ExpressionError, InputError, Place
 from simp.problems.terms import Linear
 
@@ -11,7 +9,7 @@ MOST_WORDS_IN_MPS = 3 * MOST_WORDS
 LONGEST_COMPUTED_BITS = 1_000_000
 _MOST_BITS_IN_A_PRODUCT = 1_000_000_000
 
-_IN_A_WORD = (string.ascii_letters + string.digits + "_.").encode() + bytes(range(128, 256))
+_IN_A_WORD = bytes([n for n in range(256) if n >= 128 or chr(n).isalnum() or chr(n) in "_."])
 _CLASSES = bytes(
     ord("a") if byte in _IN_A_WORD else ord(" ") if byte <= 32 else ord("+") for byte in range(256)
 )
