@@ -17,9 +17,6 @@ def main() -> None:
     # Our libraries import these and seldom use them. They would be a sixteenth of our start-up.
     for name in ("attr.validators", "attrs.validators", "ipaddress", "tokenize", "uuid"):
         sys.modules.setdefault(name, _Postponed(name))
-    if sys.implementation.name == "cpython" and "platform" not in sys.modules:
-        sys.modules["platform"] = platform = _Postponed("platform")  # attrs asks it only this.
-        vars(platform)["python_implementation"] = lambda: "CPython"
     from simp import cli
     from simp.cli import process
 

@@ -104,7 +104,7 @@ class Ranking:
         )
 
     @cached_property
-    def _lowered(self) -> tuple[Steps, Part]:
+    def lowered(self) -> tuple[Steps, Part]:
         """A register for each input, and the key's term."""
         naming, names = self._naming, names_of_any_state()
         of_rule = Lowering(naming.definitions)
@@ -130,7 +130,7 @@ class Ranking:
     def formula(self) -> str:
         """Rankings with the same formula give the same values for the same inputs."""
         return (
-            self._key.word if self.is_variable or self._key.word == "first" else repr(self._lowered)
+            self._key.word if self.is_variable or self._key.word == "first" else repr(self.lowered)
         )
 
     @cached_property
@@ -138,7 +138,7 @@ class Ranking:
         """Gets a state and a column for each input. Gives the best value, and where it stands."""
         if self._key.word == "first":
             return _first_in_b
-        registers, term = self._lowered
+        registers, term = self.lowered
         registers = registers or (Register(0, VARIABLE),)  # A constant still needs its rows.
         columns = tuple([Register(10**6 + n, "a column") for n in range(len(registers))])
         steps, output = (("given", registers, columns),), Arranger().part(term, set(registers))
