@@ -111,7 +111,10 @@ def strategies(names: tuple[str, ...], format: str, output: str | None, as_json:
         raise InputError("--json goes with neither --format nor --output")
     require_distinct(*dict.fromkeys(filter(None, map(text_file_of, names))), output)
     if format != "text":
-        _write(unparse(map(_text_named, names or STRATEGIES.strategy_names), format=format), output)
+        _write(
+            unparse(map(_text_named, names or STRATEGIES.names_of("strategy")), format=format),
+            output,
+        )
         return
     known = list(map(load_strategy, names or [*CATALOGUE, *installed_plugins()]))
     keys = ("name", "description", "terminates", "termination")

@@ -18,10 +18,9 @@ from simp.files import require_distinct, require_writable
 @options.method_with("simp", "The calculus: simp, general, or a variant of one.")
 @click.option(
     "--size",
-    default="2x2",
-    show_default=True,
     metavar="ROWSxCOLUMNS",
-    help="The most equations and independent variables.",
+    help="The most equations and independent variables, or any. By default, each claim is tried "
+    "for every size, and falls back to 2x2.",
 )
 @click.option(
     "--bounds",
@@ -32,6 +31,9 @@ from simp.files import require_distinct, require_writable
     help="The most bounds of a problem on each side of a variable.",
 )
 @click.option("--progress", is_flag=True, help="Also prove that no state is stuck.")
+@click.option("--terminates", is_flag=True, help="Also prove that no run is infinite.")
+@click.option("--strategy", metavar="NAME", help="Only the moves that this strategy permits.")
+@click.option("--export", metavar="DIR", help="Write each proved claim as a file in SMT-LIB.")
 @click.option("--feasibility", is_flag=True, help="Leave out the rules that optimise.")
 @options.timeout_with(300, "What is open then is unknown.")
 @options.jobs
@@ -43,7 +45,7 @@ def prove(output: str | None, trace: str | None, as_json: bool, **settings: Any)
 
     \b
     Example:
-      simp prove --rule examples/reasonable.rules --invariant examples/reasonable.rules --progress
+      simp prove --strategy reasonable --progress --feasibility
     """
     require_distinct(output, trace)
     require_writable(output, trace)

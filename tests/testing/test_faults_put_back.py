@@ -10,19 +10,22 @@ from tests.places import IS_LONG, ROOT
 
 READINGS, CLAIMS = "rules.readings import hold_rule", "rules.readings import hold_claim"
 PROOFS = "testing.plausible import hold_proof"
+_SHADOWING = (
+    "rules/notation/lowering.py",
+    "node.parts\n        atoms = self.atoms(guards, inner := dict(names))",
+    "node.parts"
+    "\n        new = [name_of(g.parts[0].parts[2]) for g in guards[:1] if g.kind == 'member']"
+    "\n        atoms = self.atoms(guards, inner := {k: names[k] for k in names if k not in new})",
+)
 #: For each fault: the property that finds it, and a file with a right and a wrong text.
 FAULTS = {
-    "a short cut takes a name with a value for a new one": (
+    "a quantifier takes a name with a value for a new one": (
         READINGS,
-        "rules/notation/arranging.py",
-        'limit == ("limit of", b) and side',
-        "side",
+        *_SHADOWING,
     ),
     "the same, in an invariant": (
         CLAIMS,
-        "rules/notation/arranging.py",
-        'limit == ("limit of", b) and side',
-        "side",
+        *_SHADOWING,
     ),
     "two bounds that share a name collide": (
         READINGS,

@@ -89,9 +89,8 @@ class Shipped(Mapping[str, Definition]):
         invariant: Invariant[Any] = self._unread(_UnreadInvariant, key)
         return invariant
 
-    @property
-    def strategy_names(self) -> list[str]:
-        return [name for keyword, name in self._texts if keyword == "strategy"]
+    def names_of(self, kind: str) -> list[str]:
+        return [name for keyword, name in self._texts if keyword == kind]
 
     def strategy(self, name: str) -> StrategyText | None:
         if name not in self._strategies and ("strategy", name) in self._texts:

@@ -4,23 +4,31 @@ smt, pairs                          formulas, and numbers with δ
 symbols, reading                    a state of symbols, and what a text says about it
 properties, implied, obligations    what each step must keep, as questions
 deciding, prover                    Z3's answers
+permitted                           what a strategy says of its moves
+any_size, theorem, cycles           the same for every size, and termination
 witnesses, remarks, report          counterexamples, caveats, and the result
 """
 
+import os
 import re
 import warnings
 from collections.abc import Callable
 from importlib.util import find_spec
+from pathlib import Path
 
 from attrs import evolve
 
-from simp.errors import InputError, MissingExtra, NoEffectWarning
+from simp.errors import InputError, MissingExtra, NoEffectWarning, Place
+from simp.files import FilePath
 from simp.lab.comparing.schedulers import available_cores
 from simp.methods import MethodLike, shipped_base
 from simp.methods.additions import listed
 from simp.plan import Invariants, Plan, Rules, Without
+from simp.strategy.catalogue import text_of
+from simp.strategy.loading import StrategyLike, strategy_in
+from simp.strategy.protocol import from_text
 from simp.testing.proving.remarks import left_out
-from simp.testing.proving.report import Proof
+from simp.testing.proving.report import ALL_RULES, ANY, STRATEGY, Finding, Proof
 from simp.testing.proving.symbols import Size
 
 _LARGEST_SIZE, _MOST_BOUNDS = 8, 4
@@ -32,13 +40,16 @@ def prove(
     without: Without = (),
     invariants: Invariants = (),
     method: MethodLike = "simp",
-    size: str | tuple[int, int] = (2, 2),
+    size: str | tuple[int, int] | None = None,
     bounds: int = 2,
     progress: bool = False,
     feasibility: bool = False,
     timeout: float = 300,
     jobs: int | None = None,
     on_progress: Callable[[int, int], object] = lambda done, total: None,
+    strategy: StrategyLike | None = None,
+    terminates: bool = False,
+    export: FilePath | None = None,
 ) -> Proof:
     """Prove that no step of any rule breaks an invariant, whatever the numbers are.
 
@@ -48,13 +59,17 @@ def prove(
         invariants: Invariants and measures in the notation, beyond the lemmas. They are proved
             together, so each may rest on the others.
         method: `simp`, `general`, or a variant of one.
-        size: The most equations and independent variables, as a pair or as "3x3".
+        size: The most equations and independent variables, as a pair or as "3x3"; or "any". By
+            default each claim is tried for every size, and falls back to 2x2.
         bounds: The most bounds that a problem has on each side of each variable.
         progress: Also prove that some rule applies in every state that is not final.
         feasibility: Leave out the goal and the rules that optimise it.
         timeout: Seconds for all of it. What is open then is `unknown`.
         jobs: How many questions Z3 works on at a time. The default is one for each core.
         on_progress: Is told how many of how many properties are settled.
+        strategy: A strategy as text. Only the moves that it permits then count.
+        terminates: Also prove that no run is infinite.
+        export: A folder, which gets each proved claim as a file in SMT-LIB.
 
     Returns:
         A `Proof` with its `verdict` and its `results`. It is true only if all is proved.
@@ -64,13 +79,13 @@ def prove(
     """
     if find_spec("z3") is None:
         raise MissingExtra.of("proving", "prove")
-    from simp.testing.proving.prover import Prover
+    from simp.testing.proving.theorem import Theorem
 
     if not timeout >= 0 or not 1 <= bounds <= _MOST_BOUNDS:
         raise InputError(f"timeout must be 0 or more, and bounds from 1 to {_MOST_BOUNDS}")
     rules, invariants = listed(rules), listed(invariants)
     plan = Plan.of(
-        strategy="any",
+        strategy="any" if strategy is None else strategy,
         method=method,
         rules=rules,
         without=without,
@@ -80,17 +95,51 @@ def prove(
     if (base := shipped_base(plan.method)) is None or not base.on_quintuples:
         cause = f"the method {plan.method.name} has other states than (E; B; β; S; s)"
         raise InputError(f"{cause}, so it cannot be proved; test it by `simp falsify`")
-    prover = Prover(plan, Size(*_rows_and_columns(size), bounds), timeout)
+    is_any = isinstance(size, str) and size.strip().lower() == ANY
+    small = Size(*((2, 2) if size is None or is_any else _rows_and_columns(size)), bounds)
+    if export is not None:
+        _require_folder(export)
+    if strategy is not None:
+        if (text := text_of(strategy_in(plan.files, strategy), plan.method.prices_rows)) is None:
+            return _of_a_strategy_in_python(plan, small)
+        written = evolve(
+            from_text(text), name=plan.strategy.name, extensions=plan.strategy.extensions
+        )
+        plan = evolve(plan, strategy=written)
+    prover = Theorem(plan, small, timeout, tries_any=size is None or is_any, needs_any=is_any)
     idle = [*left_out(plan, rules, invariants), *prover.idle_claims()]
     for remark in idle:
         warnings.warn(remark, NoEffectWarning, stacklevel=2)
-    proof = prover.proof(list(prover.tasks(progress)), jobs or available_cores(), on_progress)
+    proof = prover.whole_proof(progress, terminates, jobs or available_cores(), on_progress)
+    if export is not None:
+        proof.export(export)
     return evolve(proof, remarks=(*idle, *prover.endless_measures()))
+
+
+def _require_folder(folder: FilePath) -> None:
+    """Files of an earlier proof would pass for claims of this one."""
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write: {error.strerror}", Place(os.fspath(folder))) from None
+    if any(Path(folder).glob("*.smt2")):
+        raise InputError("this folder has .smt2 files already", Place(os.fspath(folder)))
+
+
+def _of_a_strategy_in_python(plan: Plan, size: Size) -> Proof:
+    detail = f"{plan.strategy.name} is written in Python; test it by `simp falsify`"
+    scope = f"{size.rows}x{size.columns}"
+    finding = Finding(
+        rule=ALL_RULES, property=STRATEGY, verdict="unknown", detail=detail, scope=scope
+    )
+    return Proof(results=(finding,), size=size, solver="Z3", optimises=not plan.feasibility)
 
 
 def _rows_and_columns(size: str | tuple[int, int]) -> tuple[int, int]:
     text = "x".join(map(str, size)) if isinstance(size, tuple | list) else str(size)
     match = re.fullmatch(rf"\s*([1-{_LARGEST_SIZE}])\s*[xX×]\s*([1-{_LARGEST_SIZE}])\s*", text)
     if match is None:
-        raise InputError(f"the size is ROWSxCOLUMNS, each from 1 to {_LARGEST_SIZE}, not {text!r}")
+        raise InputError(
+            f"the size is any or ROWSxCOLUMNS, each from 1 to {_LARGEST_SIZE}, not {text!r}"
+        )
     return int(match[1]), int(match[2])

@@ -23,6 +23,12 @@ class OutOfTime(Exception):
     pass
 
 
+def script_of(formula: smt.Formula) -> str:
+    symbols = dict.fromkeys(_SYMBOL.findall(text := smt.spelled(formula)))
+    declared = [f"(declare-const {p or x} {'Bool' if p else 'Real'})\n" for p, x in symbols]
+    return f"{''.join(declared)}(assert {text})\n"
+
+
 class Decider:
     """For one thread. Z3 lets go of Python's lock while it works."""
 
@@ -34,12 +40,9 @@ class Decider:
         self._context.interrupt()
 
     def _solver(self, kind: Callable[..., Any], *formulas: smt.Formula) -> Any:
-        text = smt.spelled(smt.all_of(formulas))
-        symbols = dict.fromkeys(_SYMBOL.findall(text))
-        declared = [f"(declare-const {p or x} {'Bool' if p else 'Real'})" for p, x in symbols]
         solver = kind(ctx=self._context)
         solver.set("ctrl_c", False)
-        solver.from_string(f"{''.join(declared)}(assert {text})")
+        solver.from_string(script_of(smt.all_of(formulas)))
         return solver
 
     def _check(self, solver: Any, seconds: float, *assumed: Any) -> bool | None:
@@ -67,7 +70,7 @@ class Decider:
         Z3's two procedures for non-linear arithmetic take turns, for longer and longer. Fewer
         assumptions often do, and without the equations most questions are linear.
         """
-        _, wanted, assumed, equations, _ = question
+        _, wanted, assumed, equations, *_ = question
         if time.monotonic() > self._deadline:
             raise OutOfTime
         if wanted is False:

@@ -1,7 +1,7 @@
 """The questions that make up a proof by induction on one step."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache, partial
 from itertools import combinations, product
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ from gmpy2 import mpq
 
 from simp.rules import lemmas
 from simp.rules.notation.compiling import RuleText
+from simp.rules.notation.plan import Part, Steps
 from simp.rules.notation.tree import VARIABLE
 from simp.state.quintuple import DV, IV, TOP, Status
 from simp.testing.proving import smt
@@ -30,6 +31,17 @@ class Question(NamedTuple):
     equations: Formula
     #: For a move: a `Slot` or a variable for each argument.
     arguments: tuple[Slot | int, ...] = ()
+    #: Gives what the strategy says of that move, which most questions do without.
+    permitted: Callable[[], Formula] = lambda: True
+
+    def restricted(self) -> "Question | None":
+        """For the moves that the strategy permits. None if that is the same question."""
+        is_permitted = self.wanted is False or self.permitted()
+        return (
+            None
+            if is_permitted is True
+            else self._replace(wanted=smt.both(self.wanted, is_permitted))
+        )
 
 
 class Move(NamedTuple):
@@ -49,7 +61,14 @@ class Move(NamedTuple):
 class Induction:
     """Each claim is asked for every number of rows and of columns up to the size, from 0 on."""
 
-    def __init__(self, size: Size, properties: Sequence[Property], optimises: bool) -> None:
+    def __init__(
+        self,
+        size: Size,
+        properties: Sequence[Property],
+        optimises: bool,
+        unrivalled: Mapping[str, Steps] = {},
+    ) -> None:
+        self._unrivalled = unrivalled
         pairs = sorted(product(range(size.rows + 1), range(size.columns + 1)), key=sum)
         self._sizes, self._bounds = [Size(*pair, size.bounds) for pair in pairs], size.bounds
         self._optimises = optimises
@@ -120,7 +139,11 @@ class Induction:
         for case in cases:
             arguments = tuple([case.values[register] for register in rule.arguments])
             outcome = reading.concluded(rule.operations, case.values)
-            moves.append(Move(question._replace(arguments=arguments), case, *outcome))
+            conditions = "and", *self._unrivalled.get(text.tree.name, ())
+            permitted = cache(partial(_holds, reading, conditions, case.values))
+            moves.append(
+                Move(question._replace(arguments=arguments, permitted=permitted), case, *outcome)
+            )
         return moves
 
     def _each_move(self, text: RuleText, own: Property | None = None) -> Iterator[Move]:
@@ -164,6 +187,10 @@ class Induction:
             reading = Reading(question.state)
             cases = [case for text in texts for case in reading.cases(text.lowered.atoms, {})]
             yield question._replace(wanted=smt.denied(smt.any_of(c.may_hold for c in cases)))
+
+
+def _holds(reading: Reading, condition: Part, values: Values) -> Formula:
+    return reading.truth(condition, values).may_hold
 
 
 def _tells_delta(text: RuleText) -> bool:

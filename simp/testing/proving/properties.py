@@ -56,7 +56,7 @@ def _property(invariant: Invariant[Any]) -> Property:
         return Property("the goal never falls", invariant, _goal_falls, needs_goal=True)
     if invariant in _BY_HAND:
         return Property(invariant.name, invariant, _BY_HAND[invariant])
-    status = _NEEDING_A_GOAL.get(invariant)
+    status = NEEDING_A_GOAL.get(invariant)
     text = invariant.violation if status is None else lemmas.WITH_A_GOAL[status].violation
     if not isinstance(text, ClaimText):
         return Property(invariant.name, invariant, None)
@@ -162,7 +162,7 @@ _BY_HAND: dict[Invariant[Any], Callable[[Symbols, str, Symbols], Formula]] = {
     invariants.bottom_promise: _has_a_model,
     invariants.dv_promise: _breaks_dv,
 }
-_NEEDING_A_GOAL = {
+NEEDING_A_GOAL = {
     lemmas.optimal_promise: Status.OPTIMAL,
     lemmas.unbounded_promise: Status.UNBOUNDED,
 }

@@ -1,20 +1,24 @@
 """Asking every question of a proof, on all cores."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import z3
 from attrs import evolve
 
+from simp.errors import SimpError
 from simp.plan import Plan
 from simp.rules.notation.claims import ClaimText
 from simp.rules.notation.compiling import RuleText
+from simp.rules.notation.plan import Steps
 from simp.rules.rule import Rule
+from simp.state.invariant import Invariant
 from simp.state.quintuple import DV, IV, TOP, Status
-from simp.testing.proving.deciding import Decider, OutOfTime
+from simp.testing.proving import smt
+from simp.testing.proving.deciding import Decider, OutOfTime, script_of
 from simp.testing.proving.obligations import Induction, Question
 from simp.testing.proving.properties import properties_of
 from simp.testing.proving.remarks import is_count
@@ -29,7 +33,7 @@ from simp.testing.proving.report import (
     Proof,
 )
 from simp.testing.proving.symbols import Size
-from simp.testing.proving.witnesses import Claim, confirmed, run_to
+from simp.testing.proving.witnesses import Claim, Witness, confirmed, permitted_in, run_to
 
 _IN_PYTHON = "it is written in Python, which cannot be read as a formula; test it by `simp falsify`"
 _OUT_OF_SCOPE = (
@@ -48,13 +52,21 @@ class Task(NamedTuple):
 
 
 class Prover:
+    """For states up to one size."""
+
     def __init__(self, plan: Plan, size: Size, timeout: float) -> None:
         self._plan, self._size, self._deadline = plan, size, time.monotonic() + timeout
         self._optimises = not plan.feasibility
         self._calculus = calculus = plan.assembled(self._optimises)
         self._properties = properties_of(calculus.in_force, self._optimises)
-        self._induction = Induction(size, self._properties, self._optimises)
+        self._induction = self._plain = Induction(size, self._properties, self._optimises)
         self._deciders: list[Decider] = []
+
+    def assume(self, helpers: Iterable[Invariant[Any]], unrivalled: Mapping[Rule, Steps]) -> None:
+        """Invariants that are proved elsewhere, and what the strategy says of each rule's moves."""
+        properties = [*self._properties, *properties_of(helpers, self._optimises)]
+        by_name = {rule.name: conditions for rule, conditions in unrivalled.items()}
+        self._induction = Induction(self._size, properties, self._optimises, by_name)
 
     def tasks(self, progress: bool) -> Iterator[Task]:
         induction = self._induction
@@ -82,7 +94,7 @@ class Prover:
         if not isinstance(text, RuleText):
             yield Task(name, "every property", Claim(rule, None), None)
             return
-        yield Task(name, APPLIES, Claim(rule, None), partial(induction.of_applying, text))
+        yield Task(name, APPLIES, Claim(rule, None), partial(self._plain.of_applying, text))
         yield Task(name, DEFINED, Claim(rule, None), partial(induction.of_being_defined, text))
         if text.lowered.changes_bounds:
             questions = partial(induction.of_leaving_the_scope, text)
@@ -94,7 +106,7 @@ class Prover:
 
     def settle(self, task: Task, seconds: float = float("inf")) -> Finding | None:
         """None if the time was too short."""
-        finding = partial(Finding, rule=task.rule, property=task.property)
+        finding = partial(Finding, rule=task.rule, property=task.property, scope=self._scope)
         if task.questions is None:
             return finding(verdict="unknown", detail=_IN_PYTHON)
         decider, doubt = Decider(min(self._deadline, time.monotonic() + seconds)), ""
@@ -105,13 +117,18 @@ class Prover:
                     continue
                 if task.property == APPLIES:
                     return finding(verdict="proved")
+                # An undefined term is an error in any move, since a key may be computed from it.
+                if task.property != DEFINED and (restricted := question.restricted()) is not None:
+                    question, solver = restricted, decider.solved(restricted)
+                    if solver is None:
+                        continue
                 if task.property == IN_SCOPE:
                     return finding(verdict="unknown", detail=_OUT_OF_SCOPE)
                 values = decider.small_values(question, solver)
                 witness = values is not None and confirmed(
                     task.claim, self._calculus, question, values
                 )
-                if witness:
+                if witness and self._is_permitted(task, witness):
                     state, move, fault = witness
                     return finding(
                         verdict="counterexample", detail=str(fault), state=state, move=move
@@ -123,7 +140,20 @@ class Prover:
             self._deciders.remove(decider)
         if task.property == APPLIES:
             doubt = "it never applies in a state of this size that has the invariants"
-        return finding(verdict="unknown" if doubt else "proved", detail=doubt)
+        scripts = partial(_scripts, task)
+        return finding(verdict="unknown" if doubt else "proved", detail=doubt, scripts=scripts)
+
+    @property
+    def _scope(self) -> str:
+        return f"{self._size.rows}x{self._size.columns}"
+
+    def _is_permitted(self, task: Task, witness: Witness) -> bool:
+        if witness.move is None or task.property == DEFINED or self._plan.strategy.text is None:
+            return True
+        try:
+            return witness.move in permitted_in(self._plan, self._calculus, witness.state)
+        except SimpError:
+            return False
 
     def _may_be(self, questions: Iterable[Question]) -> bool:
         """False only if there is surely no such state."""
@@ -178,9 +208,7 @@ class Prover:
                         found |= {} if own is None else {task: own}
                         on_progress(len(found), len(tasks))
             except BaseException:
-                self._deadline = 0
-                for decider in list(self._deciders):
-                    decider.interrupt()
+                self.interrupt()
                 raise
         idle = {t.rule for t in tasks if t.property == APPLIES and t in found and found[t].detail}
         results = [
@@ -194,12 +222,32 @@ class Prover:
         solver = f"Z3 {z3.get_version_string()}"
         return Proof(results=(*results,), size=self._size, solver=solver, optimises=self._optimises)
 
+    def interrupt(self) -> None:
+        self._deadline = 0
+        for decider in list(self._deciders):
+            decider.interrupt()
+
     def _with_a_run(self, task: Task, finding: Finding | None) -> Finding:
         if finding is None:
             late = "the time limit came first; try a smaller size, or more time"
-            return Finding(rule=task.rule, property=task.property, verdict="unknown", detail=late)
+            return Finding(
+                rule=task.rule,
+                property=task.property,
+                verdict="unknown",
+                detail=late,
+                scope=self._scope,
+            )
         if finding.state is None:
             return finding
         end = self._deadline + 1
         course = run_to(task.claim, self._plan, finding.state, lambda: time.monotonic() > end)
         return evolve(finding, course=course)
+
+
+def _scripts(task: Task) -> dict[str, str]:
+    """All its questions in one. That a rule can apply is no claim that must be unsatisfiable."""
+    questions = [] if task.questions is None or task.property == APPLIES else task.questions()
+    asked = [(task.property != DEFINED and own.restricted()) or own for own in questions]
+    formula = smt.any_of(smt.both(own.wanted, own.assumed, own.equations) for own in asked)
+    script = f"(set-logic QF_NRA)\n{script_of(formula)}"
+    return {} if task.property == APPLIES else {f"{task.rule}: {task.property}": script}

@@ -180,6 +180,12 @@ def _small_problem(seed: int) -> list[str]:
     return [*lines, *[f"maximize {draw.choice(sums)}"] * (seed % 4 == 3)]
 
 
+def permitted_in(plan: Plan, calculus: Calculus, state: State) -> list[Move]:
+    if plan.strategy.text is None or plan.strategy.permits is None or calculus.is_final(state):
+        return list(calculus.moves(state))
+    return plan.strategy.permits(state, calculus.context(0))
+
+
 def _run_on(claim: Claim, plan: Plan, instance: Instance) -> Course | None:
     calculus, seen = instance.calculus, {instance.start}
     reached: list[tuple[State, list[Move]]] = [(instance.start, [])]
@@ -191,7 +197,7 @@ def _run_on(claim: Claim, plan: Plan, instance: Instance) -> Course | None:
         if claim.rule is None and claim.invariant is not None:
             break
         try:
-            offered = list(calculus.moves(state))
+            offered = permitted_in(plan, calculus, state)
         except SimpError as error:
             is_it = claim.rule is not None and claim.invariant is None
             return Course.failing(plan, instance, moves, error, None) if is_it else None
