@@ -22,6 +22,12 @@ from simp.strategy.loading import installed_plugins, load_strategy
 from simp.traces.own_lines import rule_to_json
 from simp.wording import counted
 
+_ON_TERMINATION = """
+"Terminates" is said of exact runs under a shipped method with its own rules. It rests on Bland's
+rule. For the methods simp and general, `simp prove --strategy reasonable --terminates` proves that
+this rule ends. For primal, dual, two-phase and vertex, that is known from textbooks and tested.
+"""
+
 
 @click.command()
 @click.argument("sets", nargs=-1, type=click.Choice(list(RULE_SETS)))
@@ -122,7 +128,8 @@ def strategies(names: tuple[str, ...], format: str, output: str | None, as_json:
         listed = [{key: getattr(strategy, key) for key in keys} for strategy in known]
         options.print_json({"strategies": listed})
         return
-    _write("".join([_entry(strategy, bool(names)) for strategy in known]), output)
+    entries = [_entry(strategy, bool(names)) for strategy in known]
+    _write("".join(entries) + ("" if names else _ON_TERMINATION), output)
 
 
 def _entry(strategy: Strategy, with_text: bool) -> str:

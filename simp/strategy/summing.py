@@ -82,7 +82,8 @@ def _breakpoints(state: State, y: Variable, way: Side) -> list[_Breakpoint]:
 
 
 def has_gone_on_too_long(state: Any, history: History) -> bool:
-    return history.pivots > 1_000 + 20 * len(state.E.variables)
+    """Under `dual`, a cycle may have no pivot at all, so returns to a state count too."""
+    return max(history.pivots, history.repeats) > 1_000 + 20 * len(state.E.variables)
 
 
 def with_blands_last_word(strategy: Strategy, name: str, description: str) -> Strategy:

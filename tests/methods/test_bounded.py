@@ -81,3 +81,9 @@ def test_goldfarb_and_sits_cube_takes_all_its_vertices():
     strategy = f"{EXAMPLES / 'goldfarb_sit.py'}:from_the_origin"
     stats = simp.solve(generate("goldfarb-sit", 6), method="primal", strategy=strategy).stats
     assert stats.pivots + stats.bound_moves == 63
+
+
+def test_lowering_the_sum_ends_under_dual_although_its_cycle_has_no_pivot():
+    problem = "min v; u + v >= 5; u <= 2; -4 <= v <= 4"
+    result = simp.solve(problem, method="dual", strategy="sum-of-infeasibilities", max_steps=9000)
+    assert (result.status, result.objective) == ("optimal", 3)
