@@ -174,7 +174,8 @@ def test_no_claim_of_the_theorem_is_vacuous_since_a_real_step_of_each_rule_has_i
     [("beale.simp", "dantzig", True), ("least_violation.simp", "least-violation", False)],
 )
 def test_a_real_cycle_has_the_premises_of_blands_argument(name, strategy, is_still, is_reversed):
-    run = simp.run(simp.read(EXAMPLES / name), strategy=strategy)
+    method = "general" if is_still else "simp"
+    run = simp.run(simp.read(EXAMPLES / name), strategy=strategy, method=method)
     steps = list(run)
     cycle = steps[run.repeat.start : run.repeat.end]
     changing = {step.move.leaving for step in cycle}
