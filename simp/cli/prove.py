@@ -3,6 +3,7 @@
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from simp import testing
 from simp.cli import options
@@ -18,6 +19,7 @@ from simp.files import require_distinct, require_writable
 @options.method_with("simp", "The calculus: simp, general, or a variant of one.")
 @click.option(
     "--size",
+    default="2x2",
     metavar="ROWSxCOLUMNS",
     help="The most equations and independent variables, or any. By default, each claim is tried "
     "for every size, and falls back to 2x2.",
@@ -47,6 +49,8 @@ def prove(output: str | None, trace: str | None, as_json: bool, **settings: Any)
     Example:
       simp prove --strategy reasonable --progress --feasibility
     """
+    if click.get_current_context().get_parameter_source("size") is ParameterSource.DEFAULT:
+        settings["size"] = None
     require_distinct(output, trace)
     require_writable(output, trace)
     with progress_bar("properties") as on_progress:

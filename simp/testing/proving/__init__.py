@@ -15,6 +15,7 @@ import warnings
 from collections.abc import Callable
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 from attrs import evolve
 
@@ -32,6 +33,8 @@ from simp.testing.proving.report import ALL_RULES, ANY, STRATEGY, Finding, Proof
 from simp.testing.proving.symbols import Size
 
 _LARGEST_SIZE, _MOST_BOUNDS = 8, 4
+#: This very object stands for no size being given.
+_FALLBACK: Any = tuple(Size(2, 2, 0)[:2])
 
 
 def prove(
@@ -40,7 +43,7 @@ def prove(
     without: Without = (),
     invariants: Invariants = (),
     method: MethodLike = "simp",
-    size: str | tuple[int, int] | None = None,
+    size: str | tuple[int, int] | None = _FALLBACK,
     bounds: int = 2,
     progress: bool = False,
     feasibility: bool = False,
@@ -95,6 +98,7 @@ def prove(
     if (base := shipped_base(plan.method)) is None or not base.on_quintuples:
         cause = f"the method {plan.method.name} has other states than (E; B; β; S; s)"
         raise InputError(f"{cause}, so it cannot be proved; test it by `simp falsify`")
+    size = None if size is _FALLBACK else size
     is_any = isinstance(size, str) and size.strip().lower() == ANY
     small = Size(*((2, 2) if size is None or is_any else _rows_and_columns(size)), bounds)
     if export is not None:

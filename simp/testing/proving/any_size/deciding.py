@@ -41,6 +41,8 @@ QUOTIENTS = (
 #: Z3's first seed. The proofs must not depend on it, and a test changes it.
 SEED = 0
 _FIRST_SECONDS = 0.25
+#: Z3 counts its own steps, so that a verdict does not depend on how busy the machine is.
+_EFFORT_OF_A_SECOND = 3_000_000
 
 
 class Claim(NamedTuple):
@@ -103,24 +105,28 @@ class Refuter:
         """
         for claim in [claim for claim in ways if False in claim.formulas.values()]:
             return claim.using(())
-        end, turn, left = min(self.deadline, time.monotonic() + seconds), 0, list(ways)
+        effort, turn, left = seconds * _EFFORT_OF_A_SECOND, 0, list(ways)
         while left:
             for claim in list(left):
-                if (rest := min(end, self.deadline) - time.monotonic()) <= 0:
+                share = min(effort, _FIRST_SECONDS * _EFFORT_OF_A_SECOND * 1.5**turn)
+                if effort <= 0 or (rest := self.deadline - time.monotonic()) <= 0:
                     return None
                 asked = claim if turn % 2 else claim.without_division()
-                answer, used = _checked(asked, turn, min(rest, _FIRST_SECONDS * 1.5**turn))
+                answer, used = _checked(asked, turn, share, rest)
                 if answer == z3.unsat:
                     return asked.using(used)
                 if answer == z3.sat and asked == claim:
                     left.remove(claim)
+                effort -= share if answer == z3.unknown else share / 8
             turn += 1
         return None
 
 
-def _checked(claim: Claim, turn: int, seconds: float) -> tuple[object, list[str]]:
+def _checked(claim: Claim, turn: int, effort: float, seconds: float) -> tuple[object, list[str]]:
     solver = (z3.Solver if turn % 2 else z3.SimpleSolver)(ctx=(context := z3.Context()))
-    solver.set("ctrl_c", False, "timeout", int(1000 * seconds) + 1)
+    # Some of Z3's arithmetic does not count its effort, so the clock stands behind that.
+    seconds = min(seconds, 1 + 10 * effort / _EFFORT_OF_A_SECOND)
+    solver.set("ctrl_c", False, "rlimit", int(effort) + 1, "timeout", int(1000 * seconds) + 1)
     solver.set("random_seed", SEED + turn, "mbqi", turn % 4 < 2)
     names = {f"h{number}": name for number, name in enumerate(claim.optional)}
     guarded = [

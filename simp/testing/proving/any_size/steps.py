@@ -127,10 +127,17 @@ class Theory:
 
 
 def _with_extremes(claim: Claim, formulas: Formulas) -> list[Claim]:
-    """Each of these axioms makes new bounds from old ones, so Z3 gets one at a time."""
-    axioms = sorted(formulas.extremes.values(), key=lambda own: "(/ " not in smt.spelled(own))
+    """Each of these axioms makes new bounds from old ones, so Z3 gets few at a time."""
+    axioms = list(map(smt.spelled, formulas.extremes.values()))
+    of_ratios = [own for own in axioms if "(/ " in own]
+    of_limits = [own for own in axioms if own not in of_ratios]
+    on_variables = smt.all_of(own for own in of_limits if own.startswith("(not (exists ((v"))
+    chosen = dict.fromkeys([*of_ratios[:1], on_variables, *of_ratios, *of_limits])
     name = "A finite set has an extreme member"
-    return [claim, *[claim._replace(optional={**claim.optional, name: own}) for own in axioms]]
+    ways = [
+        claim._replace(optional={**claim.optional, name: own}) for own in chosen if own is not True
+    ]
+    return [claim, *ways]
 
 
 def _text_of(invariant: Invariant[Any]) -> ClaimText | None:
