@@ -8,7 +8,7 @@ from itertools import count
 from typing import Any, NamedTuple, TypeAlias
 
 from simp.problems.numbers import ZERO
-from simp.rules.notation.plan import BOUND, Part, Register, Steps
+from simp.rules.notation.plan import BOUND, Part, Register, Steps, registers_in
 from simp.rules.notation.tree import VARIABLE
 from simp.state.quintuple import Status
 from simp.testing.proving import smt
@@ -174,6 +174,8 @@ class Formulas:
         if not atoms or atoms[-1][0] != "test" or atoms[-1][1][0] != "not":
             return
         if (comparison := atoms[-1][1][1])[0] != "compare" or comparison[1] in ("=", "≠"):
+            return
+        if not registers_in(comparison[1]) <= known.keys():  # Each member has a sign of its own.
             return
         binders, member, inner = self.solutions(world, atoms[:-1], known)
         sides = [smt.spelled(self.term(world, part, inner)) for part in comparison[2:]]
