@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from attrs import evolve, frozen
 
@@ -15,7 +15,7 @@ from simp.errors import InputError, InputWarning, NoEffectWarning
 from simp.files import FilePath
 from simp.methods import MethodLike, load_method, method_in, prepare, shipped_base
 from simp.methods.additions import as_rule, found, listed
-from simp.methods.arithmetic import Arithmetic, InFloats
+from simp.methods.arithmetic import Arithmetic, ArithmeticLike, InFloats, settings_of
 from simp.methods.assembly import Assembled, assemble
 from simp.methods.warm import BasisLike, require_bases, starting_at
 from simp.own_code import Files
@@ -27,6 +27,9 @@ from simp.state.invariant import Invariant, as_invariants
 from simp.strategy.context import Context
 from simp.strategy.loading import StrategyLike, strategy_in
 from simp.strategy.protocol import Strategy
+
+if TYPE_CHECKING:
+    from simp.floats.settings import Floats
 
 RuleLike: TypeAlias = Rule | Declared | FilePath
 InvariantLike: TypeAlias = Invariant[Any] | Callable[[Any], object] | Declared | FilePath
@@ -56,8 +59,8 @@ class Plan:
     slacks: tuple[str, ...]
     seed: int
     files: Files
-    #: Whether the strategy pivots in floats, and whether simp may then perturb against stalling.
-    in_floats: bool = False
+    #: The settings if the strategy pivots in floats, and whether simp may then perturb.
+    floats: Floats | None = None
     perturb: bool = True
     basis: BasisLike | None = None
 
@@ -77,7 +80,7 @@ class Plan:
         slacks: Iterable[str] = (),
         seed: int = 0,
         files: Files | None = None,
-        arithmetic: str = "exact",
+        arithmetic: ArithmeticLike = "exact",
         perturb: bool = True,
         basis: BasisLike | None = None,
     ) -> Plan:
@@ -86,8 +89,7 @@ class Plan:
         added = [as_rule(rule) for rule in found(files, rules, "rule")]
         extra = [] if isinstance(check_invariants, int | None) else listed(check_invariants)
         calculus = _able_to_follow(with_rules(chosen, added, calculus), calculus)
-        if arithmetic not in ("exact", "float"):
-            raise InputError(f"the arithmetic is exact or float, not {arithmetic!r}")
+        floats = settings_of(arithmetic)
         if not perturb and arithmetic == "exact":
             warnings.warn("exact runs are never perturbed", NoEffectWarning, stacklevel=3)
         plan = cls(
@@ -103,12 +105,12 @@ class Plan:
             slacks=names_in(slacks),
             seed=seed,
             files=files,
-            in_floats=arithmetic == "float",
+            floats=floats,
             perturb=perturb,
             basis=basis,
         )
         if plan.in_floats:
-            plan.arithmetic.require(plan.assembled(), plan.strategy)
+            plan.arithmetic.require(plan.assembled())
             if plan.invariants or plan.check_invariants:
                 warnings.warn(_NOT_IN_FLOATS, NoEffectWarning, stacklevel=3)
         if chosen.text is not None and not chosen.text.is_shipped:
@@ -120,8 +122,14 @@ class Plan:
         return plan
 
     @property
+    def in_floats(self) -> bool:
+        return self.floats is not None
+
+    @property
     def arithmetic(self) -> Arithmetic:
-        return InFloats(self.perturb) if self.in_floats else Arithmetic()
+        return (
+            Arithmetic() if self.floats is None else InFloats(self.floats, self.perturb, self.seed)
+        )
 
     @property
     def extensions(self) -> tuple[Rule | str, ...]:

@@ -55,6 +55,9 @@ class Stats:
     float_pivots: int = 0
     #: Where the run left floats early, or went on by other choices than the strategy's.
     departures: tuple[Departure, ...] = ()
+    #: The pivots at which floats have withheld some candidate from the strategy.
+    withheld: int = 0
+    phase_one_pivots: int = 0
 
     def _fired(self, *names: str) -> int:
         return sum(self.rules.get(name, 0) for name in names)
@@ -79,6 +82,7 @@ class Stats:
         notes = [f"{self.float_pivots} in floats"] * bool(self.float_pivots)
         notes += [counted(self.perturbations, "perturbation")] * bool(self.perturbations)
         notes += [f"numerical trouble {counted(self.recoveries, 'time')}"] * bool(self.recoveries)
+        notes += [f"candidates withheld at {self.withheld}"] if self.withheld else []
         notes += map(str, self.departures)
         counts = f"{counted(self.steps, 'step')}, {counted(self.pivots, 'pivot')}"
         return f"{counts} ({'; '.join(notes)})" if notes else counts

@@ -19,6 +19,7 @@ from simp.errors import ExpressionError, InputError, NoEffectWarning
 from simp.files import FilePath, require_distinct
 from simp.formats.reading import parse, read
 from simp.methods import MethodLike
+from simp.methods.arithmetic import ArithmeticLike
 from simp.methods.assembly import is_unread
 from simp.methods.warm import ADJUSTED, AT_THE_BASIS, BasisLike
 from simp.plan import Invariants, Plan, Rules, Without, names_in
@@ -72,7 +73,7 @@ def run(
     max_steps: int | None = None,
     timeout: float | None = None,
     check_invariants: bool | Invariants = False,
-    arithmetic: str = "exact",
+    arithmetic: ArithmeticLike = "exact",
     perturb: bool = True,
     basis: BasisLike | None = None,
 ) -> Run:
@@ -133,10 +134,11 @@ def solve(
     search: str | None = None,
     on_step: Callable[[Step], object] | None = None,
     proof: bool = False,
-    arithmetic: str = "exact",
+    arithmetic: ArithmeticLike = "exact",
     perturb: bool = True,
     basis: BasisLike | None = None,
     rounding: str | Policy = "exact",
+    log: FilePath | None = None,
 ) -> Result:
     """Decide whether a problem has a solution, or optimise its objective.
 
@@ -163,11 +165,13 @@ def solve(
         search: For formulas, the Boolean search: "dpll" or "dnf".
         on_step: A function that is called with each `Step`.
         proof: For formulas, whether to build and check the whole refutation at once.
-        arithmetic: With "float", the strategy pivots in floats, and the exact rules finish.
+        arithmetic: With "float" or a `Floats`, the strategy pivots in floats, and the exact rules
+            finish.
         perturb: Whether a run in floats that stalls may have its bounds or costs perturbed.
         basis: Where to start: the `basis` of an earlier result, or a file in the MPS basis format.
         rounding: With "forgive", a problem that is infeasible only by the rounding of its numbers
             is widened by that much and solved.
+        log: A CSV file that gets one row for each iteration.
 
     Returns:
         A `Result`, whose certificate has been checked. After a limit or Ctrl-C its status is
@@ -202,6 +206,7 @@ def solve(
         search=search,
         on_step=on_step,
         proof=proof,
+        log=log,
     )
     result = attempt(problem, timeout=timeout)
     if (answer := result.certificate) is None:
@@ -233,9 +238,10 @@ def solve_by(
     search: str | None = None,
     on_step: Callable[[Step], object] | None = None,
     proof: bool = False,
+    log: FilePath | None = None,
 ) -> Result:
     started, clock = time.monotonic(), Guard(timeout)
-    require_distinct(problem if isinstance(problem, os.PathLike) else None, trace)
+    require_distinct(problem if isinstance(problem, os.PathLike) else None, trace, log)
     try:
         given = plan.posed(clock.within(lambda: as_problem(problem)))
         instance = clock.within(lambda: plan.instance(given)) if given.is_conjunction else None
@@ -246,6 +252,8 @@ def solve_by(
             steps = clock.within(lambda: plan.run(instance, max_steps, clock.remaining()))
     except Stopped as stopped:
         return not_started(stopped, time.monotonic() - started, trace)
+    if instance is None and log is not None:
+        raise InputError("a log is for conjunctions, and this is a formula")
     if instance is None:
         with _solver_for(given, plan, search, trace, proof) as solver:
             result = solver.check(
@@ -267,6 +275,10 @@ def solve_by(
             )
             stack.enter_context(recorder.rejecting(steps))
             observers.insert(0, recorder)
+        if log is not None:
+            from simp.logs import logging_to
+
+            observers.insert(0, stack.enter_context(logging_to(log, instance)))
         steps.finish(observers)
         result = conclude(instance, steps, started)
         if recorder is not None:
@@ -324,7 +336,16 @@ def conclude(instance: Instance, steps: Run, started: float) -> Result:
     seconds = round(time.monotonic() - started, 6)
     departures = tuple([Departure(n, reason) for reason, n in steps.context.departures.items()])
     float_pivots = steps.context.float_pivots
-    stats = Stats(history.steps, history.pivots, seconds, counts, float_pivots, departures)
+    stats = Stats(
+        history.steps,
+        history.pivots,
+        seconds,
+        counts,
+        float_pivots,
+        departures,
+        steps.context.withheld,
+        steps.phase_one_pivots,
+    )
     reached = steps.context.milestones
     mending = Mending(stats.pivots, stats.bound_moves, ADJUSTED in reached)
     return Result(

@@ -24,3 +24,8 @@ def printable(line: str) -> str:
     if line.isprintable():
         return line
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
+
+
+def as_cell(text: str) -> str:
+    """A spreadsheet would take some starts for those of a formula. The quote marks a text."""
+    return f"'{text}" if text.startswith(tuple("=+-@\t\r\n'")) else text

@@ -13,7 +13,7 @@ from simp.cli.progress import progress_bar
 from simp.cli.tables import print_standings
 from simp.files import write_text
 from simp.formats.writing import unparse
-from simp.lab.comparing.summary import UNPROVED
+from simp.lab.comparing.summary import UNPROVED, interference
 
 
 def _sizes(context: click.Context, parameter: click.Parameter, text: str) -> list[int]:
@@ -76,7 +76,9 @@ def _sizes(context: click.Context, parameter: click.Parameter, text: str) -> lis
 @options.without
 @options.invariants
 @options.arithmetic
+@options.floats
 @options.perturb
+@click.option("--logs", is_flag=True, help="Keep a log of each run, and plot its progress.")
 @options.feasibility
 @options.relax
 @options.sense
@@ -90,12 +92,13 @@ def compare(
     as_json: bool,
     **settings: Any,
 ) -> None:
-    """Race strategies on problems. Writes results.csv, summary.tex and report.html.
+    """Race strategies on problems. Writes results.csv, two LaTeX tables and report.html.
 
     \b
     Example:
       simp compare --family sparse --sizes 10,20 --strategy bland --strategy z3 --out race
     """
+    options.merge_floats(settings)
     if plots is not None:
         from simp.lab.comparing.report import plotting
 
@@ -118,6 +121,8 @@ def compare(
         options.print_json({"standings": standings, "disagreements": conflicts, "growth": fits})
     else:
         print_standings(comparison.standings)
+        for remark in interference(comparison.rows):
+            click.echo(remark)
         for family, own in laws.items():
             fitted = [f"{name} has the {law}" for name, law in own.items() if law]
             if unclear := [name for name, law in own.items() if not law]:

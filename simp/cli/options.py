@@ -78,13 +78,34 @@ arithmetic = click.option(
     show_default=True,
     help="With float, the strategy pivots in floats, and the exact rules finish.",
 )
+floats = click.option(
+    "--floats",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="A setting of a run in floats; once for each. It implies --arithmetic float.",
+)
+
+
+def merge_floats(settings: dict[str, Any]) -> None:
+    """The option --floats becomes the value of `arithmetic`."""
+    if words := settings.pop("floats"):
+        from simp.floats.settings import settings_in
+
+        source = click.get_current_context().get_parameter_source("arithmetic")
+        if settings["arithmetic"] == "exact" and source is click.core.ParameterSource.COMMANDLINE:
+            raise click.UsageError("--floats does not go with --arithmetic exact")
+        settings["arithmetic"] = settings_in(words)
+
+
 perturb = click.option(
     "--perturb/--no-perturb",
     default=True,
     show_default=True,
     help="Whether a run in floats that stalls is helped by perturbing bounds or costs.",
 )
-seed = click.option("--seed", default=0, show_default=True, help="For strategies that draw lots.")
+seed = click.option(
+    "--seed", default=0, show_default=True, help="For random choices and perturbations."
+)
 max_steps = click.option(
     "--max-steps", type=click.IntRange(min=0), metavar="N", help="Stop after N steps."
 )

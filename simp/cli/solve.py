@@ -41,7 +41,9 @@ _FASTER = "Faster on large LPs: --strategy guided, or --method primal --arithmet
 @options.search
 @options.start
 @options.arithmetic
+@options.floats
 @options.perturb
+@click.option("--log", type=options.output_file, help="Write a CSV row for each iteration.")
 @click.option("--basis", metavar="FILE", help="Start from this basis, in the MPS basis format.")
 @click.option("--write-basis", type=options.output_file, help="Write the last basis.")
 @click.option(
@@ -78,10 +80,11 @@ def solve(
       simp solve examples/three_halfplanes.simp --trace run.jsonl
     """
     started, clock = time.monotonic(), Guard(timeout)
+    options.merge_floats(settings)
     if at is not None:
         _refuse_options_of_a_run()
     for basis in (settings["basis"], write_basis):  # A run may bring its basis up to date.
-        require_distinct(file, settings["trace"], certificate, basis)
+        require_distinct(file, settings["trace"], settings["log"], certificate, basis)
     require_writable(certificate, write_basis)
     try:
         problem, format = clock.within(lambda: read_with_format(file, input_format, relax, sense))

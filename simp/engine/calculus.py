@@ -78,6 +78,7 @@ class Calculus(Generic[StateT]):
         has_floats: Whether its strategy may pivot in floats.
         prices_rows: Whether it prices by the violations of rows, as the dual simplex does.
         fixed_rules: The rules that its driver fires itself, which a variant cannot change.
+        phase: Tells whether a state is in phase 1 or 2.
 
     >>> import attrs
     >>> renamed = attrs.evolve(simp.methods.load_method("general"), name="mine")
@@ -98,6 +99,7 @@ class Calculus(Generic[StateT]):
     has_floats: bool = False
     prices_rows: bool = False
     fixed_rules: tuple[Rule[StateT], ...] = ()
+    phase: Callable[[StateT], int] = lambda state: 1
 
     @property
     def in_force(self) -> tuple[Invariant[Any], ...]:
@@ -119,7 +121,9 @@ class Calculus(Generic[StateT]):
         return ()
 
     def context(self, seed: int) -> Context[StateT]:
-        return Context(self.rules, self.policy, History(), seed, self.displaced, self.prices_rows)
+        return Context(
+            self.rules, self.policy, History(), seed, self.displaced, self.prices_rows, self.phase
+        )
 
     def moves(self, state: StateT) -> Iterator[Move[StateT]]:
         for rule in self.rules:

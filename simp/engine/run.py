@@ -78,7 +78,7 @@ class Run(Generic[StateT]):
         self.calculus = calculus
         self.strategy = strategy
         self.state = start
-        self.steps = self.pivots = 0
+        self.steps = self.pivots = self.phase_one_pivots = 0
         self.counts: Counter[str] = Counter()
         self.context = calculus.context(seed)
         #: Called once, when the run has ended.
@@ -146,7 +146,10 @@ class Run(Generic[StateT]):
 
     def _count(self, step: Step[StateT]) -> None:
         self.steps, self.state = step.number, step.after
-        self.pivots += step.move.pivots
+        if pivots := step.move.pivots:
+            if self.phase_one_pivots == self.pivots and self.calculus.phase(step.before) == 1:
+                self.phase_one_pivots += pivots
+            self.pivots += pivots
         self.counts[step.move.rule.name] += 1
 
     def __iter__(self) -> Run[StateT]:
@@ -211,7 +214,9 @@ class Run(Generic[StateT]):
             # A move from the rule's own search in this very state has met its conditions already.
             is_found = found is move and searched is state
             rewrite = rule.text.effect if is_found and rule.text is not None else rule.apply
-            return Step(self.steps + 1, move, state, rewrite(state, *move.arguments))
+            after = rewrite(state, *move.arguments)
+            self.context.reached = after if is_found else None
+            return Step(self.steps + 1, move, state, after)
         move, after, fault = self.calculus.attempt(move, state, trail, self._invariants)
         step = Step(self.steps + 1, move, state, after)
         if fault is not None:

@@ -1,6 +1,6 @@
 """States in floats. The rules and the strategy run on them as far as a basis, and decide nothing.
 
-tolerances, matrix     the numbers of a problem, and when one counts as 0
+settings, matrix       the numbers of a problem, and when one counts as 0
 factors, equations     E as a sparse LU with updates; lines and norms are what it computes
 state, ratios          the quintuple, and the ratio tests that are no rule's condition
 bounds                 S as arrays

@@ -35,12 +35,6 @@ class BoundTable:
         held = self._intervals[bound.variable].bounds
         return self._first[bound.variable] + held.index(bound) if bound in held else -1
 
-    def within(self, lower: Array, upper: Array) -> Array:
-        """The limits, if a perturbation has moved the tightest ones there."""
-        tightest = np.where(self.sides > 0, upper[self.owners], lower[self.owners])
-        limits: Array = np.maximum(self.limits * self.sides, tightest * self.sides) * self.sides
-        return limits
-
 
 class Choice:
     """Some of the bounds, by their numbers and in the order of their variables."""

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from simp.errors import InputError
-from simp.floats import tolerances
 from simp.floats.caching import lazy
 from simp.floats.factors import Factors, Singular
 from simp.floats.lines import Chosen, Line, indices_of
 from simp.floats.matrix import Array, Matrix
 from simp.floats.norms import Norms
+from simp.floats.settings import COEFFICIENT
 from simp.state.equations import Equations, Original, fingerprint_of
 from simp.state.variables import Variable
 
@@ -97,12 +97,26 @@ class FloatEquations(Equations):
 
     def sum_of(self, weights: Array) -> Line:
         largest = (abs(weights) * self.matrix.units).max(initial=0)
-        return self.line(self.combination(weights), tolerances.COST * largest / self.matrix.units)
+        return self.line(
+            self.combination(weights),
+            self.matrix.settings.cost_tolerance * largest / self.matrix.units,
+        )
 
     def signed_sum(self, signs: Mapping[Variable, int]) -> Any:
-        weights = np.zeros(len(self.places))
-        weights[list(signs)] = list(signs.values())
-        return self.sum_of(weights)
+        return self.sum_of(self._dense(signs))
+
+    def _dense(self, numbers: Mapping[Variable, Any]) -> Array:
+        dense = np.zeros(len(self.places))
+        dense[list(numbers)] = list(map(float, numbers.values()))
+        return dense
+
+    def weighted_sum(self, weights: Mapping[Variable, Any]) -> Any:
+        return dict(self.sum_of(self._dense(weights)).items())
+
+    def moved_by(self, shifts: Mapping[Variable, Any]) -> Any:
+        moved = self.shifted(dense := self._dense(shifts)) * (self.places >= 0)
+        largest = (abs(dense) / self.matrix.units).max(initial=0)
+        return dict(self.line(moved, COEFFICIENT * largest * self.matrix.units).items())
 
     @lazy
     def costs(self) -> Line:
@@ -119,7 +133,7 @@ class FloatEquations(Equations):
             raw = matrix.transposed @ self.factors.solve_transposed(right, place)
             raw[self.factors.head] = 0
             sizes = matrix.units[x] / matrix.units
-            self._remember(x, self.line(raw * -sizes, tolerances.COEFFICIENT * sizes))
+            self._remember(x, self.line(raw * -sizes, COEFFICIENT * sizes))
         return self._lines[x]
 
     def column(self, y: Variable) -> Any:
@@ -130,7 +144,7 @@ class FloatEquations(Equations):
             raw[head] = self.factors.solve(self.matrix.column(y)) * (units[head] / -units[y])
             if self.matrix.goal is not None:
                 raw[self.matrix.goal] = self.prices.dot(raw) + self.prices[y]
-            self._remember(y, self.line(raw, units * (tolerances.COEFFICIENT / units[y])))
+            self._remember(y, self.line(raw, units * (COEFFICIENT / units[y])))
         return self._lines[y]
 
     def _remember(self, x: Variable, line: Line) -> None:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
-from typing import Any, NoReturn
+from functools import cache, partial
+from typing import Any, NoReturn, cast
 
 import numpy as np
 
@@ -11,9 +12,10 @@ from simp.floats.lines import indices_of
 from simp.floats.matrix import Array
 from simp.problems.constraints import LOWER, UPPER
 from simp.state.variables import Variable
+from simp.strategy.arrays import AtOnce, Candidates
 from simp.strategy.candidate import Candidate
 from simp.strategy.context import Context
-from simp.strategy.purity import is_evidently_pure
+from simp.strategy.purity import asks_what_it_has, is_evidently_pure
 
 
 class _OneByOne(BaseException):
@@ -24,16 +26,26 @@ def _refuse(*_: object) -> NoReturn:
     raise _OneByOne
 
 
-def _plain(number: object) -> Any:
+def _is_a_float(number: Any) -> bool:
+    """A fraction or a long integer would keep a key's arithmetic exact."""
+    return isinstance(number, float) or (isinstance(number, int) and abs(number) < 2**53)
+
+
+def _plain(number: Any) -> Any:
     if type(number) is Each:
         return number.array
-    return float(number) if hasattr(number, "__float__") else _refuse()
+    return float(number) if _is_a_float(number) else _refuse()
 
 
 def _operator(function: Callable[..., Any], is_reflected: bool = False) -> Any:
     def operate(*operands: object) -> Each:
         numbers = map(_plain, operands[::-1] if is_reflected else operands)
-        return Each(np.asarray(function(*numbers), float))  # Truths then add up, as Python's do.
+        found = function(*numbers)
+        are_whole = all(getattr(own, "is_whole", isinstance(own, int)) for own in operands)
+        is_whole = found.dtype == bool or (are_whole and function is not np.divide)
+        if is_whole and found.dtype != bool and abs(found).max() >= 2**53:
+            _refuse()  # Python's integers would stay exact.
+        return Each(np.asarray(found, float), is_whole)  # Truths then add up, as Python's do.
 
     return operate
 
@@ -41,10 +53,10 @@ def _operator(function: Callable[..., Any], is_reflected: bool = False) -> Any:
 class Each:
     """A number for each candidate. It allows only what means the same as on each number."""
 
-    __slots__ = ("array",)
+    __slots__ = ("array", "is_whole")
 
-    def __init__(self, array: Array) -> None:
-        self.array = array
+    def __init__(self, array: Array, is_whole: bool = False) -> None:
+        self.array, self.is_whole = array, is_whole
 
     __abs__, __neg__, __pow__ = map(_operator, (np.abs, np.negative, np.power))
     __add__, __sub__, __mul__, __truediv__ = map(
@@ -63,8 +75,16 @@ class Each:
         return Each(np.log(abs(self.array).clip(1e-304, 1e304)))
 
 
+_AT_ONCE = (
+    *("value", "violation", "cost", "coefficient"),
+    *("squared_norm", "inverse_norm", "is_bounded", "is_fixed"),
+)
+
+
 class Members:
     """Each member of `Candidate` that can be computed for all candidates at once."""
+
+    NAMES = (*_AT_ONCE, "times_left", "times_entered", "variable")
 
     def __init__(
         self, state: Any, context: Context, indices: Array, partner: Variable | None
@@ -99,23 +119,31 @@ class Members:
         return limits.lower[self.indices] == limits.upper[self.indices]
 
     def times_left(self) -> Any:
-        return self.looked_up(self.context.history.times_left)
+        return self._counted(self.context.history.times_left)
 
     def times_entered(self) -> Any:
-        return self.looked_up(self.context.history.times_entered)
+        return self._counted(self.context.history.times_entered)
+
+    def variable(self) -> Any:
+        return self.indices
+
+    def inverse_norm(self) -> Any:
+        norms = self.state.E.norms.of(self.state.E, self.indices, is_of_inverse=True)
+        return np.maximum(norms, 1e-300 * (self.state.E.places[self.indices] >= 0))  # underflow
+
+    def _counted(self, tally: Any) -> Any:
+        return np.array([tally.get(x, 0) for x in self.indices.tolist()])
 
     def looked_up(self, table: Any) -> Any:
-        if isinstance(table, np.ndarray):
+        if type(table) is np.ndarray and table.ndim == 1 and table.dtype == float:
             return table[self.indices]
-        return np.array([table.get(x, 0) for x in self.indices.tolist()])
+        found = [table.get(x, 0) for x in self.indices.tolist()] if type(table) is dict else [None]
+        return np.array(found) if all(map(_is_a_float, found)) else _refuse()
 
     def listed(self, name: str) -> list[Any]:
         if name not in self._lists:
             self._lists[name] = getattr(self, name)().tolist()
         return self._lists[name]
-
-
-_AT_ONCE = ("value", "violation", "cost", "coefficient", "squared_norm", "is_bounded", "is_fixed")
 
 
 class _All:
@@ -125,12 +153,14 @@ class _All:
         self._members = members
 
     def note(self, name: Any) -> Each:
-        return Each(self._members.looked_up(self._members.context.memory.get(name, {})) * 1.0)
+        table = self._members.context.memory.get(name, {})
+        return Each(self._members.looked_up(table) * 1.0, is_whole=type(table) is dict)
 
     def __getattr__(self, name: str) -> Each:
         if name not in (*_AT_ONCE, "times_left", "times_entered"):
             _refuse()
-        return Each(np.asarray(getattr(self._members, name)(), float))
+        found = getattr(self._members, name)()
+        return Each(np.asarray(found, float), is_whole=found.dtype != float)
 
 
 class _One(Candidate):
@@ -180,6 +210,10 @@ def least(
     if len(variables) == 1:
         return next(iter(variables))
     members, takes_arrays = Members(state, context, indices_of(variables), partner), context.facts
+    if type(key) is AtOnce:
+        first = Candidate(state, context, state.variables[members.indices[0]], partner)
+        every = Candidates(first, len(variables), cache(partial(_each, members)), members)
+        return cast(Variable, state.variables[members.indices[key.position_of_least(every)]])
     if (key, "takes arrays") not in takes_arrays:
         takes_arrays[key, "takes arrays"] = _may_take_arrays(key)
     if takes_arrays[key, "takes arrays"]:
@@ -195,5 +229,4 @@ def least(
 
 def _may_take_arrays(key: Any) -> bool:
     """One call must do for many, and the key must not ask what kind of thing it has got."""
-    code = getattr(key, "__code__", None)
-    return is_evidently_pure(key) and code is not None and "isinstance" not in code.co_names
+    return hasattr(key, "__code__") and is_evidently_pure(key) and not asks_what_it_has(key)

@@ -117,6 +117,7 @@ class Values:
     def __len__(self) -> int:
         return len(self.array)
 
+    @np.errstate(all="ignore")
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Values) and np.allclose(self.array, other.array, 1e-9, 0)
 

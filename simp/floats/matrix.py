@@ -6,11 +6,11 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
-from attrs import field, frozen
+from attrs import frozen
 from scipy import sparse
 
-from simp.floats import tolerances
 from simp.floats.bounds import BoundTable
+from simp.floats.settings import Floats
 from simp.problems.constraints import LOWER, UPPER, Side
 from simp.state.quintuple import State
 from simp.state.values import as_float
@@ -19,7 +19,7 @@ Array: TypeAlias = np.ndarray[Any, Any]
 
 _SCALING_ROUNDS = 4
 #: Floats hold the squares of such numbers, and the products of a few.
-_LARGEST = 1e100
+LARGEST = 1e100
 
 
 def fits_floats(state: State) -> bool:
@@ -27,7 +27,7 @@ def fits_floats(state: State) -> bool:
         sizes = abs(_floats(list(state.E.stored_coefficients())))
     except OverflowError:
         return False
-    return bool(sizes.min(initial=1) > 1 / _LARGEST and sizes.max(initial=1) < _LARGEST)
+    return bool(sizes.min(initial=1) > 1 / LARGEST and sizes.max(initial=1) < LARGEST)
 
 
 def _floats(numbers: list[Any]) -> Array:
@@ -46,12 +46,16 @@ class Matrix:
     It has a row for each slack. The goal has no row, and is `costs` times the values.
     """
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, settings: Floats, seed: int) -> None:
+        self.settings, self.seed = settings, seed
+        #: Set whenever a candidate is withheld. Whoever counts that clears it.
+        self.has_withheld = False
         self.original, self.goal = state.E.original, state.goal
         E, size = self.original.E, len(state.variables)
         self.variables = np.empty(size, object)
         self.variables[:] = state.variables
         self.slacks = np.array([x for x in E.dependents() if x != self.goal], int)
+        self.is_slack = np.bincount(self.slacks, minlength=size) * 1.0
         lines = [E.row(x) for x in self.variables[self.slacks]]
         self.row_lengths = np.array(list(map(len, lines)), int)
         rows = np.repeat(np.arange(len(lines)), self.row_lengths)
@@ -66,7 +70,9 @@ class Matrix:
         units *= _typical(np.concatenate([limits[LOWER] / units, limits[UPPER] / units]))
         if self.goal is not None:
             units[self.goal] = _typical(self.costs * units)
-        self.least_costs = tolerances.COST * (1 if self.goal is None else units[self.goal]) / units
+        self.least_costs = (
+            settings.cost_tolerance * (1 if self.goal is None else units[self.goal]) / units
+        )
         scaled = entries * units[places] / units[self.slacks[rows]]
         self.columns = sparse.csc_array(
             (
@@ -77,9 +83,11 @@ class Matrix:
         )
         self.transposed = self.columns.T
         least = np.minimum(abs(limits[LOWER]), abs(limits[UPPER]))
-        leeway = tolerances.VALUE * np.maximum(units, np.where(np.isfinite(least), least, 0))
+        #: What a tolerance on each variable's value is relative to.
+        self.sizes = np.maximum(units, np.where(np.isfinite(least), least, 0))
+        leeway = settings.value_tolerance * self.sizes
         self.limits = Limits(limits[LOWER], limits[UPPER], leeway)
-        self.table = BoundTable(state.S, _LARGEST)
+        self.S, self.table = state.S, BoundTable(state.S, LARGEST)
 
     def column(self, y: int) -> Array:
         columns, dense = self.columns, np.zeros(len(self.slacks))
@@ -107,7 +115,7 @@ def _limits_of(state: State) -> dict[Side, Array]:
     """A strict bound counts as if it were not strict."""
 
     def limit(own: Any, side: Side) -> float:
-        return side * np.inf if own is None else as_float(own.limit, _LARGEST)
+        return side * np.inf if own is None else as_float(own.limit, LARGEST)
 
     intervals = list(state.S.intervals)
     return {
@@ -124,13 +132,6 @@ class Limits:
     upper: Array
     #: How far a value may be from a limit and still count as at it.
     leeway: Array
-    #: The limit of each bound in the table, once a rule has asked for it.
-    _of_bounds: list[Array] = field(factory=list, init=False)
-
-    def of_bounds(self, table: BoundTable) -> Array:
-        if not self._of_bounds:
-            self._of_bounds.append(table.within(self.lower, self.upper))
-        return self._of_bounds[0]
 
     @cached_property
     def at(self) -> dict[Side, Array]:

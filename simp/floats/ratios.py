@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from simp.floats import tolerances
 from simp.floats.lines import Chosen
 from simp.floats.matrix import Array, Limits
-from simp.floats.state import FloatState, long_step
+from simp.floats.state import FloatState, long_step, longest
 from simp.problems.constraints import LOWER, UPPER, Side
 from simp.state import ratios
 from simp.state.variables import Variable
@@ -30,13 +29,13 @@ def _misplaced(state: FloatState) -> tuple[Chosen, Chosen]:
 def _escaping(state: FloatState, unblocked: Any) -> FloatState:
     shifts, units, has = np.zeros(len(state.values)), state.E.matrix.units, state.limits.has
     shifts[unblocked.indices] = np.sign(state.costs.raw[unblocked.indices])
-    leeway = tolerances.VALUE * units / units[unblocked.indices].min()
+    leeway = state.settings.value_tolerance * units / units[unblocked.indices].min()
     cone = Limits(np.where(has[LOWER], 0, -np.inf), np.where(has[UPPER], 0, np.inf), leeway)
     return state.changed(values=state.E.shifted(shifts), limits=cone)
 
 
 def _sturdy(state: FloatState, x: Variable, ties: Array) -> Chosen:
-    fit = state.sturdy(x, ties, state.E.row(x).raw[ties], tolerances.SHARE_OF_TIES)
+    fit = state.sturdy(x, ties, state.E.row(x).raw[ties], state.settings.tie_share)
     return state.E.chosen(ties[fit])
 
 
@@ -46,7 +45,8 @@ def _dual_ties(state: FloatState, x: Variable, side: Side) -> Any:
     suitable = state.movable(row, side.opposite).indices
     speeds = row.raw[suitable] * int(side)
     room, sizes = costs.raw[suitable] * np.sign(speeds), abs(speeds)
-    most = ((room + costs.noise[suitable]) / sizes).min(initial=np.inf)
+    most = longest(room, sizes, costs.noise[suitable], state.settings.harris)
+    room = room if state.settings.harris else room * (room > costs.noise[suitable])
     return _sturdy(state, x, suitable[room <= max(most, 0) * sizes])
 
 
@@ -55,5 +55,7 @@ def _escape_ties(state: FloatState, x: Variable, drift: Any) -> Any:
     row, costs, has = state.E.row(x), state.costs, state.limits.has
     movers, speeds = row.indices, -row.numbers if drift > 0 else row.numbers
     ends = np.where(has[LOWER][movers], -np.inf, 0), np.where(has[UPPER][movers], np.inf, 0)
-    room, stops, _ = long_step(costs.raw[movers], speeds, *ends, costs.noise[movers], abs(drift))
+    room, stops, _ = long_step(
+        costs.raw[movers], speeds, *ends, costs.noise[movers], abs(drift), state.settings.harris
+    )
     return [] if room is None else _sturdy(state, x, movers[stops])

@@ -156,8 +156,8 @@ class _Writer(Numbers):
             case "variable of", b if b in self._plan.parameters:
                 return Number(Value(f"{b}.variable"))
             case (("variable of" | "side of" | "limit of") as kind, b):
-                array = {"variable of": "table.owners", "side of": "table.sides"}.get(kind)
-                return Number(self.let(f"state.{array or 'bound_limits'}[{{}}]", self._at(b)))
+                array = {"variable of": "owners", "side of": "sides"}.get(kind, "limits")
+                return Number(self.let(f"state.table.{array}[{{}}]", self._at(b)))
             case "β", x:
                 arrays = "state.values[{}]", "limits.leeway[{}]"
                 return Number(*[self.let(array, self._at(x)) for array in arrays])

@@ -1,23 +1,27 @@
 """The steps that only a run in floats takes. No trace has them, and no answer rests on them."""
 
 from collections.abc import Callable
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
+from gmpy2 import mpq
 
-from simp.floats import tolerances
+from simp.floats.bounds import BoundTable
 from simp.floats.equations import FloatEquations
 from simp.floats.factors import Singular
-from simp.floats.matrix import Array, Limits, Matrix
+from simp.floats.matrix import LARGEST, Array, Limits, Matrix
+from simp.floats.settings import PERTURBATION, Floats
 from simp.floats.state import FloatState, Wear, solved
 from simp.problems.constraints import LOWER, UPPER
 from simp.rules.rule import Condition, Rule
+from simp.state.bounds import Bound, Established
 from simp.state.quintuple import DV, TOP, State
 from simp.state.values import as_float
 
 
-def _approximate(state: State) -> FloatState:
-    matrix = Matrix(state)
+def _approximate(settings: Floats, seed: int, state: State) -> FloatState:
+    matrix = Matrix(state, settings, seed)
     head = np.array([x for x in state.E.dependents() if x != state.goal], int)
     values = np.array([as_float(value, 1e100) for value in state.beta])
     try:
@@ -25,7 +29,9 @@ def _approximate(state: State) -> FloatState:
     except Singular:
         E = FloatEquations.of(matrix, matrix.slacks, matrix.costs)
     parts = {"B": state.B, "S": state.S, "s": state.s, "goal": state.goal, "wear": Wear()}
-    start = FloatState(E=E, values=values, limits=matrix.limits, **parts)
+    start = FloatState(
+        E=E, values=values, limits=matrix.limits, table=matrix.table, is_perturbed=False, **parts
+    )
     return _renewed(start, E, matrix.limits).changed(wear=Wear())
 
 
@@ -56,17 +62,39 @@ def _refactored(E: FloatEquations, prices: Array) -> FloatEquations:
 
 
 def _amounts(state: FloatState) -> Array:
-    draws = np.random.default_rng(state.wear.renewals).random(len(state.values))
-    return tolerances.PERTURBATION * (1 + draws)
+    seed = state.E.matrix.seed
+    entropy = [state.wear.renewals, abs(seed), int(seed < 0)] if seed else state.wear.renewals
+    draws = np.random.default_rng(entropy).random(len(state.values))
+    return PERTURBATION * (1 + draws)
 
 
 def _widen_bounds(state: FloatState) -> FloatState:
     """A fixed variable stays fixed, since it leaves the basis only once."""
-    old, units = state.limits, state.E.matrix.units
+    old = state.limits
     amounts = _amounts(state) * ((state.E.places >= 0) & (old.lower < old.upper))
-    amounts *= np.maximum(units, old.leeway / tolerances.VALUE)
+    amounts *= state.E.matrix.sizes
     limits = Limits(old.lower - amounts, old.upper + amounts, old.leeway)
-    return state.changed(limits=limits, wear=Wear(is_worn=True, renewals=state.wear.renewals + 1))
+    S = Established.empty(len(state.values)).union(_in_force(state, limits))
+    wear = Wear(is_worn=True, renewals=state.wear.renewals + 1)
+    return state.changed(
+        S=S, table=BoundTable(S, LARGEST), limits=limits, wear=wear, is_perturbed=True
+    )
+
+
+def _in_force(state: FloatState, limits: Limits) -> list[Bound]:
+    """No bound is tighter than these limits."""
+    at, bounds = {side: own.tolist() for side, own in limits.at.items()}, []
+    for bound, limit in zip(state.table.bounds.tolist(), state.table.limits.tolist(), strict=True):
+        x, side, _ = bound
+        is_passed = (at[side][x] - limit) * side > 0
+        bounds.append(Bound(x, side, mpq(at[side][x])) if is_passed else bound)
+    return list(dict.fromkeys(bounds))
+
+
+def _restore(state: FloatState) -> FloatState:
+    matrix = state.E.matrix
+    plain = state.changed(S=matrix.S, table=matrix.table, is_perturbed=False)
+    return _renewed(plain, _refactored(state.E, matrix.costs), matrix.limits)
 
 
 def _shift_costs(state: FloatState) -> FloatState:
@@ -77,7 +105,9 @@ def _shift_costs(state: FloatState) -> FloatState:
     prices = E.prices + ways * (E.places < 0) * _amounts(state) * sizes
     new = FloatEquations(E.matrix, E.factors, prices, E.fingerprint, E.places)
     new.norms = E.norms
-    return state.changed(E=new, wear=Wear(is_worn=True, renewals=state.wear.renewals + 1))
+    return state.changed(
+        E=new, is_perturbed=True, wear=Wear(is_worn=True, renewals=state.wear.renewals + 1)
+    )
 
 
 def _rule(name: str, conclusion: str, effect: Callable[[Any], State], exact: bool = False) -> Rule:
@@ -88,11 +118,18 @@ def _rule(name: str, conclusion: str, effect: Callable[[Any], State], exact: boo
         conclusion=conclusion,
         matches=[Condition(f"the state is {kind}", lambda s: s.is_exact == exact and not s.B)],
         search=lambda state: (),  # A strategy of the user's is not to find them.
-        effect=effect,
+        effect=np.errstate(all="ignore")(effect),
     )
 
 
-Approximate = _rule("Approximate", "the same in floats", _approximate, exact=True)
+@lru_cache(maxsize=64)
+def approximating(settings: Floats, seed: int) -> Rule:
+    """The way into floats, for a run with these settings."""
+    effect = partial(_approximate, settings, seed)
+    return _rule("Approximate", "the same in floats", effect, exact=True)
+
+
+Approximate = approximating(Floats(), 0)
 Recompute = _rule(
     "Recompute",
     "the same with a new LU, and β from that",
@@ -101,9 +138,7 @@ Recompute = _rule(
 Restore = _rule(
     "Restore",
     "the same without perturbations, with a new LU, and β from that",
-    lambda state: _renewed(
-        state, _refactored(state.E, state.E.matrix.costs), state.E.matrix.limits
-    ),
+    _restore,
 )
 WidenBounds = _rule("WidenBounds", "the same with slightly wider bounds", _widen_bounds)
 ShiftCosts = _rule("ShiftCosts", "the same with slightly other costs", _shift_costs)

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from simp.floats import tolerances
 from simp.rules.notation.compiling import RuleText
 from simp.rules.notation.plan import Plan
 
@@ -63,7 +62,7 @@ def sturdy(state: Any, found: list[Arguments], fixed: int) -> list[Arguments]:
     x = getattr(found[0][fixed], "variable", found[0][fixed])
     others = np.array([getattr(own[1 - fixed], "variable", own[1 - fixed]) for own in found], int)
     if state.E.is_dependent(x):
-        fit = state.sturdy(x, others, state.E.row(x).raw[others], tolerances.SHARE_OF_SUITABLE)
+        fit = state.sturdy(x, others, state.E.row(x).raw[others], state.settings.repair_share)
     else:
-        fit = state.sturdy(x, others, state.E.column(x).raw[others], tolerances.SHARE_OF_TIES)
+        fit = state.sturdy(x, others, state.E.column(x).raw[others], state.settings.tie_share)
     return [own for own, is_fit in zip(found, fit.tolist(), strict=True) if is_fit]

@@ -1,4 +1,4 @@
-"""The quintuple in floats. B is empty, and S is that of the exact state which it comes from."""
+"""The quintuple in floats. B is empty, and S has the bounds in force, with any perturbation."""
 
 from __future__ import annotations
 
@@ -7,15 +7,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simp.floats import keys, reading, runtime, searches, tolerances
+from simp.floats import keys, reading, runtime, searches
 from simp.floats.bounds import BoundTable
 from simp.floats.caching import lazy
 from simp.floats.equations import FloatEquations
 from simp.floats.lines import Line, Values
-from simp.floats.matrix import Array, Limits
+from simp.floats.matrix import LARGEST, Array, Limits
+from simp.floats.settings import Floats
 from simp.problems.constraints import LOWER, UPPER, Side
 from simp.state.bounds import Bound
 from simp.state.quintuple import State, Status
+from simp.state.values import as_float
 from simp.state.variables import Variable
 
 
@@ -45,7 +47,10 @@ class FloatState(State):
     clashing = frozenset[Variable]()
     values: Array
     limits: Limits
+    #: The bounds of S as arrays.
+    table: BoundTable
     wear: Wear
+    is_perturbed: bool
     #: A rule's text, and moves that are known to meet it.
     approved: tuple[object, list[tuple[Any, ...]]] = None, []
 
@@ -66,12 +71,8 @@ class FloatState(State):
         return self.E.chosen(((values < outer[LOWER]) | (values > outer[UPPER])).nonzero()[0])
 
     @property
-    def table(self) -> BoundTable:
-        return self.E.matrix.table
-
-    @property
-    def bound_limits(self) -> Array:
-        return self.limits.of_bounds(self.E.matrix.table)
+    def settings(self) -> Floats:
+        return self.E.matrix.settings
 
     def violated_bound(self, x: Variable) -> Bound:
         side = LOWER if self.values[x] < self.limits.lower[x] else UPPER
@@ -122,7 +123,9 @@ class FloatState(State):
         units = self.E.matrix.units
         rates = units[others] / units[x]
         scaled = abs(sizes * rates if self.E.is_dependent(x) else sizes / rates)
-        fit: Array = scaled >= max(share * scaled.max(initial=0), tolerances.PIVOT)
+        fit: Array = scaled >= max(share * scaled.max(initial=0), self.settings.pivot_tolerance)
+        if not fit.all():
+            self.E.matrix.has_withheld = True
         return fit
 
     def ratio_test(self, y: Variable) -> tuple[Any, list[Bound]]:
@@ -131,10 +134,12 @@ class FloatState(State):
         movers, speeds = runtime.line(self.E, y, is_row=False, is_implied=True)
         speeds = speeds if cost > 0 else -speeds
         ends = limits.lower[movers], limits.upper[movers], limits.leeway[movers]
-        room, stops, is_upper = long_step(self.values[movers], speeds, *ends, abs(cost))
+        room, stops, is_upper = long_step(
+            self.values[movers], speeds, *ends, abs(cost), self.settings.harris
+        )
         if room is None:
             return None, []
-        fit = self.sturdy(y, movers[stops], speeds[stops], tolerances.SHARE_OF_TIES)
+        fit = self.sturdy(y, movers[stops], speeds[stops], self.settings.tie_share)
         fit |= movers[stops] == y
         found = zip(movers[stops][fit].tolist(), is_upper[fit].tolist(), strict=True)
         intervals = self.S.intervals
@@ -146,23 +151,17 @@ class FloatState(State):
     def establish_all(self) -> FloatState:
         return self
 
+    @np.errstate(all="ignore")
     def pivot(self, x: Variable, y: Variable) -> FloatState:
         still, level, _, renewals = self.wear
         costs = vars(self.E).get("costs")
         level = level + 1 if costs is not None and not costs.at(y) else 0
         return self.changed(E=self.E.pivot(x, y), wear=Wear(still + 1, level, True, renewals))
 
-    def limit(self, x: Variable, c: Any) -> Any:
-        """A limit of x as a float, with any perturbation."""
-        own = self.S.intervals[x]
-        if own.lower is not None and own.lower.limit is c:
-            is_both = own.upper is not None and own.upper.limit is c
-            return float(c) if is_both else self.limits.lower[x]
-        return self.limits.upper[x] if own.upper is not None and own.upper.limit is c else float(c)
-
+    @np.errstate(all="ignore")
     def update(self, y: Variable, c: Any) -> FloatState:
         """A value that counts as c already stays, since the step might lead backwards."""
-        target, values, wear, E = self.limit(y, c), self.values, self.wear, self.E
+        target, values, wear, E = as_float(c, LARGEST), self.values, self.wear, self.E
         if abs(shift := target - values[y]) > self.limits.leeway[y]:
             values = values + shift * E.direction(y)
             values[y], wear = target, Wear(0, wear.level, True, wear.renewals)
@@ -185,7 +184,7 @@ class FloatState(State):
         raise TypeError("a state in floats cannot be pickled")
 
 
-_PARTS = ("E", "B", "S", "s", "goal", "values", "limits", "wear")
+_PARTS = ("E", "B", "S", "s", "goal", "values", "limits", "table", "wear", "is_perturbed")
 
 
 def solved(E: FloatEquations, values: Array) -> Array:
@@ -196,8 +195,21 @@ def solved(E: FloatEquations, values: Array) -> Array:
     return found
 
 
+def longest(room: Array, sizes: Array, leeway: Array, is_harris: bool) -> float:
+    """Up to which length of a step the ratios tie."""
+    if is_harris:
+        return float(((room + leeway) / sizes).min(initial=np.inf))
+    return float((np.where(room > leeway, room, 0) / sizes).min(initial=np.inf)) * (1 + 1e-12)
+
+
 def long_step(
-    values: Array, speeds: Array, lower: Array, upper: Array, leeway: Array, slope: float
+    values: Array,
+    speeds: Array,
+    lower: Array,
+    upper: Array,
+    leeway: Array,
+    slope: float,
+    is_harris: bool,
 ) -> tuple[float | None, Array, Array]:
     """The length of the step, the places that stop it, and whether each does at its upper limit.
 
@@ -207,7 +219,9 @@ def long_step(
     above, below = upper - values, values - lower
     ahead, behind = np.where(rises, above, below), np.where(rises, below, above)
     ahead[ahead < -leeway] = np.inf
-    most = ((ahead + leeway) / sizes).min(initial=np.inf)
+    most = longest(ahead, sizes, leeway, is_harris)
+    if not is_harris:
+        ahead[ahead <= leeway] = 0
     distances, turning = ahead / sizes, (behind < -leeway).nonzero()[0]
     if turning.size:
         turns = behind[turning] / -sizes[turning]

@@ -8,11 +8,10 @@ import numpy as np
 from attrs import frozen
 
 from simp.errors import NoEffectWarning
-from simp.floats import ratios, tolerances  # noqa: F401 (it registers its functions)
+from simp.floats import ratios  # noqa: F401 (it registers its functions)
 from simp.floats.matrix import fits_floats
 from simp.floats.reading import obstacle
 from simp.floats.rules import (
-    Approximate,
     Recompute,
     Restore,
     ShiftCosts,
@@ -20,20 +19,22 @@ from simp.floats.rules import (
     resting_places,
 )
 from simp.floats.state import FloatState
+from simp.rules.dual import FlipBound
 from simp.rules.extensions.rebase import Basis, Rebase
 from simp.rules.extensions.sum_of_infeasibilities import FailSum
 from simp.rules.notation.compiling import RuleText
-from simp.rules.printed import ON_ONE_ROW
+from simp.rules.printed import ON_ONE_ROW, AckIndepBound
 from simp.rules.rule import Move, Rule
 from simp.state.quintuple import DV, TOP, State, Status
 from simp.strategy.context import BLAND, EXACT_AGAIN, IN_FLOATS, Context
 from simp.strategy.guided.advice import finishing
 from simp.strategy.protocol import Strategy
+from simp.strategy.short_cuts import misplaced
 
 #: After so many steps of one of these rules, the exact rules take over from where the run is.
 _PATIENCE = {Recompute: 200, Restore: 8, WidenBounds: 1000, ShiftCosts: 1000}
 _MOST_RETURNS = 20
-_REFUSED = "out of range"
+_REFUSED, _OVERFLOW = "out of range", "a number overflowed"
 
 
 @frozen
@@ -43,10 +44,15 @@ class Steering:
     strategy: Strategy
     perturbs: bool
     own_rules: tuple[Rule, ...]
+    approximate: Rule
 
     def __call__(self, state: State, context: Context) -> Move | None:
         if isinstance(state, FloatState):
-            return self._maintain(state, context) or self._follow(state, context)
+            try:
+                with np.errstate(all="ignore"):
+                    return self._maintain(state, context) or self._follow(state, context)
+            except OverflowError:
+                return _leave(state, context, None, _OVERFLOW)
         if EXACT_AGAIN in context.milestones:
             return _finishing(state, context)
         return self._enter(state, context) or self.strategy.choose(state, context)
@@ -55,13 +61,28 @@ class Steering:
         is_ready = not state.B and all(map(state.E.is_dependent, state.violated))
         if not is_ready or state.clashing or _REFUSED in context.milestones:
             return None
+        if (move := self._exact_start(state, context)) is not None:
+            return move
         if (cause := self._obstacle(state)) is not None:
             context.reach(_REFUSED)
             context.depart(message := f"{cause}, so all pivots are exact")
             warnings.warn(message, NoEffectWarning, stacklevel=3)
             return None
         context.reach(IN_FLOATS)
-        return Approximate()
+        return self.approximate()
+
+    def _exact_start(self, state: State, context: Context) -> Move | None:
+        """A jump to a crash basis; or a first FlipBound, which in floats costs a whole array."""
+        may_jump = not {Rebase, Rebase.name}.isdisjoint(self.strategy.extensions)
+        may_jump = may_jump and getattr(context.history.last_move, "rule", None) is not Rebase
+        is_dual = context.prices_rows and state.goal is not None and state.s is not TOP
+        escaping, flipping = misplaced(state, context) if is_dual else ((), ())
+        may_flip = bool(flipping) and not escaping
+        if not (may_jump or may_flip):
+            return None
+        move = self.strategy.choose(state, context)
+        is_flip = may_flip and getattr(move, "rule", None) in (AckIndepBound, FlipBound)
+        return move if is_flip or getattr(move, "rule", None) is Rebase else None
 
     def _obstacle(self, state: State) -> str | None:
         for rule in self.own_rules:
@@ -74,27 +95,32 @@ class Steering:
 
     def _maintain(self, state: FloatState, context: Context) -> Move | None:
         """A step against numerical trouble or stalling, if one is due."""
-        is_lost = state.E.is_doubtful or not np.isfinite(state.values.sum())
-        if is_lost or (state.s is TOP and state.violated):
+        is_finite = np.isfinite(state.values.sum())
+        if not is_finite and not state.wear.is_worn:
+            return _leave(state, context, None, _OVERFLOW)
+        if state.E.is_doubtful or not is_finite or (state.s is TOP and state.violated):
             return _patiently(Recompute, state, context)
         if not self.perturbs:
             return None
         if (returns := context.history.repeats) > _MOST_RETURNS:
             return _leave(state, context, None, f"they came back to a state {returns} times")
-        has_returned = returns > context.memory.get(Steering, 0)
-        context.memory[Steering] = returns
+        has_returned = returns > context.own_memory.get(Steering, 0)
+        context.own_memory[Steering] = returns
         is_dual = state.s is DV and context.prices_rows and state.goal is not None
         # From a basis that it has gone back to, a run would take the same way into trouble.
         is_back = getattr(context.history.last_move, "rule", None) is Recompute
-        if is_dual and (is_back or state.wear.level >= tolerances.STALL):
+        if is_dual and (is_back or state.wear.level >= state.settings.stall):
             return _patiently(ShiftCosts, state, context)
-        if is_back or has_returned or state.wear.still >= tolerances.STALL:
+        if is_back or has_returned or state.wear.still >= state.settings.stall:
             return _patiently(WidenBounds, state, context)
         return None
 
     def _follow(self, state: FloatState, context: Context) -> Move:
         """The strategy's move, unless that would end the run."""
+        state.E.matrix.has_withheld = False
         move = proposed = self.strategy.choose(state, context)
+        if getattr(proposed, "rule", None) is Rebase:
+            return _leave(state, context, None, "the strategy wanted another basis")
         if proposed is not None and not (
             isinstance(proposed, Move) and self.strategy.follows_policy
         ):
@@ -107,6 +133,7 @@ class Steering:
             context.depart("a move of the strategy did not apply in floats, so Bland's rule chose")
             move = context.policy(state, context, BLAND)
         if move is not None and _status_after(move.rule) not in _ends(state):
+            context.withheld += state.E.matrix.has_withheld and move.pivots > 0
             return move
         if state.wear.is_worn:
             return _patiently(Restore, state, context, move)
@@ -134,6 +161,7 @@ def _status_after(rule: Rule) -> Status | None:
     return next((Status(own.parts[0]) for own in operations if own.kind == "status"), None)
 
 
+@np.errstate(all="ignore")
 def _leave(state: FloatState, context: Context, verdict: Move | None, early: str | None) -> Move:
     """Floats decide nothing, so Rebase takes the place of the step that would end the run."""
     if early is not None:

@@ -8,6 +8,8 @@ import threading
 import time
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
+from importlib import import_module
 from random import Random
 from typing import Any, TextIO
 
@@ -19,10 +21,12 @@ from simp.lab.comparing.jobs import GRACE_SECONDS, Job, problem_in
 from simp.lab.comparing.measures import Replayer, Stalls, course, growth, own_measures
 from simp.lab.comparing.rows import Row
 from simp.lab.comparing.summary import SHORTEST, UNASKED, UNPROVED
+from simp.logs import Log
 from simp.own_code import Files
 from simp.plan import Plan, UnaskedWarning, never_fired
 from simp.problems.problem import Problem
 from simp.solving import solve_by
+from simp.strategy.catalogue import CATALOGUE
 
 #: A worker that gets several jobs gets them with the same settings, so it reads a problem once.
 _problems: dict[tuple[str | None, bytes], Problem] = {}
@@ -41,7 +45,9 @@ def rows_of(job: Job) -> Iterator[Row]:
         _problems[source] = problem_in(job.content, job.file_name, settings)
     problem = _problems[source]
     plan = evolve(plan, order=permutation(plan, problem, job.order))
-    timeout, replayer, stalls = max(deadline - time.monotonic(), 0), Replayer(), Stalls()
+    timeout, is_dual = max(deadline - time.monotonic(), 0), plan.method.prices_rows
+    replayer, stalls = Replayer(), Stalls(is_dual)
+    _warm_up(plan)
     if job.strategy == SHORTEST:
         yield _shortest(job, plan, problem, timeout)
         return
@@ -67,25 +73,43 @@ def rows_of(job: Job) -> Iterator[Row]:
         float_pivots=stats.float_pivots,
         perturbations=stats.perturbations,
         recoveries=stats.recoveries,
+        withheld=stats.withheld,
+        phase_one_pivots=stats.phase_one_pivots,
     )
     yield row  # The last equations may still have to be computed.
     more = stalls.columns() if plan.in_floats else growth(replayer.first_equations, result.state)
     yield (row := evolve(row, **more))
-    # After the time limit, a replay would take as long again, and tell little.
-    if result.reason == "time-limit" or not job.is_measured:
-        return
-    if row.max_bits is not None:
-        yield (row := evolve(row, **course(replayer.steps(), row.max_bits)))
-    measures: dict[str, Any] = {
-        column: objects.get(f"measure: {column}") or files.find(address)
-        for column, address in job.measures.items()
-    }
 
     def steps() -> Iterator[Step]:
         """Moves alone do not give the roundings of a run in floats, so that is made again."""
         return plan.run(plan.instance(problem), stats.steps) if plan.in_floats else replayer.steps()
 
+    if job.is_logged and plan.posed(problem).is_conjunction:
+        log = Log(plan.instance(problem), (lines := list[str]()).append)
+        for step in steps():
+            log(step)
+        yield (row := evolve(row, log="".join(lines)))
+    # After the time limit, a replay would take as long again, and tell little.
+    if result.reason == "time-limit" or not job.is_measured:
+        return
+    if row.max_bits is not None:
+        yield (row := evolve(row, **course(replayer.steps(), row.max_bits, is_dual)))
+    measures: dict[str, Any] = {
+        column: objects.get(f"measure: {column}") or files.find(address)
+        for column, address in job.measures.items()
+    }
     yield evolve(row, measures=own_measures(measures, steps))
+
+
+def _warm_up(plan: Plan) -> None:
+    """So that a run's seconds leave out imports, and the compiling of the method's rules."""
+    if plan.has_own_method or plan.method.name == "gauss":
+        return
+    if plan.strategy is CATALOGUE["guided"]:
+        with suppress(ImportError, SimpError):  # The run says what is missing.
+            import_module("simp.strategy.guided.highs")
+    small = "max x + y; x + 2y <= 4; 2x + y <= 5; x + y >= 1; x - y <= 0; x, y >= 0"
+    solve_by(Plan.of(method=plan.method, arithmetic=plan.floats or "exact"), small)
 
 
 def permutation(plan: Plan, problem: Problem, number: int) -> tuple[str, ...]:

@@ -1,6 +1,7 @@
 """The arithmetic of a run, and what a calculus needs for a run in floats."""
 
 from importlib.util import find_spec
+from typing import TYPE_CHECKING, TypeAlias, Union
 
 from attrs import evolve
 
@@ -11,6 +12,22 @@ from simp.rules.extensions.rebase import Rebase
 from simp.rules.notation.compiling import RuleText
 from simp.strategy.protocol import Strategy
 
+if TYPE_CHECKING:
+    from simp.floats.settings import Floats
+
+ArithmeticLike: TypeAlias = Union[str, "Floats"]
+
+
+def settings_of(arithmetic: ArithmeticLike) -> "Floats | None":
+    """None for exact arithmetic."""
+    if arithmetic == "exact":
+        return None
+    from simp.floats.settings import Floats
+
+    if arithmetic != "float" and not isinstance(arithmetic, Floats):
+        raise InputError(f"the arithmetic is exact or float, not {arithmetic!r}")
+    return arithmetic if isinstance(arithmetic, Floats) else Floats()
+
 
 class Arithmetic:
     """Rationals, which need nothing. Another arithmetic overrides what it needs."""
@@ -18,7 +35,7 @@ class Arithmetic:
     #: The rules that it needs beyond the method's.
     extensions: tuple[str, ...] = ()
 
-    def require(self, calculus: Assembled, strategy: Strategy) -> None:
+    def require(self, calculus: Assembled) -> None:
         """Refuse what it cannot run."""
 
     def equipped(self, instance: Instance) -> Instance:
@@ -32,15 +49,12 @@ class Arithmetic:
 class InFloats(Arithmetic):
     extensions = ("Rebase",)
 
-    def __init__(self, perturbs: bool) -> None:
-        self.perturbs = perturbs
+    def __init__(self, settings: "Floats", perturbs: bool, seed: int) -> None:
+        self.settings, self.perturbs, self.seed = settings, perturbs, seed
 
-    def require(self, calculus: Assembled, strategy: Strategy) -> None:
+    def require(self, calculus: Assembled) -> None:
         if not calculus.has_floats:
             raise InputError(f"floats need the method general, primal or dual, not {calculus.name}")
-        if Rebase in strategy.extensions or Rebase.name in strategy.extensions:
-            cause = "jumps to a basis, so it has no pivots to make in floats"
-            raise InputError(f"{strategy.name} {cause}")
         if Rebase not in calculus.rules:
             raise InputError("a run in floats ends with Rebase, so that rule must stay as it is")
         for rule in calculus.own:
@@ -53,12 +67,18 @@ class InFloats(Arithmetic):
 
     def equipped(self, instance: Instance) -> Instance:
         """These rules only keep the floats in order. None of them pivots."""
-        from simp.floats.rules import FLOAT_RULES
+        from simp.floats.rules import FLOAT_RULES, approximating
 
-        calculus = evolve(instance.calculus, rules=(*instance.calculus.rules, *FLOAT_RULES))
-        return evolve(instance, calculus=calculus, float_rules=FLOAT_RULES)
+        rules = approximating(self.settings, self.seed), *FLOAT_RULES[1:]
+        calculus = evolve(instance.calculus, rules=(*instance.calculus.rules, *rules))
+        return evolve(instance, calculus=calculus, float_rules=rules)
 
     def steering(self, strategy: Strategy, instance: Instance) -> Strategy:
         from simp.floats.steering import Steering
 
-        return evolve(strategy, choose=Steering(strategy, self.perturbs, instance.calculus.own))
+        return evolve(
+            strategy,
+            choose=Steering(
+                strategy, self.perturbs, instance.calculus.own, instance.float_rules[0]
+            ),
+        )

@@ -123,6 +123,7 @@ def assemble(
         on_quintuples=on_quintuples,
         has_floats=shipped is not None and shipped.has_floats,
         prices_rows=calculus.prices_rows,
+        phase=calculus.phase,
         reading=shipped.name if shipped and is_read else None,
         is_shipped=calculus is shipped,
         waives=tuple(

@@ -181,4 +181,5 @@ CALCULUS: Calculus[Dictionary] = Calculus(
     invariants=DICTIONARY_INVARIANTS,
     is_final=Dictionary.is_final,
     policy=policy,
+    phase=Dictionary.phase,
 )

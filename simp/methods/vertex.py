@@ -164,4 +164,5 @@ CALCULUS: Calculus[Dictionary] = Calculus(
     invariants=(*DICTIONARY_INVARIANTS, multipliers_give_objective),
     is_final=Dictionary.is_final,
     policy=policy,
+    phase=Dictionary.phase,
 )

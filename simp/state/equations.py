@@ -91,6 +91,14 @@ class Equations(ABC):
                 total[x] += a * shift
         return {x: a for x, a in total.items() if a}
 
+    def weighted_sum(self, weights: Row) -> dict[Variable, mpq]:
+        """Of the rows of these dependent variables."""
+        total: defaultdict[Variable, mpq] = defaultdict(mpq)
+        for x, weight in weights.items():
+            for y, a in self.row(x).items():
+                total[y] += a * weight
+        return {y: a for y, a in total.items() if a}
+
     def dependents_among(self, variables: Collection[Variable]) -> list[Variable]:
         return list(filter(self.is_dependent, variables))
 

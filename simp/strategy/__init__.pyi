@@ -1,5 +1,7 @@
+from simp.strategy.basis_matrix import BasisMatrix as BasisMatrix
 from simp.strategy.candidate import Candidate as Candidate
 from simp.strategy.catalogue import CATALOGUE as CATALOGUE
+from simp.strategy.combinators import at_once as at_once
 from simp.strategy.combinators import at_random as at_random
 from simp.strategy.combinators import break_ties as break_ties
 from simp.strategy.combinators import fallback as fallback

@@ -154,6 +154,18 @@ class Candidate:
         return self._context.norms.of(self.state.E, self.variable, ignored)
 
     @property
+    def inverse_norm(self) -> mpq:
+        """The sum of squares of its row of the inverse basis; 0 for an independent variable."""
+        is_slack, row = self.state.E.original.E.is_dependent, self.row
+        own = int(is_slack(self.variable) and self.state.E.is_dependent(self.variable))
+        return sum([a * a for y, a in row.items() if is_slack(y)], ZERO + own)
+
+    @property
+    def phase(self) -> int:
+        """1 or 2."""
+        return self._context.phase(self.state)
+
+    @property
     def cost(self) -> mpq:
         """The reduced cost: how fast the objective, turned into a maximum, grows with it."""
         cost: mpq = self.state.cost(self.variable)

@@ -179,6 +179,11 @@ _STRATEGIES = [
     guided,
     any_move,
     as_printed,
+    _listed(
+        "dual-steepest-edge",
+        "Forrest and Goldfarb: the greatest violation per length of its row of the inverse basis.",
+        prefer(leaving=lambda x: -(parts(x.violation)[0] ** 2) / x.inverse_norm),
+    ),
 ]
 
 CATALOGUE: dict[str, Strategy] = {strategy.name: strategy for strategy in _STRATEGIES}

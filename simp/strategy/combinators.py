@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Callable, Iterable
+from importlib.util import find_spec
 from typing import Any, TypeAlias, cast
 
 from attrs import define, evolve
 from gmpy2 import mpq
 
-from simp.errors import StrategyError
+from simp.errors import MissingExtra, StrategyError
 from simp.rules.rule import Move
 from simp.state.bounds import Bound
 from simp.state.values import Value, as_float
 from simp.state.variables import Variable
+from simp.strategy.arrays import AtOnce, Candidates
 from simp.strategy.candidate import Candidate
 from simp.strategy.context import BLAND, BoundSelector, Choices, Context, History, Pivot, Selector
 from simp.strategy.protocol import Chooser, Strategy, as_strategy
@@ -32,6 +34,7 @@ def prefer(
     after_pivot: Callable[[Pivot], object] | None = None,
     name: str = "custom",
     pure: bool | None = None,
+    on_start: Callable[[Any, Context], object] | None = None,
 ) -> Strategy:
     """Make a strategy from key functions.
 
@@ -47,6 +50,8 @@ def prefer(
         after_pivot: A function that is called with a `Pivot` after each pivot.
         name: The strategy's name in traces.
         pure: Whether the keys keep no state of their own. By default simp looks at their code.
+        on_start: A function that is called once, with the first state in which a key is asked and
+            with the `Context`.
 
     Returns:
         A `Strategy`.
@@ -56,9 +61,11 @@ def prefer(
     Fraction(1, 1)
     """
     keys = {"leaving": leaving, "entering": entering, "improving": improving, "blocking": blocking}
-    selectors: dict[str, Any] = {role: _by_key(key, role) for role, key in keys.items() if key}
+    selectors: dict[str, Any] = {
+        role: _by_key(key, role, on_start) for role, key in keys.items() if key
+    }
     if establish is not None:
-        selectors["establish"] = _bound_by_key(establish)
+        selectors["establish"] = _bound_by_key(establish, on_start)
     keeps_blands_rule = not any(keys.values())
     return evolve(
         choosing(evolve(BLAND, **selectors), name, after_pivot),
@@ -82,24 +89,37 @@ def choosing(
     return Strategy(choose, name=name, pure=True, follows_policy=True)
 
 
-def _by_key(key: Key, role: str) -> Selector:
+def _start(on_start: Callable[[Any, Context], object], state: Any, context: Context) -> None:
+    if on_start not in context.started:
+        context.started.add(on_start)
+        on_start(state, context)
+
+
+def _by_key(key: Key, role: str, on_start: Any = None) -> Selector:
     def select(
         state: Any, context: Context, variables: Iterable[Variable], partner: Variable | None
     ) -> Variable:
         context.asked.add(role)
+        if on_start is not None:
+            _start(on_start, state, context)
         if (least := getattr(state, "least", None)) is not None:  # A state in floats is faster.
             return cast(Variable, least(key, context, variables, partner))
         ordered = sorted(variables)
         if len(ordered) == 1:
             return ordered[0]
+        if type(key) is AtOnce:
+            each = [Candidate(state, context, x, partner) for x in ordered]
+            return ordered[key.position_of_least(Candidates(each[0], len(each), lambda: each))]
         return min(ordered, key=lambda x: key(Candidate(state, context, x, partner)))
 
     return select
 
 
-def _bound_by_key(key: Key) -> BoundSelector:
+def _bound_by_key(key: Key, on_start: Any) -> BoundSelector:
     def select(state: Any, context: Context, bounds: Iterable[Bound]) -> Bound:
         context.asked.add("establish")
+        if on_start is not None:
+            _start(on_start, state, context)
         return min(bounds, key=lambda b: key(Candidate(state, context, b.variable, bound=b)))
 
     return select
@@ -116,6 +136,22 @@ def break_ties(*keys: Key) -> Key:
     'sat'
     """
     return lambda candidate: tuple([key(candidate) for key in keys])
+
+
+def at_once(function: Callable[[Candidates], Any]) -> Key:
+    """A key for `prefer` that gets all candidates in one call. It needs NumPy.
+
+    Args:
+        function: Gets an object that has each member of `Candidate` as an array, and returns an
+            array of keys, or a tuple of such arrays.
+
+    >>> largest = prefer(entering=at_once(lambda ys: -abs(ys.coefficient)))
+    >>> simp.solve("x + 2y >= 2", strategy=largest).model["y"]
+    Fraction(1, 1)
+    """
+    if find_spec("numpy") is None:
+        raise MissingExtra.of("at_once", "fast")
+    return AtOnce(function, is_evidently_pure(function))
 
 
 def at_random(candidate: Candidate) -> float:
@@ -182,7 +218,7 @@ def fallback(
         )
 
     def choose(state: Any, context: Context) -> Move | None:
-        history, memory = context.history, context.memory
+        history, memory = context.history, context.own_memory
         spell = memory.get(choose) or memory.setdefault(choose, _Spell(length=for_pivots))
         if spell.ends_at is not None and history.pivots >= spell.ends_at:
             spell = memory[choose] = _Spell(history.pivots, history.repeats, 2 * spell.length)

@@ -123,6 +123,7 @@ class Context(Generic[StateT]):
         seed: The seed of `random`.
         displaced: The shipped rules that the run has replaced or taken out.
         prices_rows: Whether the method prices by the violations of rows.
+        phase: Tells whether a state is in phase 1 or 2.
 
     >>> def first(state, context):
     ...     return next(context.moves(state), None)
@@ -138,8 +139,13 @@ class Context(Generic[StateT]):
         seed: int,
         displaced: Iterable[Rule[StateT]] = (),
         prices_rows: bool = False,
+        phase: Callable[[StateT], int] = lambda state: 1,
     ) -> None:
-        self.prices_rows = prices_rows
+        self.prices_rows, self.phase = prices_rows, phase
+        #: The pivots at which floats have withheld a candidate from the strategy.
+        self.withheld = 0
+        #: The functions `on_start` that have been called.
+        self.started: set[object] = set()
         self.rules = tuple(rules)
         self.repertoire = Repertoire(self.rules, displaced)
         self.policy = policy
@@ -157,17 +163,20 @@ class Context(Generic[StateT]):
         #: The compiled form of each strategy as text that the run has followed.
         self.deciders: dict[Hashable, Any] = {}
         #: The latest move that a rule's own search has found, after the state in which it did.
-        self.found: tuple[object, object] = None, None
+        self.found: tuple[object, Any] = None, None
+        #: The state that such a move has last led to.
+        self.reached: object = None
         self._history = history
         self._seed = seed
         self._random: Random | None = None
         self._memory: dict[Hashable, Any] = {}
+        self._own_memory: dict[Hashable, Any] = {}
 
     def forget(self) -> History:
         """Start a new history and an empty memory."""
         if self._history.steps:
             self._history = History()
-        self._memory = {}
+        self._memory, self._own_memory, self.started = {}, {}, set()
         return self._history
 
     def forked(self) -> tuple[Context[StateT], History]:
@@ -175,9 +184,9 @@ class Context(Generic[StateT]):
         left, entered = _Tally(old.times_left), _Tally(old.times_entered)
         vars(twin).pop("norms", None)  # It would follow the two runs in turn.
         twin._history = evolve(old, times_left=left, times_entered=entered)
-        for name in ("asked", "hooks", "milestones", "departures", "_random"):
+        for name in ("asked", "hooks", "milestones", "departures", "started", "_random"):
             vars(twin)[name] = copy(vars(self)[name])
-        for name in ("facts", "_memory"):
+        for name in ("facts", "_memory", "_own_memory"):
             vars(twin)[name] = {key: copy(value) for key, value in vars(self)[name].items()}
         return twin, twin._history
 
@@ -232,6 +241,12 @@ class Context(Generic[StateT]):
 
             self._random = Random(self._seed)
         return self._random
+
+    @property
+    def own_memory(self) -> dict[Hashable, Any]:
+        """As `memory`, for simp's own strategies that stand around a user's."""
+        self.consultations += 1
+        return self._own_memory
 
     @property
     def memory(self) -> dict[Hashable, Any]:

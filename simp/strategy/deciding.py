@@ -7,6 +7,7 @@ of the same moves without that list. It rests on one fact: no filter drops every
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from typing import Any, NamedTuple, TypeAlias
 
 from simp.errors import Undefined
@@ -110,7 +111,7 @@ def _finder(task: Task) -> Finder:
         return _any_move(task)
     if not all(isinstance(rule.text, RuleText) for rule in task.rules):
         return _by_preference(task) or _by_list(task)
-    return _by_preference(task) or _by_short_cut(task) or _by_argument(task) or _by_list(task)
+    return _by_short_cut(task) or _by_preference(task) or _by_argument(task) or _by_list(task)
 
 
 def _first_of(tasks: Sequence[Task]) -> Finder:
@@ -256,20 +257,21 @@ def _short_cut(task: Task, known: Sequence[short_cuts.ShortCut]) -> short_cuts.S
 
 
 def _by_short_cut(task: Task) -> Finder | None:
-    """The moves that it proposes count only if their rules accept them."""
+    """In an exact state, a move that it proposes counts only if its rule accepts it."""
     short_cut = _short_cut(task, short_cuts.OF_MOVES) if task.settled else None
     kinds = {kind == BOUND for _, kind in task.settled.values()}
     if short_cut is None or kinds != {short_cut.takes_bound}:
         return None
     propose, filters = short_cut.function, task.filters[len(short_cut.texts) :]
+    as_written = cache(lambda: _by_preference(task) or _by_list(task))
 
     def find_proposed(state: State, context: Context, choices: Choices, value: Any) -> Move | None:
         if (proposed := propose(state, context, value)) is None:
-            return _by_list(task)(state, context, choices, value)
+            return as_written()(state, context, choices, value)
         for rule, moves in proposed.items():
             while moves:
                 move = _best_listed(filters, state, context, choices, {rule: moves}, value)
-                if rule.failed_condition(state, move.arguments) is None:
+                if not state.is_exact or rule.failed_condition(state, move.arguments) is None:
                     return move
                 moves.remove(move.arguments)
         return None

@@ -14,6 +14,8 @@ from gmpy2 import mpq
 from simp.rules.rule import Rule
 
 _SIDE_EFFECTS = {"STORE_GLOBAL", "DELETE_GLOBAL", "STORE_ATTR", "STORE_SUBSCR", "IMPORT_NAME"}
+#: In the names of the instructions for `is`, `in`, `match` and `except`
+_TESTS_OF_IDENTITY = ("IS_OP", "_NONE", "CONTAINS", "MATCH", "EXC_INFO")
 _HARMLESS_BUILTINS = (
     "abs all any bool dict divmod enumerate filter float frozenset int isinstance iter len list "
     "map max min next pow range reversed round set sorted str sum tuple zip"
@@ -42,6 +44,27 @@ def is_evidently_pure(value: object, visiting: tuple[object, ...] = ()) -> bool:
     except (LookupError, ValueError):
         return False
     return all(is_evidently_pure(thing, (*visiting, value)) for thing in reached)
+
+
+def asks_what_it_has(value: object, visiting: tuple[object, ...] = ()) -> bool:
+    """Whether a pure function may tell a number from an object that only acts like one."""
+    if isinstance(value, tuple | frozenset):
+        return any(asks_what_it_has(member, visiting) for member in value)
+    if not isinstance(value, FunctionType):
+        return value is isinstance or hasattr(value, "pure")
+    if any(value is seen for seen in visiting):
+        return False
+    if value.__module__ and value.__module__.startswith("simp."):
+        reached: list[object] = [cell.cell_contents for cell in value.__closure__ or ()]
+    else:
+        names = [instruction.opname for instruction in instructions(value.__code__)]
+        if any(part in name for name in names for part in _TESTS_OF_IDENTITY):
+            return True
+        try:
+            reached = list(_reached_by(value))
+        except (LookupError, ValueError):
+            return True
+    return any(asks_what_it_has(thing, (*visiting, value)) for thing in reached)
 
 
 def _reached_by(function: FunctionType) -> Iterator[object]:

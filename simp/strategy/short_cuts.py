@@ -5,13 +5,14 @@ The functions here take one pass, and in floats they are Harris's test. Each ser
 shipped rules and for the keys that it names, and a property test holds it to the text.
 """
 
-from collections.abc import Callable, Collection
-from functools import cache
+from collections.abc import Callable, Collection, Sequence
+from functools import cache, wraps
 from typing import Any, NamedTuple, TypeVar
 
 from simp.problems.constraints import UPPER
 from simp.rules.dual import BlockEscape, FlipBound
 from simp.rules.extensions.sum_of_infeasibilities import FailSum, SumMove, SumPivot
+from simp.rules.optimisation import ImproveMove, ImprovePivot
 from simp.rules.printed import FIX_DEP_VAR
 from simp.rules.rule import Rule
 from simp.state.bounds import Bound
@@ -31,6 +32,7 @@ def _ratios() -> Any:
 
 
 def _once_a_state(compute: Callable[[State, Context], T]) -> Callable[[State, Context], T]:
+    @wraps(compute)
     def remembered(state: State, context: Context) -> T:
         kept: tuple[object, T] | None = context.facts.get(compute)
         if kept is None or kept[0] is not state:
@@ -51,11 +53,33 @@ def _descending(state: State, context: Context) -> Collection[Variable]:
     return state.movable(_summing(state, context).costs, UPPER) if state.violated else ()
 
 
+class Ascending(Sequence[Variable]):
+    """The rest of a sorted list."""
+
+    def __init__(self, listed: list[Variable], start: int = 0) -> None:
+        self.listed, self.start = listed, start
+
+    def __len__(self) -> int:
+        return len(self.listed) - self.start
+
+    def __getitem__(self, position: Any) -> Any:
+        return self.listed[self.start + position]
+
+
 @_once_a_state
 def misplaced(state: State, context: Context) -> tuple[Collection[Variable], Collection[Variable]]:
-    """The variables that escape, and those that could flip."""
+    """The variables that escape, and those that could flip.
+
+    A run may flip thousands in a row. After a flip of the first, the others are as they were.
+    """
+    nothing: Any = state, ((), ())
+    earlier, (escaping, flipping) = context.facts.get(vars(misplaced)["__wrapped__"], nothing)
+    searched, move = context.found
+    is_next = type(flipping) is Ascending and searched is earlier and context.reached is state
+    if is_next and move.rule is FlipBound and move.bound.variable == flipping[0]:
+        return escaping, Ascending(flipping.listed, flipping.start + 1)
     escaping, flipping = _ratios().misplaced(state)
-    return escaping, flipping
+    return escaping, Ascending(sorted(flipping)) if state.is_exact else flipping
 
 
 @_once_a_state
@@ -74,6 +98,15 @@ def _long_step(state: State, context: Context, y: Variable) -> Any:
     stops = {bound.variable: bound for bound in _summing(state, context).ratio_test(y)[1]}
     own = stops.pop(y, None)
     return {SumMove: [(own,)] if own else [], SumPivot: [(bound, y) for bound in stops.values()]}
+
+
+def _ratio_test(state: State, context: Context, y: Variable) -> Any:
+    """The compiled text is as quick in an exact state."""
+    if state.is_exact:
+        return None
+    stops = {bound.variable: bound for bound in state.ratio_test(y)[1]}
+    own = stops.pop(y, None)
+    return {ImproveMove: [(own,)] if own else [], ImprovePivot: [(b, y) for b in stops.values()]}
 
 
 def _dual_ties(state: State, context: Context, bound: Bound) -> Any:
@@ -106,6 +139,9 @@ OF_VARIABLES = (
 )
 #: Each gets a variable or a bound, and gives the moves with it that are left, or None to decline.
 OF_MOVES = (
+    ShortCut(
+        frozenset([ImproveMove, ImprovePivot]), ("prefer ImproveMove to ImprovePivot",), _ratio_test
+    ),
     ShortCut(
         _SUMMING,
         ("greatest long_step(y, d)", "prefer SumMove to SumPivot", "greatest meets(x ∘ c, y)"),

@@ -17,7 +17,7 @@ from simp.rules.rule import Rule
 from simp.state.quintuple import State
 from simp.strategy.context import Choices, Context, first_written, minimal
 from simp.strategy.repertoire import Repertoire
-from simp.strategy.short_cuts import ROLES
+from simp.strategy.short_cuts import ROLES, Ascending
 
 #: The shipped rules on the quintuple.
 NAMESAKES: dict[str, Rule] = {
@@ -102,6 +102,8 @@ class Filter:
         """The best of some variables, for a key that is the variable; or the first bound in B."""
         select: Any = minimal if self.role is None else getattr(choices, self.role)
         if select is minimal:
+            if type(options) is Ascending and self.is_least:
+                return options[0]
             return min(options) if self.is_least else max(options)
         if self.role == "establish":
             return select(state, context, options)

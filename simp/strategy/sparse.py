@@ -93,7 +93,7 @@ class _Progress:
 def _work(state: State, move: Move) -> int:
     """About how many machine words the move rewrites."""
     x, y = move.leaving, move.entering
-    if x is None or y is None:
+    if x is None or y is None or not state.is_exact:
         return 0
     row = state.E.row(x)
     return len(row) * len(state.E.occurrences(y)) * (1 + row[y].denominator.bit_length() // 64)
@@ -101,10 +101,10 @@ def _work(state: State, move: Move) -> int:
 
 def _choose(state: State, context: Context) -> Move | None:
     if not is_repairing(state):
-        context.memory.pop(_Progress, None)
+        context.own_memory.pop(_Progress, None)
         return context.policy(state, context, _CHOICES)
     count, pivots = len(state.violated), context.history.pivots
-    progress = context.memory.setdefault(_Progress, _Progress(count, pivots))
+    progress = context.own_memory.setdefault(_Progress, _Progress(count, pivots))
     if count < progress.fewest:
         progress.fewest, progress.at_pivot = count, pivots
     if progress.is_cheap:
@@ -115,7 +115,7 @@ def _choose(state: State, context: Context) -> Move | None:
             and pivots - progress.at_pivot <= _CHEAP_STALL
         ):
             return move
-        progress = context.memory[_Progress] = _Progress(count, pivots, is_cheap=False)
+        progress = context.own_memory[_Progress] = _Progress(count, pivots, is_cheap=False)
     progress.stalled |= pivots - progress.at_pivot > _STALL
     return lower_the_sum(state) if progress.stalled else context.policy(state, context, _CHOICES)
 

@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import simp
-from simp.floats import equations, tolerances
+from simp.floats import equations
 from simp.lab import PivotEnv, compare, generate, tune
 from simp.rules.extensions.sum_of_infeasibilities import FailSum
 from simp.strategy import prefer
@@ -98,9 +98,8 @@ def test_numerical_trouble_is_counted_and_harms_no_answer(method, monkeypatch):
     assert "numerical trouble" in result.stats.summary
 
 
-def test_help_against_stalling_is_counted_and_can_be_switched_off(monkeypatch, tmp_path):
-    monkeypatch.setattr(tolerances, "SHARE_OF_TIES", 0)
-    options = {"method": "primal", "strategy": "dantzig", "arithmetic": "float"}
+def test_help_against_stalling_is_counted_and_can_be_switched_off(tmp_path):
+    options = {"method": "primal", "strategy": "dantzig", "arithmetic": simp.Floats(tie_share=0)}
     cycling = EXAMPLES / "beale.simp"
     helped = simp.solve(cycling, **options)
     assert (helped.status, helped.stats.perturbations) == ("optimal", 1)
@@ -157,9 +156,8 @@ def test_a_variant_in_text_runs_in_floats():
 
 
 def test_what_cannot_run_in_floats_is_refused():
-    for options in ({"method": "two-phase"}, {"method": "primal", "strategy": "guided"}):
-        with pytest.raises(simp.InputError, match="floats"):
-            simp.solve("x >= 1", arithmetic="float", **options)
+    with pytest.raises(simp.InputError, match="floats"):
+        simp.solve("x >= 1", arithmetic="float", method="two-phase")
     with pytest.raises(simp.InputError, match="floats"):
         simp.solve("x >= 1 or x <= 0", method="general", arithmetic="float")
 

@@ -12,7 +12,8 @@ from gmpy2 import mpq
 
 from simp.errors import Undefined
 from simp.floats.reading import obstacle
-from simp.floats.rules import Approximate
+from simp.floats.rules import approximating
+from simp.floats.settings import Floats
 from simp.rules.notation.reference import Quintuple
 from simp.rules.notation.reference_rules import RuleReading, is_kept
 from simp.rules.notation.tree import AGGREGATES, nodes_in
@@ -26,6 +27,7 @@ from simp.testing.proving.symbols import Slot, Symbols
 from tests.rules.drawn import Author, drawn_step, parsed
 
 UNDEFINED = "undefined"
+Approximate = approximating(Floats(tie_share=0, repair_share=0), 0)
 #: Small enough for the numbers of these problems to compare as they do with δ.
 TINY = mpq(1, 10**9)
 

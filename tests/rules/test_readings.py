@@ -4,7 +4,6 @@ from collections import Counter
 
 import pytest
 
-from simp.floats import tolerances
 from tests.places import IS_LONG
 from tests.rules.readings import hold_claim, hold_rule
 
@@ -12,11 +11,7 @@ PARTS, EACH = (20, 1000) if IS_LONG else (2, 200)
 
 
 @pytest.mark.parametrize("part", range(PARTS))
-def test_each_reading_of_a_rule_has_the_moves_successors_and_errors_of_the_reference(
-    part, monkeypatch
-):
-    for name in ("SHARE_OF_TIES", "SHARE_OF_SUITABLE"):
-        monkeypatch.setattr(tolerances, name, 0)
+def test_each_reading_of_a_rule_has_the_moves_successors_and_errors_of_the_reference(part):
     seen = Counter()
     for seed in range(part * EACH, (part + 1) * EACH):
         hold_rule(seed, seen)

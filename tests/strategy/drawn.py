@@ -8,7 +8,6 @@ import numpy as np
 import simp
 from simp.errors import Undefined
 from simp.floats.reading import obstacle
-from simp.floats.rules import Approximate
 from simp.methods import load_method
 from simp.methods.assembly import assemble
 from simp.rules.strategies import shipped_text
@@ -17,7 +16,7 @@ from simp.strategy.sifting import own_naming
 from simp.strategy.written import method_of
 from simp.traces.permission import sifted
 from tests.rules.drawn import Author, drawn_rule, drawn_step
-from tests.rules.readings import UNDEFINED, outcome, plain
+from tests.rules.readings import UNDEFINED, Approximate, outcome, plain
 
 _GROUPS = [
     ["FixDepVar<=", "FixDepVar>=", "FailDepVar<=", "FailDepVar>="],

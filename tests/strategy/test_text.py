@@ -14,7 +14,6 @@ from attrs import evolve
 import simp
 from simp import rules
 from simp.errors import NoEffectWarning
-from simp.floats import tolerances
 from simp.methods import load_method
 from simp.strategy import prefer
 from tests.places import IS_LONG, ROOT
@@ -53,9 +52,7 @@ def drawn_lp(draw):
 
 
 @pytest.mark.parametrize("part", range(10 if IS_LONG else 1))
-def test_each_reading_of_a_strategy_permits_what_the_reference_does(part, monkeypatch):
-    for name in ("SHARE_OF_TIES", "SHARE_OF_SUITABLE"):
-        monkeypatch.setattr(tolerances, name, 0)
+def test_each_reading_of_a_strategy_permits_what_the_reference_does(part):
     seen, each = Counter(), 1000 if IS_LONG else 250
     for seed in range(part * each, (part + 1) * each):
         hold_strategy(seed, seen)

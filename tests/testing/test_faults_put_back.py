@@ -85,9 +85,7 @@ FAULTS = {
 }
 SEARCH = """
 from collections import Counter
-from simp.floats import tolerances
 from tests.{} as hold
-tolerances.SHARE_OF_TIES = tolerances.SHARE_OF_SUITABLE = 0
 for seed in range(20_000):
     try:
         hold(seed, Counter())

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import product
 from pathlib import Path
 
-from attrs import evolve
+from attrs import asdict, evolve
 
 from simp.errors import InputError, NoEffectWarning, Place
 from simp.files import FilePath, write_text
@@ -16,6 +16,7 @@ from simp.lab.comparing.jobs import Job, Settings
 from simp.lab.comparing.manifest import Code, sole_use_of, update_manifest
 from simp.lab.comparing.measures import Measure
 from simp.lab.comparing.parcels import pack
+from simp.lab.comparing.progress import log_file
 from simp.lab.comparing.results import MANIFEST, TABLE, Results
 from simp.lab.comparing.rows import Key, Row, append_row, read_rows, write_rows
 from simp.lab.comparing.schedulers import on_dask, on_this_machine
@@ -23,10 +24,11 @@ from simp.lab.comparing.summary import METRICS, OTHER_METRICS, SHORTEST, UNASKED
 from simp.lab.families import generate
 from simp.methods import MethodLike
 from simp.methods.additions import listed
+from simp.methods.arithmetic import ArithmeticLike, settings_of
 from simp.plan import Invariants, Plan, Rules, Without, never_fired
 from simp.strategy.loading import StrategyLike
 
-_REPORT, _LATEX = "report.html", "summary.tex"
+_REPORT, _LATEX, _BY_PROBLEM = "report.html", "summary.tex", "problems.tex"
 
 
 class Comparison(Results):
@@ -83,13 +85,14 @@ def compare(
     rules: Rules = (),
     without: Without = (),
     invariants: Invariants = (),
-    arithmetic: str = "exact",
+    arithmetic: ArithmeticLike = "exact",
     perturb: bool = True,
     feasibility: bool = False,
     relax: bool = False,
     sense: str | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
+    logs: bool = False,
     on_progress: Callable[[int, int], object] = lambda done, total: None,
 ) -> Comparison:
     """Run each strategy on each problem, and write a table, a report and plots.
@@ -111,6 +114,7 @@ def compare(
         relax, sense: As in `simp.read`.
         jobs: The number of runs at a time; by default one for each core.
         scheduler: The address of a Dask cluster to run on.
+        logs: Whether to keep a log of each run, in the folder `logs`, and plot it in the report.
         on_progress: Is called with the number of finished runs and the number of all.
 
     Returns:
@@ -123,7 +127,7 @@ def compare(
     """
     if not 0 < timeout < 1e8:
         raise InputError("the time limit must be a positive number of seconds")
-    entrants = Entrants()
+    entrants, floats = Entrants(), settings_of(arithmetic)
     settings = Settings(
         method=entrants.enter("method", [method])[0],
         feasibility=feasibility,
@@ -134,10 +138,11 @@ def compare(
         rules=tuple(entrants.enter("rule", rules)),
         without=Plan.of(without=without).without,
         invariants=tuple(entrants.enter("invariant", invariants)),
-        arithmetic=arithmetic,
+        arithmetic="exact" if floats is None else "float",
+        floats=asdict(floats, filter=lambda own, value: value != own.default) if floats else {},
         perturb=perturb,
     )
-    if shortest and arithmetic == "float":
+    if shortest and floats is not None:
         raise InputError("the search for the shortest run is exact, so it cannot run in floats")
     generated, families = _generated(listed(family), list(sizes), members)
     if not (inputs := gather(problems) | generated):
@@ -160,6 +165,7 @@ def compare(
                 order=order,
                 measures=columns,
                 parcel=parcel,
+                is_logged=logs,
             )
 
     with (
@@ -173,16 +179,27 @@ def compare(
         digests = {name: given.digest() for name, given in inputs.items()}
         update_manifest(folder / MANIFEST, settings, digests, *_code(entrants), families)
         write_rows(folder / TABLE, rows.values(), own)
-        missing = [key for key in wanted if key not in rows or _lacks(rows[key], columns)]
+        missing = [
+            key
+            for key in wanted
+            if key not in rows
+            or _lacks(rows[key], columns)
+            or (logs and _lacks_log(folder, rows[key]))
+        ]
         on_progress(len(wanted) - len(missing), len(wanted))
         for done, row in enumerate(schedule(jobs_for(missing)), len(wanted) - len(missing) + 1):
+            if row.log:
+                log_file(folder, row.run).parent.mkdir(exist_ok=True)
+                write_text(log_file(folder, row.run), row.log)
+                row = evolve(row, log="")
             rows[row.run] = row = _merged(rows.get(row.run), row)
             append_row(folder / TABLE, row, own)
             on_progress(done, len(wanted))
         write_rows(folder / TABLE, rows.values(), own)
         comparison = Comparison.load(folder, metric=metric, baseline=baseline)
         write_text(folder / _LATEX, comparison.to_latex())
-        write_text(folder / _REPORT, report.report_html(comparison))
+        write_text(folder / _REPORT, report.report_html(comparison, folder))
+        write_text(folder / _BY_PROBLEM, comparison.problems_to_latex())
     _warn_of_idleness(plans, comparison.rows)
     return comparison
 
@@ -227,6 +244,10 @@ def _lacks(row: Row, columns: Iterable[str]) -> bool:
     return row.solved and row.strategy != SHORTEST and not row.measures.keys() >= set(columns)
 
 
+def _lacks_log(folder: Path, row: Row) -> bool:
+    return row.solved and row.strategy != SHORTEST and not log_file(folder, row.run).exists()
+
+
 def _merged(old: Row | None, new: Row) -> Row:
     """A run that is repeated for a new measure only adds that."""
     if old is not None and not new.solved:
@@ -252,7 +273,7 @@ def _prepared(folder: Path) -> Path:
     except OSError as error:
         raise InputError(f"cannot write: {error.strerror}", Place(str(folder))) from None
     if not (folder / MANIFEST).exists() and any(
-        (folder / name).exists() for name in (TABLE, _REPORT, _LATEX)
+        (folder / name).exists() for name in (TABLE, _REPORT, _LATEX, _BY_PROBLEM)
     ):
         cause = f"this folder has results without an {MANIFEST}; use another folder"
         raise InputError(cause, Place(str(folder)))

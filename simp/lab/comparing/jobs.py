@@ -14,6 +14,7 @@ from typing import Any
 
 from attrs import asdict, field, frozen
 
+from simp.floats.settings import Floats
 from simp.formats.json.problem import problem_from_json
 from simp.formats.json.values import loads
 from simp.formats.reading import read_bytes
@@ -47,6 +48,8 @@ class Settings:
     without: tuple[str, ...] = field(default=(), repr=False)
     arithmetic: str = field(default="exact", repr=False)
     perturb: bool = field(default=True, repr=False)
+    #: Those settings of floats that differ from the defaults.
+    floats: dict[str, Any] = field(factory=dict, repr=False, hash=False)
 
     def plan(
         self, strategy: str, files: Files, seed: int = 0, objects: Mapping[str, Any] | None = None
@@ -65,7 +68,7 @@ class Settings:
             feasibility=self.feasibility,
             seed=seed,
             files=files,
-            arithmetic=self.arithmetic,
+            arithmetic=Floats(**self.floats) if self.floats else self.arithmetic,
             perturb=self.perturb,
         )
 
@@ -96,6 +99,7 @@ class Job:
     parcel: bytes = b""
     #: Whether the run is replayed for the columns that need every state.
     is_measured: bool = True
+    is_logged: bool = False
 
     def row(self, status: str, reason: str = "", **columns: Any) -> Row:
         columns |= {"order": self.order, "simp_version": __version__}
@@ -104,7 +108,7 @@ class Job:
     @property
     def measuring_seconds(self) -> float:
         """Each measure replays the run."""
-        return 3 * (1 + len(self.measures)) * self.settings.timeout
+        return 3 * (1 + len(self.measures) + self.is_logged) * self.settings.timeout
 
     def to_line(self) -> bytes:
         text = json.dumps(asdict(self), default=lambda data: base64.b64encode(data).decode())

@@ -20,10 +20,11 @@ from simp.lab.comparing.jobs import Settings
 from simp.version import __version__
 
 #: Version 2 adds options, own code, and columns. Version 3 adds floats, and more columns.
-FORMAT, VERSION = "simp-experiment", 3
+#: Version 4 adds the settings of floats, and two columns.
+FORMAT, VERSION = "simp-experiment", 4
 #: What an earlier release means by leaving them out.
 _LATER_OPTIONS: Document = {"sense": None, "rules": [], "invariants": [], "without": []}
-_LATER_OPTIONS |= {"arithmetic": "exact", "perturb": True}
+_LATER_OPTIONS |= {"arithmetic": "exact", "perturb": True, "floats": {}}
 
 
 def read_manifest(path: Path) -> Document:

@@ -13,6 +13,7 @@ from simp.own_code import blaming
 from simp.rules.rule import Move
 from simp.state.equations import Equations
 from simp.state.factored import Factored
+from simp.state.quintuple import TOP
 
 #: A number from the steps of a run.
 Measure: TypeAlias = Callable[[Iterator[Step]], Any]
@@ -50,14 +51,15 @@ def growth(start: Equations | None, last: object) -> dict[str, Any]:
 
 
 class Stalls:
-    """An observer that counts the pivots which leave the point where it is."""
+    """An observer that counts the pivots which leave the point where it is, or the dual one."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_dual: bool = False) -> None:
+        self._stays = _costs_stay if is_dual else _stays
         self._degenerate = self._stall = self._longest = 0
 
     def __call__(self, step: Step) -> None:
         if step.move.pivots or self._stall:
-            self._stall = self._stall + step.move.pivots if _stays(step) else 0
+            self._stall = self._stall + step.move.pivots if self._stays(step) else 0
             self._degenerate += step.move.pivots if self._stall else 0
             self._longest = max(self._longest, self._stall)
 
@@ -65,9 +67,9 @@ class Stalls:
         return {"degenerate_pivots": self._degenerate, "longest_stall": self._longest}
 
 
-def course(steps: Iterable[Step], last_bits: int) -> dict[str, Any]:
+def course(steps: Iterable[Step], last_bits: int, is_dual: bool = False) -> dict[str, Any]:
     """The columns that need every state."""
-    stalls, peak, seen = Stalls(), last_bits, None
+    stalls, peak, seen = Stalls(is_dual), last_bits, None
     for step in steps:
         stalls(step)
         for E in filter(None, map(equations_of, (step.before, step.after))):
@@ -81,6 +83,13 @@ def _stays(step: Step) -> bool:
     if not getattr(step.after, "is_exact", True):  # A new LU changes the last digits of β.
         return bool(step.after.wear.still)
     return hasattr(step.before, "beta") and step.before.beta == step.after.beta
+
+
+def _costs_stay(step: Step) -> bool:
+    """The dual step is 0 if the entering variable has no cost."""
+    if step.before.goal is None or step.before.s is TOP:
+        return _stays(step)
+    return not any(step.before.cost(y) for _, y in step.move.exchanges)
 
 
 def _new_coefficients(E: Equations, earlier: Equations | None) -> Iterable[mpq]:

@@ -49,6 +49,22 @@ def svg(results: Results, kind: str, metric: str) -> str:
     return text[text.index("<svg") :]
 
 
+def progress_svg(logs: dict[str, list[dict[str, str]]]) -> str:
+    """The sum of violations and the objective, by iteration, for each strategy."""
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
+        figure = Figure(figsize=(9, 3), layout="constrained")
+        for place, column in enumerate(("infeasibility", "objective"), 1):
+            axes = figure.add_subplot(1, 2, place, xlabel="iteration", ylabel=column)
+            lines = []
+            for log in logs.values():
+                values = [float(line.get(column) or "nan") for line in log]
+                lines += axes.plot(range(1, len(log) + 1), values)
+        figure.legend(lines, list(logs), loc="outside right upper")
+        figure.savefig(buffer := io.BytesIO(), format="svg", metadata=_METADATA.get("svg"))
+    text = buffer.getvalue().decode()
+    return text[text.index("<svg") :]
+
+
 def save(results: Results, path: FilePath, kind: str, metric: str, baseline: str | None) -> None:
     if (format := Path(path).suffix.lower()[1:]) not in ("pdf", "svg", "png"):
         raise InputError("the suffix must be .pdf, .svg or .png", Place(os.fspath(path)))

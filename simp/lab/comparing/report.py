@@ -4,12 +4,21 @@ import json
 import warnings
 from collections.abc import Iterable, Iterator
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from simp.errors import MissingExtra
+from simp.lab.comparing import progress
 from simp.lab.comparing.results import Results
 from simp.lab.comparing.rows import COLUMNS, LATER_COLUMNS
-from simp.lab.comparing.summary import UNPROVED, headings, label_of, legend, metrics_in
+from simp.lab.comparing.summary import (
+    UNPROVED,
+    headings,
+    interference,
+    label_of,
+    legend,
+    metrics_in,
+)
 from simp.markup import element, table
 
 _CAPTIONS = {
@@ -54,7 +63,7 @@ def plotting() -> Any:
         raise MissingExtra.of("plotting", "lab") from None
 
 
-def report_html(results: Results) -> str:
+def report_html(results: Results, folder: Path | None = None) -> str:
     measured = [m for m in metrics_in(results.rows) if any(row.value(m) for row in results.rows)]
     measured[1:1] = ["iterations"] * any(row.bound_moves for row in results.rows)
     metrics = list(dict.fromkeys([results.metric, *measured]))
@@ -66,10 +75,10 @@ def report_html(results: Results) -> str:
         '<link rel="icon" href="data:,"><title>Strategy comparison</title>'
         f"<style>{_STYLE}{switches} {{ display: block; }}</style>"
     )
-    return "\n".join([head, *_body(results, metrics), "</html>\n"])
+    return "\n".join([head, *_body(results, metrics, folder), "</html>\n"])
 
 
-def _body(results: Results, metrics: list[str]) -> Iterator[str]:
+def _body(results: Results, metrics: list[str], folder: Path | None) -> Iterator[str]:
     rows, options = results.rows, results.manifest["options"]
     yield "<h1>Strategy comparison</h1>"
     if conflicts := results.disagreements:
@@ -83,6 +92,7 @@ def _body(results: Results, metrics: list[str]) -> Iterator[str]:
     )
     if unproved := sum(row.detail == UNPROVED for row in rows):
         yield _note(f"In {unproved} of its runs, shortest is only the best that was found in time.")
+    yield from map(_note, interference(rows))
     for number, metric in enumerate(metrics):
         yield f'<input type="radio" name="metric" id="m{number}"{"" if number else " checked"}>'
         yield element("label", label_of(metric)).replace(">", f' for="m{number}">', 1)
@@ -94,6 +104,7 @@ def _body(results: Results, metrics: list[str]) -> Iterator[str]:
         yield _note(str(missing))
     for number, metric in enumerate(metrics):
         yield from (f'<section id="s{number}">', *_section(results, metric, plots), "</section>")
+    yield from () if folder is None else progress.sections(folder, rows, plots)
     columns = list(dict.fromkeys([*COLUMNS, *metrics, *LATER_COLUMNS]))
     yield "<details><summary>Every run</summary>"
     yield _table(columns, ([_cell(row.value(column)) for column in columns] for row in rows))

@@ -118,5 +118,37 @@ class Results:
             ]
         )
 
+    def problems_to_latex(self, metric: str | None = None) -> str:
+        """A table of problems by strategies, with the mean of `metric` on the runs of each pair."""
+        metric = metric or self.metric
+        runs = summary.by_strategy(self.rows, metric)
+        names = [own for own in dict.fromkeys([*self.manifest["strategies"], *runs]) if own in runs]
+        values: dict[tuple[str, str], list[float | None]] = defaultdict(list)
+        for row in self.rows:
+            values[row.problem, row.strategy].append(row.value(metric) if row.solved else None)
+
+        def cell(own: list[Any]) -> str:
+            if not own or None in own:
+                return "--"
+            return f"{fmean(own):.{3 if metric == 'seconds' else 1}f}".removesuffix(".0")
+
+        def line(problem: str) -> str:
+            cells = [cell(values[problem, name]) for name in names]
+            return " & ".join([f"{{{tex.text(problem)}}}", *cells]) + r" \\"
+
+        caption = f"The mean of {summary.label_of(metric)}. A dash means that a run has no answer."
+        return "\n".join(
+            [
+                r"\providecommand{\simpchar}[1]{\texttt{[U+#1]}}",
+                r"\begin{table}\centering\footnotesize",
+                rf"\begin{{tabular}}{{l{'r' * len(names)}}}\hline",
+                " & ".join(["Problem", *map(tex.text, names)]) + r" \\ \hline",
+                *map(line, dict.fromkeys(row.problem for row in self.rows)),
+                r"\hline\end{tabular}",
+                rf"\caption{{{tex.text(caption)}}}",
+                "\\end{table}\n",
+            ]
+        )
+
     def __repr__(self) -> str:
         return f"<Comparison of {counted(len(self.rows), 'run')}>"

@@ -11,6 +11,7 @@ from attrs import field, fields, frozen
 
 from simp.errors import InputError, Place
 from simp.files import write_text
+from simp.wording import as_cell
 
 #: A problem, a strategy, a seed and an order.
 Key = tuple[str, str, int, int]
@@ -48,6 +49,11 @@ class Row:
     recoveries: int | None = None
     #: The release that has made the run, unless that is older than 0.2.0.
     simp_version: str = ""
+    #: The pivots at which floats have withheld a candidate, and the pivots before phase two.
+    withheld: int | None = None
+    phase_one_pivots: int | None = None
+    #: On its way from the run to its file. It is no column.
+    log: str = field(default="", eq=False, repr=False)
 
     @property
     def key(self) -> tuple[str, str, int]:
@@ -67,16 +73,15 @@ class Row:
         return getattr(self, column)
 
 
-_FIELDS = [column.name for column in fields(Row)]
+_FIELDS = [column.name for column in fields(Row) if column.name != "log"]
 #: The own measures stand between these two, so no column of an earlier release changes its place.
 COLUMNS = _FIELDS[: _FIELDS.index("measures")]
 LATER_COLUMNS = _FIELDS[len(COLUMNS) + 1 :]
 _OF_VERSION_1 = COLUMNS[: COLUMNS.index("detail") + 1]
+_LATER_OF_VERSION_3 = LATER_COLUMNS[: LATER_COLUMNS.index("simp_version") + 1]
 _TEXT = ("problem", "strategy", "status", "reason", "objective", "detail", "simp_version")
 _REAL = ("seconds", "fill_in")
 _USERS_TEXT = ("problem", "strategy", "detail")
-# A spreadsheet would take these for the start of a formula. The quote marks a cell as text.
-_RISKY_STARTS = tuple("=+-@\t\r\n'")
 
 
 def _line(cells: Iterable[object]) -> str:
@@ -88,14 +93,15 @@ def _line(cells: Iterable[object]) -> str:
 def _spell(row: Row, measures: Sequence[str]) -> str:
     def cell(column: str) -> object:
         value = getattr(row, column)
-        return f"'{value}" if column in _USERS_TEXT and value.startswith(_RISKY_STARTS) else value
+        return as_cell(value) if column in _USERS_TEXT else value
 
     return _line([*map(cell, COLUMNS), *map(row.measures.get, measures), *map(cell, LATER_COLUMNS)])
 
 
 def _parse(columns: list[str], cells: list[str]) -> Row:
     values: dict[str, Any] = {"measures": {}}
-    later = len(LATER_COLUMNS) * (columns[-len(LATER_COLUMNS) :] == LATER_COLUMNS)
+    endings = (LATER_COLUMNS, _LATER_OF_VERSION_3)
+    later = next((len(own) for own in endings if columns[-len(own) :] == own), 0)
     for place, (column, cell) in enumerate(zip(columns, cells, strict=True)):
         if len(COLUMNS) <= place < len(columns) - later:
             values["measures"] |= {column: float(cell)} if cell else {}

@@ -11,10 +11,19 @@ from attrs import frozen
 from simp.errors import InputError
 from simp.lab.comparing.estimates import CONFIDENCE, paired_ratio, shifted_mean
 from simp.lab.comparing.rows import Row
+from simp.wording import counted
 
 METRICS = ("pivots", "degenerate_pivots", "longest_stall", "peak_bits", "steps", "seconds")
 #: Columns that can be the metric too.
-OTHER_METRICS = ("iterations", "bound_moves", "float_pivots", "max_bits", "fill_in")
+OTHER_METRICS = (
+    "iterations",
+    "bound_moves",
+    "float_pivots",
+    "max_bits",
+    "fill_in",
+    "phase_one_pivots",
+    "withheld",
+)
 #: The name under which the search for the fewest pivots runs.
 SHORTEST = "shortest"
 #: Notes in the column `detail`.
@@ -170,6 +179,25 @@ def _common(measurements: Iterable[dict[Task, float]]) -> set[Task]:
 
 def _finite(interval: tuple[float, float] | None) -> tuple[float, float] | None:
     return interval if interval is not None and math.isfinite(interval[1]) else None
+
+
+def interference(rows: Iterable[Row]) -> list[str]:
+    """One sentence for each strategy whose counts are not all its own."""
+    sentences = []
+    for strategy, runs in by_strategy(rows).items():
+        pivots, withheld, perturbations = (
+            sum(row.value(column) or 0 for row in runs.values())
+            for column in ("pivots", "withheld", "perturbations")
+        )
+        unasked = sum(row.detail.endswith(UNASKED) for row in runs.values())
+        notes = [
+            (withheld, f"had a candidate withheld at {withheld} of its {pivots} pivots"),
+            (perturbations, f"was perturbed {counted(perturbations, 'time')}"),
+            (unasked, f"was never asked in {unasked} of its {counted(len(runs), 'run')}"),
+        ]
+        if words := [text for count, text in notes if count]:
+            sentences.append(f"{strategy} {', and '.join(words)}.")
+    return sentences
 
 
 def disagreements(rows: Iterable[Row]) -> list[str]:

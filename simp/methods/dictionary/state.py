@@ -129,6 +129,9 @@ class Dictionary:
         objective = self.roles.objective
         return evolve(self, s=Phase.SAT if objective is None else Phase.TWO, goal=objective)
 
+    def phase(self) -> int:
+        return 1 if self.s in (Phase.START, Phase.ONE, Phase.STRICT) else 2
+
     def is_final(self) -> bool:
         return self.s is not Phase.START and self.s not in PIVOTING_PHASES
 

@@ -17,7 +17,7 @@ from simp.rules.lemmas import INVARIANTS, OPTIMISATION_INVARIANTS
 from simp.rules.optimisation import OPTIMISATION_RULES
 from simp.rules.printed import NINE_RULES, EstablishBound
 from simp.state.goal import Goal
-from simp.state.quintuple import State
+from simp.state.quintuple import TOP, State
 from simp.state.separation import Separation, separate
 from simp.state.values import Value
 from simp.strategy.reasonable import simp_policy
@@ -76,6 +76,10 @@ def set_up(
     )
 
 
+def _phase(state: State) -> int:
+    return 2 if state.s is TOP and not state.B and state.goal is not None else 1
+
+
 SIMP: Calculus[State] = Calculus(
     name="simp",
     prepare=set_up,
@@ -86,6 +90,7 @@ SIMP: Calculus[State] = Calculus(
     optimises=True,
     objective_rules=OPTIMISATION_RULES,
     on_quintuples=True,
+    phase=_phase,
 )
 
 #: Rows stay as written, and all bounds are established at once.

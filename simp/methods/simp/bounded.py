@@ -12,6 +12,7 @@ from simp.rules.dual import DUAL_RULES, BlockEscape
 from simp.rules.extensions.sum_of_infeasibilities import SUM_RULES
 from simp.rules.notation.strategies import REASONABLE
 from simp.rules.printed import ON_ONE_ROW
+from simp.state import ratios
 from simp.state.quintuple import DV, State
 from simp.state.revised import revisable
 from simp.state.tableau import Tableau
@@ -32,6 +33,11 @@ class _Dual(Written):
             context.reach(_NO_OPTIMUM)
             return REASONABLE
         return self.name
+
+
+def _dual_phase(state: State) -> int:
+    """The first phase ends when no variable escapes."""
+    return 1 if state.goal is None or ratios.misplaced(state)[0] else 2
 
 
 def _can_block(state: State, context: Context) -> bool:
@@ -69,4 +75,5 @@ DUAL = evolve(
     objective_rules=(*DUAL_RULES, *GENERAL.objective_rules),
     policy=dual_policy,
     prices_rows=True,
+    phase=_dual_phase,
 )

@@ -63,11 +63,13 @@ def advised(adviser: Adviser, name: str = "advised", *, small: int = 0) -> Strat
     """
 
     def choose(state: State, context: Context) -> Move | None:
-        if (notes := context.memory.get(choose)) is None:
+        if (notes := context.own_memory.get(choose)) is None:
             entries = sum(1 for _ in islice(state.E.stored_coefficients(), small + 1))
-            notes = context.memory[choose] = _Notes(_UNADVISED if small and entries <= small else 0)
+            notes = context.own_memory[choose] = _Notes(
+                _UNADVISED if small and entries <= small else 0
+            )
         is_due = context.history.pivots >= notes.unadvised or context.history.repeats
-        if is_due and notes.wants_advice(state):
+        if is_due and state.is_exact and notes.wants_advice(state):
             notes.rounds -= 1
             advice = _usable(adviser, state)
             if advice is not None and advice.basis not in notes.tried:

@@ -1,0 +1,76 @@
+"""A table with one row for each iteration of a run."""
+
+import csv
+import io
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from simp.engine.instance import Instance
+from simp.engine.run import Step
+from simp.files import FilePath, open_output
+from simp.state.values import as_float
+from simp.wording import as_cell
+
+COLUMNS = (
+    *("iteration", "phase", "rule", "entering", "leaving"),
+    *("objective", "infeasibility", "step", "element", "perturbed"),
+)
+#: They take an independent variable to its other bound, in the place of a pivot.
+BOUND_MOVES = ("ImproveMove", "SumMove", "FlipBound")
+
+
+class Log:
+    """An observer of a run's steps. Its numbers are rounded to floats."""
+
+    def __init__(self, instance: Instance, write: Callable[[str], object]) -> None:
+        self._instance, self._write, self._count = instance, write, 0
+        self._add(COLUMNS)
+
+    def _add(self, cells: tuple[object, ...]) -> None:
+        csv.writer(line := io.StringIO(), lineterminator="\n").writerow(cells)
+        self._write(line.getvalue())
+
+    def __call__(self, step: Step) -> None:
+        _, move, before, after = step
+        pairs: Any = move.exchanges
+        if move.rule.name in BOUND_MOVES and move.bound is not None and not pairs:
+            pairs = [(None, move.bound.variable)]
+        for x, y in pairs:
+            self._count += 1
+            length = after.beta[y] - before.beta[y] if hasattr(before, "beta") else None
+            element = None if x is None else before.E.column(y).get(x)
+            numbers = [*self._progress(after), length, element]
+            self._add(
+                (
+                    self._count,
+                    self._instance.calculus.phase(before),
+                    *[
+                        "" if name is None else as_cell(str(name))
+                        for name in (move.rule.name, y, x)
+                    ],
+                    *["" if number is None else as_float(number) + 0.0 for number in numbers],
+                    int(getattr(after, "is_perturbed", False)),
+                )
+            )
+
+    def _progress(self, state: Any) -> tuple[Any, Any]:
+        """The objective with its own sign, and the sum of all violations."""
+        if getattr(state, "is_exact", True):
+            measures = self._instance.view.measures(state)
+            return measures.get("Objective"), measures.get("Infeasibility")
+        objective, violations = (
+            self._instance.problem.objective,
+            state.violations(state.violated.indices),
+        )
+        if objective is None:
+            return None, violations.sum()
+        return state.beta[state.goal] * objective.sign + as_float(
+            objective.constant
+        ), violations.sum()
+
+
+@contextmanager
+def logging_to(path: FilePath, instance: Instance) -> Iterator[Log]:
+    with open_output(path, keep_partial=True) as output:
+        yield Log(instance, lambda line: output.write(line.encode()))
