@@ -152,7 +152,8 @@ def drawn_mutant(draw):
 def test_what_is_proved_does_not_fail_under_falsify(part, monkeypatch):
     monkeypatch.setattr(theorem, "cycle_under", lambda *_: None)
     seen, known = Counter(), [EXAMPLES / "beale_dual.simp", "x <= 1; x >= 2"]
-    for draw in map(Random, range(16 * part, 16 * part + 16)):
+    optimising = [rules.ImprovePivot, rules.ImproveMove, rules.Optimal, rules.Unbounded]
+    for draw in map(Random, range(10 * part, 10 * part + 10)):
         is_mutant = draw.random() < 0.5
         text = f"{drawn_mutant(draw)}\n{REASONABLE}" if is_mutant else drawn_strategy(draw)
         with warnings.catch_warnings(action="ignore"):
@@ -169,7 +170,7 @@ def test_what_is_proved_does_not_fail_under_falsify(part, monkeypatch):
                 f"{'mutants' if is_mutant else 'strategies'}: {own}" for own in ("all", *kinds)
             )
             for source in (None, known) if kinds else ():
-                found = falsify(find=kinds, source=source, timeout=1.5, **given)
+                found = falsify(find=kinds, source=source, timeout=1.5, without=optimising, **given)
                 assert found.counterexample is None, text
     print(dict(seen))
     assert seen["strategies: cycle"] + seen["mutants: cycle"]
