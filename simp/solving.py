@@ -13,7 +13,6 @@ from attrs import evolve
 
 from simp.analysis.rounding import Policy, RoundingWarning, widening
 from simp.engine.guard import Guard, Stopped
-from simp.engine.instance import Instance
 from simp.engine.run import Run, Step
 from simp.errors import ExpressionError, InputError, NoEffectWarning
 from simp.files import FilePath, require_distinct
@@ -21,14 +20,14 @@ from simp.formats.reading import parse, read
 from simp.methods import MethodLike
 from simp.methods.arithmetic import ArithmeticLike
 from simp.methods.assembly import is_unread
-from simp.methods.warm import ADJUSTED, AT_THE_BASIS, BasisLike
+from simp.methods.warm import BasisLike
+from simp.outcomes import conclude, not_started
 from simp.plan import Invariants, Plan, Rules, Without, names_in
 from simp.problems.constraints import Objective
 from simp.problems.formula import Logical
 from simp.problems.numbers import Number
 from simp.problems.problem import Problem
-from simp.result import Departure, Mending, Result, Stats
-from simp.rules.printed import ON_ONE_ROW
+from simp.result import Result
 from simp.state.variables import ranked
 from simp.strategy.loading import StrategyLike
 
@@ -291,14 +290,6 @@ def solve_by(
     return result
 
 
-def not_started(stopped: Stopped, seconds: float, trace: FilePath | None) -> Result:
-    if trace is not None:
-        message = f"the run ended before its first state, so {os.fspath(trace)} was not written"
-        warnings.warn(message, NoEffectWarning, stacklevel=3)
-    stats = Stats(0, 0, round(seconds, 6), {})
-    return Result(certificate=None, reason=stopped.reason.value, stats=stats)
-
-
 def _solver_for(
     problem: Problem, plan: Plan, search: str | None, trace: FilePath | None, proof: bool
 ) -> "Solver":
@@ -321,41 +312,6 @@ def _solver_for(
         search=search,
         trace=trace,
         proof=proof,
-    )
-
-
-def conclude(instance: Instance, steps: Run, started: float) -> Result:
-    """The result of a run that has stopped."""
-    history, certificate = steps.history, steps.conclude(instance.answer)
-    counts = {rule.name: steps.counts[rule.name] for rule in instance.calculus.rules}
-    if instance.float_rules:  # Programs may read these counts of any run in floats.
-        gone = {rule.name for rule in instance.calculus.displaced}
-        counts |= {
-            rule.name: steps.counts[rule.name] for rule in ON_ONE_ROW if rule.name not in gone
-        }
-    seconds = round(time.monotonic() - started, 6)
-    departures = tuple([Departure(n, reason) for reason, n in steps.context.departures.items()])
-    float_pivots = steps.context.float_pivots
-    stats = Stats(
-        history.steps,
-        history.pivots,
-        seconds,
-        counts,
-        float_pivots,
-        departures,
-        steps.context.withheld,
-        steps.phase_one_pivots,
-    )
-    reached = steps.context.milestones
-    mending = Mending(stats.pivots, stats.bound_moves, ADJUSTED in reached)
-    return Result(
-        certificate=certificate,
-        reason=None if certificate else str(steps.stop),
-        stats=stats,
-        mending=mending if certificate and AT_THE_BASIS in reached else None,
-        repeat=steps.repeat,
-        state=steps.state,
-        separation=instance.separation,
     )
 
 

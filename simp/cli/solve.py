@@ -16,6 +16,7 @@ from simp.errors import InputError
 from simp.files import require_distinct, require_writable
 from simp.formats.json.values import dumps
 from simp.formats.reading import read_with_format
+from simp.outcomes import not_started
 from simp.result import Result
 
 if TYPE_CHECKING:
@@ -95,7 +96,7 @@ def solve(
             click.echo(dumps(place.to_json()) if as_json else place)
             return
     except Stopped as stopped:
-        result = solving.not_started(stopped, time.monotonic() - started, settings["trace"])
+        result = not_started(stopped, time.monotonic() - started, settings["trace"])
     else:
         is_slow = settings["strategy"] not in ("sparse", "guided") and problem.is_conjunction
         is_slow &= settings["arithmetic"] == "exact"

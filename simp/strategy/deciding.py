@@ -8,14 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from simp.errors import Undefined
 from simp.problems.numbers import Memo
 from simp.rules.extensions import SHIPPED
 from simp.rules.notation.compiling import RuleText
 from simp.rules.notation.plan import BOUND, Register
-from simp.rules.notation.printing import spelled
 from simp.rules.notation.ranking import OWNER, Input
 from simp.rules.notation.strategies import Sieve
 from simp.rules.rule import Move, Rule, moves_of
@@ -24,41 +23,17 @@ from simp.strategy import short_cuts
 from simp.strategy.context import BLAND, Choices, Context
 from simp.strategy.repertoire import Repertoire
 from simp.strategy.sifting import NAMESAKES, Filter, Listed
+from simp.strategy.tasks import (
+    Task,
+    candidates_of,
+    leading_keys,
+    register_of,
+    short_cut_for,
+    unrelated_groups,
+)
 
 #: Gets the value that is settled already, and gives a permitted move with it, if there is one.
 Finder: TypeAlias = Callable[[State, Context, Choices, Any], Move | None]
-
-
-class Task(NamedTuple):
-    """To find a move of these rules that these filters leave."""
-
-    rules: tuple[Rule, ...]
-    filters: tuple[Filter, ...]
-    has_goal: bool
-    #: For each rule, the argument that has a value already. That is a variable or a bound.
-    settled: dict[Rule, Input]
-
-    def touched(self, own: Filter) -> frozenset[Rule]:
-        """The rules whose moves the filter may drop or look at."""
-        if own.rules.isdisjoint(self.rules):
-            return frozenset()
-        rules = own.touched(self.has_goal).intersection(self.rules)
-        if own.key is None:
-            return frozenset() if own.others.isdisjoint(self.rules) else rules
-        is_constant = self.settled and all(self._settles(own, rule) for rule in rules)
-        is_constant = is_constant and len({own.rankings[rule].formula for rule in rules}) == 1
-        return frozenset() if is_constant else rules
-
-    def _settles(self, own: Filter, rule: Rule) -> bool:
-        position, kind = known = self.settled[rule]
-        return set(own.rankings[rule].inputs) <= {
-            known,
-            Input(position, OWNER if kind == BOUND else kind),
-        }
-
-    def of(self, rules: Any, skipped: int = 0) -> Task:
-        kept = tuple([rule for rule in self.rules if rule in rules])
-        return self._replace(rules=kept, filters=self.filters[skipped:])
 
 
 class Decider:
@@ -105,7 +80,7 @@ def _all_moves(rules: Sequence[Rule], state: State) -> Listed:
 
 def _finder(task: Task) -> Finder:
     task = task._replace(filters=tuple([own for own in task.filters if task.touched(own)]))
-    if len(groups := _unrelated(task)) > 1:
+    if len(groups := unrelated_groups(task)) > 1:
         return _first_of([task.of(group) for group in groups])
     if not task.filters:
         return _any_move(task)
@@ -135,16 +110,6 @@ def _first_of(tasks: Sequence[Task]) -> Finder:
     return find_first
 
 
-def _unrelated(task: Task) -> list[set[Rule]]:
-    """No filter compares the moves of two of these groups, so any group's best move will do."""
-    groups = [{rule} for rule in task.rules]
-    for rules in map(task.touched, task.filters):
-        first, *others = [group for group in groups if not rules.isdisjoint(group)]
-        first.update(*others)
-        groups = [group for group in groups if not any(group is other for other in others)]
-    return groups
-
-
 def _by_preference(task: Task) -> Finder | None:
     """A `prefer` may go first if each filter before it stays on one of its sides, or on none."""
     for position, own in enumerate(task.filters):
@@ -166,12 +131,6 @@ def _either(test: Finder, then: Finder, otherwise: Finder) -> Finder:
     return lambda *given: then(*given) if test(*given) else otherwise(*given)
 
 
-def _register(rule: Rule, argument: Input) -> Any:
-    assert isinstance(rule.text, RuleText)
-    register = rule.text.lowered.arguments[argument.position]
-    return rule.text.lowered.owners[register] if argument.kind == OWNER else register
-
-
 def _search(task: Task, rule: Rule) -> Callable[[State, Any], list[tuple[Any, ...]]]:
     """The arguments of the moves that have the settled value, or of the first move."""
     if not isinstance(rule.text, RuleText):
@@ -179,7 +138,7 @@ def _search(task: Task, rule: Rule) -> Callable[[State, Any], list[tuple[Any, ..
             move.arguments for move in [next(moves_of([rule], state), None)] if move
         ]
     if task.settled:
-        return rule.text.listers[_register(rule, task.settled[rule])]
+        return rule.text.listers[register_of(rule, task.settled[rule])]
     return rule.text.finders[None]
 
 
@@ -246,19 +205,9 @@ def _by_list(task: Task) -> Finder:
     return find_listed
 
 
-def _short_cut(task: Task, known: Sequence[short_cuts.ShortCut]) -> short_cuts.ShortCut | None:
-    for own in known:
-        if own.rules == set(task.rules) and len(own.texts) < len(task.filters):
-            sieves = [one.sieve for one in task.filters[: len(own.texts)]]
-            texts = tuple([spelled.key(one.key) if one.key else str(one) for one in sieves])
-            if texts == own.texts and all(one.is_methods for one in sieves):
-                return own
-    return None
-
-
 def _by_short_cut(task: Task) -> Finder | None:
     """In an exact state, a move that it proposes counts only if its rule accepts it."""
-    short_cut = _short_cut(task, short_cuts.OF_MOVES) if task.settled else None
+    short_cut = short_cut_for(task, short_cuts.OF_MOVES) if task.settled else None
     kinds = {kind == BOUND for _, kind in task.settled.values()}
     if short_cut is None or kinds != {short_cut.takes_bound}:
         return None
@@ -279,39 +228,14 @@ def _by_short_cut(task: Task) -> Finder | None:
     return find_proposed
 
 
-def _leading(task: Task) -> tuple[list[Filter], dict[Rule, Input]]:
-    """The first keys, as far as they read one argument of all the rules in the same way."""
-    keys: list[Filter] = []
-    arguments: dict[Rule, Input] = {}
-    for own in task.filters:
-        if own.key is None or len(task.touched(own)) < len(task.rules):
-            break
-        rankings = [own.rankings[rule] for rule in task.rules]
-        if (
-            any(len(one.inputs) != 1 for one in rankings)
-            or len({one.formula for one in rankings}) > 1
-        ):
-            break
-        read = {rule: one.inputs[0] for rule, one in zip(task.rules, rankings, strict=True)}
-        before = arguments or task.settled or read
-        if any(read[rule].position != before[rule].position for rule in task.rules):
-            break
-        keys.append(own)
-        is_whole = any(one.kind == BOUND for one in arguments.values())
-        arguments = arguments if is_whole else read
-        if own.key.word == "first" or (rankings[0].is_variable and not is_whole):
-            break
-    return keys, arguments
-
-
 def _by_argument(task: Task) -> Finder | None:
     """Try the values of one argument from the best one on, until one of them has a move."""
-    short_cut = None if task.settled else _short_cut(task, short_cuts.OF_VARIABLES)
-    keys, arguments = _leading(task.of(task.rules, len(short_cut.texts) if short_cut else 0))
+    short_cut = None if task.settled else short_cut_for(task, short_cuts.OF_VARIABLES)
+    keys, arguments = leading_keys(task.of(task.rules, len(short_cut.texts) if short_cut else 0))
     if short_cut and not (keys and all(own.rankings[task.rules[0]].is_variable for own in keys)):
-        short_cut, (keys, arguments) = None, _leading(task)
+        short_cut, (keys, arguments) = None, leading_keys(task)
     if not keys or any(
-        type(_register(rule, arguments[rule])) is not Register for rule in task.rules
+        type(register_of(rule, arguments[rule])) is not Register for rule in task.rules
     ):
         return None
     skipped = len(keys) + (len(short_cut.texts) if short_cut else 0)
@@ -319,7 +243,7 @@ def _by_argument(task: Task) -> Finder | None:
     are_bounds, some = arguments[task.rules[0]].kind == BOUND, task.rules[0]
     if keys[0].key and keys[0].key.word == "first":
         return _in_the_order_of_b(task, keys[0], arguments, find_rest)
-    candidates = short_cut.function if short_cut else _candidates(task, arguments)
+    candidates = short_cut.function if short_cut else candidates_of(task, arguments)
     is_idle = short_cuts.IS_IDLE.get(some) if len(task.rules) == 1 and not short_cut else None
     is_asked = not all(own.sieve.is_methods for own in keys)
     last = keys.pop() if not are_bounds and keys[-1].rankings[some].is_variable else None
@@ -359,30 +283,12 @@ def _by_argument(task: Task) -> Finder | None:
     return find_best
 
 
-def _candidates(task: Task, arguments: dict[Rule, Input]) -> Callable[[State, Any], Any]:
-    """Every value that a move may have for that argument, and perhaps more."""
-    searches: dict[str, Callable[[], Any]] = {}
-    for rule in task.rules:
-        assert isinstance(rule.text, RuleText)
-        given = (_register(rule, task.settled[rule]),) if task.settled else ()
-        form, compile_it = rule.text.candidates(_register(rule, arguments[rule]), given)
-        searches.setdefault(form, compile_it)
-    first, *others = [compile_it() for compile_it in searches.values()]
-    if task.settled and len(others) == 1:
-        return lambda state, x: [*{*first(state, x), *others[0](state, x)}]
-    if not others:
-        return first if task.settled else lambda state, _: first(state)
-    return lambda state, x: [
-        *{v for own in (first, *others) for v in own(state, *([x] if task.settled else []))}
-    ]
-
-
 def _in_the_order_of_b(
     task: Task, key: Filter, arguments: dict[Rule, Input], find_rest: Finder
 ) -> Finder | None:
     for rule in task.rules:
         assert isinstance(rule.text, RuleText)
-        wanted = "member", _register(rule, arguments[rule]), "B"
+        wanted = "member", register_of(rule, arguments[rule]), "B"
         if task.settled or not any(atom[:3] == wanted for atom in rule.text.lowered.atoms):
             return None
 

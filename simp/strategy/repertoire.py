@@ -9,7 +9,7 @@ from simp.rules.dual import DUAL_RULES
 from simp.rules.extensions import SHIPPED
 from simp.rules.optimisation import OPTIMISATION_RULES
 from simp.rules.printed import NINE_RULES
-from simp.rules.rule import Move, Rule
+from simp.rules.rule import Move, Rule, moves_of
 
 _SHIPPED_NAMES = {
     *SHIPPED,
@@ -34,25 +34,9 @@ class Repertoire:
         new = [rule for rule in self._rules if rule.name not in _SHIPPED_NAMES]
         return [rule for rule in new if rule.parameters == shipped.parameters]
 
-    def offers(
-        self, shipped: Rule, state: Any, parameter: str | None = None, value: object = None
-    ) -> tuple[Rule, list[tuple[Any, ...]]]:
-        """That rule, and what its `arguments_with` gives."""
-        for rule in self.in_place_of[shipped]:
-            if rule.text is not None:
-                found = rule.text.finders[parameter](state, value)
-            else:
-                with blaming("a rule", rule.title):
-                    found = rule.arguments_with(state, parameter, value)
-            if found:
-                return rule, found
-        return shipped, []
-
-    def first(
-        self, shipped: Rule, state: Any, parameter: str | None = None, value: object = None
-    ) -> Move | None:
-        rule, found = self.offers(shipped, state, parameter, value)
-        return Move(rule, found[0]) if found else None
+    def first(self, shipped: Rule, state: Any) -> Move | None:
+        """The first move of whatever stands in that rule's place."""
+        return next(moves_of(self.in_place_of[shipped], state), None)
 
     def accepted(self, move: Move | None, state: Any) -> Move | None:
         """The move as one of the run's own rules, if it applies."""

@@ -224,7 +224,8 @@ def test_a_strategy_may_start_from_a_crash_basis():
 
 
 HUGE = (
-    "max 3e-9 u + 2e30 v - 7e80 w; 1e-40 u - 3e45 v + 2e20 w <= 5; 4e90 w - 1e-70 u + 2e50 v >= 1e-90;"
+    "max 3e-9 u + 2e30 v - 7e80 w; 1e-40 u - 3e45 v + 2e20 w <= 5;"
+    "4e90 w - 1e-70 u + 2e50 v >= 1e-90;"
     "6e-85 u + 3e-12 v - 1e-60 w <= -1e25; u, v, w >= 0"
 )
 

@@ -1,0 +1,116 @@
+"""What is left to do in the search for a permitted move, and what can be told of it beforehand."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from simp.rules.notation.compiling import RuleText
+from simp.rules.notation.plan import BOUND
+from simp.rules.notation.printing import spelled
+from simp.rules.notation.ranking import OWNER, Input
+from simp.rules.rule import Rule
+from simp.state.quintuple import State
+from simp.strategy import short_cuts
+from simp.strategy.sifting import Filter
+
+
+class Task(NamedTuple):
+    """To find a move of these rules that these filters leave."""
+
+    rules: tuple[Rule, ...]
+    filters: tuple[Filter, ...]
+    has_goal: bool
+    #: For each rule, the argument that has a value already. That is a variable or a bound.
+    settled: dict[Rule, Input]
+
+    def touched(self, own: Filter) -> frozenset[Rule]:
+        """The rules whose moves the filter may drop or look at."""
+        if own.rules.isdisjoint(self.rules):
+            return frozenset()
+        rules = own.touched(self.has_goal).intersection(self.rules)
+        if own.key is None:
+            return frozenset() if own.others.isdisjoint(self.rules) else rules
+        is_constant = self.settled and all(self._settles(own, rule) for rule in rules)
+        is_constant = is_constant and len({own.rankings[rule].formula for rule in rules}) == 1
+        return frozenset() if is_constant else rules
+
+    def _settles(self, own: Filter, rule: Rule) -> bool:
+        position, kind = known = self.settled[rule]
+        return set(own.rankings[rule].inputs) <= {
+            known,
+            Input(position, OWNER if kind == BOUND else kind),
+        }
+
+    def of(self, rules: Any, skipped: int = 0) -> Task:
+        kept = tuple([rule for rule in self.rules if rule in rules])
+        return self._replace(rules=kept, filters=self.filters[skipped:])
+
+
+def unrelated_groups(task: Task) -> list[set[Rule]]:
+    """No filter compares the moves of two of these groups, so any group's best move will do."""
+    groups = [{rule} for rule in task.rules]
+    for rules in map(task.touched, task.filters):
+        first, *others = [group for group in groups if not rules.isdisjoint(group)]
+        first.update(*others)
+        groups = [group for group in groups if not any(group is other for other in others)]
+    return groups
+
+
+def register_of(rule: Rule, argument: Input) -> Any:
+    assert isinstance(rule.text, RuleText)
+    register = rule.text.lowered.arguments[argument.position]
+    return rule.text.lowered.owners[register] if argument.kind == OWNER else register
+
+
+def short_cut_for(task: Task, known: Sequence[short_cuts.ShortCut]) -> short_cuts.ShortCut | None:
+    for own in known:
+        if own.rules == set(task.rules) and len(own.texts) < len(task.filters):
+            sieves = [one.sieve for one in task.filters[: len(own.texts)]]
+            texts = tuple([spelled.key(one.key) if one.key else str(one) for one in sieves])
+            if texts == own.texts and all(one.is_methods for one in sieves):
+                return own
+    return None
+
+
+def leading_keys(task: Task) -> tuple[list[Filter], dict[Rule, Input]]:
+    """The first keys, as far as they read one argument of all the rules in the same way."""
+    keys: list[Filter] = []
+    arguments: dict[Rule, Input] = {}
+    for own in task.filters:
+        if own.key is None or len(task.touched(own)) < len(task.rules):
+            break
+        rankings = [own.rankings[rule] for rule in task.rules]
+        if (
+            any(len(one.inputs) != 1 for one in rankings)
+            or len({one.formula for one in rankings}) > 1
+        ):
+            break
+        read = {rule: one.inputs[0] for rule, one in zip(task.rules, rankings, strict=True)}
+        before = arguments or task.settled or read
+        if any(read[rule].position != before[rule].position for rule in task.rules):
+            break
+        keys.append(own)
+        is_whole = any(one.kind == BOUND for one in arguments.values())
+        arguments = arguments if is_whole else read
+        if own.key.word == "first" or (rankings[0].is_variable and not is_whole):
+            break
+    return keys, arguments
+
+
+def candidates_of(task: Task, arguments: dict[Rule, Input]) -> Callable[[State, Any], Any]:
+    """Every value that a move may have for that argument, and perhaps more."""
+    searches: dict[str, Callable[[], Any]] = {}
+    for rule in task.rules:
+        assert isinstance(rule.text, RuleText)
+        given = (register_of(rule, task.settled[rule]),) if task.settled else ()
+        form, compile_it = rule.text.candidates(register_of(rule, arguments[rule]), given)
+        searches.setdefault(form, compile_it)
+    first, *others = [compile_it() for compile_it in searches.values()]
+    if task.settled and len(others) == 1:
+        return lambda state, x: [*{*first(state, x), *others[0](state, x)}]
+    if not others:
+        return first if task.settled else lambda state, _: first(state)
+    return lambda state, x: [
+        *{v for own in (first, *others) for v in own(state, *([x] if task.settled else []))}
+    ]
