@@ -11,6 +11,7 @@ from typing import Any
 HOMES: dict[str, list[str]] = {
     "cli.traces": ["cli.evidence"],
     "elimination": ["methods.gauss.elimination", "solving"],
+    "floats.tolerances": ["floats.settings"],
     "formats.document": ["formats.json.problem"],
     "formats.formula_document": ["formats.json.formulas"],
     "formats.json_values": ["formats.json.values"],
