@@ -198,7 +198,7 @@ def test_own_rules_and_invariants_are_part_of_an_experiment(tmp_path):
     mine = shutil.copy(EXAMPLES / "propagation.py", "mine.py")
     problems, own = [EXAMPLES / "corner_cut_off.simp"], {"rules": [f"{mine}:Propagate"]}
     [row] = compare(problems, ["reasonable"], out="own", **own).rows
-    assert (row.status, row.steps, Comparison.load("own").manifest["version"]) == ("unsat", 7, 3)
+    assert (row.status, row.steps, Comparison.load("own").manifest["version"]) == ("unsat", 7, 4)
     compare(problems, ["reasonable"], out="plain")
     for folder, options in (("own", {}), ("plain", own)):
         with pytest.raises(simp.InputError, match="rules was"):
