@@ -56,7 +56,9 @@ def compiled(plan: Plan, owner: object = None) -> Callable[..., Any]:
     elif plan.mode in ("set", "least", "greatest"):
         values = f"[{comprehension(outputs[1:-3], clauses)[1:-1]}]"
         pick = {"least": "min", "greatest": "max"}.get(plan.mode)
-        body = [f"return best({pick}, {values})" if pick else f"return {values}"]
+        body = [
+            f"return best({pick}, {values})" if pick else f"return {_in_one_call(plan) or values}"
+        ]
     else:
         action, otherwise = _MODES[plan.mode]
         last = [f"if {doubt}: raise {doubt}"] if doubt and plan.mode != "any" else []
@@ -64,6 +66,16 @@ def compiled(plan: Plan, owner: object = None) -> Callable[..., Any]:
     first += ["found = []"] if plan.mode == "list" else []
     first += ["memo = {}"] if code.has_memo else []
     return code.defined(parameters, [*first, *body])
+
+
+def _in_one_call(plan: Plan) -> str | None:
+    """E tells the roles of many variables quicker than of each in turn."""
+    [x], dependents = plan.outputs, "state.E.dependents_among(state.violated)"
+    scan, is_dependent = ("variables", x, "violated"), ("dependent", x)
+    return {
+        (scan, ("test", is_dependent)): dependents,
+        (scan, ("test", ("not", is_dependent))): f"state.violated.difference({dependents})",
+    }.get(plan.steps)
 
 
 class Loops(Code):
