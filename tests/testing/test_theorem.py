@@ -151,6 +151,7 @@ def drawn_mutant(draw):
 @pytest.mark.parametrize("part", range(4))
 def test_what_is_proved_does_not_fail_under_falsify(part, monkeypatch):
     monkeypatch.setattr(theorem, "cycle_under", lambda *_: None)
+    monkeypatch.setattr(theorem, "_PATIENT", 1)  # Most of the time would go to false claims.
     seen, known = Counter(), [EXAMPLES / "beale_dual.simp", "x <= 1; x >= 2"]
     optimising = [rules.ImprovePivot, rules.ImproveMove, rules.Optimal, rules.Unbounded]
     for draw in map(Random, range(10 * part, 10 * part + 10)):
@@ -162,7 +163,7 @@ def test_what_is_proved_does_not_fail_under_falsify(part, monkeypatch):
             except ValueError:
                 continue
             given = {"strategy": declared, "rules": declared.rules}
-            proof = prove(feasibility=True, **WHOLE, **given)
+            proof = prove(feasibility=True, timeout=25, **WHOLE, **given)
             failed = {name for name, _ in unproved(proof)}
             kinds = {"cycle"} if "termination" not in failed else set()
             kinds |= {"unsound", "error"} if failed <= {"termination"} else set()
