@@ -59,15 +59,10 @@ class Log:
         if getattr(state, "is_exact", True):
             measures = self._instance.view.measures(state)
             return measures.get("Objective"), measures.get("Infeasibility")
-        objective, violations = (
-            self._instance.problem.objective,
-            state.violations(state.violated.indices),
-        )
-        if objective is None:
-            return None, violations.sum()
-        return state.beta[state.goal] * objective.sign + as_float(
-            objective.constant
-        ), violations.sum()
+        infeasibility = state.violations(state.violated.indices).sum()
+        if (objective := self._instance.problem.objective) is None:
+            return None, infeasibility
+        return state.beta[state.goal] * objective.sign + as_float(objective.constant), infeasibility
 
 
 @contextmanager

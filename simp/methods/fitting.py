@@ -11,8 +11,8 @@ from simp.rules.notation.printing import spelled
 from simp.rules.notation.strategies import Sieve, StrategyText
 from simp.rules.notation.tree import mistake, names_in
 from simp.rules.rule import Rule
-from simp.strategy.repertoire import Repertoire
-from simp.strategy.sifting import NAMESAKES, Filter
+from simp.strategy.repertoire import NAMESAKES, Repertoire
+from simp.strategy.sifting import Filter
 
 
 def require_fit(text: StrategyText, calculus: Calculus, files: Files) -> None:

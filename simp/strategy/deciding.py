@@ -21,8 +21,8 @@ from simp.rules.rule import Move, Rule, moves_of
 from simp.state.quintuple import State, Status
 from simp.strategy import short_cuts
 from simp.strategy.context import BLAND, Choices, Context
-from simp.strategy.repertoire import Repertoire
-from simp.strategy.sifting import NAMESAKES, Filter, Listed
+from simp.strategy.repertoire import NAMESAKES, Repertoire
+from simp.strategy.sifting import Filter, Listed
 from simp.strategy.tasks import (
     Task,
     candidates_of,

@@ -11,9 +11,9 @@ from simp.rules.optimisation import OPTIMISATION_RULES
 from simp.rules.printed import NINE_RULES
 from simp.rules.rule import Move, Rule, moves_of
 
-_SHIPPED_NAMES = {
-    *SHIPPED,
-    *(rule.name for rule in (*NINE_RULES, *OPTIMISATION_RULES, *DUAL_RULES)),
+#: The shipped rules on the quintuple.
+NAMESAKES: dict[str, Rule] = {
+    rule.name: rule for rule in (*NINE_RULES, *OPTIMISATION_RULES, *DUAL_RULES, *SHIPPED.values())
 }
 
 
@@ -31,7 +31,7 @@ class Repertoire:
         namesakes = [rule for rule in self._rules if rule.name == shipped.name]
         if namesakes or shipped not in self.displaced:
             return namesakes
-        new = [rule for rule in self._rules if rule.name not in _SHIPPED_NAMES]
+        new = [rule for rule in self._rules if rule.name not in NAMESAKES]
         return [rule for rule in new if rule.parameters == shipped.parameters]
 
     def first(self, shipped: Rule, state: Any) -> Move | None:

@@ -92,21 +92,22 @@ def blocking_escape(state: State, context: Context) -> Collection[Variable]:
     return _escaping(state, context).violated if misplaced(state, context)[0] else ()
 
 
+def _stopping(view: State, y: Variable, moving: Rule, pivoting: Rule) -> Any:
+    """The moves to the bounds that stop y: its own first, and then those of its column."""
+    stops = {bound.variable: bound for bound in view.ratio_test(y)[1]}
+    own = stops.pop(y, None)
+    return {moving: [(own,)] if own else [], pivoting: [(bound, y) for bound in stops.values()]}
+
+
 def _long_step(state: State, context: Context, y: Variable) -> Any:
     if y not in _descending(state, context):
         return None
-    stops = {bound.variable: bound for bound in _summing(state, context).ratio_test(y)[1]}
-    own = stops.pop(y, None)
-    return {SumMove: [(own,)] if own else [], SumPivot: [(bound, y) for bound in stops.values()]}
+    return _stopping(_summing(state, context), y, SumMove, SumPivot)
 
 
 def _ratio_test(state: State, context: Context, y: Variable) -> Any:
     """The compiled text is as quick in an exact state."""
-    if state.is_exact:
-        return None
-    stops = {bound.variable: bound for bound in state.ratio_test(y)[1]}
-    own = stops.pop(y, None)
-    return {ImproveMove: [(own,)] if own else [], ImprovePivot: [(b, y) for b in stops.values()]}
+    return None if state.is_exact else _stopping(state, y, ImproveMove, ImprovePivot)
 
 
 def _dual_ties(state: State, context: Context, bound: Bound) -> Any:

@@ -5,24 +5,16 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 from simp.errors import InputError
-from simp.rules.dual import DUAL_RULES
-from simp.rules.extensions import SHIPPED
 from simp.rules.notation.compiling import RuleText
 from simp.rules.notation.ranking import OWNER, Input, Naming, Ranking, names_used
 from simp.rules.notation.strategies import Sieve, checked
 from simp.rules.notation.tree import name_of
-from simp.rules.optimisation import OPTIMISATION_RULES
-from simp.rules.printed import NINE_RULES
 from simp.rules.rule import Rule
 from simp.state.quintuple import State
 from simp.strategy.context import Choices, Context, first_written, minimal
-from simp.strategy.repertoire import Repertoire
+from simp.strategy.repertoire import NAMESAKES, Repertoire
 from simp.strategy.short_cuts import ROLES, Ascending
 
-#: The shipped rules on the quintuple.
-NAMESAKES: dict[str, Rule] = {
-    rule.name: rule for rule in (*NINE_RULES, *OPTIMISATION_RULES, *DUAL_RULES, *SHIPPED.values())
-}
 #: The arguments of some moves of each rule. No list is empty.
 Listed: TypeAlias = dict[Rule, list[tuple[Any, ...]]]
 

@@ -21,7 +21,7 @@ from simp.state.bounds import Bound
 from simp.state.values import parts
 from simp.strategy.catalogue import text_of
 from simp.strategy.protocol import Strategy
-from simp.strategy.sifting import NAMESAKES
+from simp.strategy.repertoire import NAMESAKES
 from simp.traces.checker.replay import Replay
 from simp.traces.checker.report import Texts
 from simp.traces.checker.separation import bound_from_json

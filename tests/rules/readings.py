@@ -1,8 +1,6 @@
 """Each reading of a text, held to the reference interpreter in one state."""
 
-import operator
 import re
-from functools import reduce
 from itertools import product
 from random import Random
 
@@ -25,11 +23,10 @@ from simp.testing.proving.properties import properties_of
 from simp.testing.proving.reading import Reading
 from simp.testing.proving.symbols import Slot, Symbols
 from tests.rules.drawn import Author, drawn_step, parsed
+from tests.testing.first_order import OPERATIONS, TINY
 
 UNDEFINED = "undefined"
 Approximate = approximating(Floats(tie_share=0, repair_share=0), 0)
-#: Small enough for the numbers of these problems to compare as they do with δ.
-TINY = mpq(1, 10**9)
 
 
 def plain(thing):
@@ -144,15 +141,8 @@ def hold_floats(rule, state, due, draw):
 _FUNCTIONS = {
     "and": lambda *truths: all(truths),
     "or": lambda *truths: any(truths),
-    "not": operator.not_,
     "ite": lambda condition, then, otherwise: then if condition else otherwise,
-    "+": lambda *terms: reduce(operator.add, terms),
-    "-": operator.neg,
-    "*": operator.mul,
-    "/": lambda left, right: left / right if right else mpq(17),
-    "<": operator.lt,
-    "<=": operator.le,
-    "=": operator.eq,
+    **OPERATIONS,
 }
 
 

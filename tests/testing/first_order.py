@@ -11,10 +11,11 @@ from simp.state.values import parts
 from simp.testing.proving import smt
 from simp.testing.proving.any_size.worlds import STATUSES, sort_of
 
+#: Small enough for the numbers of these problems to compare as they do with δ.
 TINY = mpq(1, 10**9)
 #: A sort is never empty, so each has a member that is no part of the state.
 NOTHING = "nothing"
-_OPERATIONS = {
+OPERATIONS = {
     "+": lambda *terms: reduce(operator.add, terms),
     "-": operator.neg,
     "*": operator.mul,
@@ -65,7 +66,7 @@ class Model:
             "limit": lambda b: mpq(0) if b is NOTHING else rational(b.limit),
             "inB": lambda b: b is not NOTHING and b in state.B,
             "inS": lambda b: b is not NOTHING and b in state.S,
-            **_OPERATIONS,
+            **OPERATIONS,
             **more,
         }
         for tag, own in states.items():
