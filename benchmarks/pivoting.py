@@ -35,6 +35,7 @@ def _printed(task: Task, output: str) -> Answer:
 
 SOLVERS = [
     _simp("own-dantzig", "primal", f"{HERE / 'own_dantzig.py'}:dantzig", "float"),
+    _simp("text-dantzig", "primal", str(HERE / "own_dantzig.rules"), "float"),
     *(
         _simp(f"{method}-{strategy.split('-')[0]}", method, strategy, "float")
         for method in ("primal", "dual")
@@ -55,4 +56,4 @@ if __name__ == "__main__":
     ]
     for folder, solvers in (("netlib", SOLVERS), ("infeasible", in_floats)):
         if outcomes := race.race(given, (folder,), solvers):
-            race.report(outcomes, given.limit, [("own-dantzig", "cylp")])
+            race.report(outcomes, given.limit, [("own-dantzig", "cylp"), ("text-dantzig", "cylp")])

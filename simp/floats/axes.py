@@ -46,6 +46,8 @@ class Arrays(Code):
         #: Each line, with the name that it defines if it does nothing else.
         self._lines: list[tuple[str, str]] = []
         self._known: dict[str, str] = {}
+        #: The names of arrays that have every variable in turn, so that indexing copies in vain.
+        self.wholes: set[str] = set()
 
     def statement(self, line: str) -> None:
         self._lines.append(("", line))
@@ -61,6 +63,7 @@ class Arrays(Code):
 
     def named(self, code: str) -> str:
         """What has been computed before is not computed again."""
+        code = re.sub(r"\[(v\d+)\]", lambda own: "" if own[1] in self.wholes else own[0], code)
         if code not in self._known:
             self._known[code] = name = self.fresh()
             self._lines.append((name, f"{name} = {code}"))

@@ -1,27 +1,66 @@
-"""The bounds of S as arrays, for the conditions of rules."""
+"""The bounds of S in a run in floats: widened, and as arrays for the conditions of rules."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
+from functools import reduce
 from typing import Any
 
 import numpy as np
+from gmpy2 import mpq
 
 from simp.floats.caching import lazy
-from simp.state.bounds import Bound, Established
+from simp.problems.constraints import Side
+from simp.problems.numbers import Memo
+from simp.state.bounds import UNBOUNDED, Bound, Established, Interval
 from simp.state.values import as_float
+from simp.state.vector import Vector
 
 Array = np.ndarray[Any, Any]
+#: Floats hold the squares of such numbers, and the products of a few.
+LARGEST = 1e100
+
+
+class Widened:
+    """The intervals of S, with no bound tighter than these limits. Each is made when it is read."""
+
+    def __init__(self, original: Vector[Interval], limits: Mapping[Side, Array]) -> None:
+        self._original, self._limits, self._made = original, limits, Memo(self._interval)
+
+    def _interval(self, x: int) -> Interval:
+        bounds = dict.fromkeys(map(self._bound, self._original[x].bounds))
+        return reduce(Interval.including, bounds, UNBOUNDED)
+
+    def _bound(self, bound: Bound) -> Bound:
+        x, side, limit = bound
+        widest = self._limits[side].item(x)
+        is_passed = (widest - as_float(limit, LARGEST)) * side > 0
+        return Bound(x, side, mpq(widest)) if is_passed else bound
+
+    def __getitem__(self, x: int) -> Interval:
+        return self._made[x]
+
+    def __len__(self) -> int:
+        return len(self._original)
+
+    def __iter__(self) -> Iterator[Interval]:
+        return map(self._made.__getitem__, range(len(self)))
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(Vector.of(list(self)), name)
 
 
 class BoundTable:
     """Each bound has a number. Those on one variable are consecutive."""
 
-    def __init__(self, S: Established, largest: float) -> None:
+    def __init__(self, S: Established) -> None:
         self._intervals, listed = list(S.intervals), list(S)
         self.bounds = np.fromiter(listed, object, len(listed))
         self.owners = np.array([bound.variable for bound in listed], int)
         self.sides = np.array([bound.side for bound in listed], float)
-        self.limits = np.array([as_float(bound.limit, largest) for bound in listed], float)
+        self.limits = np.array([as_float(bound.limit, LARGEST) for bound in listed], float)
         self.every = Choice(np.arange(len(listed)), self.owners, len(self._intervals))
         self._first = self.every.starts.tolist()
 

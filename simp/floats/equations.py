@@ -10,7 +10,7 @@ import numpy as np
 from simp.errors import InputError
 from simp.floats.caching import lazy
 from simp.floats.factors import Factors, Singular
-from simp.floats.lines import Chosen, Line, indices_of
+from simp.floats.lines import Chosen, Line, indices_of, largest
 from simp.floats.matrix import Array, Matrix
 from simp.floats.norms import Norms
 from simp.floats.settings import COEFFICIENT
@@ -79,11 +79,15 @@ class FloatEquations(Equations):
     def _nothing(self) -> Line:
         return self.line(*np.zeros((2, len(self.places))))
 
+    @lazy
+    def _head_units(self) -> Array:
+        return self.matrix.units[self.factors.head]
+
     def combination(self, weights: Array) -> Array:
         """A weighted sum of any variables but the goal, in the independent ones."""
         head, units = self.factors.head, self.matrix.units
-        duals = self.factors.solve_transposed(weights[head] * units[head])
-        total: Array = weights - (self.matrix.transposed @ duals) / units
+        duals = self.factors.solve_transposed(weights[head] * self._head_units)
+        total: Array = weights - self.matrix.columns.transposed_times(duals) / units
         total[head] = 0
         return total
 
@@ -92,15 +96,20 @@ class FloatEquations(Equations):
         head, units = self.factors.head, self.matrix.units
         moved = shifts.copy()
         moved[head] = 0
-        moved[head] = self.factors.solve(self.matrix.columns @ (moved / units)) * -units[head]
+        right = self.matrix.columns.times(moved / units)
+        moved[head] = self.factors.solve(right) * -self._head_units
         return moved
 
     def sum_of(self, weights: Array) -> Line:
-        largest = (abs(weights) * self.matrix.units).max(initial=0)
-        return self.line(
-            self.combination(weights),
-            self.matrix.settings.cost_tolerance * largest / self.matrix.units,
-        )
+        """A key and the rules' own search may well ask for the same sum."""
+        if (form := weights.tobytes()) != self._last_sum[0]:
+            most = largest(abs(weights) * self.matrix.units, 0)
+            noise = self.matrix.settings.cost_tolerance * most / self.matrix.units
+            self._last_sum = form, self.line(self.combination(weights), noise)
+        found: Line = self._last_sum[1]
+        return found
+
+    _last_sum: tuple[bytes | None, Any] = None, None
 
     def signed_sum(self, signs: Mapping[Variable, int]) -> Any:
         return self.sum_of(self._dense(signs))
@@ -115,8 +124,8 @@ class FloatEquations(Equations):
 
     def moved_by(self, shifts: Mapping[Variable, Any]) -> Any:
         moved = self.shifted(dense := self._dense(shifts)) * (self.places >= 0)
-        largest = (abs(dense) / self.matrix.units).max(initial=0)
-        return dict(self.line(moved, COEFFICIENT * largest * self.matrix.units).items())
+        most = largest(abs(dense) / self.matrix.units, 0)
+        return dict(self.line(moved, COEFFICIENT * most * self.matrix.units).items())
 
     @lazy
     def costs(self) -> Line:
@@ -130,7 +139,7 @@ class FloatEquations(Equations):
         if x not in self._lines:
             matrix, right = self.matrix, np.zeros(len(self.factors.head))
             right[place] = 1
-            raw = matrix.transposed @ self.factors.solve_transposed(right, place)
+            raw = matrix.columns.transposed_times(self.factors.solve_transposed(right, place))
             raw[self.factors.head] = 0
             sizes = matrix.units[x] / matrix.units
             self._remember(x, self.line(raw * -sizes, COEFFICIENT * sizes))
@@ -141,7 +150,8 @@ class FloatEquations(Equations):
             return self._nothing
         if y not in self._lines:
             head, units, raw = self.factors.head, self.matrix.units, np.zeros(len(self.places))
-            raw[head] = self.factors.solve(self.matrix.column(y)) * (units[head] / -units[y])
+            solved = self.factors.solve(self.matrix.columns.dense(y))
+            raw[head] = solved * (self._head_units / -units[y])
             if self.matrix.goal is not None:
                 raw[self.matrix.goal] = self.prices.dot(raw) + self.prices[y]
             self._remember(y, self.line(raw, units * (COEFFICIENT / units[y])))
@@ -168,8 +178,8 @@ class FloatEquations(Equations):
             # A cost that counts as 0 is made 0, so that the other costs keep their signs.
             prices = prices.copy()
             prices[y] -= costs.raw[y]
-        head = self.factors.head
-        factors = self.factors.exchanged(place, y, column[head] * (-units[y] / units[head]))
+        solved = column[self.factors.head] * (-units[y] / self._head_units)
+        factors = self.factors.exchanged(place, y, solved)
         new = FloatEquations(
             matrix, factors, prices, fingerprint_of((x, y), self.fingerprint), places
         )

@@ -2,30 +2,13 @@
 
 from __future__ import annotations
 
-from copy import copy
-from typing import Any
-
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import maximum_flow
-from scipy.sparse.linalg import splu
 
 from simp.floats.matrix import Array, Matrix
 
 
 class Singular(ArithmeticError):
     """The columns are no basis, as far as floats can tell."""
-
-
-def _structural_rank(columns: Any) -> int:
-    """As a flow from the columns to the rows. SciPy's own function can take seconds."""
-    n, entries = columns.shape[0], columns.nnz
-    source, sink = 2 * n, 2 * n + 1
-    targets = np.concatenate([columns.indices + n, np.full(n, sink), np.arange(n)])
-    ends = [columns.indptr, entries + 1 + np.arange(n), [entries + 2 * n] * 2]
-    parts = np.ones(len(targets)), targets, np.concatenate(ends)
-    graph = csr_array(tuple(part.astype(np.int32) for part in parts), shape=(sink + 1, sink + 1))
-    return int(maximum_flow(graph, source, sink).flow_value)
 
 
 class _Updates:
@@ -53,13 +36,9 @@ class Factors:
         self.head = self.factored_head = head
         self.count, self._lu = 0, None
         if size := len(head):
-            # On a matrix that its zeros make singular, SuperLU writes to standard output.
-            if _structural_rank(columns := matrix.columns[:, head]) < size:
+            self._lu = matrix.columns.lu(head)
+            if self._lu is None:
                 raise Singular
-            try:
-                self._lu = splu(columns, relax=1, panel_size=1)
-            except RuntimeError:
-                raise Singular from None
         # The dearer the LU is, the more updates it takes to pay for it.
         most = min(40 + 3 * self._lu.nnz // size, 120) if self._lu else 1
         self._updates = _Updates(most, size)
@@ -86,7 +65,8 @@ class Factors:
 
     def exchanged(self, place: int, y: int, solved: Array) -> Factors:
         """With y at that place. `solved` is what `solve` gives for the column of y."""
-        new, k = copy(self), self.count
+        new, k = object.__new__(Factors), self.count
+        vars(new).update(vars(self))  # as `copy`, which takes five times as long
         if self._updates.count != k:
             new._updates = self._updates.first(k)
         own, new.head = new._updates, self.head.copy()

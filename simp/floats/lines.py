@@ -11,10 +11,23 @@ from simp.floats.caching import lazy
 from simp.floats.matrix import Array
 from simp.state.variables import Variable
 
+_NOUGHT = np.float64(0)
+
 
 def _each(entries: Array) -> Iterator[Any]:
     listed: list[Any] = entries.tolist()
     return iter(listed)
+
+
+def smallest(numbers: Array, otherwise: float) -> float:
+    """On a short array, `min` takes several times as long."""
+    found: float = numbers.item(numbers.argmin()) if len(numbers) else otherwise
+    return found
+
+
+def largest(numbers: Array, otherwise: float) -> float:
+    found: float = numbers.item(numbers.argmax()) if len(numbers) else otherwise
+    return found
 
 
 class Chosen(Set[Variable]):
@@ -28,6 +41,17 @@ class Chosen(Set[Variable]):
 
     def __len__(self) -> int:
         return len(self.indices)
+
+    def __getitem__(self, position: int) -> Variable:
+        found: Variable = self._variables[self.indices[position]]
+        return found
+
+    def __or__(self, others: Any) -> Any:
+        if type(others) is not Chosen:
+            return super().__or__(others)
+        is_in = np.zeros(len(self._variables), bool)
+        is_in[self.indices] = is_in[others.indices] = True
+        return Chosen(self._variables, is_in.nonzero()[0])
 
     def __contains__(self, x: Any) -> bool:
         place = self.indices.searchsorted(int(x))
@@ -71,6 +95,8 @@ class Line(Mapping[Variable, float]):
     def at(self, places: Any) -> Any:
         """The entries of a variable or of an array of them, which are 0 where they do not count."""
         raw = self.raw[places]
+        if type(raw) is not np.ndarray:
+            return raw if not abs(raw) <= self.noise[places] else _NOUGHT
         return raw * (abs(raw) > self.noise[places])
 
     def __getitem__(self, x: Variable) -> float:

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import Any, TypeAlias
 
 import numpy as np
 from attrs import frozen
-from scipy import sparse
 
-from simp.floats.bounds import BoundTable
+from simp.floats.bounds import LARGEST, BoundTable
 from simp.floats.settings import Floats
+from simp.floats.sparse import Columns
 from simp.problems.constraints import LOWER, UPPER, Side
 from simp.state.quintuple import State
 from simp.state.values import as_float
@@ -18,8 +18,6 @@ from simp.state.values import as_float
 Array: TypeAlias = np.ndarray[Any, Any]
 
 _SCALING_ROUNDS = 4
-#: Floats hold the squares of such numbers, and the products of a few.
-LARGEST = 1e100
 
 
 def fits_floats(state: State) -> bool:
@@ -37,7 +35,12 @@ def _floats(numbers: list[Any]) -> Array:
 def _typical(numbers: Array) -> float:
     """A power of 2 in the middle of their sizes, so that dividing by it rounds nothing."""
     sizes = abs(numbers[np.isfinite(numbers) & (numbers != 0)])
-    return float(2 ** np.round(np.median(np.log2(sizes)))) if sizes.size else 1.0
+    logs = np.sort(np.log2(sizes))  # NumPy's median takes long to import.
+    return (
+        float(2 ** np.round((logs[len(logs) // 2] + logs[~(len(logs) // 2)]) / 2))
+        if len(logs)
+        else 1.0
+    )
 
 
 class Matrix:
@@ -74,26 +77,18 @@ class Matrix:
             settings.cost_tolerance * (1 if self.goal is None else units[self.goal]) / units
         )
         scaled = entries * units[places] / units[self.slacks[rows]]
-        self.columns = sparse.csc_array(
-            (
-                np.concatenate([scaled, -np.ones(len(lines))]),
-                (np.concatenate([rows, range(len(lines))]), np.concatenate([places, self.slacks])),
-            ),
-            shape=(len(lines), size),
+        self.columns = Columns.of(
+            (len(lines), size),
+            np.concatenate([rows, np.arange(len(lines))]),
+            np.concatenate([places, self.slacks]),
+            np.concatenate([scaled, -np.ones(len(lines))]),
         )
-        self.transposed = self.columns.T
         least = np.minimum(abs(limits[LOWER]), abs(limits[UPPER]))
         #: What a tolerance on each variable's value is relative to.
         self.sizes = np.maximum(units, np.where(np.isfinite(least), least, 0))
         leeway = settings.value_tolerance * self.sizes
         self.limits = Limits(limits[LOWER], limits[UPPER], leeway)
-        self.S, self.table = state.S, BoundTable(state.S, LARGEST)
-
-    def column(self, y: int) -> Array:
-        columns, dense = self.columns, np.zeros(len(self.slacks))
-        start, end = columns.indptr[y : y + 2]
-        dense[columns.indices[start:end]] = columns.data[start:end]
-        return dense
+        self.S, self.tabulated = state.S, cache(partial(BoundTable, state.S))
 
 
 def _units(rows: Array, columns: Array, entries: Array, size: int) -> Array:

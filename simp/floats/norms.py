@@ -88,11 +88,11 @@ def _afresh(E: Any, kind: str) -> Array:
     matrix, head, norms = E.matrix, E.factors.head, _counting(E, kind).copy()
     units, is_independent, of_rows = matrix.units, (E.places < 0) * norms, kind != _COLUMNS
     if np.array_equal(head, matrix.slacks):
-        squares = matrix.columns.power(2)
+        squares = matrix.columns.squared()
         if of_rows:
-            norms[head] += (squares @ (is_independent / units**2)) * units[head] ** 2
+            norms[head] += squares.times(is_independent / units**2) * units[head] ** 2
         else:
-            norms += (squares.T @ units[head] ** 2) / units**2
+            norms += squares.transposed_times(units[head] ** 2) / units**2
         return norms
     try:
         factors = Factors(matrix, head)
@@ -100,7 +100,9 @@ def _afresh(E: Any, kind: str) -> Array:
         return np.ones(len(norms))
     for start in range(0, len(head), _BLOCK):
         own = head[start : start + _BLOCK]
-        rows = matrix.transposed @ factors.solve_transposed(np.eye(len(head), len(own), -start))
+        rows = matrix.columns.transposed_times(
+            factors.solve_transposed(np.eye(len(head), len(own), -start))
+        )
         rows *= rows
         if of_rows:
             norms[own] += ((is_independent / units**2) @ rows) * units[own] ** 2

@@ -17,7 +17,16 @@ from simp.floats import searches
 from simp.floats.axes import FALSE, NONE, ROOT, TRUE, Axis, Value, deepest
 from simp.floats.numbers import NOUGHT, ROUNDING, Number, Numbers, Truth
 from simp.rules.notation.compiling import RuleText
-from simp.rules.notation.plan import BOUND, Part, Plan, Register, Steps, leaves, registers_in
+from simp.rules.notation.plan import (
+    BOUND,
+    Part,
+    Plan,
+    Register,
+    Steps,
+    form_of,
+    leaves,
+    registers_in,
+)
 from simp.rules.notation.tree import NUMBER
 from simp.state.quintuple import Status
 from simp.state.values import as_float
@@ -62,6 +71,19 @@ def obstacle(text: RuleText, has_goal: bool) -> str | None:
         if has_goal and not (is_other or x in rule.owners.values()):
             return "it may pivot on the goal, whose row floats keep apart; add x ≠ goal"
     return None
+
+
+def _summer(terms: Steps) -> Callable[[Any], Any]:
+    """The sum of some rows, which all keys and rules share in one state."""
+    plan = Plan((), terms, (), "list")
+    compute, form = _Writer(plan).summer(), form_of(plan)
+
+    def find_sum(state: Any) -> Any:
+        if form not in state.sums:
+            state.sums[form] = compute(state)
+        return state.sums[form]
+
+    return find_sum
 
 
 class _Writer(Numbers):
@@ -120,7 +142,7 @@ class _Writer(Numbers):
                 f"{self.spread(axis, number.value)}[{places}]" if axis.depth else number.value.code
             )
             if self._plan.mode == "set" and sort != BOUND and axis.depth:
-                self.statement(f"return E.chosen(sort({found}))")
+                self.statement(f"return E.chosen(ascending({found}))")
                 return
             if sort != NUMBER:
                 found = (
@@ -166,6 +188,8 @@ class _Writer(Numbers):
                 return number._replace(
                     value=self.let("abs({})" if kind == "abs" else "-{}", number.value)
                 )
+            case "−", ("rows", y, *plus, _), ("rows", z, *minus, _) if y == z and self._is_many(y):
+                return self._sum_of_rows(y, (("+", *plus), ("-", *minus)))
             case (("+" | "−" | "·" | "/") as sign, a, b, *at):
                 return self.calculated(sign, self._term(a), self._term(b), *at)
             case "with", register, value, body:
@@ -175,9 +199,9 @@ class _Writer(Numbers):
             case "sum", steps, summand:
                 return self._sum(term, steps, summand)
             case "rows", y, x, chosen, plain:
-                return (
-                    self._sum_of_rows(y, x, chosen) if self._at(y).axis.depth else self._term(plain)
-                )
+                if self._is_many(y):
+                    return self._sum_of_rows(y, (("+", x, chosen),))
+                return self._term(plain)
         return Number(Value(_TERMS[term]))
 
     def _at(self, term: Part) -> Value:
@@ -206,11 +230,20 @@ class _Writer(Numbers):
             "maximum({}, 0)", self._over("max", self.let("{} * 1.0", fault), "0", frame, base)
         )
 
-    def _sum_of_rows(self, y: Part, x: Register, chosen: Part) -> Number:
-        with self._apart():
+    def _is_many(self, term: Part) -> bool:
+        return bool(self._at(term).axis.depth)
+
+    def summer(self) -> Callable[..., Any]:
+        """Each step of its plan is a sign, a variable, and the condition that chooses the rows."""
+        weights = ""
+        for sign, x, chosen in self._plan.steps:
             frame = self._after(("variables", x, "all"), Frame())
-            weights = self.spread(frame.axis, self._truth(chosen).may_hold)
-        line = Value(self.named(f"sum_of_rows(E, {weights})"))
+            weights += f" {sign} {self.spread(frame.axis, self._truth(chosen).may_hold)}"
+        self.statement(f"return sum_of_rows(E, 0.0{weights})")
+        return self.function([])
+
+    def _sum_of_rows(self, y: Part, terms: Steps) -> Number:
+        line = Value(self.named(f"{self.constant(_summer(terms))}(state)"))
         return Number(
             *[self.let(f"{{}}.{array}[{{}}]", line, self._at(y)) for array in ("raw", "noise")]
         )
@@ -330,6 +363,8 @@ class _Writer(Numbers):
                 return self._alternatives(registers, branches, frame)
         registers, scan = self._scan(step, frame)
         axis, arrays = self.axis_after(frame.axis, scan, len(registers))
+        if step[0] == "variables" and step[2] != "violated" and frame.axis is ROOT:
+            self.wholes.add(arrays[0].code)
         self._values |= {r: Number(array) for r, array in zip(registers, arrays, strict=True)}
         return frame._replace(axis=axis)
 

@@ -1,21 +1,20 @@
 """The steps that only a run in floats takes. No trace has them, and no answer rests on them."""
 
 from collections.abc import Callable
-from functools import lru_cache, partial
-from typing import Any
+from functools import cache, lru_cache, partial
+from typing import Any, cast
 
 import numpy as np
-from gmpy2 import mpq
 
-from simp.floats.bounds import BoundTable
+from simp.floats.bounds import BoundTable, Widened
 from simp.floats.equations import FloatEquations
 from simp.floats.factors import Singular
-from simp.floats.matrix import LARGEST, Array, Limits, Matrix
+from simp.floats.matrix import Array, Limits, Matrix
 from simp.floats.settings import PERTURBATION, Floats
 from simp.floats.state import FloatState, Wear, solved
 from simp.problems.constraints import LOWER, UPPER
-from simp.rules.rule import Condition, Rule
-from simp.state.bounds import Bound, Established
+from simp.rules.rule import Condition, Rule, unsought
+from simp.state.bounds import Established
 from simp.state.quintuple import DV, TOP, State
 from simp.state.values import as_float
 
@@ -30,7 +29,12 @@ def _approximate(settings: Floats, seed: int, state: State) -> FloatState:
         E = FloatEquations.of(matrix, matrix.slacks, matrix.costs)
     parts = {"B": state.B, "S": state.S, "s": state.s, "goal": state.goal, "wear": Wear()}
     start = FloatState(
-        E=E, values=values, limits=matrix.limits, table=matrix.table, is_perturbed=False, **parts
+        E=E,
+        values=values,
+        limits=matrix.limits,
+        tabulated=matrix.tabulated,
+        is_perturbed=False,
+        **parts,
     )
     return _renewed(start, E, matrix.limits).changed(wear=Wear())
 
@@ -74,26 +78,15 @@ def _widen_bounds(state: FloatState) -> FloatState:
     amounts = _amounts(state) * ((state.E.places >= 0) & (old.lower < old.upper))
     amounts *= state.E.matrix.sizes
     limits = Limits(old.lower - amounts, old.upper + amounts, old.leeway)
-    S = Established.empty(len(state.values)).union(_in_force(state, limits))
+    S = Established(cast(Any, Widened(state.E.matrix.S.intervals, limits.at)))
     wear = Wear(is_worn=True, renewals=state.wear.renewals + 1)
-    return state.changed(
-        S=S, table=BoundTable(S, LARGEST), limits=limits, wear=wear, is_perturbed=True
-    )
-
-
-def _in_force(state: FloatState, limits: Limits) -> list[Bound]:
-    """No bound is tighter than these limits."""
-    at, bounds = {side: own.tolist() for side, own in limits.at.items()}, []
-    for bound, limit in zip(state.table.bounds.tolist(), state.table.limits.tolist(), strict=True):
-        x, side, _ = bound
-        is_passed = (at[side][x] - limit) * side > 0
-        bounds.append(Bound(x, side, mpq(at[side][x])) if is_passed else bound)
-    return list(dict.fromkeys(bounds))
+    tabulated = cache(partial(BoundTable, S))
+    return state.changed(S=S, tabulated=tabulated, limits=limits, wear=wear, is_perturbed=True)
 
 
 def _restore(state: FloatState) -> FloatState:
     matrix = state.E.matrix
-    plain = state.changed(S=matrix.S, table=matrix.table, is_perturbed=False)
+    plain = state.changed(S=matrix.S, tabulated=matrix.tabulated, is_perturbed=False)
     return _renewed(plain, _refactored(state.E, matrix.costs), matrix.limits)
 
 
@@ -117,7 +110,7 @@ def _rule(name: str, conclusion: str, effect: Callable[[Any], State], exact: boo
         premise="(E; ∅; β; S; s)",
         conclusion=conclusion,
         matches=[Condition(f"the state is {kind}", lambda s: s.is_exact == exact and not s.B)],
-        search=lambda state: (),  # A strategy of the user's is not to find them.
+        search=unsought,
         effect=np.errstate(all="ignore")(effect),
     )
 

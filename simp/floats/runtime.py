@@ -62,10 +62,9 @@ def coefficient(E: Any, x: Any, y: Any, is_implied: bool) -> Any:
     return number + ((x == y) & (E.places[y] < 0)) if is_implied else number
 
 
-def sum_of_rows(E: Any, is_chosen: Array) -> Any:
-    weights, goal = is_chosen * 1.0, E.matrix.goal
-    if goal is not None and is_chosen[goal]:  # It has no row of its own in the matrix.
-        weights += E.prices
+def sum_of_rows(E: Any, weights: Array) -> Any:
+    if (goal := E.matrix.goal) is not None and weights[goal]:  # It has no row in the matrix.
+        weights = weights + weights[goal] * E.prices
         weights[goal] = 0
     return E.sum_of(weights)
 
@@ -98,16 +97,21 @@ def numbered(state: Any, members: Any, are_bounds: bool) -> Array:
     return np.fromiter(map(state.table.number_of, members) if are_bounds else members, int)
 
 
+def ascending(indices: Array) -> Array:
+    indices.sort(kind="stable")  # They nearly are, which this kind notices.
+    return indices
+
+
 def best(values: Array, is_least: bool) -> tuple[float, list[int]]:
     """Keys are compared without a tolerance, as those in Python are."""
-    chosen = values.min() if is_least else values.max()
+    chosen = values[values.argmin() if is_least else values.argmax()]
     return chosen, (values == chosen).nonzero()[0].tolist() or [0]  # Nothing equals NaN.
 
 
 _FUNCTIONS: tuple[Any, ...] = (
     *(line, lines, crossed, united, coefficient, sum_of_rows, require_defined),
     *(sum_by, any_by, min_by, max_by, np.arange, np.full, np.maximum, np.where),
-    *(numbered, best, np.sort),
+    *(numbered, best, ascending),
 )
 NAMES: dict[str, object] = {
     **{function.__name__: function for function in _FUNCTIONS},

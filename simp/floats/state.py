@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from simp.floats import keys, reading, runtime, searches
-from simp.floats.bounds import BoundTable
+from simp.floats.bounds import LARGEST, BoundTable
 from simp.floats.caching import lazy
 from simp.floats.equations import FloatEquations
-from simp.floats.lines import Line, Values
-from simp.floats.matrix import LARGEST, Array, Limits
+from simp.floats.lines import Line, Values, largest, smallest
+from simp.floats.matrix import Array, Limits
 from simp.floats.settings import Floats
 from simp.problems.constraints import LOWER, UPPER, Side
 from simp.state.bounds import Bound
@@ -47,8 +48,8 @@ class FloatState(State):
     clashing = frozenset[Variable]()
     values: Array
     limits: Limits
-    #: The bounds of S as arrays.
-    table: BoundTable
+    #: Gives the bounds of S as arrays, which many runs never need.
+    tabulated: Callable[[], BoundTable]
     wear: Wear
     is_perturbed: bool
     #: A rule's text, and moves that are known to meet it.
@@ -58,8 +59,17 @@ class FloatState(State):
         vars(self).update(parts)
 
     def changed(self, **parts: Any) -> FloatState:
-        own = vars(self)
-        return FloatState(**{name: own[name] for name in _PARTS} | parts)
+        new = object.__new__(FloatState)
+        vars(new).update(zip(_PARTS, _parts_of(self), strict=True), **parts)
+        return new
+
+    @lazy
+    def table(self) -> BoundTable:
+        return self.tabulated()
+
+    @lazy
+    def sums(self) -> dict[str, Line]:
+        return {}
 
     @lazy
     def beta(self) -> Any:
@@ -67,8 +77,12 @@ class FloatState(State):
 
     @lazy
     def violated(self) -> Any:
-        outer, values = self.limits.outer, self.values
-        return self.E.chosen(((values < outer[LOWER]) | (values > outer[UPPER])).nonzero()[0])
+        below, above = self._is_beyond
+        return self.E.chosen((below | above).nonzero()[0])
+
+    @lazy
+    def _is_beyond(self) -> tuple[Array, Array]:
+        return self.values < self.limits.outer[LOWER], self.values > self.limits.outer[UPPER]
 
     @property
     def settings(self) -> Floats:
@@ -89,9 +103,8 @@ class FloatState(State):
         return np.where(beyond > limits.leeway[indices], beyond, 0)
 
     def violation_row(self) -> Any:
-        weights, beyond = np.zeros(len(self.values)), self.violated.indices
-        weights[beyond] = np.sign(self.values[beyond] - self.limits.inner[LOWER][beyond])
-        return self.E.sum_of(weights)
+        below, above = self._is_beyond
+        return self.E.sum_of(above * 1.0 - below)
 
     def can_move(self, y: Variable, towards: Side) -> bool:
         return bool((self.limits.inner[towards][y] - self.values[y]) * int(towards) > 0)
@@ -123,8 +136,8 @@ class FloatState(State):
         units = self.E.matrix.units
         rates = units[others] / units[x]
         scaled = abs(sizes * rates if self.E.is_dependent(x) else sizes / rates)
-        fit: Array = scaled >= max(share * scaled.max(initial=0), self.settings.pivot_tolerance)
-        if not fit.all():
+        fit: Array = scaled >= max(share * largest(scaled, 0), self.settings.pivot_tolerance)
+        if np.count_nonzero(fit) < len(fit):
             self.E.matrix.has_withheld = True
         return fit
 
@@ -139,11 +152,14 @@ class FloatState(State):
         )
         if room is None:
             return None, []
-        fit = self.sturdy(y, movers[stops], speeds[stops], self.settings.tie_share)
-        fit |= movers[stops] == y
-        found = zip(movers[stops][fit].tolist(), is_upper[fit].tolist(), strict=True)
-        intervals = self.S.intervals
-        return room, [intervals[x].upper if up else intervals[x].lower for x, up in found]
+        movers, intervals = movers[stops], self.S.intervals
+        fit = self.sturdy(y, movers, speeds[stops], self.settings.tie_share)
+        found = zip(movers.tolist(), is_upper.tolist(), fit.tolist(), strict=True)
+        return room, [
+            intervals[x].upper if is_up else intervals[x].lower
+            for x, is_up, is_fit in found
+            if is_fit or x == y
+        ]
 
     def with_status(self, s: Status) -> FloatState:
         return self.changed(s=s)
@@ -184,7 +200,8 @@ class FloatState(State):
         raise TypeError("a state in floats cannot be pickled")
 
 
-_PARTS = ("E", "B", "S", "s", "goal", "values", "limits", "table", "wear", "is_perturbed")
+_PARTS = ("E", "B", "S", "s", "goal", "values", "limits", "tabulated", "wear", "is_perturbed")
+_parts_of = attrgetter(*_PARTS)
 
 
 def solved(E: FloatEquations, values: Array) -> Array:
@@ -198,8 +215,8 @@ def solved(E: FloatEquations, values: Array) -> Array:
 def longest(room: Array, sizes: Array, leeway: Array, is_harris: bool) -> float:
     """Up to which length of a step the ratios tie."""
     if is_harris:
-        return float(((room + leeway) / sizes).min(initial=np.inf))
-    return float((np.where(room > leeway, room, 0) / sizes).min(initial=np.inf)) * (1 + 1e-12)
+        return smallest((room + leeway) / sizes, np.inf)
+    return smallest(np.where(room > leeway, room, 0) / sizes, np.inf) * (1 + 1e-12)
 
 
 def long_step(
@@ -236,4 +253,4 @@ def long_step(
     if most == np.inf:
         return None, turning, turning
     stops = (distances <= most).nonzero()[0]
-    return max(float(distances[stops].min(initial=most)), 0), stops, rises[stops]
+    return max(smallest(distances[stops], most), 0), stops, rises[stops]

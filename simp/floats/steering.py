@@ -1,5 +1,6 @@
 """A strategy as a run in floats follows it: into floats, on to its end, and back by Rebase."""
 
+import math
 import warnings
 from collections import Counter
 from functools import cache
@@ -95,7 +96,7 @@ class Steering:
 
     def _maintain(self, state: FloatState, context: Context) -> Move | None:
         """A step against numerical trouble or stalling, if one is due."""
-        is_finite = np.isfinite(state.values.sum())
+        is_finite = math.isfinite(np.add.reduce(state.values))
         if not is_finite and not state.wear.is_worn:
             return _leave(state, context, None, _OVERFLOW)
         if state.E.is_doubtful or not is_finite or (state.s is TOP and state.violated):

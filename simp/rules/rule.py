@@ -347,6 +347,11 @@ class Made(Move[StateT]):
         return self._exchanges[0][1] if len(self._exchanges) == 1 else None
 
 
+def unsought(state: object) -> tuple[()]:
+    """The search of a rule whose moves no strategy is to find."""
+    return ()
+
+
 def moves_of(rules: Iterable[Rule[StateT]], state: StateT) -> Iterator[Move[StateT]]:
     """Rule by rule. What a rule raises is blamed on it."""
     for rule in rules:

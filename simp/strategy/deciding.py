@@ -17,7 +17,7 @@ from simp.rules.notation.compiling import RuleText
 from simp.rules.notation.plan import BOUND, Register
 from simp.rules.notation.ranking import OWNER, Input
 from simp.rules.notation.strategies import Sieve
-from simp.rules.rule import Move, Rule, moves_of
+from simp.rules.rule import Move, Rule, moves_of, unsought
 from simp.state.quintuple import State, Status
 from simp.strategy import short_cuts
 from simp.strategy.context import BLAND, Choices, Context
@@ -60,7 +60,8 @@ class Decider:
         """A rule that no line names comes last, unless it is new and the strategy is a user's."""
         status, has_goal = situation[0], not situation[1]
         named = {rule for own in self.filters for rule in (*own.rules, *own.others)}
-        others = sorted([r for r in self._rules if r not in named], key=lambda r: r.name in SHIPPED)
+        others = [rule for rule in self._rules if rule not in named and rule.search is not unsought]
+        others.sort(key=lambda rule: rule.name in SHIPPED)
         new = [rule for rule in others if self._is_users and rule.name not in NAMESAKES]
         live = [r for r in self._rules if r in named and _may_apply(r, status, has_goal)]
         groups = [*[[rule] for rule in new], live, *[[r] for r in others if r not in new]]
@@ -266,7 +267,8 @@ def _by_argument(task: Task) -> Finder | None:
                         )
                     except Undefined:  # Perhaps only for a value that has no move.
                         return _by_list(task)(state, context, choices, value)
-                    tied = list(map(list(tied).__getitem__, places))
+                    listed = tied if hasattr(tied, "__getitem__") else list(tied)
+                    tied = list(map(listed.__getitem__, places))
             if last is not None:
                 chosen = last.selected(state, context, choices, tied, None)
             elif len(tied) == 1:

@@ -107,10 +107,14 @@ def candidates_of(task: Task, arguments: dict[Rule, Input]) -> Callable[[State, 
         form, compile_it = rule.text.candidates(register_of(rule, arguments[rule]), given)
         searches.setdefault(form, compile_it)
     first, *others = [compile_it() for compile_it in searches.values()]
-    if task.settled and len(others) == 1:
-        return lambda state, x: [*{*first(state, x), *others[0](state, x)}]
     if not others:
         return first if task.settled else lambda state, _: first(state)
-    return lambda state, x: [
-        *{v for own in (first, *others) for v in own(state, *([x] if task.settled else []))}
-    ]
+
+    def find_all(state: State, value: Any) -> Any:
+        given = (state, value) if task.settled else (state,)
+        found = first(*given)
+        for search in others:
+            found = [*{*found, *search(*given)}] if type(found) is list else found | search(*given)
+        return found
+
+    return find_all
