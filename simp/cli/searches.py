@@ -112,6 +112,7 @@ def worst(output: str | None, as_json: bool, **settings: Any) -> None:
 @click.option("--trials", type=click.IntRange(min=1), default=100, show_default=True, metavar="N")
 @options.method_with("general", "The calculus.")
 @options.arithmetic
+@options.floats
 @options.feasibility
 @options.relax
 @options.timeout_with(3, "For each run.")
@@ -125,6 +126,7 @@ def tune(unseen: tuple[str, ...], as_json: bool, **settings: Any) -> None:
     Example:
       simp tune examples/*.simp --feasibility --trials 5 --output strategy.py
     """
+    options.merge_floats(settings)
     with progress_bar("trials") as on_progress:
         tuning = lab.tune(unseen=unseen or 0.3, on_progress=on_progress, **settings)
     if as_json:

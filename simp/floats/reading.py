@@ -142,7 +142,9 @@ class _Writer(Numbers):
                 f"{self.spread(axis, number.value)}[{places}]" if axis.depth else number.value.code
             )
             if self._plan.mode == "set" and sort != BOUND and axis.depth:
-                self.statement(f"return E.chosen(ascending({found}))")
+                is_all = frame.mask == TRUE and number.value.code in self.wholes
+                found = self.spread(axis, number.value) if is_all else f"ascending({found})"
+                self.statement(f"return E.chosen({found})")
                 return
             if sort != NUMBER:
                 found = (

@@ -17,6 +17,7 @@ from simp.rules.notation.compiling import RuleText
 from simp.rules.notation.plan import BOUND, Register
 from simp.rules.notation.ranking import OWNER, Input
 from simp.rules.notation.strategies import Sieve
+from simp.rules.notation.tree import name_of
 from simp.rules.rule import Move, Rule, moves_of, unsought
 from simp.state.quintuple import State, Status
 from simp.strategy import short_cuts
@@ -233,7 +234,7 @@ def _by_argument(task: Task) -> Finder | None:
     """Try the values of one argument from the best one on, until one of them has a move."""
     short_cut = None if task.settled else short_cut_for(task, short_cuts.OF_VARIABLES)
     keys, arguments = leading_keys(task.of(task.rules, len(short_cut.texts) if short_cut else 0))
-    if short_cut and not (keys and all(own.rankings[task.rules[0]].is_variable for own in keys)):
+    if short_cut and not (keys and _is_on(keys[-1], arguments, short_cut.variable)):
         short_cut, (keys, arguments) = None, leading_keys(task)
     if not keys or any(
         type(register_of(rule, arguments[rule])) is not Register for rule in task.rules
@@ -283,6 +284,12 @@ def _by_argument(task: Task) -> Finder | None:
         return None
 
     return find_best
+
+
+def _is_on(own: Filter, arguments: dict[Rule, Input], name: str) -> bool:
+    """Whether the key is that variable, and the keys before it have read no more of a move."""
+    is_whole = any(argument.kind == BOUND for argument in arguments.values())
+    return own.key is not None and name_of(own.key.term) == name and not is_whole
 
 
 def _in_the_order_of_b(

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 from simp.problems.constraints import UPPER
 from simp.rules.dual import BlockEscape, FlipBound
 from simp.rules.extensions.sum_of_infeasibilities import FailSum, SumMove, SumPivot
-from simp.rules.optimisation import ImproveMove, ImprovePivot
+from simp.rules.optimisation import ImproveMove, ImprovePivot, Unbounded
 from simp.rules.printed import FIX_DEP_VAR
 from simp.rules.rule import Rule
 from simp.state.bounds import Bound
@@ -51,6 +51,10 @@ def _summing(state: State, context: Context) -> State:
 @_once_a_state
 def _descending(state: State, context: Context) -> Collection[Variable]:
     return state.movable(_summing(state, context).costs, UPPER) if state.violated else ()
+
+
+def _improving(state: State, context: Context) -> Collection[Variable]:
+    return () if state.B else state.movable(state.costs, UPPER)
 
 
 class Ascending(Sequence[Variable]):
@@ -129,14 +133,17 @@ class ShortCut(NamedTuple):
     texts: tuple[str, ...]
     function: Callable[..., Any]
     takes_bound: bool = False
+    #: The name in the rules of the variable whose values it gives.
+    variable: str = ""
 
 
 _SUMMING = frozenset([SumPivot, SumMove])
 #: Each gives the values of the first variable that are left.
 OF_VARIABLES = (
-    ShortCut(_SUMMING, ("greatest descends(y)",), _descending),
-    ShortCut(frozenset([BlockEscape]), (), blocking_escape),
-    ShortCut(frozenset([FlipBound]), (), lambda state, context: misplaced(state, context)[1]),
+    ShortCut(_SUMMING, ("greatest descends(y)",), _descending, variable="y"),
+    ShortCut(frozenset([ImprovePivot, ImproveMove, Unbounded]), (), _improving, variable="y"),
+    ShortCut(frozenset([BlockEscape]), (), blocking_escape, variable="x"),
+    ShortCut(frozenset([FlipBound]), (), lambda *given: misplaced(*given)[1], variable="y"),
 )
 #: Each gets a variable or a bound, and gives the moves with it that are left, or None to decline.
 OF_MOVES = (

@@ -113,7 +113,7 @@ def candidates_of(task: Task, arguments: dict[Rule, Input]) -> Callable[[State, 
     def find_all(state: State, value: Any) -> Any:
         given = (state, value) if task.settled else (state,)
         found = first(*given)
-        for search in others:
+        for search in others if type(found) is list or len(found) < len(state.variables) else ():
             found = [*{*found, *search(*given)}] if type(found) is list else found | search(*given)
         return found
 

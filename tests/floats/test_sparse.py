@@ -49,7 +49,7 @@ def test_the_public_interface_serves_if_the_compiled_parts_have_changed(monkeypa
     monkeypatch.setattr(CompiledKernels, "lu", fail)
     monkeypatch.setattr(sparse, "_KERNELS", sparse._working_kernels())
     assert type(sparse._KERNELS) is PublicKernels
-    two = Columns(1, np.arange(2), np.zeros(1), np.full(1, 2.0))
+    two = Columns(1, np.arange(2), np.zeros(1, int), np.full(1, 2.0))
     assert two.lu(np.zeros(1, int)).solve(np.ones(1)) == [0.5]
 
 

@@ -288,3 +288,24 @@ def test_a_file_and_an_object_go_into_a_comparison(tmp_path):
         str(file): 10,
         "Dantzig": 10,
     }
+
+
+@pytest.mark.parametrize("word", ["least", "greatest"])
+@pytest.mark.parametrize(
+    "line",
+    [
+        *(f"{rule}: {{}} {x}" for rule in ("BlockEscape", "SumPivot") for x in "xy"),
+        "FlipBound: {} y",
+        "FlipBound: {} c",
+        "ImprovePivot, ImproveMove, Unbounded: {} d",
+        "ImprovePivot, ImproveMove: {} c",
+    ],
+)
+def test_a_first_key_on_either_variable_is_followed(line, word):
+    text = simp.rules.parse(f"strategy S\n  among {line.format(word)}\n  then reasonable")
+    strategy = simp.strategy.load_strategy(text)
+    problem = "max x + y + w; x + 2y + w <= 4; 2x + y <= 5; x + y >= 1; x, y >= 0; 0 <= w <= 1"
+    method = "dual" if "Escape" in line or "Flip" in line else "primal"
+    run = simp.run(problem, method=method, strategy=strategy, max_steps=20)
+    for step in run:
+        assert step.move in strategy.permits(step.before, run.calculus.context(0))

@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import product
 from pathlib import Path
 
-from attrs import asdict, evolve
+from attrs import evolve
 
 from simp.errors import InputError, NoEffectWarning, Place
 from simp.files import FilePath, write_text
 from simp.lab.comparing import report
 from simp.lab.comparing.entrants import Entrants
 from simp.lab.comparing.inputs import Input, Problems, gather
-from simp.lab.comparing.jobs import Job, Settings
+from simp.lab.comparing.jobs import Job, Settings, arithmetic_of
 from simp.lab.comparing.manifest import Code, sole_use_of, update_manifest
 from simp.lab.comparing.measures import Measure
 from simp.lab.comparing.parcels import pack
@@ -24,7 +24,7 @@ from simp.lab.comparing.summary import METRICS, OTHER_METRICS, SHORTEST, UNASKED
 from simp.lab.families import generate
 from simp.methods import MethodLike
 from simp.methods.additions import listed
-from simp.methods.arithmetic import ArithmeticLike, settings_of
+from simp.methods.arithmetic import ArithmeticLike
 from simp.plan import Invariants, Plan, Rules, Without, never_fired
 from simp.strategy.loading import StrategyLike
 
@@ -127,7 +127,7 @@ def compare(
     """
     if not 0 < timeout < 1e8:
         raise InputError("the time limit must be a positive number of seconds")
-    entrants, floats = Entrants(), settings_of(arithmetic)
+    entrants = Entrants()
     settings = Settings(
         method=entrants.enter("method", [method])[0],
         feasibility=feasibility,
@@ -138,11 +138,10 @@ def compare(
         rules=tuple(entrants.enter("rule", rules)),
         without=Plan.of(without=without).without,
         invariants=tuple(entrants.enter("invariant", invariants)),
-        arithmetic="exact" if floats is None else "float",
-        floats=asdict(floats, filter=lambda own, value: value != own.default) if floats else {},
+        **arithmetic_of(arithmetic),
         perturb=perturb,
     )
-    if shortest and floats is not None:
+    if shortest and settings.arithmetic != "exact":
         raise InputError("the search for the shortest run is exact, so it cannot run in floats")
     generated, families = _generated(listed(family), list(sizes), members)
     if not (inputs := gather(problems) | generated):

@@ -20,6 +20,7 @@ from simp.formats.json.values import loads
 from simp.formats.reading import read_bytes
 from simp.lab.comparing.rows import Row
 from simp.lab.comparing.summary import SHORTEST
+from simp.methods.arithmetic import ArithmeticLike, settings_of
 from simp.own_code import Files
 from simp.plan import Plan
 from simp.problems.problem import Problem
@@ -71,6 +72,14 @@ class Settings:
             arithmetic=Floats(**self.floats) if self.floats else self.arithmetic,
             perturb=self.perturb,
         )
+
+
+def arithmetic_of(arithmetic: ArithmeticLike) -> dict[str, Any]:
+    """As fields of `Settings`."""
+    if (floats := settings_of(arithmetic)) is None:
+        return {}
+    changed = asdict(floats, filter=lambda own, value: value != own.default)
+    return {"arithmetic": "float", "floats": changed}
 
 
 def problem_in(content: bytes, file_name: str | None, settings: Settings) -> Problem:

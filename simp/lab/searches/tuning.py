@@ -16,12 +16,13 @@ from simp.errors import InputError, NoEffectWarning
 from simp.files import FilePath, require_distinct, require_writable, write_text
 from simp.formats.json.values import Document
 from simp.lab.comparing.inputs import Input, Problems, gather
-from simp.lab.comparing.jobs import Job, Settings
+from simp.lab.comparing.jobs import Job, Settings, arithmetic_of
 from simp.lab.comparing.rows import Row
 from simp.lab.comparing.schedulers import on_this_machine
 from simp.lab.comparing.summary import Standing, standings
 from simp.lab.searches.journal import study_in
 from simp.lab.searches.key_space import EXACT, IN_FLOATS, LARGEST, STEP, Weights, source_of
+from simp.methods.arithmetic import ArithmeticLike
 from simp.own_code import Files
 from simp.wording import counted
 
@@ -68,7 +69,7 @@ def tune(
     unseen: Problems | float = 0.3,
     trials: int = 100,
     method: str = "general",
-    arithmetic: str = "exact",
+    arithmetic: ArithmeticLike = "exact",
     feasibility: bool = False,
     relax: bool = False,
     timeout: float = 3,
@@ -103,7 +104,7 @@ def tune(
     require_writable(output)
     settings = Settings(
         method=method,
-        arithmetic=arithmetic,
+        **arithmetic_of(arithmetic),
         feasibility=feasibility,
         relax=relax,
         timeout=min(timeout, 1e8),
@@ -118,7 +119,7 @@ def tune(
     # In a dictionary, phase one is pricing too.
     roles: tuple[str, ...] = _ROLES["dual"] if method in ("simp", "general") else ()
     roles += _ROLES["primal"] if not roles or (any(objectives) and not feasibility) else ()
-    space = IN_FLOATS if arithmetic == "float" else EXACT
+    space = IN_FLOATS if settings.arithmetic == "float" else EXACT
     identities = _identities(training, evolve(settings, timeout=timeout), seed)
     with study_in(journal, identities) as study, on_this_machine(jobs, reusing=True) as schedule:
 
@@ -178,7 +179,7 @@ def _identities(training: dict[str, Input], settings: Settings, seed: int) -> li
     """By which stored trials are recognised. A time limit of 3 is one of 3.0."""
     digests, seconds = {name: own.digest() for name, own in training.items()}, settings.timeout
     limits = [seconds, float(seconds), *([int(seconds)] if seconds % 1 == 0 else [])]
-    floats = ["float"] * (settings.arithmetic == "float")
+    floats = [] if settings.arithmetic == "exact" else [settings.floats or "float"]
     facts = ([digests, repr(evolve(settings, timeout=t)), seed, *floats] for t in limits)
     return [hashlib.sha256(json.dumps(own, sort_keys=True).encode()).hexdigest() for own in facts]
 
