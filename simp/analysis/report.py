@@ -6,7 +6,7 @@ from gmpy2 import mpq
 
 from simp.certificates.certificate import Certificate
 from simp.certificates.verify import reduced_costs
-from simp.problems.constraints import evaluate
+from simp.problems.constraints import evaluator
 from simp.problems.numbers import over_one_denominator
 
 
@@ -14,7 +14,8 @@ def activities_of(answer: Certificate) -> dict[str, mpq] | None:
     if answer.model is None:
         return None
     point, unit = over_one_denominator(answer.model, if_short=True)
-    return {row.name or "": evaluate(row.terms, point) / unit for row in answer.problem.constraints}
+    value_of = evaluator(point)
+    return {row.name or "": value_of(row.terms) / unit for row in answer.problem.constraints}
 
 
 def reduced_costs_of(answer: Certificate) -> Mapping[str, mpq] | None:
@@ -26,4 +27,4 @@ def reduced_costs_of(answer: Certificate) -> Mapping[str, mpq] | None:
     signs = [row.name for row in rows if len(row.terms) == 1 and not model[row.terms[0][0]]]
     duals = {**answer.duals, **{name or "": mpq(0) for name in signs}}
     numerators, _, unit = reduced_costs(problem, problem.objective, duals)
-    return {x: numerator / unit for x, numerator in numerators.items()}
+    return numerators if unit == 1 else {x: own / unit for x, own in numerators.items()}

@@ -10,7 +10,16 @@ from simp.certificates.certificate import Certificate, Multiplier
 from simp.certificates.circuit import assertions_of
 from simp.certificates.refutation import Refutation
 from simp.errors import CheckFailed
-from simp.problems.constraints import LOWER, UPPER, Constraint, Limit, Objective, Side, evaluate
+from simp.problems.constraints import (
+    LOWER,
+    UPPER,
+    Constraint,
+    Limit,
+    Objective,
+    Side,
+    evaluate,
+    evaluator,
+)
 from simp.problems.formula import Logical
 from simp.problems.numbers import ZERO, added, over_one_denominator, rational
 from simp.problems.problem import Problem
@@ -134,10 +143,11 @@ def _require_names(given: Iterable[str], due: Iterable[str | None], what: str) -
 def _verify_point(problem: Problem, point: Point, what: str, closure: bool) -> None:
     _require_names(point, problem.variables, what)
     numerators, unit = over_one_denominator(point, if_short=True)
+    value_of = evaluator(numerators)
     for constraint in chain(problem.bounds, problem.constraints):
         terms, lower, upper = constraint.terms, constraint.lower, constraint.upper
         is_single = len(terms) == 1
-        value = terms[0][1] * point[terms[0][0]] if is_single else evaluate(terms, numerators)
+        value = terms[0][1] * point[terms[0][0]] if is_single else value_of(terms)
         for side, limit in ((LOWER, lower), (UPPER, upper)):
             if limit is not None:
                 end = limit.value if is_single else limit.value * unit
@@ -184,8 +194,7 @@ def dual_summands(
     bounds = {bound.name: bound for bound in problem.bounds}
     reduced, weights, unit = reduced_costs(problem, objective, duals)
     weighted = [(c, mpq(weights[c.name or ""])) for c in problem.constraints]
-    for x, cost in reduced.items():
-        weighted.append((bounds[x] if x in bounds else Constraint((), name=x), cost))
+    weighted += [(bounds[x] if x in bounds else _free(x), c) for x, c in reduced.items() if c]
     summands, is_maximum = [], objective.sign > 0
     for constraint, weight in weighted:
         if weight:
@@ -194,6 +203,10 @@ def dual_summands(
                 raise CheckFailed(f"the duals need a {side.word} limit on {constraint.name!r}")
             summands.append((constraint, side, limit, weight))
     return summands, unit
+
+
+def _free(x: str) -> Constraint:
+    return Constraint((), name=x)
 
 
 def _dual_bound(problem: Problem, objective: Objective, duals: Point) -> tuple[mpq, bool]:

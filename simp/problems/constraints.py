@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from enum import IntEnum
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
@@ -138,6 +138,12 @@ class Objective:
 
 def evaluate(terms: Terms, point: Mapping[str, mpq | int]) -> mpq:
     return added([a * value for x, a in terms if (value := point[x])])
+
+
+def evaluator(point: Mapping[str, mpq | int]) -> Callable[[Terms], mpq]:
+    """As `evaluate`, for many sums at a point whose values are mostly 0."""
+    others = {x: value for x, value in point.items() if value}
+    return lambda terms: added([a * others[x] for x, a in terms if x in others])
 
 
 def show_sum(terms: Iterable[tuple[object, mpq]], constant: mpq = ZERO) -> str:

@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Collection, Container, Iterable, Iterator, Mapping
 from functools import cached_property, lru_cache, reduce
+from itertools import count
 from operator import xor
 from typing import TYPE_CHECKING, TypeAlias, cast
 
@@ -22,6 +23,9 @@ from simp.state.vector import Vector
 
 Row: TypeAlias = Mapping[Variable, mpq]
 Assignment: TypeAlias = Vector[Value]
+
+#: One jump to a basis takes so many products, for which an index of the columns does not pay.
+_USES_WITHOUT_COLUMNS = 4
 
 
 class Equations(ABC):
@@ -234,6 +238,10 @@ class Original:
         return getattr, (self.E, "original")
 
     @cached_property
+    def _uses(self) -> Iterator[int]:
+        return count()
+
+    @cached_property
     def _columns(self) -> dict[int, Integers]:
         columns: defaultdict[int, Integers] = defaultdict(dict)
         for slack, row in self.rows.items():
@@ -245,6 +253,12 @@ class Original:
         self, point: Integers, totals: Integers, among: Container[int] | None = None
     ) -> Integers:
         """It adds the product of each row with this point, or of those among some slacks."""
+        if next(self._uses) < _USES_WITHOUT_COLUMNS:
+            for slack, row in self.rows.items():
+                if (among is None or slack in among) and (shared := row.keys() & point.keys()):
+                    start = totals.get(slack, mpz(0))
+                    totals[slack] = sum([row[x] * point[x] for x in shared], start)
+            return totals
         for x, value in point.items():
             for slack, a in self._columns.get(x, {}).items():
                 if among is None or slack in among:

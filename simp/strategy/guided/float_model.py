@@ -89,20 +89,25 @@ def _clamped(value: mpq, largest: int) -> float:
 
 
 def _limits(
-    state: State, variables: list[Variable], view: Callable[[Variable, Value], mpq]
+    state: State, variables: list[Variable], view: Callable[[Variable, Value], mpq] | None = None
 ) -> _Limits:
+    def seen(x: Variable, limit: Value) -> float:
+        if view is None and not limit:  # Most are.
+            return 0.0
+        return _clamped(view(x, limit) if view else parts(limit)[0], _LARGEST_LIMIT)
+
     lower, upper = [], []
     for x, interval in zip(variables, state.S.intervals.pick(variables), strict=True):
         low, high = interval.lower, interval.upper
-        lower.append(-math.inf if low is None else _clamped(view(x, low.limit), _LARGEST_LIMIT))
-        upper.append(math.inf if high is None else _clamped(view(x, high.limit), _LARGEST_LIMIT))
+        lower.append(-math.inf if low is None else seen(x, low.limit))
+        upper.append(math.inf if high is None else seen(x, high.limit))
     return lower, upper
 
 
 def overview(state: State) -> FloatModel:
     """The whole problem as it stands. A strict bound counts as if it were not strict."""
     model = _matrix(state, slacks_as_columns=False)
-    model.column_limits = _limits(state, model.columns, lambda x, limit: parts(limit)[0])
+    model.column_limits = _limits(state, model.columns)
     model.row_limits = _limits(
         state, model.rows, lambda x, limit: parts(limit)[0] * model.scales[x]
     )
