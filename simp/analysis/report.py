@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 
-from gmpy2 import mpq
+from gmpy2 import mpq, mpz
 
 from simp.certificates.certificate import Certificate
-from simp.certificates.verify import reduced_costs
+from simp.certificates.verify import CHECKED_COSTS, reduced_costs
 from simp.problems.constraints import evaluator
-from simp.problems.numbers import over_one_denominator
+from simp.problems.numbers import Memo, over_one_denominator
 
 
 def activities_of(answer: Certificate) -> dict[str, mpq] | None:
@@ -15,7 +15,8 @@ def activities_of(answer: Certificate) -> dict[str, mpq] | None:
         return None
     point, unit = over_one_denominator(answer.model, if_short=True)
     value_of = evaluator(point)
-    return {row.name or "": value_of(row.terms) / unit for row in answer.problem.constraints}
+    sums = {row.name or "": value_of(row.terms) for row in answer.problem.constraints}
+    return _divided(sums, unit)
 
 
 def reduced_costs_of(answer: Certificate) -> Mapping[str, mpq] | None:
@@ -26,5 +27,13 @@ def reduced_costs_of(answer: Certificate) -> Mapping[str, mpq] | None:
     rows = () if problem.bounds else problem.constraints
     signs = [row.name for row in rows if len(row.terms) == 1 and not model[row.terms[0][0]]]
     duals = {**answer.duals, **{name or "": mpq(0) for name in signs}}
-    numerators, _, unit = reduced_costs(problem, problem.objective, duals)
-    return numerators if unit == 1 else {x: own / unit for x, own in numerators.items()}
+    known = None if signs else CHECKED_COSTS.get(answer)
+    numerators, _, unit = known or reduced_costs(problem, problem.objective, duals)
+    return _divided(numerators, unit)
+
+
+def _divided(numerators: Mapping[str, mpq], unit: mpz) -> dict[str, mpq]:
+    """Many are equal, and reducing a long fraction takes much longer than looking it up."""
+    quotient = Memo[mpq, mpq](lambda numerator: numerator / unit).__getitem__
+    values = numerators.values() if unit == 1 else map(quotient, numerators.values())
+    return dict(zip(numerators, values, strict=True))

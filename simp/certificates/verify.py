@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
+from weakref import WeakKeyDictionary
 
 from gmpy2 import mpq, mpz
 
@@ -33,6 +34,9 @@ _EVIDENCE = {
     "unbounded": {"model", "ray"},
 }
 Point = Mapping[str, mpq]
+Costs = tuple[Point, Mapping[str, mpz], mpz]
+#: What the check of an optimum has computed, for its report. The check itself never reads it.
+CHECKED_COSTS = WeakKeyDictionary[Certificate, Costs]()
 
 
 def verify(certificate: Certificate) -> None:
@@ -74,7 +78,9 @@ def verify(certificate: Certificate) -> None:
         point = certificate.model if certificate.limit_point is None else certificate.limit_point
         if evaluate(objective.terms, point or {}) + objective.constant != certificate.objective:
             raise CheckFailed("the point does not give the stated objective value")
-        bound, strict = _dual_bound(problem, objective, certificate.duals)
+        _require_names(certificate.duals, (c.name for c in problem.constraints), "the duals")
+        costs = CHECKED_COSTS[certificate] = reduced_costs(problem, objective, certificate.duals)
+        bound, strict = _dual_bound(problem, objective, costs)
         if bound != certificate.objective:
             raise CheckFailed(f"the duals bound the objective by {bound}, not by its stated value")
         if status == "unattained" and not strict:
@@ -170,9 +176,7 @@ def _verify_ray(problem: Problem, ray: Point) -> None:
         raise CheckFailed("the objective does not improve along the ray")
 
 
-def reduced_costs(
-    problem: Problem, objective: Objective, duals: Point
-) -> tuple[Point, Mapping[str, mpz], mpz]:
+def reduced_costs(problem: Problem, objective: Objective, duals: Point) -> Costs:
     """What the duals leave of the objective, for the bounds section to take.
 
     Returned are its numerators, those of the duals, and their common denominator.
@@ -191,8 +195,14 @@ def dual_summands(
 ) -> tuple[list[tuple[Constraint, Side, Limit, mpq]], mpz]:
     """The sides that add up to a bound on the objective, and the unit of their signed weights."""
     _require_names(duals, (c.name for c in problem.constraints), "the duals")
-    bounds = {bound.name: bound for bound in problem.bounds}
-    reduced, weights, unit = reduced_costs(problem, objective, duals)
+    costs = reduced_costs(problem, objective, duals)
+    return _summands(problem, objective, costs), costs[2]
+
+
+def _summands(
+    problem: Problem, objective: Objective, costs: Costs
+) -> list[tuple[Constraint, Side, Limit, mpq]]:
+    bounds, (reduced, weights, _) = {bound.name: bound for bound in problem.bounds}, costs
     weighted = [(c, mpq(weights[c.name or ""])) for c in problem.constraints]
     weighted += [(bounds[x] if x in bounds else _free(x), c) for x, c in reduced.items() if c]
     summands, is_maximum = [], objective.sign > 0
@@ -202,16 +212,16 @@ def dual_summands(
             if (limit := constraint.limit(side)) is None:
                 raise CheckFailed(f"the duals need a {side.word} limit on {constraint.name!r}")
             summands.append((constraint, side, limit, weight))
-    return summands, unit
+    return summands
 
 
 def _free(x: str) -> Constraint:
     return Constraint((), name=x)
 
 
-def _dual_bound(problem: Problem, objective: Objective, duals: Point) -> tuple[mpq, bool]:
+def _dual_bound(problem: Problem, objective: Objective, costs: Costs) -> tuple[mpq, bool]:
     """The value that no solution can beat, and whether none can even reach it."""
-    summands, unit = dual_summands(problem, objective, duals)
+    summands, unit = _summands(problem, objective, costs), costs[2]
     total = added([weight * limit.value for _, _, limit, weight in summands if limit.value])
     return objective.constant + total / unit, any(limit.strict for _, _, limit, _ in summands)
 
