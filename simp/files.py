@@ -4,8 +4,9 @@ import io
 import os
 import stat
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias, cast
 
@@ -15,7 +16,63 @@ FilePath: TypeAlias = str | os.PathLike[str]
 
 MAX_INPUT_BYTES = 256 * 2**20
 _CANNOT_WRITE = "cannot write"
+_NAMED_TWICE = "this file is named twice and would be overwritten"
 _GZIP_MAGIC = b"\x1f\x8b"
+
+
+class Ledger:
+    """The files of one command, so that no output takes the place of an input, in either order."""
+
+    def __init__(self) -> None:
+        self.inputs: set[tuple[int, int]] = set()
+        self.outputs: list[str] = []
+        #: Those that the command is meant to bring up to date.
+        self.updated: set[tuple[int, int] | None] = set()
+
+    def require_apart(self, inputs: Iterable[tuple[int, int]], outputs: Iterable[str]) -> None:
+        read = set(inputs) - self.updated
+        for output in outputs:
+            if _identity(output) in read:
+                raise InputError(_NAMED_TWICE, Place(output))
+
+
+_ledger: ContextVar[Ledger | None] = ContextVar("ledger", default=None)
+
+
+@contextmanager
+def guarding_inputs() -> Iterator[None]:
+    """Within the block, no file is both read and written."""
+    token = _ledger.set(Ledger())
+    try:
+        yield
+    finally:
+        _ledger.reset(token)
+
+
+def _identity(file: FilePath | int) -> tuple[int, int] | None:
+    """The same under each name of a regular file. Anything else has none."""
+    try:
+        found = os.stat(file)
+    except (OSError, ValueError):
+        return None
+    return (found.st_dev, found.st_ino) if stat.S_ISREG(found.st_mode) and found.st_ino else None
+
+
+def note_input(file: FilePath | int) -> None:
+    if (ledger := _ledger.get()) is not None and (identity := _identity(file)) is not None:
+        ledger.inputs.add(identity)
+        ledger.require_apart([identity], ledger.outputs)
+
+
+def note_output(path: FilePath) -> None:
+    if (ledger := _ledger.get()) is not None and path != "-":
+        ledger.require_apart(ledger.inputs, [os.fspath(path)])
+        ledger.outputs.append(os.fspath(path))
+
+
+def allow_update(path: FilePath) -> None:
+    if (ledger := _ledger.get()) is not None:
+        ledger.updated.add(_identity(path))
 
 
 def source_name(path: FilePath) -> str:
@@ -25,6 +82,8 @@ def source_name(path: FilePath) -> str:
 def standard_input() -> BinaryIO:
     if sys.stdin is None:
         raise InputError("cannot read: it is closed", Place(source_name("-")))
+    with suppress(io.UnsupportedOperation):  # A shell may have opened a file for it.
+        note_input(sys.stdin.fileno())
     return sys.stdin.buffer
 
 
@@ -34,6 +93,8 @@ def open_input(path: FilePath) -> Iterator[BinaryIO]:
     with ExitStack() as stack:
         try:
             raw = standard_input() if path == "-" else stack.enter_context(open(path, "rb"))
+            if path != "-":
+                note_input(path)
             stream = decompressed(raw)
         except OSError as error:
             raise InputError(f"cannot read: {error.strerror}", Place(source_name(path))) from None
@@ -61,8 +122,10 @@ def open_output(path: FilePath, *, keep_partial: bool = False) -> Iterator[Binar
     `keep_partial` is set. With that, an error also keeps what was to replace an existing file, and
     gets a note which says where.
     """
+    if (ledger := _ledger.get()) is not None:
+        ledger.require_apart(ledger.inputs, [os.fspath(path)])
     with ExitStack() as stack:
-        with _writing_to(path):
+        with writing_to(path):
             output = stack.enter_context(_replacing(Path(path), keep_partial))
         if os.fspath(path).lower().endswith(".gz"):
             import gzip
@@ -70,12 +133,12 @@ def open_output(path: FilePath, *, keep_partial: bool = False) -> Iterator[Binar
             # No name and no time in the header: equal content gives equal bytes.
             output = cast(BinaryIO, stack.enter_context(gzip.GzipFile("", "wb", 1, output, 0)))
         yield output
-        with _writing_to(path):
+        with writing_to(path):
             stack.close()
 
 
 @contextmanager
-def _writing_to(path: FilePath) -> Iterator[None]:
+def writing_to(path: FilePath) -> Iterator[None]:
     try:
         yield
     except OSError as error:
@@ -90,7 +153,7 @@ class _File(io.FileIO):
         self._shown = shown
 
     def write(self, data: Any) -> int:
-        with _writing_to(self._shown):
+        with writing_to(self._shown):
             return super().write(data)
 
 
@@ -107,9 +170,7 @@ def require_distinct(*paths: FilePath | None) -> None:
             continue
         resolved = Path(path).resolve()
         if resolved in seen:
-            raise InputError(
-                "this file is named twice and would be overwritten", Place(os.fspath(path))
-            )
+            raise InputError(_NAMED_TWICE, Place(os.fspath(path)))
         seen.add(resolved)
 
 

@@ -3,8 +3,7 @@
 import shutil
 from pathlib import Path
 
-from simp.errors import InputError, Place
-from simp.files import FilePath
+from simp.files import FilePath, writing_to
 
 _FOLDERS = ("examples", "traces")
 
@@ -30,9 +29,7 @@ def copy_examples(folder: FilePath = ".") -> list[Path]:
     home, written = gallery_home(), []
     for source in sorted(file for name in _FOLDERS for file in (home / name).glob("*.*")):
         if not (target := Path(folder, source.relative_to(home))).exists():
-            try:
+            with writing_to(target):
                 target.parent.mkdir(parents=True, exist_ok=True)
                 written.append(Path(shutil.copyfile(source, target)))
-            except OSError as error:
-                raise InputError(f"cannot write: {error.strerror}", Place(str(target))) from None
     return written

@@ -11,6 +11,7 @@ from types import ModuleType
 from typing import Any
 
 from simp.errors import ExpressionError, OwnCodeError, SimpError
+from simp.files import note_input
 
 
 def file_of(address: object) -> str | None:
@@ -35,6 +36,7 @@ class Files:
         name, call = _parsed(address[len(file) + 1 :], failure)
         path = Path(file).resolve()
         if file not in self.sources:
+            note_input(file)
             try:
                 self.sources[file] = path.read_bytes()
             except OSError as error:
@@ -44,6 +46,10 @@ class Files:
                 self._modules[path] = self._as_neighbour(path) or self._run(file, path)
             except Exception as error:
                 raise failure(f"cannot load {file}: {describe_failure(error)}") from error
+            for module in list(sys.modules.values()):  # the neighbours that it has imported
+                origin = vars(module).get("__file__") if type(module) is ModuleType else None
+                if isinstance(origin, str) and origin.startswith(str(path.parent)):
+                    note_input(origin)
         if name not in vars(self._modules[path]):
             raise failure(f"{file} defines no {name!r}")
         found = vars(self._modules[path])[name]

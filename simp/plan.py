@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -12,7 +13,7 @@ from simp.engine.calculus import Calculus
 from simp.engine.instance import Instance
 from simp.engine.run import Run
 from simp.errors import InputError, InputWarning, NoEffectWarning
-from simp.files import FilePath
+from simp.files import FilePath, require_distinct
 from simp.methods import MethodLike, load_method, method_in, prepare, shipped_base
 from simp.methods.additions import as_rule, found, listed
 from simp.methods.arithmetic import Arithmetic, ArithmeticLike, InFloats, settings_of
@@ -194,6 +195,11 @@ class Plan:
             timeout=timeout,
             check_invariants=self.check_invariants,
         )
+
+    def require_apart_from(self, *outputs: FilePath | None) -> None:
+        basis = [self.basis] if isinstance(self.basis, str | os.PathLike) else []
+        for file in (*self.files.sources, *basis) if any(outputs) else ():
+            require_distinct(file, *outputs)
 
     def idle_rules(self, fired: Mapping[str, int]) -> list[str]:
         return [rule.name for rule in self.brought if not fired.get(rule.name)]

@@ -10,6 +10,7 @@ import click
 
 from simp.cli.exits import BAD_INPUT, CHECK_FAILED, NO_ANSWER
 from simp.errors import CheckFailed, InputWarning, NoEffectWarning, SimpError
+from simp.files import guarding_inputs
 from simp.version import __version__
 from simp.wording import printable
 
@@ -49,7 +50,7 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            with warnings.catch_warnings():
+            with warnings.catch_warnings(), guarding_inputs():
                 warnings.simplefilter("always", InputWarning)
                 warnings.simplefilter("default", NoEffectWarning)
                 warnings.showwarning = _show_warning

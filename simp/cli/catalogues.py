@@ -6,11 +6,10 @@ import click
 
 from simp.cli import options
 from simp.errors import InputError
-from simp.files import require_distinct, write_text
+from simp.files import write_text
 from simp.gallery import copy_examples
 from simp.methods.catalogue import RULE_SETS
 from simp.plan import Plan
-from simp.rules.files import text_file_of
 from simp.rules.notation.printing import spelled
 from simp.rules.notation.strategies import REASONABLE, StrategyText
 from simp.rules.rule import Rule
@@ -59,7 +58,6 @@ def rules(
     """
     if as_json and (format != "text" or output):
         raise InputError("--json goes with neither --format nor --output")
-    require_distinct(*dict.fromkeys(filter(None, map(text_file_of, rules))), output)
     if format != "text" and not (sets or method or rules):
         method = "simp"
     chosen = {name: RULE_SETS[name] for name in sets or ([] if method or rules else RULE_SETS)}
@@ -115,7 +113,6 @@ def strategies(names: tuple[str, ...], format: str, output: str | None, as_json:
     """
     if as_json and (format != "text" or output):
         raise InputError("--json goes with neither --format nor --output")
-    require_distinct(*dict.fromkeys(filter(None, map(text_file_of, names))), output)
     if format != "text":
         _write(
             unparse(map(_text_named, names or STRATEGIES.names_of("strategy")), format=format),

@@ -104,6 +104,7 @@ def falsify(
     if "hypothesis" not in sys.modules:
         os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", caches)
     from simp import testing
+    from simp.lab.comparing.inputs import gather
     from simp.testing.trial import GAPS, KINDS
 
     context = click.get_current_context()
@@ -120,8 +121,8 @@ def falsify(
     if exhaustive and "timeout" not in given:
         settings["timeout"] = _SECONDS_FOR_A_SCOPE
     source = testing.Scope(**scope) if exhaustive else list(map(Path, files)) or None
-    for file in files:
-        require_distinct(file, output, trace)
+    for file in files:  # The search may end before it gets to one.
+        gather(file)
     require_distinct(output, trace)
     require_writable(output, trace)
     with (

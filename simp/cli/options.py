@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 import click
 
 from simp.certificates.certificate import Certificate
+from simp.files import note_output
 from simp.formats.json.values import dumps
 from simp.formats.reading import FORMATS
 from simp.methods import METHODS
@@ -141,7 +142,15 @@ jobs = click.option(
     metavar="N",
     help="Runs at a time.  [default: all cores]",
 )
-output_file = click.Path(dir_okay=False)
+
+
+class _Output(click.Path):
+    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+        note_output(value)
+        return super().convert(value, param, ctx)
+
+
+output_file = _Output(dir_okay=False)
 output = click.option("--output", "-o", type=output_file, help="Default: standard output.")
 certificate = click.option(
     "--certificate", type=output_file, help="Write the answer with its evidence."

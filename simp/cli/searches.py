@@ -10,7 +10,7 @@ from simp.cli import options
 from simp.cli.exits import NO_ANSWER
 from simp.cli.progress import progress_bar
 from simp.cli.tables import print_standings
-from simp.files import require_distinct, require_writable
+from simp.files import require_writable
 from simp.formats.reading import format_of, read
 from simp.formats.writing import unparse, write
 from simp.wording import counted
@@ -44,7 +44,6 @@ def shortest(
     Example:
       simp shortest examples/klee_minty.simp --method two-phase
     """
-    require_distinct(file, trace)
     require_writable(trace)
     found = lab.shortest(read(file, format=input_format, relax=relax, sense=sense), **settings)
     if trace is not None and found.pivots is not None:

@@ -13,7 +13,7 @@ from simp.cli.process import keep
 from simp.cli.progress import progress_line
 from simp.engine.guard import Guard, Stopped
 from simp.errors import InputError
-from simp.files import require_distinct, require_writable
+from simp.files import allow_update, require_distinct, require_writable
 from simp.formats.json.values import dumps
 from simp.formats.reading import read_with_format
 from simp.outcomes import not_started
@@ -84,8 +84,10 @@ def solve(
     options.merge_floats(settings)
     if at is not None:
         _refuse_options_of_a_run()
-    for basis in (settings["basis"], write_basis):  # A run may bring its basis up to date.
+    for basis in (settings["basis"], write_basis):
         require_distinct(file, settings["trace"], settings["log"], certificate, basis)
+    if settings["basis"] and write_basis:
+        allow_update(settings["basis"])
     require_writable(certificate, write_basis)
     try:
         problem, format = clock.within(lambda: read_with_format(file, input_format, relax, sense))

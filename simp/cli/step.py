@@ -68,7 +68,7 @@ def step(
     _show(stepper)
     while (line := _next_command()) not in ("q", "quit", "exit"):
         try:
-            _obey(stepper, line, file)
+            _obey(stepper, line)
         except SimpError as error:
             click.echo(f"error: {printable(str(error))}", err=True)
     if trace is not None:
@@ -100,7 +100,7 @@ def _next_command() -> str:
     return line
 
 
-def _obey(stepper: Stepper, line: str, problem_file: str) -> None:
+def _obey(stepper: Stepper, line: str) -> None:
     word, _, argument = (part.strip() for part in line.partition(" "))
     taken = len(stepper.steps)
     if word.isdecimal():
@@ -118,7 +118,6 @@ def _obey(stepper: Stepper, line: str, problem_file: str) -> None:
         _list_moves(stepper, None)
         return
     elif word in ("s", "save", "d", "derivation") and argument:
-        require_distinct(problem_file, argument)
         (stepper.save_trace if word[0] == "s" else stepper.save_derivation)(argument)
         click.echo(f"saved {counted(taken, 'step')} to {argument}")
         return

@@ -9,7 +9,7 @@ from simp.cli import options
 from simp.cli.exits import CHECK_FAILED
 from simp.cli.process import reader_has_gone
 from simp.engine.view import Layout
-from simp.files import open_output, require_distinct
+from simp.files import open_output
 from simp.moved import forwarding
 from simp.traces.recorded import Recorded, load
 from simp.traces.render import RENDERINGS, rendered_lines
@@ -64,7 +64,6 @@ def show(
     Example:
       simp show traces/three_halfplanes.jsonl --format html --output run.html
     """
-    require_distinct(trace, output)
     recorded = load(trace, named_code(method, rules))
     style = Style(full=full, layout=layout, first=steps[0], last=steps[1], axes=tuple(axes))
     lines = rendered_lines(

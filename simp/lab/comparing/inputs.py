@@ -10,7 +10,7 @@ from typing import TypeAlias
 from attrs import frozen
 
 from simp.errors import InputError, Place
-from simp.files import FilePath
+from simp.files import FilePath, note_input
 from simp.formats.json.problem import problem_to_json
 from simp.formats.json.values import dumps
 from simp.formats.reading import format_of
@@ -75,6 +75,7 @@ def _named_files(paths: list[Path]) -> dict[str, Path]:
         files |= dict.fromkeys(Path(os.path.abspath(file)) for file in inside or [path])
     namesakes: dict[str, list[Path]] = {}
     for file in files:
+        note_input(file)
         namesakes.setdefault(file.name, []).append(file)
     named: dict[str, Path] = {}
     for file in files:
