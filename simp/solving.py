@@ -40,6 +40,9 @@ ProblemLike: TypeAlias = (
     Problem | str | os.PathLike[str] | Logical | Objective | Iterable[Logical | Objective]
 )
 
+#: The methods that decide a formula by one run for each disjunct.
+_BY_CASES = ("two-phase", "vertex")
+
 
 def as_problem(problem: ProblemLike) -> Problem:
     """A string is the problem's text, and a `Path` is its file."""
@@ -216,8 +219,12 @@ def solve(
         return result
     from simp.strategy.catalogue import fastest
 
-    (wider, note), probe = found, Plan.of(method="general", strategy=fastest(), feasibility=True)
-    if solve_by(probe, wider, timeout=clock.remaining()).status != "sat":
+    (wider, note, _), probe = found, Plan.of(method="general", strategy=fastest(), feasibility=True)
+    near = solve_by(probe, wider, timeout=clock.remaining()).certificate
+    if near is None or near.model is None:
+        return result
+    meant = found.as_meant(answer.problem, near.model)
+    if solve_by(probe, meant, timeout=clock.remaining()).status != "sat":
         return result
     if policy.forgives:
         result = attempt(wider, timeout=clock.remaining())
@@ -241,6 +248,7 @@ def solve_by(
 ) -> Result:
     started, clock = time.monotonic(), Guard(timeout)
     require_distinct(problem if isinstance(problem, os.PathLike) else None, trace, log)
+    plan.require_apart_from(trace, log)
     try:
         given = plan.posed(clock.within(lambda: as_problem(problem)))
         instance = clock.within(lambda: plan.instance(given)) if given.is_conjunction else None
@@ -251,8 +259,15 @@ def solve_by(
             steps = clock.within(lambda: plan.run(instance, max_steps, clock.remaining()))
     except Stopped as stopped:
         return not_started(stopped, time.monotonic() - started, trace)
-    if instance is None and log is not None:
-        raise InputError("a log is for conjunctions, and this is a formula")
+    if instance is None:
+        _refuse_what_needs_a_conjunction(plan, log)
+    if instance is None and not plan.has_own_method and plan.method.name in _BY_CASES:
+        from simp import by_cases
+
+        if search == "dpll":
+            raise InputError(f"the method {plan.method.name} goes through the DNF, and not by dpll")
+        result = by_cases.decide(plan, given, max_steps, clock, on_step, trace)
+        return by_cases.completed(result, proof, core, clock)
     if instance is None:
         with _solver_for(given, plan, search, trace, proof) as solver:
             result = solver.check(
@@ -290,17 +305,23 @@ def solve_by(
     return result
 
 
+def _refuse_what_needs_a_conjunction(plan: Plan, log: FilePath | None) -> None:
+    if log is not None:
+        raise InputError("a log is for conjunctions, and this is a formula")
+    if plan.in_floats or plan.basis is not None:
+        raise InputError("floats and bases are for conjunctions, and this is a formula")
+    if plan.dependent or plan.slacks:
+        raise InputError("--dependent and --slacks are for conjunctions, and this is a formula")
+
+
 def _solver_for(
     problem: Problem, plan: Plan, search: str | None, trace: FilePath | None, proof: bool
 ) -> "Solver":
     from simp.solver import Solver
 
     if plan.has_own_method or plan.method.name not in ("simp", "general"):
-        raise InputError(f"formulas need the method simp or general, not {plan.method.name}")
-    if plan.in_floats or plan.basis is not None:
-        raise InputError("floats and bases are for conjunctions, and this is a formula")
-    if plan.dependent or plan.slacks:
-        raise InputError("--dependent and --slacks are for conjunctions, and this is a formula")
+        methods = "simp, general, two-phase or vertex"
+        raise InputError(f"formulas need the method {methods}, not {plan.method.name}")
     return Solver(
         evolve(problem, variables=tuple(ranked(problem.variables, plan.order))),
         strategy=plan.strategy,

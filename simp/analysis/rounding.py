@@ -1,6 +1,6 @@
 """Problems that have no solution only because their numbers were rounded."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from itertools import chain
@@ -13,7 +13,7 @@ from simp.certificates.certificate import Certificate
 from simp.certificates.verify import farkas_summands, verify
 from simp.errors import CheckFailed, InputError
 from simp.formats.json.values import Document
-from simp.problems.constraints import LOWER, UPPER, Constraint, Limit
+from simp.problems.constraints import LOWER, UPPER, Constraint, Limit, Side
 from simp.problems.numbers import ZERO, rational, rounded, to_fraction
 from simp.problems.problem import Problem
 from simp.wording import counted
@@ -81,7 +81,36 @@ def _numbers(rows: Iterable[Constraint]) -> set[mpq]:
     return {number for own in each for number in own if number.denominator != 1}
 
 
-def widening(refuted: Certificate, policy: Policy) -> tuple[Problem, Rounding] | None:
+class Widening(NamedTuple):
+    problem: Problem
+    note: Rounding
+    #: How far each rounded number may be from the one that was meant.
+    errors: Mapping[mpq, mpq]
+
+    def as_meant(self, given: Problem, near: Mapping[str, mpq]) -> Problem:
+        """Each of its solutions solves the given problem with other numbers that round the same.
+
+        A coefficient's error counts as far as its variable is from 0, on the side of that point.
+        """
+        rows = (*given.constraints, *given.bounds)
+        alone = [(row, *row.terms[0]) for row in rows if len(row.terms) == 1]
+        capped = {x for row, x, a in alone if row.limit(UPPER if a > 0 else LOWER) == Limit(ZERO)}
+        ways = {x: -1 if a < 0 or (not a and x in capped) else 1 for x, a in near.items()}
+
+        def eased(row: Constraint, side: Side, limit: Limit) -> Constraint:
+            terms = [(x, a - self.errors.get(a, ZERO) * side * ways[x]) for x, a in row.terms]
+            end = Limit(limit.value + self.errors.get(limit.value, ZERO) * side, limit.strict)
+            return Constraint(tuple(terms), *((None, end) if side is UPPER else (end, None)))
+
+        return Problem.of([eased(row, *end) for row in rows for end in row.limits()])
+
+
+def _last_place(number: mpq, digits: int) -> mpq:
+    """The unit of its last digit, if it has so many significant ones."""
+    return mpq(10) ** (rounded(number, 30).adjusted() + 1 - digits)
+
+
+def widening(refuted: Certificate, policy: Policy) -> Widening | None:
     """The problem with its rounded rows widened, unless the same multipliers refute that."""
     problem, error = refuted.problem, policy.of_floats
     if refuted.farkas is None or error == 0:
@@ -93,8 +122,9 @@ def widening(refuted: Certificate, policy: Policy) -> tuple[Problem, Rounding] |
     if not any(map(is_rounded, _numbers(used))):
         return None
     inexact = set(filter(is_rounded, _numbers(chain(problem.constraints, problem.bounds))))
-    half_a_digit = ZERO if error else mpq(5, 10 ** max(map(_digits, inexact)))
-    share, moves = max(_ROUNDINGS * (error or _OF_A_DOUBLE), half_a_digit), list[mpq]()
+    digits = 0 if error else max(map(_digits, inexact))
+    computed, moves = _ROUNDINGS * (error or _OF_A_DOUBLE), list[mpq]()
+    share = max(computed, mpq(5, 10**digits)) if digits else computed
 
     def widened(row: Constraint) -> Constraint:
         if inexact.isdisjoint(_numbers([row])):
@@ -110,4 +140,7 @@ def widening(refuted: Certificate, policy: Policy) -> tuple[Problem, Rounding] |
     with suppress(CheckFailed):
         verify(evolve(refuted, problem=wider))
         return None
-    return wider, Rounding(policy.forgives, len(moves), to_fraction(max(moves)))
+    errors = {
+        a: max(computed * abs(a), _last_place(a, digits) / 2 if digits else ZERO) for a in inexact
+    }
+    return Widening(wider, Rounding(policy.forgives, len(moves), to_fraction(max(moves))), errors)

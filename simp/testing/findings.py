@@ -9,7 +9,7 @@ from simp.files import FilePath, write_text
 from simp.formats.writing import unparse
 from simp.plan import never_fired
 from simp.problems.problem import Problem
-from simp.testing.trial import GAPS, KINDS, OUTCOMES, WORK, Failure
+from simp.testing.trial import GAPS, KINDS, OUT_OF_TIME, OUTCOMES, WORK, Failure
 from simp.wording import counted
 
 
@@ -90,6 +90,7 @@ class Falsification:
     def passed(self) -> bool:
         """Nothing was found, each own rule fired, and all that was asked for was tried."""
         is_whole = self.tried > 0 and self.exhausted is not False
+        is_whole = is_whole and not self.covered.get(OUT_OF_TIME)
         return self.counterexample is None and not self.idle and is_whole
 
     def __str__(self) -> str:

@@ -27,12 +27,14 @@ from simp.wording import counted
 KINDS = ("cycle", "stuck", "step-limit", "unsound", "error")
 OUTCOMES = ("sat", "unsat", "optimal", "unattained", "unbounded")
 WORK = ("runs", "explorations", "steps", "pivots", "moves beside the runs")
+OUT_OF_TIME = "runs that met the time limit"
 #: What is counted when it is left out.
 GAPS = (
     "repeated problems",
     "problems that the method refuses",
     "problems too large to explore",
     "explorations cut short",
+    OUT_OF_TIME,
     "rules with too many moves in a state",
 )
 _MOST_MOVES = 200
@@ -150,7 +152,9 @@ class Trial:
             if run.stop is Stop.CYCLE and run.repeat is not None:
                 course.outcome["cycle_start"] = run.repeat.start
             yield Failure(run.stop.value, f"after {counted(steps, 'step')} of {name}", None, course)
-        elif run.stop is not Stop.ANSWER:
+        elif run.stop is not Stop.STEP_LIMIT:
+            self.covered[OUT_OF_TIME] += run.stop is Stop.TIME_LIMIT
+        else:
             repeats = ", and returns to earlier states" if run.repeat else ""
             detail = f"{name} has no answer after {counted(steps, 'step')}{repeats}"
             yield Failure("step-limit", detail, None, course)
@@ -232,11 +236,11 @@ class Trial:
             raise KeyboardInterrupt
         if result.reason is None:
             self.covered[result.status] += 1
+        elif result.reason == "time-limit":
+            self.covered[OUT_OF_TIME] += 1
         else:
-            kind = result.reason if result.reason in KINDS else "step-limit"
-            yield Failure(
-                kind, f"there is no answer after {counted(len(steps), 'step')}", None, Rerun(solve)
-            )
+            detail = f"there is no answer after {counted(len(steps), 'step')}"
+            yield Failure(result.reason, detail, None, Rerun(solve))
 
 
 class _TooLarge(Exception):
