@@ -12,6 +12,10 @@ _SIGNS = {
     r"(?m)^[ \t]*(?:var|param|set)[ \t]+\w+[^;]*;": (
         "this is GNU MathProg or AMPL; convert it by glpsol --check --math FILE --wlp OUT.lp"
     ),
+    r"(?ims)^[ \t]*(?:max|min) [^\n:]*\n.*?^[ \t]*\w+\) .*^[ \t]*end\s*\Z": (
+        "this is LINDO's format; to read it as plain text, leave out END and write x >= 0 for each "
+        "variable, which LINDO takes for granted"
+    ),
     r"(?m)^[ \t]*(?:[HV]-representation|begin\s+\d+\s+\d+\s+(?:rational|integer|real))\b": (
         "this is the format of cdd and lrs; write each row b −A as an inequality Ax <= b"
     ),

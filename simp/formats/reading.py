@@ -30,7 +30,7 @@ _LP_SECTION = r"(?im)^[ \t]*(?:end|bounds)[ \t]*$"
 _LP_COMMENT = r"(?m)^[ \t]*\\"
 _LATEX = r"(?m)\\(?:[lg]eq?|in)\b|\\(?:begin|[dt]?frac|text)\{|\\\[|\\\\$"
 _SMTLIB_COMMAND = (
-    r"(?m)^[ \t]*\(\s*(?:set-logic|set-info|set-option|declare-fun|declare-const|assert)\s"
+    r"(?m)^[ \t]*\(\s*(?:set-(?:logic|info|option)|(?:declare|define)-(?:fun|const)|assert)\s"
 )
 _MPS_ROWS = r"(?im)^[ \t]*ROWS[ \t]*$"
 

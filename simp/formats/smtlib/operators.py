@@ -98,7 +98,7 @@ OPERATORS = {
 }
 
 #: Not in the standard, so a script may define these names itself.
-_ALIASES = {"implies": "=>", "iff": "="}
+_ALIASES = {"implies": "=>", "iff": "=", "if": "ite"}
 EXTRA_OPERATORS = {
     **{alias: OPERATORS[name] for alias, name in _ALIASES.items()},
     **dict.fromkeys(("^", "pow"), Operator(Linear, 2, 2, _power)),

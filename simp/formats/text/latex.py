@@ -7,6 +7,7 @@ from typing import NoReturn
 
 from simp.errors import InputError
 from simp.formats.decoding import place_at
+from simp.formats.text.matrices import MATRIX, VECTOR, Matrices
 from simp.formats.text.tokens import NAME, Token, tokens_between
 
 #: Blank space that may part two constraints, or only align one.
@@ -24,10 +25,12 @@ _COMMANDS = {
     "or": "vee lor",
     "not": "neg lnot",
     "xor": "oplus",
-    "=>": "Rightarrow rightarrow implies to",
+    "=>": "Rightarrow rightarrow implies to longrightarrow Longrightarrow",
     "<=>": "Leftrightarrow leftrightarrow iff",
     "in": "in",
     "∞": "infty",
+    "∀": "forall",
+    "…": "ldots dots cdots dotsc",
     "|": "mid",
     "{": "{ lbrace",
     "}": "} rbrace",
@@ -42,10 +45,18 @@ _GREEK_WORDS = (
 )
 _GREEK = dict(zip(_GREEK_WORDS.split(), "αβγδεζηθικλμνξπρστφχψω", strict=True))
 _LINE_END = r"\s*(?:\\\\|\\end|\\\]|\$|\Z)|[^\S\n]*\n"
+_TRANSPOSED = r"T|\\top|\\math(?:sf|rm)\{T\}"
+_IN_A_ROW = r"&|\\[ ;,]|\\q?quad"
 
 # Compiled on first use, to keep start-up short.
 _MARKUP = rf"""(?x)
-      (?P<plain>"[^"\n]*"|\#[^\n]*|(?<=_)\{{[\w,]+\}})
+      (?P<matrix>(?:\\begin\{{[bp]matrix\}}(?P<rows>[^<>=]*?)\\end\{{[bp]matrix\}}
+        |\\left[(\[]\s*\\begin\{{array\}}\{{[clr| ]*\}}(?P<array>(?:(?!\\[lg]e|\\end)[^<>=])*)
+          \\end\{{array\}}\s*\\right[)\]]
+        |(?:\\left)?(?<![\\_}}])\[(?P<row>(?=[^\[\],\n]*?(?:{_IN_A_ROW}))[^\[\],\n]*?)(?:\\right)?\])
+        (?P<transposed>\^(?:{_TRANSPOSED}|\{{(?:{_TRANSPOSED})\}}))?)
+    | \\(?:bar|vec)\{{(?P<vector>\w)\}}
+    | (?P<plain>"[^"\n]*"|\#[^\n]*|(?<=_)\{{[\w,]+\}})
     | (?P<remark>(?:&|\\q?quad)\s{{0,80}}\\text\{{(?!\s*(?:for|if|where|or|unless)\b)
         (?=[^{{}}]{{0,200}}\w[ (])[^{{}}<>=]*\}}(?={_LINE_END}))
     | (?P<blank>%[^\n]*|~|\\\s|\\(?:left|right)\.|\\(?:tag|label)\{{[^{{}}]*\}}
@@ -69,11 +80,27 @@ def is_latex(text: str) -> bool:
 
 def latex_tokens(text: str, source: str) -> Iterator[Token]:
     spellings: dict[str, str] = {}
-    for token in _Scanner(text, source).tokens():
+    for token in _Scanner(_without_underbraces(text), source).tokens():
         if token.kind == "name":  # x_1 and x_{1} are one.
             key = unicodedata.normalize("NFKC", re.sub("[{}]", "", token.text))
             token = token._replace(text=spellings.setdefault(key, token.text))
         yield token
+
+
+def _without_underbraces(text: str) -> str:
+    """Their labels say nothing new. Blanks take their place, so that all else stays where it is."""
+    if "\\underbrace" not in text:
+        return text
+    kept, opened = list(text), list[re.Match[str]]()
+    for match in re.finditer(r"\\underbrace\s*\{|(?<!\\)[{}]", text):
+        if match[0] != "}":
+            opened.append(match)
+        elif opened and (start := opened.pop())[0] != "{":
+            label = re.compile(r"\}(?:_(?:\w|\\\w+|\{(?:[^{}]|\{[^{}]*\})*\}))?")
+            end = label.match(text, match.start()) or match
+            for own in (start, end):
+                kept[own.start() : own.end()] = " " * len(own[0])
+    return "".join(kept)
 
 
 class _Scanner:
@@ -81,16 +108,36 @@ class _Scanner:
         self._text, self._source = text, source
         #: What each open brace has begun: a numerator, a denominator or a group.
         self._open: list[str] = []
+        self._matrices = Matrices(self._fail_at)
 
     def tokens(self) -> Iterator[Token]:
-        done = 0
-        for match in re.finditer(_MARKUP, self._text):
+        found = [*self._between(0, len(self._text)), Token("end", "", len(self._text))]
+        has_matrices = any(token.kind in (MATRIX, VECTOR) for token in found)
+        return self._matrices.spelled_out(found, GAP) if has_matrices else iter(found)
+
+    def _between(self, done: int, end: int) -> Iterator[Token]:
+        for match in re.compile(_MARKUP).finditer(self._text, done, end):
             if match.lastgroup != "plain":
                 yield from tokens_between(self._text, self._source, done, match.start())
                 yield from self._meaning(match)
                 done = match.end()
-        yield from tokens_between(self._text, self._source, done, len(self._text))
-        yield Token("end", "", len(self._text))
+        yield from tokens_between(self._text, self._source, done, end)
+
+    def _matrix(self, match: re.Match[str]) -> Token:
+        inside = next(name for name in ("rows", "array", "row") if match[name] is not None)
+        (start, end), rows = match.span(inside), list[list[list[Token]]]([[]])
+        separator = re.compile(rf"\\\\|{_IN_A_ROW if inside == 'row' else '&'}|\Z")
+        for own in separator.finditer(self._text, start, end):
+            found = self._between(start, own.start())
+            rows[-1].append([token for token in found if token.kind not in ("newline", GAP)])
+            rows, start = [*rows, []] if own[0] == "\\\\" else rows, own.end()
+        rows = [row for row in rows if any(row)]
+        if match["transposed"] and len({*map(len, rows)}) == 1:
+            rows = list(map(list, zip(*rows, strict=True)))
+        return self._matrices.token(rows, match.start())
+
+    def _fail_at(self, cause: str, token: Token) -> NoReturn:
+        raise InputError(cause, place_at(self._text, token.offset, self._source))
 
     def _fail(self, cause: str, match: re.Match[str]) -> NoReturn:
         raise InputError(cause, place_at(self._text, match.start(), self._source))
@@ -100,6 +147,11 @@ class _Scanner:
             return [Token(kind, match[0], match.start()) for kind in kinds if kind]
 
         match match.lastgroup:
+            case "matrix":
+                yield self._matrix(match)
+            case "vector":
+                kind = "number" if match["vector"].isdecimal() else VECTOR
+                yield Token(kind, match["vector"], match.start())
             case "line":
                 yield from made("newline")
             case "column":

@@ -1,16 +1,27 @@
 """The plain-text format: what a person copies from a lecture note."""
 
+import re
 from collections import Counter
+from typing import NoReturn
 
-from simp.formats.decoding import warn_of_lookalikes
+from simp.errors import InputError
+from simp.formats.decoding import place_at, warn, warn_of_lookalikes
 from simp.formats.text.formulas import STATEMENT_ENDS, FormulaParser
-from simp.formats.text.remarks import without_remarks
+from simp.formats.text.indices import split_index
+from simp.formats.text.remarks import ALL_NONNEGATIVE, INTEGRALITY, no_integers, without_remarks
 from simp.formats.text.terms import key_of, name_of
 from simp.formats.text.tokens import NAMES, RELATIONS, SENSES, Token
 from simp.problems.constraints import Constraint, Objective
 from simp.problems.formula import Formula, Logical
 from simp.problems.names import lookalikes
-from simp.problems.problem import Problem
+from simp.problems.problem import Problem, names_in
+
+_WORD = f"({'|'.join(INTEGRALITY)})"
+_ASKS_FOR_INTEGERS = (
+    rf"(?im)(?:\w,? +|\{{ *){_WORD}\b(?! *[-+*/<>=≤≥])|(?:^|[^\w\s]) *{_WORD}(?::? +[^\W\d]|:? *$)"
+    r"|((?:∈|\bin\b) *(?:[ZNℤℕ]\b|\\mathbb\{[ZN]\}|\\?\{ *0, *1 *\\?\}))"
+)
+_SENSE = r"(?i)(?:max|min)(?:imi[sz]e|imum)?_?[a-z]?|[a-z]_?\{?(?:max|min)\}?"
 
 
 def parse_text(text: str, source: str) -> Problem:
@@ -34,6 +45,7 @@ class TextParser(FormulaParser):
         return without_remarks(super()._read_tokens(), self.text, self.source)
 
     def parts(self) -> list[Logical | Objective]:
+        are_all_signed = False
         while self.token.kind != "end":
             if self.accept("newline", ";"):
                 continue
@@ -41,7 +53,9 @@ class TextParser(FormulaParser):
                 self.take()
                 self.accept(":")
                 continue
-            if self._at_objective() or self._skip_title():
+            if self.accept(ALL_NONNEGATIVE):
+                are_all_signed = True
+            elif self._at_objective() or self._skip_title():
                 self._objective()
             elif self.token.text.lower() == "bool" and self.ahead(1).kind in NAMES:
                 self._declare_booleans()
@@ -49,6 +63,9 @@ class TextParser(FormulaParser):
                 self._statement()
             if self.token.kind not in STATEMENT_ENDS:
                 self.expected("the end of the constraint")
+        self._warn_of_shorthands()
+        for x in self.variables.values() if are_all_signed else ():
+            self.statements[len(self.statements)] = x >= 0
         if not self.statements and self.objective is None:
             self.fail("there is no constraint and no objective")
         if (token := self._objective_name) and key_of(token) in self.variables:
@@ -61,6 +78,44 @@ class TextParser(FormulaParser):
         for first, second in lookalikes(uses):
             warn_of_lookalikes(first, second, self.place(uses[second]))
         return [*([self.objective] if self.objective else []), *self.statements.values()]
+
+    def fail(self, cause: str, token: Token | None = None) -> NoReturn:
+        """On a line that asks for integers, that is the cause."""
+        offset = (token or self.tokens[min(self.position, len(self.tokens) - 1)]).offset
+        start, end = self.text.rfind("\n", 0, offset) + 1, (self.text + "\n").find("\n", offset)
+        if asking := re.compile(_ASKS_FOR_INTEGERS).search(self.text, start, end):
+            place = place_at(self.text, asking.start(asking.lastindex or 0), self.source)
+            if "#" not in self.text[start : asking.start()]:
+                raise InputError(no_integers(asking[asking.lastindex or 0]), place)
+        super().fail(cause, token)
+
+    def _warn_of_shorthands(self) -> None:
+        """A name may stand for many variables, or for the objective. It is one variable here."""
+        indexed = [(own[0], x) for x in reversed(self.first_uses) if (own := split_index(x))]
+        sizes = Counter(stem for stem, _ in indexed)
+        stems = {stem: x for stem, x in indexed if sizes[stem] > 1}
+        suspects = {
+            x: stems.get((split_index(x, "[ijk]{1,2}") or (x,))[0]) or stems.get(x)
+            for x in self.first_uses
+            if not x[-1].isdigit()
+        }
+        suspects = {x: other for x, other in suspects.items() if other}
+        senses = [x for x in self.first_uses if not self.objective and re.fullmatch(_SENSE, x)]
+        if not suspects and not senses:
+            return
+        parts = [*self.statements.values(), *filter(None, [self.objective])]
+        joint = [p for p in parts if not (isinstance(p, Constraint) and len(p.terms) == 1)]
+        uses = Counter(names_in(joint)[0])
+        for x in [x for x in suspects if not uses[x]]:
+            stem = (split_index(suspects[x] or "") or "x")[0]
+            advice = f"for all of those, write `{stem}_i >= 0 for all i`"
+            cause = f"{x} is a variable of its own, and not short for {suspects[x]} and the others"
+            warn(f"{cause}; {advice}", self.place(self.first_uses[x]))
+        for x in [x for x in senses if uses[x] == 1]:
+            at = self.tokens.index(token := self.first_uses[x])
+            if self.tokens[at + 1].kind == "=" and self.tokens[at - 1].kind not in ("+", "-"):
+                advice = "for an objective, start the line with `max z =` or `min z =`"
+                warn(f"{x} is read as a variable; {advice}", self.place(token))
 
     def _at_lone_st(self) -> bool:
         return self.token.text.lower() == "st" and self.ahead(1).kind in (

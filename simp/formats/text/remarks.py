@@ -8,6 +8,7 @@ from typing import NamedTuple, NoReturn
 
 from simp.errors import InputError
 from simp.formats.decoding import place_at, warn
+from simp.formats.text.indices import Indices, has_indices
 from simp.formats.text.tokens import KEYWORDS, NAMES, RELATIONS, SENSES, Token
 
 _OPERANDS = (*NAMES, "number", ")", "]")
@@ -15,7 +16,20 @@ _FREE = re.compile(
     r"(?:is |are )?(?:free|urs|unrestricted|unconstrained|unbounded|real)(?: in sign)?"
     r"|(?:∈|in) [rℝ]"
 )
-_INTEGRALITY = ("int", "integer", "integers", "integral", "binary")
+_SIGNED = re.compile(r"(?:is |are |be )?non(?: - | )?(negative|positive)(?: reals?)?(?: numbers?)?")
+_ALL_SIGNED = re.compile(
+    r"(?:and |with |where )?all (?:the |decision )?variables (?:are )?"
+    r"(?:non(?: - | )?negative|(?:>=|≥|\\geq?) 0)"
+)
+#: It stands for x >= 0 on each variable.
+ALL_NONNEGATIVE = "all nonnegative"
+_RESTRICTIONS = r"(?:constraints?|conditions?|restrictions?)"
+_HEADING = re.compile(
+    rf"(?:(?:under|with|and) )?(?:the )?(?:following |linear |sign |non(?: - )?negativ\w+ )*"
+    rf"{_RESTRICTIONS}(?: are)?|non(?: - )?negativity|(?:the )?objective(?: function)?(?: is)?"
+    r"|where|with"
+)
+INTEGRALITY = ("int", "integer", "integers", "integral", "binary", "bin", "gin", "general")
 #: Any longer word may be a unit too.
 _SHORT_UNITS = ("g", "h", "l", "m", "t")
 
@@ -29,6 +43,10 @@ class _Label(NamedTuple):
     is_sure: bool
 
 
+def no_integers(word: str) -> str:
+    return f"{word!r} asks for integers, and all variables here are real"
+
+
 def without_remarks(found: list[Token], text: str, source: str) -> list[Token]:
     page, lines, depth = _Page(found, text, source), [list[Token]()], 0
     for token in found:
@@ -37,8 +55,24 @@ def without_remarks(found: list[Token], text: str, source: str) -> list[Token]:
             lines += [[token], []]
         else:
             lines[-1].append(token)
+    if has_indices(found):
+        lines = Indices(found, page.fail).spelled_out(lines)
+    lines = list(map(page.without_heading, lines))
     page.drop_labels([line for line in lines if len(line) > 1])
     return [token for line in lines for token in (page.settled(line) if line[1:] else line)]
+
+
+def _joined(words: list[Token]) -> str:
+    return " ".join([token.text.lower() for token in words])
+
+
+def _declared(words: list[Token]) -> list[Token]:
+    if _FREE.fullmatch(text := _joined(words)):
+        return [words[0]._replace(kind=kind) for kind in ("in", "[", "-", "∞", "to", "∞", "]")]
+    if sign := _SIGNED.fullmatch(text):
+        relation = words[0]._replace(kind=">=" if sign[1] == "negative" else "<=")
+        return [relation, words[0]._replace(kind="number", text="0")]
+    return []
 
 
 class _Page:
@@ -47,7 +81,7 @@ class _Page:
         self._uses = Counter(token.text for token in found if token.kind in NAMES)
         self._last_words = Counter[str]()
 
-    def _fail(self, cause: str, token: Token) -> NoReturn:
+    def fail(self, cause: str, token: Token) -> NoReturn:
         raise InputError(cause, place_at(self._text, token.offset, self._source))
 
     def _warn(self, cause: str, token: Token) -> None:
@@ -80,7 +114,7 @@ class _Page:
         line, own = labelled[0]
         label, advice = self._spelled(line[own.start : own.end]), "write * if it is a factor"
         if is_leading and not labelled[1:]:
-            self._fail(f"{label} may be the line's number: leave that out, or {advice}", line[0])
+            self.fail(f"{label} may be the line's number: leave that out, or {advice}", line[0])
         if is_leading or not labelled[1:]:
             self._warn(f"{label} is taken for the line's label; {advice}", line[own.start])
 
@@ -131,9 +165,37 @@ class _Page:
         is_sure |= line[1].kind == "name" and end > 1 and following.kind in NAMES
         return _Label(0, end, is_sure) if is_sure or following.kind != "-" else None
 
+    def without_heading(self, line: list[Token]) -> list[Token]:
+        """One word with a colon is a label, and one that stands elsewhere too is a variable."""
+        words = list(takewhile(lambda token: token.kind in ("name", "-", "and"), line[:9]))
+        rest = line[len(words) :]
+        if not words or (rest and rest[0].kind != ":") or not _HEADING.fullmatch(_joined(words)):
+            return line
+        is_name = bool(rest) or self._uses[words[0].text] > 1
+        return line if is_name and not words[1:] else rest[1:]
+
     def settled(self, line: list[Token]) -> list[Token]:
+        if line[0].kind in ("name", "and") and _ALL_SIGNED.fullmatch(_joined(line[:10])):
+            return [line[0]._replace(kind=ALL_NONNEGATIVE)]
         self._vet_last_word(line)
+        line = self._without_words_after_the_sense(line)
         return list(self._with_free_variables(self._with_sense_first(line)))
+
+    def _without_words_after_the_sense(self, line: list[Token]) -> list[Token]:
+        """`Maximize, z = …`, and `Maximize the total profit P = …`."""
+        relations = [n for n, token in enumerate(line) if token.kind in RELATIONS]
+        if line[0].text.lower() not in SENSES or self._uses[line[0].text] > 1 or relations[1:]:
+            return line
+        if not relations:
+            return [line[0], *line[2:]] if line[1].kind == "," else line
+        end = relations[0]
+        are_words = all(token.kind in ("name", ",", ":") for token in line[1:end])
+        is_named = end > 2 and line[end].kind == "=" and line[end - 1].kind == "name" and are_words
+        words = [token.text for token in line[1 : end - 1] if token.text != "the"]
+        if is_named and all(self._uses[word] <= 1 for word in words):
+            return [line[0], *line[end - 1 :]]
+        is_call = line[1].kind == "," and line[end - 1].kind == ")" and line[end].kind == "="
+        return [line[0], *line[2:]] if is_call else line
 
     def _with_sense_first(self, line: list[Token]) -> list[Token]:
         """`z = 3x + 5y → max` is `max z = 3x + 5y`."""
@@ -145,24 +207,21 @@ class _Page:
         if self._uses[sense.text] > 1 and not (relations and line[-1] is not sense):
             return line  # It is a variable, or there are two objectives, which is an error.
         if relations and not is_named:
-            self._fail(
+            self.fail(
                 f"an objective has no relation before {self._spelled([body[-1], sense])}", sense
             )
         return [sense, *body[:-1]]
 
     def _with_free_variables(self, line: list[Token]) -> Iterator[Token]:
-        """`x free` is `x ∈ (−∞, ∞)`."""
-        if line[0].text.lower() == "free" and line[1].kind in NAMES:
+        """`x free` is `x ∈ (−∞, ∞)`, and `x nonnegative` is `x >= 0`."""
+        if line[0].text.lower() in ("free", "nonnegative") and line[1].kind in NAMES:
             line = [*line[1:], line[0]]
         done = int(line[0].text.lower() in (*SENSES, "bool"))
         yield from line[:done]
         for end in [*(i for i, token in enumerate(line) if token.kind in (",", "and")), len(line)]:
-            for start in range(max(done + 1, end - 4), end):
-                words = " ".join(token.text.lower() for token in line[start:end])
-                if line[start - 1].kind in NAMES and _FREE.fullmatch(words):
-                    yield from line[done:start]
-                    kinds = ("in", "[", "-", "∞", "to", "∞", "]")
-                    yield from (line[start]._replace(kind=kind) for kind in kinds)
+            for start in range(max(done + 1, end - 6), end):
+                if line[start - 1].kind in NAMES and (meaning := _declared(line[start:end])):
+                    yield from (*line[done:start], *meaning)
                     done = end
                     break
         yield from line[done:]
@@ -172,8 +231,8 @@ class _Page:
         *body, word = line
         if word.kind != "name" or not any(token.kind in RELATIONS for token in body):
             return
-        if word.text.lower() in _INTEGRALITY and body[-1].kind in ("number", "and", ","):
-            self._fail(f"{word.text!r} asks for integers, and all variables here are real", word)
+        if word.text.lower() in INTEGRALITY[:5] and body[-1].kind in ("number", "and", ","):
+            self.fail(no_integers(word.text), word)
         before = next((token for token in reversed(body) if token.kind != "-"), word)
         is_word = word.text.isalpha() and (word.text[1:] or word.text in _SHORT_UNITS)
         is_limit = before.kind == "number" and line[line.index(before) - 1].kind in RELATIONS

@@ -104,7 +104,16 @@ class TermParser(ABC):
             try:
                 product = limits.product(product, factor, dividing=operator.kind == "/")
             except ExpressionError as error:
+                self._refuse_a_word(operator)
                 self.fail(str(error), operator)
+
+    def _refuse_a_word(self, token: Token) -> None:
+        """Beside a variable, a word that stands nowhere else is no second factor."""
+        before = self.tokens[max(self.position - 2, 0)]
+        for own in (token, before) if token.kind == "name" else ():
+            is_word = own.kind == "name" and own.text.isalpha() and len(own.text) > 2
+            if is_word and sum(other.text == own.text for other in self.tokens) == 1:
+                self.fail(f"the word {own.text!r} is not read here; put # before a remark", own)
 
     def _signed(self) -> Linear:
         negative = False

@@ -36,11 +36,12 @@ _SPELLINGS = {
     "and": "∧ && &",
     "or": "∨ ||",
     "not": "¬ !",
-    "=>": "=> ⇒ → ->",
+    "=>": "=> ⇒ → -> --> ---> ==> ⟶ ⟹ ➔ ➝ ⇨ –> −> —>",
     "<=>": "<=> ⇔ ↔",
     "xor": "⊕ ⊻",
     "in": "∈ ∊",
     "∞": "∞",
+    "∀": "∀",
     "|": "|",
     **{bracket: bracket for bracket in "[]{}"},
 }
@@ -64,9 +65,10 @@ NAME = rf"{_LETTER}(?:{_NAME_PART})*"
 _TOKEN = re.compile(
     rf"""
       (?P<skip>[^\S\n]+|[⎧⎨⎩⎪]|\#[^\n]*|\.(?=[^\S\n]*(?:\n|\Z))
-        |(?:\.\.+|…+)(?=[^\S\n]*\())
+        |(?:\.\.+|…+)(?=[^\S\n]*\()|(?<=\b[Mm][AaIi][XxNn])\.(?=[^\S\n]))
     | (?P<newline>\n)
     | (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?|[{_FRACTIONS}])
+    | (?P<dots>\.\.+|[…⋯]+)
     | (?P<subject>(?i:subject[^\S\n]+to\b|such[^\S\n]+that\b|s\.[^\S\n]?t\b\.?
         |st\.(?=[^\S\n]+\w|[^\S\n]*[^\w\s])))
     | (?P<name>{NAME})
@@ -90,7 +92,9 @@ def tokens_between(text: str, source: str, start: int, end: int) -> Iterator[Tok
             continue
         if kind == "other":
             raise InputError(_unexpected(word), place_at(text, match.start(), source))
-        if kind == "symbol":
+        if kind == "dots":
+            kind = "…"
+        elif kind == "symbol":
             kind = _SYMBOLS[word]
         elif kind == "name" and word.lower() in KEYWORDS:
             kind = word.lower()

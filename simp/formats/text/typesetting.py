@@ -34,7 +34,7 @@ class _Page:
         previous, depth = "", 0
         for token, following in zip(found, [*found[1:], found[-1]], strict=True):
             kind = token.kind
-            if token.text == "in" and previous in (*NAMES, ")") and following.kind in ("[", "("):
+            if token.text == "in" and previous in (*NAMES, ")") and following.kind in [*"[({"]:
                 kind = "in"
             elif previous == "in" and kind in ("[", "("):
                 kind, depth = "[", 1
