@@ -9,9 +9,10 @@ from simp.engine.instance import Instance
 from simp.engine.run import Run
 from simp.errors import NoEffectWarning
 from simp.files import FilePath
-from simp.methods.warm import ADJUSTED, AT_THE_BASIS
+from simp.methods.warm import ADJUSTED
 from simp.result import Departure, Mending, Result, Stats
 from simp.rules.printed import ON_ONE_ROW
+from simp.strategy.context import AT_THE_BASIS
 
 
 def not_started(stopped: Stopped, seconds: float, trace: FilePath | None) -> Result:

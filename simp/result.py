@@ -94,6 +94,7 @@ class Mending(NamedTuple):
     pivots: int
     bound_moves: int
     #: The run could not start at that very basis: it was singular, or rested at a looser bound.
+    #: Or its strategy has jumped to another one.
     adjusted: bool
 
     def __str__(self) -> str:

@@ -15,7 +15,7 @@ from simp.adapters import library
 from simp.adapters.arrays import Arrays
 from simp.certificates.certificate import Certificate
 from simp.certificates.verify import reduced_costs
-from simp.errors import InputError, NoEffectWarning
+from simp.errors import InputError, InputWarning, NoEffectWarning
 from simp.problems.constraints import Constraint, Limit, Objective, Terms, evaluate, variable_bound
 from simp.problems.numbers import rational
 from simp.problems.problem import Problem
@@ -33,7 +33,7 @@ _REASONS = {"time-limit": -4, "step-limit": -8, "interrupted": -10}
 _number = Arrays().number
 #: Keywords of PuLP's other solvers. An exact run on one core needs none of the first kind.
 _NEEDLESS = "threads gapRel gapAbs fracGap presolve cuts strong maxNodes maxMemory timeMode path"
-_IGNORED = "options warmStart keepFiles logPath"
+_IGNORED = "options keepFiles logPath"
 _HELD = re.compile("Sequence_Objective_[0-9]")
 
 
@@ -50,6 +50,7 @@ class Simp(pulp.LpSolver):  # type: ignore[misc]
         timeLimit: The most seconds for one solve.
         relax: True means the same as `mip=False`.
         strategy: The strategy; by default the fastest that is installed.
+        warmStart: Whether to start from the last basis: this solver's, or else the model's.
         settings: Keywords of `simp.solve`, such as `trace` and `rounding`. The usual keywords of
             PuLP's other solvers, such as `threads`, are accepted too.
 
@@ -70,11 +71,13 @@ class Simp(pulp.LpSolver):  # type: ignore[misc]
         *,
         relax: bool = False,
         strategy: StrategyLike | None = None,
+        warmStart: bool = False,
         **settings: Any,
     ) -> None:
         super().__init__(mip=mip and not relax, msg=msg, timeLimit=timeLimit)
         theirs = {k: settings.pop(k) for k in f"{_NEEDLESS} {_IGNORED}".split() if k in settings}
         self.optionsDict = {key: value for key, value in theirs.items() if value is not None}
+        self.optionsDict |= {"warmStart": True} if warmStart else {}
         if ignored := [key for key in _IGNORED.split() if theirs.get(key)]:
             warnings.warn(f"Simp ignores {', '.join(ignored)}", NoEffectWarning, stacklevel=2)
         self._settings = {"method": "general", "core": True, "strategy": strategy, **settings}
@@ -93,7 +96,8 @@ class Simp(pulp.LpSolver):  # type: ignore[misc]
         return True
 
     def copy(self) -> "Simp":
-        return Simp(self.mip, self.msg, self.timeLimit, **self._settings)
+        is_warm = self.optionsDict.get("warmStart", False)
+        return Simp(self.mip, self.msg, self.timeLimit, warmStart=is_warm, **self._settings)
 
     def __getstate__(self) -> dict[str, Any]:
         """A solved model holds its solver. Functions in the settings cannot go with it."""
@@ -113,13 +117,20 @@ class Simp(pulp.LpSolver):  # type: ignore[misc]
         return Constraint(row.terms, row.lower and Limit(best), row.upper and Limit(best), row.name)
 
     def actualSolve(self, lp: Any, **_: Any) -> Any:
+        solvers = [own for own in (self, getattr(lp, "solver", None)) if isinstance(own, Simp)]
+        last = next((own.result for own in solvers if own.result is not None), None)
         start, self.result = _clocks(), None
         rows = _named_constraints(lp)
         problem = _problem(lp, rows, relax=not self.mip)
         problem = evolve(problem, constraints=tuple(map(self._exactly, problem.constraints)))
         settings = {"timeout": self.timeLimit} | self._settings
         settings["strategy"] = settings["strategy"] or fastest()
-        self.result = result = solve(problem, **settings).at_vertex()
+        with warnings.catch_warnings():
+            if self.optionsDict.get("warmStart") and last is not None and last.basis is not None:
+                settings = {"basis": last.basis} | settings
+                # The model is expected to have changed.
+                warnings.filterwarnings("ignore", "the (problem lacks|given basis)", InputWarning)
+            self.result = result = solve(problem, **settings).at_vertex()
         if result.objective is not None and (goal := problem.objective) is not None:
             self._optima[frozenset(goal.terms)] = rational(result.objective) - goal.constant
         if self.msg:

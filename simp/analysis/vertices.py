@@ -52,6 +52,10 @@ def named_basis(separation: Separation, state: State) -> "NamedBasis":
             columns[y.name] = "zero"
             continue
         origin = separation.origins[bound]
+        # Of two constraints that hold y from both sides, the one against its cost is tight.
+        if state.is_exact and state.goal is not None and state.cost(y) * bound.side < 0:
+            other = separation.origins.get(bound._replace(side=bound.side.opposite), origin)
+            origin = origin if other.constraint is origin.constraint else other
         rests = columns if origin.in_bounds_section else rows
         rests[origin.constraint.name or ""] = "upper" if origin.side is UPPER else "lower"
     two_sided = (own for own in problem.constraints if own.lower and own.upper)

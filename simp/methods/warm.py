@@ -16,7 +16,7 @@ from simp.rules.rule import Move
 from simp.state.quintuple import State
 from simp.state.separation import Separation
 from simp.state.variables import Variable
-from simp.strategy.context import BLAND, Context
+from simp.strategy.context import AT_THE_BASIS, BLAND, Context
 from simp.strategy.protocol import Strategy
 from simp.wording import counted
 
@@ -24,8 +24,8 @@ if TYPE_CHECKING:
     from simp.formats.mps.basis import NamedBasis, Rest
 
 BasisLike: TypeAlias = Union["NamedBasis", FilePath]
-#: A run reaches the second as well if its start differs from the given basis.
-AT_THE_BASIS, ADJUSTED = "at the given basis", "adjusted"
+#: A run reaches it if its start differs from the given basis, or if it jumps away from that.
+ADJUSTED = "adjusted"
 
 
 def require_bases(calculus: Assembled, has_dependent: bool) -> None:
@@ -45,7 +45,11 @@ def starting_at(given: BasisLike, instance: Instance, strategy: Strategy) -> Str
 
     def choose(state: State, context: Context) -> Move | None:
         if AT_THE_BASIS in context.milestones:
-            return strategy.choose(state, context)
+            move = strategy.choose(state, context)
+            # A jump has no pivots to count. That of a run in floats only ends its pivots.
+            if state.is_exact and getattr(move, "rule", None) is Rebase:
+                context.reach(ADJUSTED)
+            return move
         if state.B:
             return context.policy(state, context, BLAND)
         dependent = frozenset(state.variables).difference(wanted)
@@ -68,7 +72,8 @@ def starting_at(given: BasisLike, instance: Instance, strategy: Strategy) -> Str
 
 
 def _loaded(given: BasisLike, instance: Instance) -> "NamedBasis":
-    from simp.formats.mps.basis import NamedBasis, read_basis
+    from simp.formats.mps.basis import NamedBasis
+    from simp.formats.mps.basis_reader import read_basis
 
     if not isinstance(given, NamedBasis):
         if not (isinstance(given, str) or hasattr(given, "__fspath__")):

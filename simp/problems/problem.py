@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property
 from itertools import chain, count
-from typing import Any
+from typing import Any, NamedTuple
 
 from attrs import astuple, evolve, field, frozen
 
@@ -18,6 +18,15 @@ from simp.problems.numbers import ONE
 from simp.wording import counted
 
 _SHOWN = 40
+
+
+class Filing(NamedTuple):
+    """What a problem's file says beyond the problem. Other solvers' bases depend on it."""
+
+    #: The rows of an LP file that have no name there: each by ours, with its position from 0.
+    unnamed: dict[str, int]
+    #: The kind of each row with a range in an MPS file: L, G, E+ or E−.
+    ranges: dict[str, str]
 
 
 @frozen(repr=False)
@@ -35,6 +44,7 @@ class Problem:
         formulas: The assertions that are no plain constraints, such as disjunctions.
         booleans: The names of the Boolean variables.
         relaxed: Whether the file asked for integers, and that was dropped.
+        filing: How its file has written the rows, as far as the bases of other solvers need that.
 
     >>> x, y = simp.variables("x y")
     >>> Problem.of([simp.maximize(x), x + y <= 3, y >= 1])
@@ -49,6 +59,7 @@ class Problem:
     formulas: tuple[Logical, ...] = ()
     booleans: tuple[str, ...] = ()
     relaxed: bool = field(default=False, eq=False)
+    filing: Filing = field(default=Filing({}, {}), eq=False)
 
     @classmethod
     def of(

@@ -50,7 +50,7 @@ class Choices:
 
 
 BLAND = Choices()
-IN_FLOATS, EXACT_AGAIN = "in floats", "exact again"
+IN_FLOATS, EXACT_AGAIN, AT_THE_BASIS = "in floats", "exact again", "at the given basis"
 
 
 #: How a calculus turns a state and a few choices into its next move.
@@ -144,6 +144,8 @@ class Context(Generic[StateT]):
         self.prices_rows, self.phase = prices_rows, phase
         #: The pivots at which floats have withheld a candidate from the strategy.
         self.withheld = 0
+        #: These variables win every tie of a key, and of a ratio test. The grader sets them.
+        self.favoured: frozenset[Variable] = frozenset()
         #: The functions `on_start` that have been called.
         self.started: set[object] = set()
         self.rules = tuple(rules)

@@ -110,3 +110,17 @@ sys.modules[{package!r}] = None
 simp.adapters.{package}.{use}"""
     errors = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stderr
     assert errors.endswith(f"MissingExtra: this adapter needs {package}: pip install {package}\n")
+
+
+@pytest.mark.parametrize("is_the_same_solver", [True, False])
+def test_a_warm_start_uses_the_last_basis(is_the_same_solver):
+    model, solver = pulp.LpProblem("plan", pulp.LpMaximize), Simp(warmStart=True)
+    x, y = (getattr(model, "add_variable", pulp.LpVariable)(name, 0) for name in "xy")
+    model += 2 * x + 3 * y
+    model += x + 2 * y <= 8
+    model += 2 * x + y <= 7
+    model.solve(solver)
+    assert (solver.result.mending, solver.result.stats.pivots) == (None, 2)
+    model += x + y <= 50
+    model.solve(solver := solver if is_the_same_solver else Simp(warmStart=True))
+    assert (solver.result.mending, solver.result.objective) == ((0, 0, False), 13)

@@ -111,7 +111,7 @@ def test_a_basis_that_cannot_be_kept_is_not_called_optimal(tmp_path):
 @pytest.mark.parametrize(
     ("lines", "message"),
     [
-        (" XU a nowhere\nENDATA", r"b:2:7: the problem has no constraint 'nowhere'"),
+        (" XU no where\nENDATA", r"b:2:5: the problem has no variable 'no'"),
         (" UL a\n LL a\nENDATA", r"b:3:5: the variable 'a' is listed twice"),
         (" XU a\nENDATA", "XU needs a variable and a constraint"),
         (" ZZ a\nENDATA", "expected XU, XL, UL or LL"),

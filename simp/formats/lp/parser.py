@@ -16,7 +16,7 @@ from simp.formats.lp.tokens import Token
 from simp.formats.text.tokens import SENSES
 from simp.problems.constraints import LOWER, UPPER, Constraint, Objective, Side, variable_bound
 from simp.problems.numbers import ONE, ZERO, excerpt, parse_decimal
-from simp.problems.problem import Problem
+from simp.problems.problem import Filing, Problem
 from simp.problems.terms import Linear, compare
 
 _SECTIONS = {
@@ -145,7 +145,9 @@ class LpParser:
         problem = Problem.of(
             parts, variables=self.limits, bounds=(b for b in bounds if b.lower or b.upper)
         )
-        return evolve(problem, relaxed=self.is_relaxed)
+        rows = enumerate(zip(self.rows, problem.constraints, strict=True))
+        unnamed = {own.name or "": n for n, ((row, _), own) in rows if row.name is None}
+        return evolve(problem, relaxed=self.is_relaxed, filing=Filing(unnamed, {}))
 
     def _section(self, certain: bool = False) -> tuple[str, int] | None:
         """The section that starts here, and its number of words. A keyword may also be a name."""

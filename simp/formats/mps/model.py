@@ -20,7 +20,7 @@ from simp.problems.constraints import (
     variable_bound,
 )
 from simp.problems.numbers import ONE, ZERO, Memo, excerpt, parse_quotient
-from simp.problems.problem import Problem
+from simp.problems.problem import Filing, Problem
 
 _SENSES: dict[str, Sense] = {
     **dict.fromkeys(("MAX", "MAXIMIZE", "MAXIMISE"), "maximize"),
@@ -260,7 +260,12 @@ class MpsModel:
             self._objective(),
             self.name,
             relaxed=self._is_relaxed,
+            filing=Filing({}, dict(map(self._range_kind, self._values["RANGES"]))),
         )
+
+    def _range_kind(self, name: str) -> tuple[str, str]:
+        kind, (width, _) = self._kinds.get(name, "N"), self._values["RANGES"][name]
+        return name, kind if kind != "E" else "E+" if width > 0 else "E−"
 
     def _constraint(self, name: str) -> Constraint:
         kind = self._kinds[name]

@@ -15,7 +15,7 @@ from simp.state.factored import Factored
 from simp.state.quintuple import DV, IV, TOP, State
 from simp.state.values import magnitude
 from simp.state.variables import Variable
-from simp.strategy.context import BLAND, Choices, Context, Policy
+from simp.strategy.context import AT_THE_BASIS, BLAND, Choices, Context, Policy
 from simp.strategy.protocol import Strategy
 from simp.strategy.reasonable import simp_policy
 from simp.strategy.sparse import sparse
@@ -68,6 +68,8 @@ def advised(adviser: Adviser, name: str = "advised", *, small: int = 0) -> Strat
             notes = context.own_memory[choose] = _Notes(
                 _UNADVISED if small and entries <= small else 0
             )
+        if AT_THE_BASIS in context.milestones:  # It stands for the first advice.
+            notes.is_placed = True
         is_due = context.history.pivots >= notes.unadvised or context.history.repeats
         if is_due and state.is_exact and notes.wants_advice(state):
             notes.rounds -= 1
@@ -104,14 +106,14 @@ class _Notes:
     def __init__(self, unadvised: int) -> None:
         #: The pivots that come before the first advice.
         self.unadvised = unadvised
-        self.rounds = _ROUNDS
+        self.rounds, self.is_placed = _ROUNDS, False
         self.tried: set[Basis] = set()
         self.suspect: Variable | None = None
 
     def wants_advice(self, state: State) -> bool:
         if not self.rounds or state.B or state.clashing:
             return False
-        if not self.tried:
+        if not (self.tried or self.is_placed):
             return state.s is not DV or bool(self.unadvised)
         if state.s not in (IV, TOP):
             return False
