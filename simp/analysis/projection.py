@@ -8,7 +8,7 @@ from gmpy2 import mpq
 
 from simp.engine.guard import Stop
 from simp.plan import Plan
-from simp.problems.constraints import Constraint, Limit, Objective, variable_bound
+from simp.problems.constraints import Constraint, Objective, variable_bound
 from simp.problems.numbers import ONE, ZERO
 from simp.problems.problem import Problem
 
@@ -16,14 +16,14 @@ Point: TypeAlias = tuple[mpq, mpq]
 
 #: The most steps of all LPs together, times the number of coefficients.
 _MOST_WORK = 100_000
-#: A strict limit moves inwards by so much, which no picture shows, so that corners are solutions.
-_MARGIN = mpq(1, 10**12)
 
 
 class Corner(NamedTuple):
     point: Point
     #: The inequalities that make the edge to the next corner. Empty for an edge of the box.
     edge: tuple[Constraint, ...]
+    #: Whether a strict constraint excludes that edge.
+    is_open: bool = False
 
 
 class TooLarge(Exception):
@@ -35,7 +35,8 @@ def projection(
 ) -> list[Corner]:
     """The polygon, anticlockwise, within the box from −reach to reach. Empty if nothing is there.
 
-    Every corner is the optimum of an LP, so it extends to a solution, and so does all between them.
+    Every corner is the optimum of an LP. So it extends to a solution, or under strict constraints
+    is the limit of solutions, and the same holds for all between the corners.
     """
     shadow = _Shadow(constraints, axes, reach)
     if (right := shadow.furthest((ONE, ZERO))) is None:
@@ -63,9 +64,9 @@ class _Shadow:
             axes,
             Plan.of(method="primal", strategy="devex"),
         )
-        closed = [_closed(own).named(str(number)) for number, own in enumerate(given)]
+        named = [own.named(str(number)) for number, own in enumerate(given)]
         box = [variable_bound(x, -reach, reach) for x in axes]
-        self._problem = Problem.of(closed, variables=axes, bounds=box)
+        self._problem = Problem.of(named, variables=axes, bounds=box)
         self._steps_left = _MOST_WORK // (2 + sum(len(own.terms) for own in given))
 
     def furthest(self, direction: Point) -> Corner | None:
@@ -81,8 +82,9 @@ class _Shadow:
         if answer.model is None or answer.duals is None:
             return None
         used = (self._given[int(name)] for name, dual in answer.duals.items() if dual)
-        x, y = (answer.model[name] for name in self._axes)
-        return Corner((x, y), tuple(own for own in used if not own.is_equation))
+        x, y = ((answer.limit_point or answer.model)[name] for name in self._axes)
+        edge = tuple(own for own in used if not own.is_equation)
+        return Corner((x, y), edge, answer.status == "unattained")
 
     def extreme(self, direction: Point) -> Corner:
         corner = self.furthest(direction)
@@ -92,18 +94,9 @@ class _Shadow:
     def between(self, start: Point, end: Point) -> Iterator[Corner]:
         """From `start` up to `end`. Either the segment is an edge, or a corner lies beyond it."""
         a, b = end[1] - start[1], start[0] - end[0]
-        (x, y), edge = self.extreme((a, b))
+        x, y = (found := self.extreme((a, b))).point
         if a * x + b * y == a * start[0] + b * start[1]:
-            yield Corner(start, edge)
+            yield found._replace(point=start)
         else:
             yield from self.between(start, (x, y))
             yield from self.between((x, y), end)
-
-
-def _closed(constraint: Constraint) -> Constraint:
-    margin = _MARGIN * max((abs(a) for _, a in constraint.terms if a), default=ONE)
-    lower, upper = (
-        limit and Limit(limit.value + inwards * margin * limit.strict)
-        for limit, inwards in ((constraint.lower, 1), (constraint.upper, -1))
-    )
-    return Constraint(constraint.terms, lower, upper)

@@ -10,7 +10,7 @@ from simp.problems.constraints import variable_bound
 from simp.testing import formulas, problems
 from simp.traces.render.geometry import regions
 
-REACH = mpq(1000)
+REACH, HAIR = mpq(1000), mpq(1, 10**12)
 SOURCES = [problems, lambda: formulas(max_leaves=4).map(lambda formula: simp.Problem.of([formula]))]
 
 
@@ -20,8 +20,14 @@ def extends(problem, point):
     return simp.solve(simp.Problem.of(parts, bounds=problem.bounds)).status == "sat"
 
 
-def is_inside(polygon, point):
+def corners(polygon, shrunk_by=0):
+    """A strict constraint may exclude a polygon's boundary, and no other point of it."""
     points = [corner.point for corner in polygon]
+    centre = [sum(own) / len(own) for own in zip(*points, strict=True)]
+    return [[a + (c - a) * shrunk_by for a, c in zip(own, centre, strict=True)] for own in points]
+
+
+def is_inside(points, point):
     edges = zip(points, points[1:] + points[:1], strict=True)
     in_box = all(
         min(own) <= p <= max(own) for p, own in zip(point, zip(*points, strict=True), strict=True)
@@ -36,8 +42,8 @@ def is_inside(polygon, point):
 def test_each_shaded_corner_extends_to_a_solution(source, data):
     problem = data.draw(source())
     for axes, polygons in regions(problem, list(problem.variables[:3]), REACH):
-        for corner in (corner for polygon in polygons for corner in polygon):
-            assert extends(problem, dict(zip(axes, corner.point, strict=True)))
+        for corner in (corner for polygon in polygons for corner in corners(polygon, HAIR)):
+            assert extends(problem, dict(zip(axes, corner, strict=True)))
 
 
 @pytest.mark.parametrize("source", SOURCES)
@@ -45,5 +51,7 @@ def test_each_shaded_corner_extends_to_a_solution(source, data):
 def test_a_point_is_shaded_if_and_only_if_it_extends(source, data):
     problem, point = data.draw(source()), [mpq(data.draw(st.integers(-6, 6)), 2) for _ in "xy"]
     for axes, polygons in regions(problem, list(problem.variables[:2]), REACH):
-        is_shaded = any(is_inside(polygon, point) for polygon in polygons)
-        assert is_shaded == extends(problem, dict(zip(axes, point, strict=True)))
+        within, reached = (
+            any(is_inside(corners(own, by), point) for own in polygons) for by in (HAIR, 0)
+        )
+        assert within <= extends(problem, dict(zip(axes, point, strict=True))) <= reached

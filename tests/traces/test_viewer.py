@@ -183,10 +183,10 @@ def test_a_slack_form_is_shaded_and_labelled_by_its_projection(view, tmp_path):
     [
         ("(x <= 1 or x >= 2); 0 <= x <= 3; 0 <= y <= 1", [(0, 1), (2, 3)]),
         ("(x + y <= -1 or x - y >= 4); 0 <= x <= 3; 0 <= y <= 1", []),
-        ("ite(x >= 1, x, y) >= 2; 0 <= x <= 3; 0 <= y <= 1", []),
+        ("ite(x >= 1, x, y) >= 2; 0 <= x <= 3; 0 <= y <= 1", [(2, 3)]),
     ],
 )
-def test_a_formula_is_shaded_where_it_holds_or_not_at_all(view, tmp_path, problem, polygons):
+def test_a_formula_is_shaded_where_it_holds(view, tmp_path, problem, polygons):
     simp.solve(problem, trace=tmp_path / "t")
     due = [{(x, y) for x in ends for y in (0, 1)} for ends in polygons]
     assert sorted(shaded(view(tmp_path / "t")), key=min) == due

@@ -9,7 +9,7 @@ from gmpy2 import mpq
 from simp.analysis.projection import Corner, TooLarge, projection
 from simp.formats.json.values import Document
 from simp.formulas.dnf import disjuncts
-from simp.problems.constraints import Constraint
+from simp.problems.constraints import Constraint, Limit, Side
 from simp.problems.problem import Problem
 from simp.traces.render.scenes import as_float
 
@@ -26,7 +26,7 @@ def geometry(problem: Problem, plotted: list[str], extent: float, shaded: bool =
     document: Document = {
         "variables": plotted,
         "isPlane": len(problem.variables) == 2,
-        "halfplanes": [plane for own in given for plane in _halfplanes(own, plotted)],
+        "halfplanes": [_halfplane(*own, plotted) for own in boundaries(problem, plotted)],
         "regions": {},
     }
     if (objective := problem.objective) is not None:
@@ -68,7 +68,7 @@ def _corner(corner: Corner, reach: mpq) -> Document:
         "at": list(map(as_float, corner.point)),
         "far": reach in map(abs, corner.point),
         "label": ", ".join(map(_label, corner.edge))[:_LONGEST_LABEL],
-        "strict": any(limit.strict for own in corner.edge for _, limit in own.limits()),
+        "strict": corner.is_open,
     }
 
 
@@ -79,16 +79,23 @@ def _label(constraint: Constraint) -> str:
     return repr(bare if is_bound else constraint)[:_LONGEST_LABEL]
 
 
-def _halfplanes(constraint: Constraint, plotted: list[str]) -> Iterator[Document]:
-    """Σ a·x ≤ limit, for a constraint that some plot could show."""
+def boundaries(problem: Problem, plotted: list[str]) -> list[tuple[Constraint, Side, Limit]]:
+    """Each side of each constraint that some plot could show."""
+    found = []
+    for own in (*problem.constraints, *problem.bounds):
+        names = [x for x, a in own.terms if a]
+        if 0 < len(names) <= 2 and all(x in plotted for x in names):
+            found += [(own, *end) for end in own.limits()]
+    return found
+
+
+def _halfplane(constraint: Constraint, side: Side, limit: Limit, plotted: list[str]) -> Document:
+    """As Σ a·x ≤ limit."""
     terms = {x: a for x, a in constraint.terms if a}
-    if 0 < len(terms) <= 2 and all(x in plotted for x in terms):
-        scale = max(map(abs, terms.values()))
-        for side, (value, strict) in constraint.limits():
-            normal = [[plotted.index(x), as_float(a * side / scale)] for x, a in terms.items()]
-            yield {
-                "label": _label(constraint),
-                "terms": normal,
-                "limit": as_float(value * side / scale),
-                "strict": strict,
-            }
+    scale = max(map(abs, terms.values())) * side
+    return {
+        "label": _label(constraint),
+        "terms": [[plotted.index(x), as_float(a / scale)] for x, a in terms.items()],
+        "limit": as_float(limit.value / scale),
+        "strict": limit.strict,
+    }

@@ -13,7 +13,8 @@ from gmpy2 import mpq
 from simp.engine.view import Table, View, equations_of
 from simp.errors import SimpError
 from simp.formats.json.values import Document
-from simp.problems.numbers import ZERO, rounded
+from simp.problems.constraints import Constraint, Limit, Side
+from simp.problems.numbers import ZERO, Memo, rounded
 from simp.rules.rule import Move
 from simp.state import values
 from simp.state.derived import exact_value
@@ -49,7 +50,14 @@ def _short(cell: object) -> str:
 
 
 class Scenes:
-    def __init__(self, view: View, style: Style, plotted: list[str]) -> None:
+    def __init__(
+        self,
+        view: View,
+        style: Style,
+        plotted: list[str],
+        boundaries: Iterable[tuple[Constraint, Side, Limit]] = (),
+    ) -> None:
+        self._boundaries, self._broken = list(boundaries), Memo(self._broken_at)
         self._view, self._style, self._plotted = view, style, plotted
         self.steps: list[Document] = []
         self._shared: dict[str, int] = {}
@@ -91,7 +99,8 @@ class Scenes:
         view, state = self._view, frame.state
         table, shown = self.table(frame, upcoming)
         facts, point = facts_of(view, state, self._style, table), view.point(state, self._plotted)
-        coordinates = [float(f"{as_float(point.get(x, ZERO)):.6g}") for x in self._plotted]
+        exact = tuple([exact_value(point.get(x, ZERO)) for x in self._plotted])
+        coordinates, measures = list(map(as_float, exact)), view.measures(state)
         self.extent = max([self.extent, *map(abs, coordinates)])
         return {
             "table": self.share(shown),
@@ -100,10 +109,18 @@ class Scenes:
                 for label, fact in facts.items()
             ],
             "point": self.share(coordinates),
-            "measures": self.share(
-                {label: as_float(value) for label, value in view.measures(state).items()}
-            ),
+            "broken": self._broken[exact],
+            "measures": self.share({label: as_float(own) for label, own in measures.items()}),
+            "readings": self.share({label: _short(own) for label, own in measures.items()}),
         }
+
+    def _broken_at(self, point: tuple[Value, ...]) -> int:
+        """The boundaries that it violates. Floats could not tell on or near one."""
+        values, broken = dict(zip(self._plotted, point, strict=True)), []
+        for position, (row, side, (limit, is_strict)) in enumerate(self._boundaries):
+            excess = sum([values[x] * a for x, a in row.terms if a], -limit) * side
+            broken += [position] if excess > 0 or (is_strict and not excess) else []
+        return self.share(broken)
 
     def _clipped(self, text: str) -> str:
         return (

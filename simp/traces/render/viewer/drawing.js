@@ -10,7 +10,15 @@ function make(tag, attributes = {}, ...children) {
   return node;
 }
 
-const brief = (number) => String(Number(number.toPrecision(4)));
+// A tick is a round number but for the error of floats.
+const tickText = (number) => String(Number(number.toPrecision(12)));
+
+function brief(number) {
+  const shown = Number(number.toPrecision(Math.abs(number) < 1e6 && Number.isInteger(number) ? 6 : 3));
+  const isLong = String(shown).length > 7;
+  return `${shown === number ? "" : "≈"}${isLong ? shown.toExponential() : shown}`;
+}
+
 const listed = (points) => points.map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`).join(" ");
 
 function extent(values) {
@@ -19,8 +27,10 @@ function extent(values) {
   return [low, high];
 }
 
-function padded([low, high]) {
-  const margin = (high - low) * 0.2 || Math.abs(high) * 0.5 || 1;
+// A width below the `noise` comes from the error of floats alone.
+function padded([low, high], noise) {
+  const size = Math.max(-low, high) > noise ? Math.max(-low, high) : 0;
+  const margin = high - low > noise ? (high - low) * 0.2 : size * 0.5 || 1;
   return [low - margin, high + margin];
 }
 
@@ -33,7 +43,7 @@ function ticks([low, high]) {
 }
 
 // One measure over the run. Values that span many orders of magnitude get a logarithmic scale.
-function drawChart(parent, label, values, goTo) {
+function drawChart(parent, label, values, readings, goTo) {
   const known = values.filter((value) => value !== undefined);
   const [least, most] = extent(known);
   const sizes = known.map(Math.abs).filter(Boolean).sort((a, b) => a - b);
@@ -48,7 +58,7 @@ function drawChart(parent, label, values, goTo) {
     "svg:svg", { viewBox: "0 0 420 100", class: "chart", role: "img", "aria-label": label },
     ...[[least, 88], [most, 12]].slice(0, least === most ? 1 : 2).flatMap(([value, y]) => [
       make("svg:line", { x1: 56, x2: 410, y1: y, y2: y, class: "grid" }),
-      make("svg:text", { x: 50, y: y + 4, "text-anchor": "end" }, Math.abs(value) < 1e5 ? brief(value) : value.toExponential(1)),
+      make("svg:text", { x: 50, y: y + 4, "text-anchor": "end" }, brief(value)),
     ]),
     make("svg:polyline", { points: listed(points), class: "path" }), marker,
   );
@@ -59,7 +69,7 @@ function drawChart(parent, label, values, goTo) {
   parent.append(heading, svg);
   return (index) => {
     const value = values[index];
-    heading.textContent = `${label}${logarithmic ? " (log scale)" : ""}${value === undefined ? "" : `: ${brief(value)}`}`;
+    heading.textContent = `${label}${logarithmic ? " (log scale)" : ""}${value === undefined ? "" : `: ${readings[index]}`}`;
     const [x, y] = value === undefined ? [-9, -9] : place(value, index);
     marker.setAttribute("cx", x);
     marker.setAttribute("cy", y);

@@ -33,19 +33,33 @@ function regionsOn({ regions }, across, up) {
 }
 
 // Writes labels along lines, each where it keeps clear of earlier ones and of the `taken` points.
-function labeller(taken) {
-  return ([from, to], text, style) => {
+// One that has no room is left to the line's tooltip.
+function labeller(svg, taken) {
+  const written = [];
+  const distance = (spot, others) => Math.min(30, ...spot.flatMap(([x, y]) => others.map(([u, v]) => Math.hypot(x - u, y - v))));
+  return ([from, to], text) => {
     const [left, right] = from[0] <= to[0] ? [from, to] : [to, from];
-    const [length, width] = [Math.hypot(right[0] - left[0], right[1] - left[1]), 5.6 * text.length];
+    const node = svg.appendChild(make("svg:text", { "text-anchor": "middle", class: "constraint" }, text));
+    const [length, width] = [Math.hypot(right[0] - left[0], right[1] - left[1]), node.getComputedTextLength() || 5.6 * text.length];
     const slack = Math.max(0, (1 - (width + 16) / length) / 2);
-    const spots = [1, -1, 0.5, -0.5, 0].map((k) => 0.5 + k * slack)
-      .map((t) => [-0.5, -0.25, 0, 0.25, 0.5].map((k) => between(left, right, t + (k * width) / length)));
-    const room = (spot) => Math.min(30, ...spot.flatMap(([x, y]) => taken.map(([u, v]) => Math.hypot(x - u, y - v))));
-    const best = spots.reduce((a, b) => (room(b) > room(a) ? b : a));
-    taken.push(...best);
-    const angle = (180 / Math.PI) * Math.atan2(right[1] - left[1], right[0] - left[0]);
-    const transform = `translate(${best[2]}) rotate(${angle})`;
-    return make("svg:text", { y: -4, transform, "text-anchor": "middle", class: style }, text);
+    const angle = Math.atan2(right[1] - left[1], right[0] - left[0]);
+    const count = Math.ceil(width / 6);
+    const spots = [-4, 11].flatMap((lift) => [1, -1, 0.5, -0.5, 0].map((k) => {
+      const middle = (t) => between(left, right, 0.5 + k * slack + (t * width) / length);
+      const along = Array.from({ length: count + 1 }, (_, n) => middle(n / count - 0.5))
+        .map(([x, y]) => [x - (lift - 3.5) * Math.sin(angle), y + (lift - 3.5) * Math.cos(angle)]);
+      return { lift, along, at: middle(0) };
+    }));
+    const isInside = ([x, y]) => x >= 46 && x <= 416 && y >= 17 && y <= 312;
+    const free = spots.filter(({ along }) => along.every(isInside) && distance(along, written) >= 13);
+    node.remove();
+    if (!free.length) return [];
+    const room = ({ along }) => distance(along, [...taken, ...written]);
+    const best = free.reduce((a, b) => (room(b) > room(a) ? b : a));
+    written.push(...best.along);
+    node.setAttribute("y", best.lift);
+    node.setAttribute("transform", `translate(${best.at}) rotate(${(180 / Math.PI) * angle})`);
+    return [node];
   };
 }
 
@@ -56,13 +70,14 @@ function drawPlane(svg, geometry, allPoints, [across, up], withPathAhead) {
     const weights = new Map(form.terms);
     return { ...form, a: weights.get(across) ?? 0, b: across === up ? 0 : (weights.get(up) ?? 0) };
   };
-  const planes = geometry.halfplanes.filter(inPlane).map(withNormal);
+  const planes = geometry.halfplanes.map((plane, index) => ({ ...plane, index })).filter(inPlane).map(withNormal);
   const [objective] = [geometry.objective].filter(Boolean).filter(inPlane).map(withNormal);
   const polygons = regionsOn(geometry, across, up) ?? [];
   const points = allPoints.map((point) => [point[across], across === up ? 0 : point[up]]);
   const corners = polygons.flat().filter(({ far }) => !far).map(({ at }) => at);
   const landmarks = [...points, ...(corners.length ? corners : meetings(planes))];
-  const [xs, ys] = [0, 1].map((axis) => padded(extent(landmarks.map((point) => point[axis]))));
+  const noise = 1e-13 * extent(landmarks.flat().map(Math.abs))[1];
+  const [xs, ys] = [0, 1].map((axis) => padded(extent(landmarks.map((point) => point[axis])), noise));
   const place = ([x, y]) => [46 + (364 * (x - xs[0])) / (xs[1] - xs[0]), 312 - (300 * (y - ys[0])) / (ys[1] - ys[0])];
   const frame = [[xs[0], ys[0]], [xs[1], ys[0]], [xs[1], ys[1]], [xs[0], ys[1]]];
   const sides = [[-1, 0], [0, -1], [1, 0], [0, 1]].map(([a, b], k) => through(frame[k], a, b));
@@ -71,11 +86,11 @@ function drawPlane(svg, geometry, allPoints, [across, up], withPathAhead) {
 
   svg.replaceChildren();
   for (const x of ticks(xs)) {
-    const label = make("svg:text", { x: place([x, 0])[0], y: 328, "text-anchor": "middle" }, brief(x));
+    const label = make("svg:text", { x: place([x, 0])[0], y: 328, "text-anchor": "middle" }, tickText(x));
     svg.append(line([[x, ys[0]], [x, ys[1]]], "grid"), label);
   }
   for (const y of across === up ? [] : ticks(ys)) {
-    const label = make("svg:text", { x: 41, y: place([0, y])[1] + 4, "text-anchor": "end" }, brief(y));
+    const label = make("svg:text", { x: 41, y: place([0, y])[1] + 4, "text-anchor": "end" }, tickText(y));
     svg.append(line([[xs[0], y], [xs[1], y]], "grid"), label);
   }
   for (const polygon of polygons) {
@@ -93,12 +108,12 @@ function drawPlane(svg, geometry, allPoints, [across, up], withPathAhead) {
     node.append(make("svg:title", {}, label));
     return node;
   });
-  const [labelAlong, written] = [labeller(points.slice(0, 60).map(place)), new Set()];
+  const [labelAlong, written] = [labeller(svg, points.slice(0, 60).map(place)), new Set()];
   const labels = lines.filter(({ ends }) => ends.length > 1).flatMap(({ ends, label }, _, visible) => {
     const key = `${label} ${listed(ends.map(place)).split(" ").sort()}`;
     if (visible.length > 14 || written.has(key) || listed([place(ends[0])]) === listed([place(ends[1])])) return [];
     written.add(key);
-    return [labelAlong(ends.map(place), label, "constraint")];
+    return labelAlong(ends.map(place), label);
   });
   const [level, travelled, marker] = [line([], "objective"), line([], "path"), make("svg:circle", { r: 6, class: "dot" })];
   const value = make("svg:text", { x: 406, y: 9, "text-anchor": "end", class: "objective-value" });
@@ -107,18 +122,17 @@ function drawPlane(svg, geometry, allPoints, [across, up], withPathAhead) {
     make("svg:text", { x: 410, y: 339, "text-anchor": "end", class: "label" }, geometry.variables[across]),
     make("svg:text", { x: 46, y: 9, class: "label" }, across === up ? "" : geometry.variables[up]),
   );
-  return (path) => {
+  return (path, broken, reading) => {
     const point = points[path.at(-1)];
     travelled.setAttribute("points", listed(path.map((index) => place(points[index]))));
     marker.setAttribute("cx", place(point)[0]);
     marker.setAttribute("cy", place(point)[1]);
-    planes.forEach((plane, k) => drawn[k].classList.toggle("broken", excess(plane, point) > 1e-5 * (1 + Math.abs(plane.limit))));
+    planes.forEach((plane, k) => drawn[k].classList.toggle("broken", broken.includes(plane.index)));
     if (!objective) return;
     const contour = through(point, objective.a, objective.b);
     level.setAttribute("points", listed(clip(frame, contour, true).map(place)));
-    const exact = contour.limit + objective.constant;
-    const shown = Number(exact.toPrecision(5));
-    value.textContent = `${objective.label} ${shown === exact ? "=" : "≈"} ${shown}`;
+    const text = reading ?? brief(contour.limit + objective.constant);
+    value.textContent = `${objective.label} ${text.startsWith("≈") ? `≈ ${text.slice(1)}` : `= ${text}`}`;
   };
 }
 
