@@ -1,15 +1,18 @@
 """`lpmin`, `lpmax` and `linprog` of `sympy.solvers.simplex`, with its types and exceptions."""
 
 import warnings
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any
 
 from simp.adapters import library
 from simp.adapters.arrays import Arrays, flat
 from simp.adapters.linprog import MatrixForm
 from simp.analysis.rounding import Policy, RoundingWarning
-from simp.errors import InputError, StrategyError
+from simp.errors import InputError, InputWarning, StrategyError
 from simp.problems.constraints import Constraint, Objective
+from simp.problems.numbers import rational
 from simp.problems.terms import Linear, compare, maximize, minimize, total, variable
 from simp.result import Result
 from simp.solving import solve
@@ -22,6 +25,8 @@ _RELATIONS = {"<=": "<=", ">=": ">=", "==": "="}
 _SIGNS = {"positive": ">", "negative": "<", "zero": "=", "nonnegative": ">=", "nonpositive": "<="}
 #: Each absolute value in a constraint doubles its rows.
 _MOST_ABSOLUTES = 12
+_MOST_BRANCHES = 100
+_USUAL_ASSUMPTIONS = ("positive", "negative", "nonzero", "prime", "even", "odd")
 
 
 def lpmin(
@@ -118,21 +123,54 @@ def _optimum(
     rounding: str,
 ) -> tuple[Any, dict[Any, Any]]:
     sympy, reader = library("sympy"), _Reader()
-    parts: list[Objective | Constraint] = [sense(reader.linear(sympy.sympify(f)))]
+    parts: list[Objective | Constraint] = [goal := sense(reader.linear(sympy.sympify(f)))]
     for given in relations:
         for relation in sympy.And.make_args(sympy.sympify(given)):
             parts += reader.constraints(relation)
-    parts += reader.signs()
     policy = Policy.named(rounding)._replace(of_floats=reader.arrays.rounding)
-    result = solve(parts, method="general", strategy=strategy or fastest(), rounding=policy)
-    value, model = _answer(result.at_vertex())
+    attempt = partial(solve, method="general", strategy=strategy or fastest(), rounding=policy)
+    signs = list(reader.signs())
+    closed = [sign for sign in signs if not any(limit.strict for _, limit in sign.limits())]
+    result = attempt([*parts, *signs]).at_vertex()
+    if result.status in ("unsat", "unattained") and len(closed) < len(signs):
+        # SymPy knows nothing of such a sign. Where it changes nothing, it picks among ties.
+        result, signs = attempt([*parts, *closed]).at_vertex(), closed
+        if result.status == "unbounded":
+            message = "this is unbounded only because `positive` and `negative` are no constraints"
+            warnings.warn(message, InputWarning, stacklevel=3)
+    value, model = _answer(result)
+    integers = [name for x, name in reader.names.items() if x.is_integer]
+    if result.objective is not None and not all(model[x].is_integer for x in integers):
+        optimal = [*parts[1:], *signs, goal.beyond(rational(result.objective), strict=False)]
+        if tie := _integral_point(partial(attempt, feasibility=True), goal, optimal, integers):
+            model = {x: sympy.Rational(a) for x, a in tie.items()}
     point = {x: model[reader.names[x]] for x in sympy.ordered(reader.names)}
     for x, number in point.items():
+        if x.is_integer and not number.is_integer:
+            raise InputError(f"{x} is an integer, but it is {number} at the optimum over the reals")
         if broken := sympy.failing_assumptions(number, **x.assumptions0):
-            raise InputError(
-                f"{x} is {number} at the optimum, against its assumption {min(broken)}"
-            )
+            word = next((own for own in _USUAL_ASSUMPTIONS if own in broken), min(broken))
+            message = f"{x} is {number} at the optimum, against its assumption {word}"
+            warnings.warn(message, InputWarning, stacklevel=3)
     return value, point
+
+
+def _integral_point(
+    attempt: Callable[[Any], Result], goal: Objective, optimal: list[Any], integers: list[str]
+) -> dict[str, Any] | None:
+    """A short search among the points that tie with the optimum."""
+    waiting = deque([optimal])
+    for _ in range(_MOST_BRANCHES):
+        model = attempt([goal, *(own := waiting.popleft())]).model
+        x = next((x for x in integers if model and model[x] % 1), None)
+        if model is not None and x is None:
+            return model
+        if model is not None and x is not None:
+            below = model[x] // 1
+            waiting += [*own, variable(x) <= below], [*own, variable(x) >= below + 1]
+        if not waiting:
+            break
+    return None
 
 
 def _answer(result: Result) -> tuple[Any, dict[str, Any]]:
@@ -141,11 +179,6 @@ def _answer(result: Result) -> tuple[Any, dict[str, Any]]:
         raise simplex.InfeasibleLPError(str(result.rounding or "the constraints have no solution"))
     if result.status == "unbounded":
         raise simplex.UnboundedLPError("the objective improves without end")
-    if result.status == "unattained":
-        cause = (
-            "a positive or negative symbol would have to be 0; make it nonnegative or nonpositive"
-        )
-        raise InputError(f"the objective approaches {result.objective}, but {cause}")
     if result.reason == "interrupted":
         raise KeyboardInterrupt
     if result.objective is None or result.model is None:
@@ -197,8 +230,6 @@ class _Reader:
     def signs(self) -> Iterator[Constraint]:
         """SymPy turns `x >= 0` into True for a nonnegative x, so the symbol has to say it."""
         for x, name in self.names.items():
-            if x.is_integer:
-                raise InputError(f"{x} is an integer, and all variables here are real")
             if sign := next((own for own in _SIGNS if getattr(x, f"is_{own}")), None):
                 yield compare(variable(name), _SIGNS[sign], Linear())
 

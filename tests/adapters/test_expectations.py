@@ -177,13 +177,11 @@ def test_sympys_assumptions_count():
     x, p = sympy.Symbol("x", nonnegative=True), sympy.Symbol("p", positive=True)
     assert as_sympy.lpmin(x, [x >= 0, x <= 5]) == (0, {x: 0})
     assert as_sympy.lpmax(p, [p <= 5]) == (5, {p: 5})
-    for symbol, cause in (
-        (p, "approaches 0"),
-        (sympy.Symbol("n", integer=True), "is an integer"),
-        (sympy.Symbol("z", nonzero=True), "against its assumption"),
+    with (
+        pytest.warns(simp.InputWarning, match="only because `positive`"),
+        pytest.raises(sympy.solvers.simplex.UnboundedLPError),
     ):
-        with pytest.raises(simp.InputError, match=cause):
-            as_sympy.lpmin(symbol, [symbol >= 0])
+        as_sympy.lpmin(p, [p >= 0])
 
 
 def test_sympys_absolute_values_and_linprog():

@@ -1,3 +1,5 @@
+import warnings
+
 import pytest
 import sympy
 from hypothesis import given, settings
@@ -6,6 +8,7 @@ from sympy.abc import x, y
 from sympy.solvers import simplex
 from sympy.solvers.solveset import NonlinearError
 
+import simp
 from simp.adapters import sympy as ours
 from simp.testing import problems
 from tests.oracle import z3_confirms
@@ -88,3 +91,22 @@ def test_floats_factors_and_symbols_of_one_name():
 def test_the_same_exceptions(module, relation, error):
     with pytest.raises(error):
         module.lpmin(x, [x >= 0, y >= 0, relation])
+
+
+def test_an_integer_gets_the_optimum_if_that_is_integral():
+    n, m = sympy.symbols("n m", integer=True)
+    assert ours.lpmax(n + m, [n <= 2, m <= 3]) == (5, {n: 2, m: 3})
+    value, point = ours.lpmax(n + m, [n + m <= 3, 2 * n <= 3, 2 * m <= 5])  # No vertex is integral.
+    assert (value, point) == (3, {n: 1, m: 2})
+    with pytest.raises(simp.InputError, match="n is an integer, but it is 3/2"):
+        ours.lpmax(n, [2 * n <= 3])
+
+
+@pytest.mark.parametrize("assumption", ["positive", "nonzero"])
+def test_an_open_assumption_is_left_to_a_warning(assumption):
+    p, y = sympy.Symbol("p", **{assumption: True}), sympy.Symbol("y")
+    rows = [p + y >= 1, y <= 1]
+    with pytest.warns(simp.InputWarning, match=f"p is 0 .* {assumption}"):
+        assert ours.lpmin(p, rows) == simplex.lpmin(p, rows)
+    with warnings.catch_warnings(action="error"):
+        assert ours.lpmin(p, [p + y >= 3, y <= 1]) == (2, {p: 2, y: 1})
