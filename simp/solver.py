@@ -80,6 +80,7 @@ class Solver:
             check_invariants=check_invariants,
             seed=seed,
         )
+        plan.require_apart_from(trace)
         problem, self._search = problem.without_objective(), search
         instance = incremental.prepare(
             problem, (), plan.strategy.extensions, plan.invariants, plan.without

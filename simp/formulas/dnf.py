@@ -1,4 +1,4 @@
-"""The route of the lecture notes: negation normal form, then one disjunct of the DNF at a time.
+"""The route of Dillig and of Manna: negation normal form, then one disjunct of the DNF at a time.
 
 The solver builds neither form. A depth-first search pushes negations inwards as it goes, and drops
 a partial disjunct as soon as ⇒SIMP refutes it. It learns nothing, so it suits small formulas only.
@@ -8,12 +8,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import islice
 from typing import NamedTuple, TypeAlias
+
+from attrs import evolve
 
 from simp.formulas.atoms import Atom, Atoms
 from simp.formulas.theory import NoAnswer, Theory
-from simp.problems.constraints import Constraint, Limit
-from simp.problems.formula import Formula, Logical, conditionals_in
+from simp.problems.constraints import Constraint, Limit, Objective, Terms
+from simp.problems.formula import Conditional, Formula, Logical, conditionals_in
+from simp.problems.terms import Linear
 from simp.state.bounds import Bound
 
 #: A formula, and whether it is to be true.
@@ -95,30 +99,58 @@ class Dnf:
         return list(assumed)
 
 
+class Case(NamedTuple):
+    """A disjunct. None of its terms has an `ite`."""
+
+    constraints: list[Constraint]
+    truths: dict[str, bool]
+    objective: Objective | None
+
+
+def cases_of(formulas: Sequence[Logical], objective: Objective | None) -> Iterator[Case | None]:
+    """The whole DNF, from left to right. Each step that completes no disjunct gives None."""
+    stack = [([(formula, True) for formula in formulas], Case([], {}, objective))]
+    while stack:
+        todo, case = stack.pop()
+        ways: list[tuple[list[_Signed], Case]] = []
+        if todo:
+            ways = [([*more, *todo[1:]], own) for more, own in _ways_on(*todo[0], case)]
+        elif (goal := case.objective) is not None and conditionals_in(goal):
+            for condition, part in _branches(goal.terms):
+                own = evolve(goal, terms=part.terms, constant=goal.constant + part.constant)
+                ways.append(([condition], case._replace(objective=own)))
+        stack += ways[::-1]
+        yield None if todo or ways else case
+
+
+def _ways_on(node: Logical, sign: bool, case: Case) -> Iterator[tuple[list[_Signed], Case]]:
+    if isinstance(node, Formula) and node.symbol:
+        if case.truths.get(node.symbol, sign) == sign:
+            yield [], case._replace(truths=case.truths | {node.symbol: sign})
+    elif isinstance(node, Formula):
+        yield from ((own, case) for own in _cases(node, sign))
+    elif isinstance(node, Constraint) and conditionals_in(node):
+        for condition, part in _branches(node.terms):
+            limits = node.lower, node.upper
+            lower, upper = (end and Limit(end.value - part.constant, end.strict) for end in limits)
+            yield [condition, (Constraint(part.terms, lower, upper), sign)], case
+    elif isinstance(node, Constraint):
+        for own in [node] if sign else _outside(node):
+            yield [], case._replace(constraints=[*case.constraints, own])
+
+
+def _branches(terms: Terms) -> Iterator[tuple[_Signed, Linear]]:
+    """The sum without its first `ite`, if the condition holds and if it does not."""
+    first, a = next((x, a) for x, a in terms if type(x) is Conditional)
+    rest = Linear(tuple([term for term in terms if term[0] is not first]))
+    for sign, branch in ((True, first.then), (False, first.otherwise)):
+        yield (first.condition, sign), rest + Linear(branch.terms, branch.constant) * a
+
+
 def disjuncts(formulas: Sequence[Logical], most_steps: int) -> list[list[Constraint]] | None:
-    """The whole DNF, for a picture. None if it takes more steps, or a term has an `ite`."""
-    found: list[list[Constraint]] = []
-    stack: list[tuple[list[_Signed], list[Constraint], dict[str, bool]]] = [
-        ([(formula, True) for formula in formulas], [], {})
-    ]
-    for _ in range(most_steps):
-        if not stack:
-            return found
-        todo, held, truths = stack.pop()
-        if not todo:
-            found.append(held)
-            continue
-        *rest, (node, sign) = todo
-        if isinstance(node, Formula) and node.symbol:
-            if truths.get(node.symbol, sign) == sign:
-                stack.append((rest, held, truths | {node.symbol: sign}))
-        elif isinstance(node, Formula):
-            stack += [([*rest, *case], held, truths) for case in _cases(node, sign)]
-        elif isinstance(node, Constraint) and not conditionals_in(node):
-            stack += [(rest, [*held, own], truths) for own in ([node] if sign else _outside(node))]
-        else:
-            break
-    return None
+    """For a picture. None if it takes more steps."""
+    steps = list(islice(cases_of(formulas, None), most_steps + 1))
+    return None if steps[most_steps:] else [case.constraints for case in steps if case]
 
 
 def _outside(constraint: Constraint) -> Iterator[Constraint]:

@@ -120,7 +120,8 @@ def separate(
 
     A false constraint without variables bounds a slack s ≈ 0, so that the rules refute it too.
     B starts with those, then has the bounds section, then the constraints as written.
-    With `as_written`, rows are neither scaled nor shared.
+    With `as_written`, rows are neither scaled nor shared. A constraint on one variable is then a
+    row too, if `slacks` has a name for each constraint.
     """
     given, names = Definitions(problem, dependent), SlackNames(problem.variables, slacks)
     definitions: dict[str, _Sum] = {}
@@ -136,9 +137,10 @@ def separate(
     # E has no constants, so those of the user's equations are multiples of a fixed variable.
     one = [fresh_name("one", taken)] if given.have_constants else []
     carried += [(variable_bound(x, ONE, ONE), True, x, ONE) for x in one]
+    has_each_a_name = as_written and slacks and len(slacks) == sum(map(_counts, given.others))
     for constraint in given.others:
         terms = list(filter(_COEFFICIENT, constraint.terms))
-        if len(terms) == 1:
+        if len(terms) == 1 and not has_each_a_name:
             carried.append((constraint, False, *terms[0]))
         elif terms or not constraint.admits(ZERO):
             name, scale = (define(terms), ONE) if as_written else shared.carrier(terms)
@@ -182,6 +184,10 @@ def separate(
     )
     introduced = tuple([variables[x] for x in fresh])
     return Separation(problem, start, variables, introduced, carriers, origins, given)
+
+
+def _counts(constraint: Constraint) -> bool:
+    return any(map(_COEFFICIENT, constraint.terms)) or not constraint.admits(ZERO)
 
 
 def _content(distinct: set[mpq]) -> mpq:

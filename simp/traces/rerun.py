@@ -86,7 +86,12 @@ def instance_of(header: Document, method: MethodLike, rules: list[Rule]) -> Inst
         if tuple(x.name for x in instance.fresh) == fresh:
             return instance
     # The user or an earlier release gave its fresh variables other names.
-    now = [x.name for x in prepared().fresh]
+    usual = prepared()
+    if len(usual.fresh) < len(fresh) and usual.separation is not None:  # Each row has a slack.
+        first, last = usual.separation.one is not None, len(fresh) - bool(problem.objective)
+        with suppress(InputError):
+            return prepared(order=order, slacks=fresh[first:last])
+    now = [x.name for x in usual.fresh]
     if len(now) != len(fresh) or not set(problem.variables).isdisjoint(fresh):
         raise CheckFailed("its fresh variables are not those of the method")
     renamed = dict(zip(fresh, now, strict=True))

@@ -160,7 +160,7 @@ def test_misuse_gets_a_clear_error():
         (lambda: solver.add("a: x <= 1"), "asserted already"),
         (lambda: solver.check(simp.boolean("x")), "both as a Boolean"),
         (lambda: solver.add("max x"), "expected a constraint"),
-        (lambda: simp.solve("x != 1", method="vertex"), "need the method simp or general"),
+        (lambda: simp.solve("x != 1", method="primal"), "need the method simp, general"),
         (lambda: simp.run("x != 1"), "needs a conjunction"),
     ]:
         with pytest.raises(simp.SimpError, match=cause):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from math import gcd, lcm
+from operator import length_hint
 from typing import NamedTuple, TypeAlias
 
 from gmpy2 import mpq
@@ -74,7 +75,7 @@ def solve_for(problem: Problem, dependent: Sequence[str]) -> tuple[System, list[
 def separate(
     problem: Problem, fresh: Iterator[str], as_written: bool, dependent: Sequence[str] = ()
 ) -> tuple[System, set[Bound], str | None]:
-    """E, B and the goal."""
+    """E, B and the goal. With a fresh name for each constraint, each has a slack."""
     given, constraints = solve_for(problem, dependent) if dependent else ({}, problem.constraints)
     E: System = {}
     B: set[Bound] = set()
@@ -83,12 +84,12 @@ def separate(
         one = take_name(fresh)
         given = {x: substitute(t, {CONSTANT: {one: mpq(1)}}) for x, t in given.items()}
         B.update(Bound(one, direction, (mpq(1), mpq(0))) for direction in (LEQ, GEQ))
-    for constraint in (*problem.bounds, *constraints):
+    rows = [own for own in constraints if not _says_nothing(own)]
+    has_each_a_slack = as_written and length_hint(fresh) == len(rows) + bool(problem.objective)
+    for position, constraint in enumerate((*problem.bounds, *rows)):
         t = sum_of(constraint.terms)
-        if len(t) == 1:
+        if len(t) == 1 and not (has_each_a_slack and position >= len(problem.bounds)):
             [(x, scale)] = t.items()
-        elif not t and all(b.holds((mpq(0), mpq(0))) for b in bounds_of(constraint, "", mpq(1))):
-            continue
         elif as_written:
             x, scale = take_name(fresh), mpq(1)
             E[x] = t
@@ -104,6 +105,11 @@ def separate(
     if (objective := problem.objective) is not None:
         E[goal := take_name(fresh)] = scaled(sum_of(objective.terms), objective.sign)
     return given | {x: substitute(t, given) for x, t in E.items()}, B, goal
+
+
+def _says_nothing(constraint: Constraint) -> bool:
+    zero, bounds = (mpq(0), mpq(0)), bounds_of(constraint, "", mpq(1))
+    return not any(a for _, a in constraint.terms) and all(b.holds(zero) for b in bounds)
 
 
 def _coprime(t: Sum) -> Sum:
