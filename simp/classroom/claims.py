@@ -1,47 +1,49 @@
-"""What a derivation states of a state: its equations, its values, its facts and its answer."""
+"""What a derivation states of a state: its equations, its values and its bounds."""
 
 import re
-import unicodedata
-from collections.abc import Iterable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Mapping
 from contextlib import suppress
-from decimal import Decimal
+from functools import cached_property
+from itertools import product
 
 from gmpy2 import mpq
 
 from simp.certificates.certificate import Certificate
-from simp.certificates.describe import with_decimal
-from simp.classroom.notation import Notation, Unreadable, parted, spelled, value_of, words
+from simp.classroom.answers import Answers
+from simp.classroom.facts import Facts
+from simp.classroom.notation import (
+    Notation,
+    Unreadable,
+    parted,
+    require_equal,
+    spelled,
+    unaccented,
+    value_of,
+    words,
+)
 from simp.classroom.tableaux import Tableaux
+from simp.classroom.working import ratios_of
 from simp.engine.instance import Instance
-from simp.engine.view import equations_of
+from simp.engine.view import LAYOUTS, equations_of
 from simp.errors import InputError
-from simp.problems.constraints import Constraint, show_sum
+from simp.methods.dictionary.state import Phase
+from simp.methods.gauss.matrix import Matrix
+from simp.problems.constraints import Constraint
 from simp.problems.names import meant_by
-from simp.problems.numbers import ZERO, rational
-from simp.problems.terms import Linear, compare
-from simp.state.bounds import abridged
+from simp.problems.numbers import ONE, ZERO
+from simp.problems.terms import Linear, compare, variable
+from simp.state.bounds import GLYPHS
 from simp.state.values import Value
 from simp.state.variables import Variable
-from simp.traces.render.tables import Frame, equation, plain_fact, visible
+from simp.traces.render.tables import Frame, Style, equation
+from simp.traces.render.text import state_lines
 
-#: Each answer by the words that are used for it.
-_ANSWERS = {
-    **{word: word for word in ("sat", "unsat", "optimal", "unattained", "unbounded", "objective")},
-    **dict.fromkeys(("satisfiable", "feasible"), "sat"),
-    **dict.fromkeys(("unsatisfiable", "infeasible"), "unsat"),
-    "optimum": "optimal",
-}
-_DECIMAL = r"-?[0-9]+\.?[0-9]*(?:[eE][-+]?[0-9]{1,4})?"
-_NEVER_REACHED = "approached but never reached"
-_BETA = "(?:β|beta|α|alpha)"
-_VALUE = re.compile(rf"{_BETA}\((.+?)\)\s*=(.*)|(.+?)(?:↦|\|?->)(.*)")
-_LIST = re.compile(rf"{_BETA}\s*:(.*)|(?:{_BETA}|E)\s*=\s*\{{(.*)\}}")
-_ANSWER = re.compile(rf"((?i:{'|'.join(_ANSWERS)}))\b:?(?!\s*[-+]?\s*[=(↦])(.*)|(duals|ray):(.*)")
-
-
-def answer_line(answer: Certificate) -> str:
-    """The last line of a derivation."""
-    return answer.status if answer.objective is None else f"{answer.status} {answer.objective}"
+_BETA = "(?:β|beta|α|alpha)(?:['′]+|_?[0-9]+|[₀-₉]+)?"
+_VALUE = re.compile(rf"{_BETA}\((.+?)\)\s*=(.*)|(.+?)(?:↦|→|\|?->)(.*)")
+_LIST = re.compile(rf"{_BETA}\s*:(.*)|(?:{_BETA}|E['′0-9₀-₉]*)\s*=\s*\{{(.*)\}}")
+#: A part of a quintuple that goes by its name.
+_NAMED = re.compile(r"(?:E|B|S|β|beta|α|alpha)(?:['′]*|_?[0-9]+|[₀-₉]+)")
 
 
 def named_variables(instance: Instance) -> dict[str, Variable]:
@@ -64,85 +66,130 @@ class Claims:
         self._frame, self._view = frame, instance.view
         self._state, self._variables = instance.view.shown(frame.state), named_variables(instance)
         self._constraints = list(self._view.constraints(self._state))
+        self._answers = Answers(instance, notation, frame.state, answer)
+        self._facts = Facts(instance.view, notation, frame)
         self._tableaux = Tableaux(instance, notation, frame, self._variables)
 
     def is_answer(self, line: str) -> bool:
-        return (match := _ANSWER.fullmatch(line)) is not None and not (
-            match[2] and self._notation.find(match[1])
-        )
+        return self._answers.takes(line)
 
-    def require(self, line: str) -> None:
-        if (match := _ANSWER.fullmatch(line)) and self.is_answer(line):
-            word = match[3] or _ANSWERS[match[1].lower()]
-            self._require_answer(word, (match[2] or match[4] or "").strip())
-            return
+    def require(self, line: str) -> int:
+        """It returns the number of values that it has checked."""
+        if self.is_answer(line):
+            return self._answers.require(line, self.require)
+        try:
+            return self._require_of_the_state(line)
+        except InputError:
+            if words(line) in self._as_printed:  # A name in a table may hold a space.
+                return 1
+            raise
+
+    @cached_property
+    def _as_printed(self) -> set[tuple[str, ...]]:
+        styles = [Style(layout=layout) for layout in (*LAYOUTS, *self._view.tables)]
+        return {
+            words(own) for style in styles for own in state_lines(self._view, self._frame, style)
+        }
+
+    def _require_of_the_state(self, line: str) -> int:
         if (is_plain := equations_of(self._state) is None) or line[0] == "(":
             printed = [str(self._frame.state), *(self._lines() if is_plain else [])]
             if words(line) in map(words, printed):
-                return
+                return 1
             if len(parts := parted(line[1:-1])) == 5 and hasattr(self._state, "S"):
-                self._require_quintuple(*parts)
-                return
-        if self._tableaux.takes(line):
-            return
+                return self._require_quintuple(*parts)
+        if (count := self._tableaux.checked(line)) is not None:
+            return count
         listed = _LIST.fullmatch(line)
-        for claim in parted(listed[1] or listed[2] or "" if listed else line):
-            if (match := _VALUE.fullmatch(claim)) is not None:
-                name = self._notation.name((match[1] or match[3]).strip())
-                self._require_value(name, self._notation.value(match[2] or match[4] or ""))
-            elif not self._is_fact(claim):
-                self._require_relation(claim)
+        return sum(map(self._require_one, parted(listed[1] or listed[2] or "" if listed else line)))
 
-    def _require_quintuple(self, E: str, B: str, beta: str, S: str, s: str) -> None:
+    def _require_one(self, claim: str) -> int:
+        if (match := _VALUE.fullmatch(claim)) is not None:
+            *names, text = re.split(
+                "↦|→|\\|?->", f"{match[1] or match[3]}↦{match[2] or match[4] or ''}"
+            )
+            for name, part in product(names, text.split("=")):
+                self._require_value(self._notation.name(name.strip()), self._notation.value(part))
+            return len(names)
+        if (point := self._as_point(claim)) is not None:
+            return sum(map(self._require_one, point))
+        if not self._facts.has(claim):
+            left, *rights = re.split(r"(?<![<>!=])=(?![<>=])", claim)
+            for own in [f"{left}={right}" for right in rights] if rights[1:] else [claim]:
+                self._require_relation(own)
+        return 1
+
+    def _as_point(self, claim: str) -> list[str] | None:
+        """`x = [7 -3]` has a value for each of the problem's variables."""
+        label, _, text = (part.strip() for part in claim.partition("="))
+        names, values = self._instance.problem.variables, re.sub(r"[][,;]", " ", text).split()
+        is_point = (
+            unaccented(label) == ("x",) and text.startswith("[") and len(values) == len(names)
+        )
+        if not is_point or any(re.search(r"[^-−0-9./]", own) for own in values):
+            return None
+        ordered = [x for x in self._instance.variables if x in names]
+        ordered = ordered if len(ordered) == len(names) else list(names)
+        return [f"{spelled(x)} = {a}" for x, a in zip(ordered, values, strict=True)]
+
+    def require_implied(self, claim: str) -> int:
+        """On the left of an arrow, any equation that follows from the state's will do."""
+        try:
+            return self.require(claim)
+        except InputError:
+            left, relation, right = self._notation.relation(claim)
+            if relation != "=" or not self._follows(left - right):
+                raise
+            return 1
+
+    def _follows(self, zero: Linear) -> bool:
+        if isinstance(self._state, Matrix):
+            return self._answers.follows(zero)
+        E, variables = equations_of(self._state), self._variables
+        if E is None or any(name not in variables for name, _ in zero.terms):
+            return False
+        rest: defaultdict[Variable | None, mpq] = defaultdict(mpq, {self._one: zero.constant})
+        for x, a in ((variables[name], a) for name, a in zero.terms):
+            for y, b in E.row(x).items() if E.is_dependent(x) else [(x, ONE)]:
+                rest[y] += a * b
+        return not any(a for y, a in rest.items() if y not in self._view.hidden(self._state))
+
+    @property
+    def _one(self) -> Variable | None:
+        separation = self._instance.separation
+        return self._view.one if separation is None else separation.one
+
+    def finish(self) -> None:
+        """At the end of the derivation, what spans several lines must be whole."""
+        beta = getattr(self._state, "beta", None)
+        here = {} if beta is None else {name: beta[x] for name, x in self._variables.items()}
+        here |= self._view.point(self._frame.state, self._instance.problem.variables)
+        self._answers.finish([here, dict((self._answer and self._answer.model) or {})])
+
+    def _require_quintuple(self, E: str, B: str, beta: str, S: str, s: str) -> int:
+        parts = {"E": E, "B": B, "beta": beta, "S": S}
+        named = {key: text for key, text in parts.items() if _NAMED.fullmatch(text)}
+        for key, text in named.items():
+            is_first = re.fullmatch(r"\D+[0₀]", text)
+            if is_first and getattr(self._frame.state, key) != getattr(self._instance.start, key):
+                raise InputError(f"this state no longer has {text}, which is that of the start")
         equations, values = (
             part.strip("∅").removeprefix("{").removesuffix("}") for part in (E, beta)
         )
-        for claim in (f"E = {{{equations}}}", f"B = {B}", f"β: {values}", f"S = {S}", f"s = {s}"):
-            self.require(claim)
+        claims = {
+            "E": f"E = {{{equations}}}",
+            "B": f"B = {B}",
+            "beta": f"β: {values}",
+            "S": f"S = {S}",
+        }
+        count = sum(self.require(own) for key, own in claims.items() if key not in named)
         due = [x for x in self._state.E.dependents() if x != self._state.goal]
-        if len(parted(equations)) < len(due):
+        if "E" not in named and len(parted(equations)) < len(due):
             raise InputError(f"E has an equation for each of {', '.join(map(str, due))}")
+        return count + self.require(f"s = {s}")
 
     def _lines(self) -> list[str]:
         return list(map(str, self._view.lines(self._state)))
-
-    def _require_answer(self, word: str, rest: str) -> None:
-        if (answer := self._answer) is None:
-            raise InputError("the moves so far have not reached an answer")
-        if word in ("duals", "ray"):
-            known = getattr(answer, word) or {}
-            for label, _, text in (claim.rpartition("=") for claim in parted(rest)):
-                if (name := meant_by(label.strip(), known)) is None:
-                    raise InputError(f"the answer has no {label.strip()!r} under {word}")
-                _require_equal(f"under {word}, {name}", known[name], self._notation.value(text))
-        elif word not in ("objective", answer.status):
-            raise InputError(f"the answer is {answer.status}, not {word}")
-        else:
-            self._require_details(answer, re.sub(r"^(?:at|with|value)\s", "", rest.strip(" .!")))
-
-    def _require_details(self, answer: Certificate, text: str) -> None:
-        """What follows the answer on its line: the optimum, and any further claims."""
-        for part in parted(re.sub(r"\s+(?:at|with|and)\s+", ", ", text)):
-            if part == _NEVER_REACHED and answer.status == "unattained":
-                continue
-            if re.search("[=↦:]|->", part):
-                self.require(part)
-                continue
-            exact, _, decimal = map(str.strip, part.partition("≈"))
-            value = self._notation.value(exact)
-            if answer.objective is None:
-                raise InputError(f"the answer is {answer.status}, which has no objective value")
-            _require_equal("the objective", answer.objective, value)
-            if decimal:
-                last_digit = (
-                    rational(f"1e{Decimal(decimal).as_tuple().exponent}")
-                    if re.fullmatch(_DECIMAL, decimal)
-                    else ZERO
-                )
-                if abs(self._notation.number(decimal) - answer.objective) > last_digit / 2:
-                    raise InputError(
-                        f"the objective is {with_decimal(answer.objective)}, not ≈ {decimal}"
-                    )
 
     def _values(self, name: str) -> list[Value]:
         x, beta = self._variables.get(name), getattr(self._state, "beta", None)
@@ -164,40 +211,7 @@ class Claims:
         if not (known := [*self._values(name), *others]):
             raise InputError(f"{name} has no value in this state")
         if value not in known:
-            _require_equal(f"the value of {name}", known[-1], value)
-
-    def _facts(self) -> Iterator[tuple[str, str | Iterable[object]]]:
-        yield from self._view.all_facts(self._frame.state).items()
-        for layout, tabulate in self._view.tables.items():
-            yield from tabulate(
-                self._frame.state, *visible(self._view, self._frame, layout)
-            ).facts.items()
-        for row in self._constraints:
-            numbers = [*(a for _, a in row.terms), "|", *{limit.value for _, limit in row.limits()}]
-            yield row.name or "", f"[{' '.join(map(str, numbers))}]"
-
-    def _is_fact(self, claim: str) -> bool:
-        """Whether it is a true one. A false one raises."""
-        label, _, text = (part.strip() for part in claim.partition("="))
-        is_list = text.startswith(("[", "{", "∅"))
-        if self._notation.find(label) and not is_list and label != "s":
-            return False
-        known = [
-            fact if isinstance(fact, str) else list(fact)
-            for name, fact in self._facts()
-            if _unaccented(name) == _unaccented(label)
-        ]
-        members = sorted(map(words, parted(text.removeprefix("{").removesuffix("}").strip("∅"))))
-        for fact in known:
-            if isinstance(fact, str) and words(fact) == words(text):
-                return True
-            for listed in () if isinstance(fact, str) else (fact, abridged(fact)):
-                if sorted(words(str(member)) for member in listed) == members:
-                    return True
-        if known and (is_list or not self._notation.find(label)):
-            alike = [fact for fact in known if len(words(plain_fact(fact))) == len(words(text))]
-            raise InputError(f"{label} is {plain_fact((alike or known)[-1])}, not {text}")
-        return False
+            require_equal(f"the value of {name}", known[-1], value)
 
     def _require_relation(self, claim: str) -> None:
         labelled = re.fullmatch(r"(\w+)\s*:(.*)", claim)
@@ -213,17 +227,60 @@ class Claims:
                 self._require_constraint(stated, labelled[1] if labelled else None)
                 return
             except InputError:
-                if labelled or named is None or right.terms or self._answer is None:
+                if labelled or named is None or relation != "=" or not self._may_be_solved:
                     raise
+            if right.terms or self._answer is None:
+                self._require_solved_for(named, right)
+                return
         if relation != "=":
-            raise Unreadable("expected an equation or a value")
-        if named is not None and (value := value_of(right)) is not None:
-            model = (self._answer and self._answer.model) or {}
-            self._require_value(named, value, *([model[named]] if named in model else []))
+            self._require_bound(x, relation, value_of(right))
+        elif named is not None and (value := value_of(right)) is not None:
+            self._require_plain_value(named, value)
         elif E is None:
             raise InputError(f"the state has no such line; it has {'; '.join(self._lines())}")
         else:
             self._require_equation(left - right, named)
+
+    @property
+    def _may_be_solved(self) -> bool:
+        return self._answer is not None or getattr(self._state, "is_triangle", False)
+
+    def _require_solved_for(self, name: str, right: Linear) -> None:
+        """A step of back substitution."""
+        if not right.terms:
+            self._answers.require_in_a_model(name, right.constant)
+        elif not self._answers.follows(variable(name) - right):
+            raise InputError(f"this equation for {name} does not follow from the rows")
+
+    def _require_plain_value(self, name: str, value: Value) -> None:
+        """That of the state. Once the answer is stated, that of a model."""
+        answer, answers = self._answer, self._answers
+        model = (answer and answer.model) or {}
+        known = [model[name]] if name in model else []
+        if not (answers.is_stated and model and type(value) is mpq and answers.as_sum(name)):
+            self._require_value(name, value, *known)
+        elif answers.agrees_with([self._values, lambda x: [model.get(x)]], name, value):
+            answers.note(name, value)
+        else:
+            answers.require_in_a_model(name, value)
+
+    def _require_bound(self, x: Variable | None, relation: str, limit: Value | None) -> None:
+        """One of the state's; or how far a row lets an independent variable move."""
+        state, move = self._frame.state, self._frame.move
+        if x is None or limit is None or relation == "!=" or equations_of(state) is None:
+            raise Unreadable("expected an equation or a value")
+        bounds = (*state.B, *state.S) if hasattr(state, "S") else ()
+        held, is_dictionary = [str(b) for b in bounds if b.variable == x], hasattr(state, "ratios")
+        stated, due = f"{x} {GLYPHS[relation]} {limit}", []
+        if stated in held or (is_dictionary and stated == f"{x} ≥ 0"):
+            return
+        before = self._frame.before if move is not None and move.entering == x else state
+        for ratio in () if before.E.is_dependent(x) else ratios_of(before, x).values():
+            sign, step = ("≤", ratio) if is_dictionary or before.cost(x) > 0 else ("≥", -ratio)
+            due.append(f"{x} {sign} {before.beta[x] + step}")
+        if stated not in due:
+            known = ", ".join(dict.fromkeys([*due, *held])) or f"no bound on {x}"
+            raise InputError(f"this state gives {known}, and not {stated}")
 
     def _require_constraint(self, stated: Constraint, label: str | None) -> None:
         def essence(row: Constraint) -> Constraint:
@@ -255,8 +312,7 @@ class Claims:
         x, *others = dependents
         if others:
             raise InputError(f"{others[0]} is dependent in this state, so it is on no right side")
-        separation = self._instance.separation
-        one = self._view.one if separation is None else separation.one
+        one = self._one
         stated: dict[Variable | None, mpq] = {y: -a / terms[x] for y, a in terms.items() if y != x}
         stated[one] = stated.get(one, ZERO) - zero.constant / terms[x]
         with suppress(InputError):
@@ -269,45 +325,15 @@ class Claims:
         self, x: Variable, stated: Mapping[Variable | None, mpq], one: Variable | None
     ) -> None:
         row, hidden = self._state.E.row(x), self._view.hidden(self._state)
+        if getattr(self._state, "s", None) is Phase.START and x != self._state.goal:
+            # The texts first print the dictionary as it is before x₀ joins it.
+            hidden = {*hidden, *self._state.roles.artificials}
         for y in dict.fromkeys([*stated, *(y for y in row if y not in hidden)]):
             what = "the constant" if y == one else f"the coefficient of {y}"
             whole = f": {equation(self._view, self._frame.state, x)}"
-            _require_equal(f"for {x}, {what}", row.get(y, ZERO), stated.get(y, ZERO), whole)
+            require_equal(f"for {x}, {what}", row.get(y, ZERO), stated.get(y, ZERO), whole)
 
 
 def _lone_variable(term: Linear) -> str | None:
     is_alone = [a for _, a in term.terms] == [1] and not term.constant
     return term.terms[0][0] if is_alone and value_of(term) is None else None
-
-
-def _require_equal(what: str, right: object, stated: object, more: str = "") -> None:
-    if right != stated:
-        raise InputError(f"{what} is {right}, not {stated}{more}")
-
-
-def _unaccented(label: str) -> tuple[str, ...]:
-    return words(re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", label)))
-
-
-def changes(instance: Instance, frame: Frame) -> Iterator[str]:
-    """What a step has changed, as claims."""
-    view, before, state = instance.view, frame.before, frame.state
-
-    def spell(part: object) -> str:
-        return spelled(part.name) if isinstance(part, Variable) else str(part).replace("≈", "=")
-
-    earlier = list(view.constraints(before))
-    for row in view.constraints(state):
-        if row not in earlier:
-            terms = show_sum((spelled(x), a) for x, a in row.terms if a)
-            yield repr(row).replace(show_sum(row.terms), terms, 1)
-    if earlier or equations_of(state) is None:
-        return
-    shown = visible(view, frame, view.layout)[0]
-    for x in shown if state.E is not before.E else ():
-        if state.E.row(x) != before.E.row(x):
-            yield equation(view, state, x, spell)
-    now = view.shown(state)
-    for x in now.E.variables if view.shows_beta and state.beta is not before.beta else ():
-        if state.beta[x] != before.beta[x]:
-            yield f"β({spell(x)}) = {now.beta[x]}"

@@ -1,13 +1,18 @@
 """Following a derivation line by line, and making the steps that its author may leave out."""
 
 import re
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cached_property, partial
+from itertools import chain
+from typing import Any, NamedTuple, TypeVar
 
-from simp.classroom.notation import Unreadable, words
+from simp.classroom.notation import Unreadable, parted, require_equal, without_comment, words
 from simp.classroom.operations import lawful, operations_in
 from simp.classroom.pivots import is_pivot_on, pivot_on, roles_in, roles_of_a_call
+from simp.classroom.reasons import require_reason
 from simp.classroom.stepping import Stepper
+from simp.classroom.working import Pivot, Test, Working
 from simp.engine.run import Run
 from simp.errors import IllegalMove, InputError
 from simp.methods.gauss.matrix import Matrix
@@ -15,14 +20,39 @@ from simp.problems.names import appearance
 from simp.rules.rule import Move
 from simp.state.variables import Variable
 from simp.strategy.context import BLAND
-from simp.traces.render.tables import reason_of
+from simp.traces.recorded import problem_lines
 
 _STEP = re.compile(r"(?i)(?:step|iteration)\s*[0-9]+\s*(?:[:.)]\s*|$)")
-_REMARK = re.compile(r"|Start|[Bb]ecause\s+([^=\s].*)")
+_REASON = re.compile(r"[Bb]ecause\s+([^=\s].*)")
+#: It says nothing of the run.
+_REMARK = re.compile(
+    r"|Start|Method \S+, strategy .*|unknown: [\w-]+|(?i:(?:student )?(?:name|id|number)|student"
+    r"|author|date|course|class|group|e-?mail|tutor|matric\w*(?: n\w+\.?)?)\s*:.*"
+)
+_HEADING = re.compile(
+    r"(?i)(?:(?:phase|exercise|problem|question|task|homework|sheet|part|example)"
+    r"(?:\s+\(?(?:[0-9.]+[a-z]?|[ivx]+|[a-h]|one|two)\)?)?"
+    r"|(?:(?:initial|first|next|new|final|auxiliary|original|the) )*"
+    r"(?:dictionary|tableau|state|problem|(?:slack|standard|general) form|assignment|derivation"
+    r"|solution|answer|result|conclusion))\s*(?:[:.–—-]\s*(.*))?"
+)
+_TRANSPOSED = re.compile(r"(?<=\])(?:\^\{?(?:T|\\top)\}?|ᵀ|')")
+_ARROW = re.compile(r"\s(?:⇒|⟹|=>|↔|⇔|<=>|<->)\s")
 #: A derivation on quintuples that names one of these has to name every step.
 _BOOKKEEPING = re.compile(r"(?i)\b(?:Establish(?:All|Bound)|Ack(?:Bounds|IndepBound)|FixIndepVar)")
 #: So many steps without a pivot can only be a loop of a variant.
 _MOST_LEFT_OUT = 10_000
+T = TypeVar("T")
+
+
+class Broken(InputError):
+    """An earlier line has worked out something else for this pivot."""
+
+
+class _Promise(NamedTuple):
+    line: int
+    label: tuple[str, ...]
+    test: Test
 
 
 class Follower:
@@ -30,16 +60,31 @@ class Follower:
         self._stepper, self._model, self._claims = stepper, model, stepper.claims()
         self._calculus = calculus = stepper.instance.calculus
         self._due: Move | None = None
+        self._before_due: Run[Any] | None = None
         #: One half of `x2 enters`, `x4 leaves`.
         self.half: dict[str, Variable] = {}
         method = getattr(calculus, "reading", None)
         self._is_terse = method not in (None, "simp") and not any(map(_BOOKKEEPING.search, lines))
+        self._working = Working(stepper.instance, stepper.notation)
+        self._last_pivot: Pivot | None = None
+        #: What has been stated of the last pivot, and what has been worked out for the next.
+        self._said, self._promised = set[tuple[str, ...]](), list[_Promise]()
+        #: The number of the line that is being read, or that an error is about.
+        self.line = 0
+        #: How many stated values have been checked.
+        self.checked = 0
 
     def follow(self, line: str) -> None:
         """Raises `InputError` or `IllegalMove` if the line is wrong, or `Unreadable`."""
         stepper, line = self._stepper, line[match.end() :] if (match := _STEP.match(line)) else line
-        if remark := _REMARK.fullmatch(line):
-            self._require_reason(remark[1] or "")
+        line, instance = _TRANSPOSED.sub("", line), stepper.instance
+        if _REMARK.fullmatch(line) or self._restates(line):
+            return
+        if reason := _REASON.fullmatch(line):
+            self.checked += require_reason(instance, stepper.notation, stepper.frame, reason[1])
+            return
+        if (heading := _HEADING.fullmatch(line)) and not stepper.reader.has_rule(line):
+            self._follow_after_a_heading(heading[1] or "")
             return
         reader, state = stepper.reader, stepper.state
         roles = roles_in(re.sub(r"^[0-9]+[.)]\s+", "", line), reader)
@@ -56,8 +101,78 @@ class Follower:
                 self._fire(move, str(move))
         elif self._is_move(line):
             self._after_gaps(lambda: self._fire(reader.read(line, stepper.state), line))
+            with suppress(InputError):  # `optimal` is also the answer, if that is attained.
+                self.checked += self._claims.require(line) if self._claims.is_answer(line) else 0
         else:
-            self._after_gaps(lambda: self._claims.require(line), self._claims.is_answer(line))
+            self._state(re.sub(r"^(?:⇒|=>)(?:SIMP)?\s*(?=\()", "", line))
+
+    def finish(self) -> None:
+        self._claims.finish()
+
+    def _follow_after_a_heading(self, rest: str) -> None:
+        try:
+            self.follow(rest)
+        except Unreadable:
+            if re.search(r"[=≈<>≤≥↦]|(?<!\w)[0-9]", rest):
+                raise
+
+    def _restates(self, line: str) -> bool:
+        """Whether it is one of the lines with which `simp show` frames the steps."""
+        stepper = self._stepper
+        if line.startswith("Order:"):
+            due = f"Order: {' ≺ '.join(stepper.instance.variables)}"
+            require_equal("the order", words(due)[1:], words(line)[1:])
+            return True
+        if back := re.fullmatch(r"the last state is the state after step ([0-9]{1,9})", line):
+            states = [stepper.instance.start, *(step.after for step in stepper.steps)]
+            if states[int(back[1]) :][:1] != [stepper.state]:
+                raise InputError(f"the state after step {back[1]} is another one")
+            return True
+        return not stepper.steps and words(line) in self._problem_lines
+
+    @cached_property
+    def _problem_lines(self) -> set[tuple[str, ...]]:
+        return {
+            words(without_comment(own)) for own in problem_lines(self._stepper.instance.problem)
+        }
+
+    def _state(self, line: str) -> None:
+        *premises, last = _ARROW.split(line)
+        for premise in premises:
+            self._count(partial(self._require, premise, True))
+        is_answer = self._claims.is_answer(last)
+        has_working = not is_answer and any(map(self._working.test_for, parted(last)))
+        is_whole = not has_working or (self._working.test_for(last) and last[0] in "mMrRtT")
+        for part in [last] if is_whole else parted(re.sub(r",? and ", ", ", last)):
+            self._count(partial(self._require, part, False), is_answer)
+
+    def _count(self, attempt: Callable[[], int], to_the_end: bool = False) -> None:
+        self.checked += self._after_gaps(attempt, to_the_end)
+
+    def _require(self, claim: str, is_premise: bool) -> int:
+        if (test := self._working.test_for(claim)) is None:
+            return (self._claims.require_implied if is_premise else self._claims.require)(claim)
+        # It is about the last pivot, unless that has been said of it, or about the next one.
+        label = words(re.split(r"[=:(]", re.sub("(?i)^choose ", "", claim))[0])
+        last = None if label in self._said else self._last_pivot
+        if last is not None and not _faults([test], last):
+            self._said.add(label)
+            return 1
+        tests = [*(own.test for own in self._promised), test]
+        faults = [_faults(tests, own) for own in self._next_pivots()]
+        if all(faults):
+            is_of_last = last is not None and not (faults and self._promised)
+            due = _faults([test], last) if last and is_of_last else [*chain(*faults)]
+            raise due[0] if due else InputError("no pivot is left for this to be about")
+        self._promised.append(_Promise(self.line, label, test))
+        return 1
+
+    def _next_pivots(self) -> Iterator[Pivot]:
+        stepper = self._stepper
+        for move in stepper.moves():
+            y = move.arguments[0] if move.rule.name == "Unbounded" else move.entering
+            if isinstance(y, Variable):
+                yield Pivot(stepper.frame, y, move.leaving, move.apply(stepper.state))
 
     def missing_half(self) -> str:
         [(role, x)] = self.half.items()
@@ -81,21 +196,13 @@ class Follower:
         is_due = any(move.rule.name == "Optimal" for move in stepper.moves())
         return line.istitle() or (line == "optimal" and is_due)
 
-    def _require_reason(self, text: str) -> None:
-        """The author's own words are a comment. In simp's words, the numbers must be right."""
-        due = reason_of(self._stepper.instance.view, self._stepper.frame) if text else ""
-        shapes = [re.sub(r"(?<!\w)-?[0-9/]+", "0", own) for own in (text, due)]
-        if shapes[0] == shapes[1] and text != due:
-            raise InputError(f"the reason is that {due}")
-
-    def _after_gaps(self, attempt: Callable[[], None], to_the_end: bool = False) -> None:
+    def _after_gaps(self, attempt: Callable[[], T], to_the_end: bool = False) -> T:
         """Try it here, and then after each step that the author may have left out."""
         errors: list[InputError | IllegalMove] = []
         while True:
             try:
-                attempt()
-                return
-            except Unreadable:
+                return attempt()
+            except (Unreadable, Broken):
                 raise
             except (InputError, IllegalMove) as error:
                 errors.append(error)
@@ -110,21 +217,20 @@ class Follower:
         calculus, state = self._calculus, self._stepper.state
         if not self._is_terse or calculus.is_final(state):
             return None
-        if isinstance(state, Matrix):  # Back substitution starts from a triangle.
-            is_triangle = len({*state.leads.values()}) == len(state.leads)
-            if not (to_the_end and is_triangle):
-                return None
-        if self._model is not None:
-            move = self._next_of_the_model()
-        else:
+        if isinstance(state, Matrix) and not (to_the_end and state.is_triangle):
+            return None  # Back substitution starts from a triangle.
+        move, model = self._next_of_the_model(), self._model
+        if model is None or model.strategy.permits is not None:
             idle = (own for own in calculus.moves(state) if to_the_end and not own.pivots)
             last = (own for own in idle if calculus.is_final(own.apply(state)))
-            move = next(last, None) or calculus.policy(state, calculus.context(0), BLAND)
+            usual = next(last, None) or calculus.policy(state, calculus.context(0), BLAND)
+            move = usual if model is None or _permits(model, state, usual) else move
         return None if move is None or move.pivots else move
 
     def _next_of_the_model(self) -> Move | None:
-        if self._due is None and self._model and (step := next(self._model, None)) is not None:
-            self._due = step.move
+        if self._due is None and self._model is not None:
+            self._before_due = self._model.forked() if self._model.strategy.chooses else None
+            self._due = getattr(next(self._model, None), "move", None)
         return self._due
 
     def _pivot(self, entering: Variable, leaving: Variable) -> None:
@@ -136,11 +242,13 @@ class Follower:
         stepper, due = self._stepper, self._next_of_the_model()
         if due is not None and words(str(due)) == words(line):  # A basis prints in part only.
             move = due
-        before = stepper.state
+        before, frame = stepper.state, stepper.frame
         stepper.take(lawful(move))  # That it does not apply is the graver fault.
-        if self._model is not None and move != due and _also_permits(self._model, before, move):
+        if self._model is not None and move != due and _permits(self._model, before, move):
             self._model.state = stepper.state
             self._model.go_on()
+        elif move != due and (tied := _with_another_tie(self._before_due, move)) is not None:
+            self._model = tied
         elif self._model is not None and move != due:
             stepper.undo()
             name = self._model.strategy.name
@@ -148,6 +256,14 @@ class Follower:
                 raise InputError(f"{name} ends before this move: {self._model.stop}")
             raise InputError(f"{move} applies, but {name} chooses {due}{self._on_the_order(due)}")
         self._due, self._claims = None, stepper.claims()
+        if move.entering is not None:
+            self._last_pivot = Pivot(frame, move.entering, move.leaving, stepper.state)
+            promised, self._promised = self._promised, []
+            self._said = {own.label for own in promised}
+            for own in promised:
+                if faults := _faults([own.test], self._last_pivot):
+                    self.line = own.line
+                    raise Broken(f"for {move}, {faults[0].cause}")
 
     def _on_the_order(self, due: Move) -> str:
         instance = self._stepper.instance
@@ -159,10 +275,32 @@ class Follower:
         return f". Variables rank as first written; {option} puts the smallest subscript first"
 
 
-def _also_permits(model: Run, state: object, move: Move) -> bool:
-    """A strategy as text may leave several moves."""
-    permits = model.strategy.permits if model.strategy.text is not None else None
+def _permits(model: Run, state: object, move: Move | None) -> bool:
+    permits = model.strategy.permits
     return permits is not None and move in permits(state, model.context)
+
+
+def _with_another_tie(before: Run | None, move: Move) -> Run | None:
+    """The run that makes this move, if the strategy's keys rank it as high as their own choice."""
+    if before is None:
+        return None
+    named = (getattr(argument, "variable", argument) for argument in move.arguments)
+    run = before.forked()
+    run.context.favoured = frozenset(own for own in named if isinstance(own, Variable))
+    step, run.context.favoured = next(run, None), frozenset()
+    return run if step is not None and step.move == move else None
+
+
+def _faults(tests: list[Test], pivot: Pivot) -> list[InputError]:
+    """The first one, if there is any."""
+    try:
+        for test in tests:
+            test(pivot)
+    except Unreadable:
+        raise
+    except InputError as fault:
+        return [fault]
+    return []
 
 
 def _subscripted(name: str) -> tuple[str, int, str]:

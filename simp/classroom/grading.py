@@ -33,9 +33,10 @@ class Grade:
         steps: The number of moves that were right.
         unreadable: Whether the line is invalid because it cannot be read, and not because it is
             false.
+        checked: How many stated values were found right. An equation counts as one.
 
     >>> grade("x >= 2", "EstablishBound(x >= 2)")
-    incomplete: nothing is wrong, but there is no answer after 1 step
+    incomplete: nothing is wrong, but there is no answer after 1 step; 0 stated values checked
     """
 
     verdict: str
@@ -43,12 +44,15 @@ class Grade:
     message: str
     steps: int
     unreadable: bool = False
+    checked: int = 0
 
     def to_json(self) -> Document:
         return asdict(self)
 
     def __repr__(self) -> str:
-        return f"{self.verdict}: {'' if self.line is None else f'line {self.line}: '}{self.message}"
+        if self.line is not None:
+            return f"{self.verdict}: line {self.line}: {self.message}"
+        return f"{self.verdict}: {self.message}; {counted(self.checked, 'stated value')} checked"
 
 
 def grade(
@@ -71,8 +75,8 @@ def grade(
     Args:
         problem: A conjunction, in any form that `simp.solve` takes.
         derivation: Its text as a string, or its file as a `pathlib.Path`.
-        strategy: If given, each move must be this strategy's choice. Otherwise any move that
-            applies is right.
+        strategy: If given, each move must be one that this strategy permits, or that ties
+            with its choice. Otherwise any move that applies is right.
         method, rules, without, invariants, feasibility, order, dependent, slacks, seed: As in
             `simp.solve`.
 
@@ -98,28 +102,33 @@ def grade(
     model = None if strategy is None else stepper.plan.run(stepper.instance)
     lines = list(map(without_comment, _text_of(derivation).split("\n")))
     follower, example = Follower(stepper, model, lines), _example_move(stepper)
-    for number, line in enumerate(lines, 1):
-        taken = len(stepper.steps)
-        try:
+    taken = 0
+    try:
+        for number, line in enumerate(lines, 1):
+            follower.line, taken = number if line else follower.line, len(stepper.steps)
             follower.follow(line)
-        except Unreadable as error:
+        follower.finish()
+    except (InputError, IllegalMove) as error:
+        cause = error.cause if isinstance(error, InputError) else str(error)
+        if is_unreadable := isinstance(error, Unreadable):
             advice = f"Lines that can be read look like {_EXAMPLES.format(move=example)}"
-            message = (
-                f"this line cannot be read: {error.cause}{'.' * (error.cause[-1] != '?')} {advice}"
-            )
-            return Grade("invalid", number, printable(message), taken, unreadable=True)
-        except (InputError, IllegalMove) as error:
-            cause = error.cause if isinstance(error, InputError) else str(error)
-            return Grade("invalid", number, printable(cause), taken)
-    if follower.half:
-        return Grade("incomplete", None, follower.missing_half(), len(stepper.steps))
-    steps, outcome = len(stepper.steps), stepper.outcome()
+            cause = f"this line cannot be read: {cause}{'' if cause[-1] == '?' else '.'} {advice}"
+        return Grade(
+            "invalid", follower.line, printable(cause), taken, is_unreadable, follower.checked
+        )
+    verdict, message = (
+        ("incomplete", follower.missing_half()) if follower.half else _ending(stepper)
+    )
+    return Grade(verdict, None, message, len(stepper.steps), checked=follower.checked)
+
+
+def _ending(stepper: Stepper) -> tuple[str, str]:
+    steps, outcome = counted(len(stepper.steps), "step"), stepper.outcome()
     if outcome["status"] == "unknown":
         stuck = ", and no rule applies" if outcome["reason"] == "stuck" else ""
-        message = f"nothing is wrong, but there is no answer after {counted(steps, 'step')}{stuck}"
-        return Grade("incomplete", None, message, steps)
+        return "incomplete", f"nothing is wrong, but there is no answer after {steps}{stuck}"
     value = f" {outcome['objective']}" if "objective" in outcome else ""
-    return Grade("valid", None, f"{counted(steps, 'step')} to {outcome['status']}{value}", steps)
+    return "valid", f"{steps} to {outcome['status']}{value}"
 
 
 def _text_of(derivation: str | os.PathLike[str]) -> str:

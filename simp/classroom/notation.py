@@ -66,6 +66,15 @@ def words(text: str) -> tuple[str, ...]:
     )
 
 
+def unaccented(label: str) -> tuple[str, ...]:
+    return words(re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", label)))
+
+
+def require_equal(what: str, right: object, stated: object, more: str = "") -> None:
+    if right != stated:
+        raise InputError(f"{what} is {right}, not {stated}{more}")
+
+
 def _raised(text: str) -> str:
     return re.sub(r"\^\{?([-+])\}?", lambda match: "⁺" if match[1] == "+" else "⁻", text)
 

@@ -1,6 +1,7 @@
 """Row operations in a derivation. Any that loses no equation is right, needed or not."""
 
 import re
+from functools import partial
 
 from attrs import evolve
 
@@ -8,14 +9,21 @@ from simp.classroom.moves import MoveReader
 from simp.classroom.notation import Notation, Unreadable
 from simp.methods.gauss.rules import AddMultiple, ScaleRow, SwapRows
 from simp.problems.numbers import ZERO
-from simp.rules.rule import Condition, Move
+from simp.rules.rule import Condition, Move, Rule
+
+
+def _explained(rule: Rule, state: object, *arguments: object) -> str:
+    """As far as the rule itself would take that step."""
+    is_due = rule.failed_condition(state, arguments) is None
+    return str(rule(*arguments).explain(state)) if is_due else ""
+
 
 _TWO_ROWS = Condition(
     "Rᵢ and Rⱼ are two different rows", lambda m, i, j, *_: i != j and {i, j} <= {*m.rows}
 )
 _NOT_BY_ZERO = Condition("Rᵢ is a row, and c ≠ 0", lambda m, i, c: i in m.rows and bool(c))
 _LAWFUL = {
-    rule: evolve(rule, side_conditions=(condition,), explain=lambda *_: "")
+    rule: evolve(rule, side_conditions=(condition,), explain=partial(_explained, rule))
     for rule, condition in (
         (SwapRows, _TWO_ROWS),
         (AddMultiple, _TWO_ROWS),

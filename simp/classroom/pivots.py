@@ -16,6 +16,10 @@ _ROLES = {
     "entering": r"enters|entering|in",
     "leaving": r"leaves|leaving|exits|exiting|out",
 }
+_IN_WORDS = re.compile(
+    r"(?i)(?:[0-9]+[.)] +)?(?:(?:so|now|then|we) )*(?:pivot|swap|exchange) (?:on )?"
+    r"(\S+?)(?:,| with| and| for) (\S+?)\.?"
+)
 _FILLING = r"(?i)\s+(?:the\s+)?(?:basis|base)$|(?<=ing)\s+variable(?:\s+is)?|\s+is(?=\s)"
 
 
@@ -39,9 +43,11 @@ def roles_in(line: str, reader: MoveReader) -> dict[str, Variable]:
 def roles_of_a_call(
     line: str, reader: MoveReader, state: Any, calculus: Calculus
 ) -> dict[str, Variable]:
-    """Those of `Pivot(a, b)`. Only a method with a rule of that name has an order for them."""
+    """Those of `pivot a with b` and `Pivot(a, b)`. Only a rule of that name gives them an order."""
     name, text = reader.split(line) or ("", "")
     rule = next((rule for rule in calculus.rules if rule.name == "Pivot"), None)
+    if in_words := _IN_WORDS.fullmatch(line):
+        name, text, rule = "pivot", f"{in_words[1]}, {in_words[2]}", None
     if name.lower() != "pivot" or rule in calculus.own or len(names := parted(text)) != 2:
         return {}
     if not hasattr(state, "E"):

@@ -7,7 +7,9 @@ from attrs import evolve
 
 from simp import markup
 from simp.certificates.certificate import Certificate
-from simp.classroom.claims import Claims, answer_line, changes, named_variables
+from simp.classroom.answers import answer_line
+from simp.classroom.changes import changes
+from simp.classroom.claims import Claims, named_variables
 from simp.classroom.moves import MoveReader, move_text
 from simp.classroom.notation import Notation
 from simp.classroom.pivots import pivot_on, roles_in, roles_of_a_call
@@ -30,7 +32,7 @@ from simp.traces.record import Course
 from simp.traces.render.tables import (
     Frame,
     Style,
-    equation,
+    equations,
     excerpt_of,
     facts_of,
     lines_of,
@@ -130,7 +132,7 @@ class Stepper:
         if isinstance(fault, IllegalMove) and move.rule.takes(move.arguments):
             with blaming("a rule", move):
                 objection = move.rule.objection(before, move.arguments)
-            objection = self.instance.view.reworded(objection, before)
+            objection = self.instance.view.objection(fault.condition, objection, before)
             raise IllegalMove(fault.move, fault.condition, objection)
         if fault is not None:
             raise fault
@@ -194,7 +196,7 @@ class Stepper:
         table, rows, _ = excerpt_of(view, frame, Style(first=frame.number))
         lines = [
             *lines_of(view, self.state, Style()),
-            *(equation(view, self.state, x) for x in rows),
+            *equations(view, self.state, rows),
         ]
         facts = facts_of(view, self.state, Style(), table)
         lines += [f"{label} = {plain_fact(fact)}" for label, fact in facts.items()]

@@ -18,6 +18,7 @@ _NUMBER = re.compile(r"[-+−]?(?:[0-9.]|δ|delta).*")
 
 def cells_of(line: str) -> list[str]:
     joined = re.sub(r"(?<=[0-9]) ([-+−]) ([0-9/]*) ?(δ|delta)", r"\1\2\3", line)
+    joined = re.sub(r"(?<=[0-9]) (?=δ)", "", joined) if "│" in line else joined  # as simp prints
     return re.sub(r"[│|&\[\]:]|\\\\|\\hline", " ", joined).split()
 
 
@@ -31,23 +32,23 @@ class Tableaux:
         self._state, self._variables = instance.view.shown(frame.state), variables
         self._headings: list[str] = []
 
-    def takes(self, line: str) -> bool:
-        """Whether it is a line of a tableau. A wrong one raises."""
+    def checked(self, line: str) -> int | None:
+        """How many values it has, if it is a line of a tableau. A wrong one raises."""
         if equations_of(self._state) is None or re.search("[=≈<>≤≥↦(,;]", line):
-            return False
+            return None
         if re.fullmatch(r"[-─┼│|+:\s]+|\\hline", line):
-            return True
+            return 0
         if len(cells := cells_of(line)) < 2 and not (cells and re.search("[│|]", line)):
-            return False
+            return None
         if not any(_NUMBER.fullmatch(cell) and cell != "1" for cell in cells) and self._are_names(
             cells
         ):
             self._headings = cells[cells[0].lower() in ("basis", "bv") :]
-            return True
+            return 0
         if not all(map(_NUMBER.fullmatch, cells[1:-1])) or not any(map(_NUMBER.fullmatch, cells)):
-            return False
+            return None
         self._require(cells)
-        return True
+        return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
 
     def _are_names(self, cells: list[str]) -> bool:
         """`x 1` is a row if x is dependent, and else the headings of a dictionary."""

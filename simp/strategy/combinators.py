@@ -15,7 +15,16 @@ from simp.state.values import Value, as_float
 from simp.state.variables import Variable
 from simp.strategy.arrays import AtOnce, Candidates
 from simp.strategy.candidate import Candidate
-from simp.strategy.context import BLAND, BoundSelector, Choices, Context, History, Pivot, Selector
+from simp.strategy.context import (
+    BLAND,
+    BoundSelector,
+    Choices,
+    Context,
+    History,
+    Pivot,
+    Selector,
+    minimal,
+)
 from simp.strategy.protocol import Chooser, Strategy, as_strategy
 from simp.strategy.purity import is_evidently_pure
 from simp.strategy.reasonable import reasonable
@@ -84,9 +93,15 @@ def choosing(
     def choose(state: Any, context: Context) -> Move | None:
         if after_pivot is not None:
             context.after_each_pivot(after_pivot)
+        if context.favoured and choices.blocking is minimal and choices != BLAND:
+            return context.policy(state, context, evolve(choices, blocking=_favoured))
         return context.policy(state, context, choices)
 
     return Strategy(choose, name=name, pure=True, follows_policy=True)
+
+
+def _favoured(state: Any, context: Context, variables: Iterable[Variable], _: object) -> Variable:
+    return min(variables, key=lambda x: (x not in context.favoured, x))
 
 
 def _start(on_start: Callable[[Any, Context], object], state: Any, context: Context) -> None:
@@ -105,6 +120,8 @@ def _by_key(key: Key, role: str, on_start: Any = None) -> Selector:
         if (least := getattr(state, "least", None)) is not None:  # A state in floats is faster.
             return cast(Variable, least(key, context, variables, partner))
         ordered = sorted(variables)
+        if context.favoured:
+            ordered.sort(key=lambda x: x not in context.favoured)
         if len(ordered) == 1:
             return ordered[0]
         if type(key) is AtOnce:

@@ -67,6 +67,8 @@ def test_runs_are_accepted_and_any_one_fault_is_found(tmp_path_factory, method, 
         for n, line in enumerate(lines)
         for match in NUMBER.finditer(line)
         if not line[match.end() :].startswith(". ")
+        # With another value, a model may be another one that is right.
+        and not re.match(r"(?:sat|optimal|unattained|unbounded)\b.*,", line[: match.start()])
         # With another factor, a row operation is another one that is right.
         and not (method == "gauss" and re.search("AddMultiple|ScaleRow", line))
     ]
@@ -157,7 +159,7 @@ def test_the_ways_to_write_one_thing():
         sat
         x = 3, y = 0
     """
-    assert str(grade("x + y > 2", text)) == "valid: 4 steps to sat"
+    assert str(grade("x + y > 2", text)) == "valid: 4 steps to sat; 10 stated values checked"
 
 
 @pytest.mark.parametrize("row", ["R2: 0 = -1", "0 = -1", "-1 = 0", "0 x = -1"])
@@ -168,7 +170,7 @@ def test_a_row_without_unknowns_keeps_its_sign(row):
 
 def test_a_strategy_can_be_required():
     text = "Pivot(y, s1)\nPivot(x, y)\nOptimal"
-    assert str(grade(LP, text, method="two-phase")) == "valid: 3 steps to optimal 25/2"
+    assert grade(LP, text, method="two-phase").message == "3 steps to optimal 25/2"
     assert str(grade(LP, text, method="two-phase", strategy="dantzig")) == (
         "invalid: line 1: Pivot(y, s1) applies, but dantzig chooses Pivot(x, s1)"
     )

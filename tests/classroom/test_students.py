@@ -67,7 +67,7 @@ def test_what_students_write_is_read(problem, method, derivation):
 @pytest.mark.parametrize(
     ("problem", "method", "derivation", "message"),
     [
-        (MOST, "two-phase", "Pivot(x, s1)\noptimal 25/2, x = 5/2, y = 1", "value of y is 0"),
+        (MOST, "two-phase", "Pivot(x, s1)\noptimal 25/2, x = 5/2, y = 1", "no optimal solution"),
         (MOST, "two-phase", "Pivot(x, s1)\noptimal 25/2 ≈ 12.7", "not ≈ 12.7"),
         (MOST, "two-phase", "x enters, s2 leaves", "s1 restricts x to 5/2"),
         (MOST, "two-phase", "optimal 0", "not reached"),

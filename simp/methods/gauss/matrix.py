@@ -44,6 +44,11 @@ class Matrix:
         found = {r: min(unknown.intersection(self.E.row(r)), default=None) for r in self.rows}
         return {r: lead for r, lead in found.items() if lead is not None}
 
+    @property
+    def is_triangle(self) -> bool:
+        """No two rows start with the same unknown."""
+        return len({*self.leads.values()}) == len(self.leads)
+
     def lead_rank(self, row: Variable) -> int:
         return self.leads.get(row, len(self.E.variables))
 
