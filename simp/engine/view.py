@@ -1,5 +1,6 @@
 """What a renderer needs to know about the states of a method."""
 
+import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple, TypeAlias
@@ -82,9 +83,26 @@ class View:
         """A rule's words on this state, with the objective's equation as it is shown."""
         if self.goal is None or not text or not state.E.is_dependent(z := self.goal.variable):
             return text
-        if f"{state.E.variables[z]} ≈" not in text:
+        own, sign = state.E.variables[z], self.goal.sign
+        if f"{own} ≈" in text:
+            text = text.replace(state.E.show(own), self.shown(state).E.show(z))
+        name = re.escape(own.name)
+        for y, a in state.E.row(z).items() if re.search(rf"of {name}(?!\w)", text) else ():
+            phrase = re.escape(f"{y} has the coefficient {a} in the equation of {own}")
+            shown = f"{y} has the coefficient {a * sign} in the equation of {z}"
+            text = re.sub(rf"(?<!\w){phrase}(?!\w)", shown.replace("\\", r"\\"), text)
+        if f"β({own})" in text:
+            value = state.beta[z]
+            text = text.replace(f"β({own}) = {value}", f"β({z}) = {value * sign}")
+        return text
+
+    def objection(self, condition: str, text: str, state: Any) -> str:
+        """The conditions speak of a goal that is maximised."""
+        text, goal = self.reworded(text, state), self.goal
+        if goal is None or goal.sign > 0 or state.goal != goal.variable or not text:
             return text
-        return text.replace(state.E.show(state.E.variables[z]), self.shown(state).E.show(z))
+        is_about_it = "positive coefficient in the goal" in condition or re.search(r"\bd = ", text)
+        return f"{text}; the goal is −{goal.variable}, which is maximised" if is_about_it else text
 
     def all_facts(
         self, state: object, more: Mapping[str, str | Iterable[object]] = MappingProxyType({})

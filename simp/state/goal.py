@@ -57,6 +57,9 @@ class _Signed(Equations):
     def column(self, y: Variable) -> Row:
         return self._line(y, self._E.column(y))
 
+    def explicit(self) -> Equations:
+        return _Signed(self._E.explicit(), Goal(self._z, self._sign))
+
     def pivot(self, x: Variable, y: Variable) -> Equations:
         return _Signed(self._E.pivot(x, y), Goal(self._z, self._sign))
 

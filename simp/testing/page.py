@@ -4,15 +4,16 @@ import json
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import reduce
-from itertools import islice, product
-from typing import Any
+from itertools import chain, islice, product, takewhile
+from typing import Any, TypeVar
 
 from simp.certificates.describe import describe_answer
-from simp.classroom.claims import answer_line
+from simp.classroom.answers import answer_line
 from simp.classroom.moves import move_text
 from simp.classroom.pivots import conditions_met, pivot_on
+from simp.engine.guard import Guard
 from simp.engine.instance import Instance
-from simp.engine.view import equations_of
+from simp.engine.view import View, equations_of
 from simp.errors import IllegalMove, InputError
 from simp.formats.json.values import Document
 from simp.own_code import blaming
@@ -20,12 +21,13 @@ from simp.rules.rule import Move, Rule
 from simp.state.bounds import Bound, abridged
 from simp.state.variables import Variable
 from simp.testing.graph import StateGraph
-from simp.traces.render.geometry import geometry
+from simp.traces.render.geometry import boundaries, geometry
 from simp.traces.render.page import form_of, listing, page, plotted_variables
 from simp.traces.render.scenes import Scenes, pivot_places
 from simp.traces.render.tables import Frame, Style, places_after
 from simp.wording import counted
 
+T = TypeVar("T")
 MOST_STATES = 2000
 _BYTES = 10_000_000
 #: For each rule and state: how many arguments are tried, and how many refused moves are listed.
@@ -47,12 +49,13 @@ class Page:
         self._instance, self._strategy, self._graph = instance, strategy, graph
         self._finals, self._dead_ends, self._was_cut_short = finals, set(dead_ends), was_cut_short
         self._plotted = plotted_variables(instance, instance.problem.variables)
-        self._scenes = Scenes(instance.view, Style(), self._plotted)
+        lines = boundaries(instance.problem, self._plotted)
+        self._scenes = Scenes(instance.view, Style(), self._plotted, lines)
         self._components = graph.components()
         #: A search that was cut short has not tried every move from this node on.
         self._frontier = max((n for n, own in enumerate(graph.edges) if own), default=0)
 
-    def html(self, runs: list[list[Move]]) -> str:
+    def html(self, runs: list[list[Move]], command: str, timeout: float | None) -> str:
         """The states of these runs are on the page, however many others there are."""
         problem, calculus, total = (
             self._instance.problem,
@@ -61,11 +64,11 @@ class Page:
         )
         wanted = [0, *(node for moves in runs for node in self._graph.nodes_along(moves))]
         states: dict[int, Document] = {}
-        size = 0
+        size, clock = 0, Guard(timeout)
         for node in islice(dict.fromkeys([*wanted, *range(total)]), MOST_STATES):
-            states[node] = self._state(node)
+            states[node] = self._state(node, clock)
             size += len(json.dumps(states[node]))
-            if size + self._scenes.size > _BYTES:
+            if size + self._scenes.size > _BYTES or clock.should_stop():
                 break
         self._link(states)
         cut = "The states were cut off. This page holds {}, and the problem has {}."
@@ -77,6 +80,7 @@ class Page:
             f"{counted(len(states), 'state')}",
             "notes": [] if is_whole else [cut.format(len(states), more)],
             "problem": listing(problem),
+            "command": command,
             "rules": {rule.name: form_of(rule, rule in calculus.own) for rule in calculus.rules},
             "geometry": geometry(problem, self._plotted, self._scenes.extent),
             "states": list(states.values()),
@@ -95,11 +99,16 @@ class Page:
                 else:
                     option["to"] = place
 
-    def _state(self, node: int) -> Document:
+    def _state(self, node: int, clock: Guard) -> Document:
+        """Once the time is up, it lists no further move."""
+
+        def in_time(members: Iterable[T]) -> Iterator[T]:
+            return takewhile(lambda _: not clock.should_stop(), members)
+
         state, calculus = self._graph.states[node], self._instance.calculus
-        frame = self._frame(node)
+        frame, edges = self._frame(node), self._graph.edges[node]
         options: dict[Move | str, Document] = {
-            move: self._taken(node, move, to) for move, to in self._graph.edges[node]
+            move: self._taken(node, move, to) for move, to in chain(edges[:1], in_time(edges[1:]))
         }
         shown = self._scenes.of_state(frame)
         if node in self._finals:
@@ -112,14 +121,14 @@ class Page:
                 "pivots": {},
             }
         is_open = self._was_cut_short and node >= self._frontier and node not in self._dead_ends
-        applicable = list(islice(calculus.moves(state), _MOST_MOVES))
+        applicable = in_time(islice(calculus.moves(state), _MOST_MOVES))
         for move in applicable:
             barred = f"{move} applies, but the strategy {self._strategy} does not permit it here."
             options.setdefault(move, self._refused(move, _CUT_OFF if is_open else barred, is_open))
-        for rule in calculus.rules:
-            for move in _near_misses(rule, state):
+        for rule in in_time(calculus.rules):
+            for move in _near_misses(rule, state, self._instance.view):
                 options[move] = self._refused(move, self._objection(move, state))
-        pivots = dict(self._pivots(frame))
+        pivots = dict(in_time(self._pivots(frame)))
         for pivot in pivots.values():
             if pivot not in options:
                 objection = pivot if isinstance(pivot, str) else self._objection(pivot, state)
@@ -129,7 +138,7 @@ class Page:
             "options": list(options.values()),
             "pivots": {cell: places[move] for cell, move in pivots.items()},
             "stuck": node in self._dead_ends,
-            "cutOff": is_open,
+            "cutOff": is_open or clock.should_stop() is not None,
         }
 
     def _frame(self, node: int) -> Frame:
@@ -159,20 +168,21 @@ class Page:
         with blaming("a rule", move):
             if (condition := move.rule.failed_condition(state, move.arguments)) is None:
                 return f"{move} applies, but this page does not hold it."
-            objection = self._instance.view.reworded(
-                move.rule.objection(state, move.arguments), state
-            )
+            text = move.rule.objection(state, move.arguments)
+            objection = self._instance.view.objection(condition, text, state)
         return f"{IllegalMove(repr(move), condition, objection)}."
 
     def _pivots(self, frame: Frame) -> Iterator[tuple[str, Move | str]]:
         """Each cell of the tableau that stands for one pivot, with its move or why it has none."""
         table, state = self._scenes.table(frame)[0], frame.state
         places = {} if table is None else pivot_places(table.cells)
+        if not any(rule.pivots for rule in self._instance.calculus.rules):
+            return
         if not 0 < len(places) <= _MOST_CELLS or len(set(places.values())) < len(places):
             return
-        E, one = state.E, self._instance.view.one
+        E, one, goal = state.E, self._instance.view.one, getattr(state, "goal", None)
         for (x, y), cell in places.items():
-            if not E.is_dependent(x) or E.is_dependent(y) or y == one:
+            if not E.is_dependent(x) or E.is_dependent(y) or y == one or x == goal:
                 continue
             try:
                 if y not in E.row(x):
@@ -182,14 +192,16 @@ class Page:
                 yield cell, f"{objection}."
 
 
-def _near_misses(rule: Rule, state: Any) -> list[Move]:
+def _near_misses(rule: Rule, state: Any, view: View) -> list[Move]:
     """The moves of this rule that fail at the latest conditions. One, if all fail at once."""
     E = equations_of(state)
     values: dict[object, Iterable[Any]] = {
         Bound: [*state.S, *state.B] if hasattr(state, "S") else []
     }
     if E is not None:
-        values |= {Variable: E.variables, "entering": E.independents(), "leaving": E.dependents()}
+        idle = {*view.hidden(state), view.one, getattr(state, "goal", None)}
+        roles = {Variable: E.variables, "entering": E.independents(), "leaving": E.dependents()}
+        values |= {role: [x for x in own if x not in idle] for role, own in roles.items()}
     choices = [values.get(name, values.get(kind, ())) for name, kind in rule.parameters.items()]
     tried = islice(product(*choices), _TRIED)
     ranks: dict[Move, float] = {}

@@ -15,7 +15,7 @@ from simp.traces.checker.replay import checked_invariants
 from simp.traces.checking import check_with, helpers_for
 from simp.traces.own_lines import OWN_METHOD
 from simp.traces.recorded import Recorded, problem_lines
-from simp.traces.render.geometry import geometry
+from simp.traces.render.geometry import boundaries, geometry
 from simp.traces.render.page import LISTED, form_of, listing, page, plotted_variables
 from simp.traces.render.picking import Picking
 from simp.traces.render.scenes import Scenes
@@ -46,7 +46,8 @@ def _data(trace: Recorded, style: Style) -> Document:
     asked = problem if answer is None else answer.problem
     moved = (x for x, value in ((answer and answer.model) or {}).items() if value)
     plotted = plotted_variables(instance, asked.variables, style.axes, moved)
-    scenes, events, notes = Scenes(instance.view, style, plotted), trace.events_by_step(), []
+    decided, events, notes = _decided(trace), trace.events_by_step(), []
+    scenes = Scenes(instance.view, style, plotted, boundaries(decided or problem, plotted))
     picking = Picking(trace)
     try:
         for frame in frames(trace, style):
@@ -65,7 +66,6 @@ def _data(trace: Recorded, style: Style) -> Document:
     if (first, last) != (0, len(trace.moves)):
         notes.insert(0, f"This is a window: steps {first} to {last} of {len(trace.moves)}.")
     own = own_rule_names(trace.records[0])
-    decided = _decided(trace)
     return {
         "title": problem.name or "Trace",
         "subtitle": f"method {trace.method}, strategy {trace.strategy}",

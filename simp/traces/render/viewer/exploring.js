@@ -18,7 +18,8 @@ function pick(option) {
 
 function button(option, ...children) {
   const node = make("button", { class: option.to === undefined ? "" : "applies", title: shared[option.move] }, ...children);
-  node.addEventListener("click", () => pick(option));
+  // The second click of a double click would meet a button of the next state.
+  node.addEventListener("click", (event) => event.detail > 1 || pick(option));
   return node;
 }
 
@@ -66,6 +67,18 @@ function show() {
   byId("derivation").value = [...path.map(({ typed }) => shared[typed]), ...(state.claim ? [state.claim] : [])].map((line) => `${line}\n`).join("");
   byId("derivation").scrollTop = byId("derivation").scrollHeight;
   fill("copied");
+  const sources = visited();
+  remember(path.map((option, step) => states[sources[step]].options.indexOf(option)).join("-"));
+}
+
+function goToTheAddress() {
+  path.length = 0;
+  for (const position of location.hash.match(/[0-9]+/g) ?? []) {
+    const option = states[path.at(-1)?.to ?? 0].options[Number(position)];
+    if (option?.to === undefined) break;
+    path.push(option);
+  }
+  show();
 }
 
 function goBackTo(steps) {
@@ -86,4 +99,6 @@ document.addEventListener("keydown", (event) => {
   event.preventDefault();
   goBackTo(steps);
 });
-show();
+fill("command", data.command);
+window.addEventListener("hashchange", goToTheAddress);
+goToTheAddress();

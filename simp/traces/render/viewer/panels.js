@@ -24,11 +24,30 @@ function showRule(step, number) {
   }
 }
 
+// Within the tableau's own box, so that the page stays where it is.
+function scrollToThePivot() {
+  const box = byId("tableau").parentElement;
+  const [cell, frame] = [box.querySelector(".pivot"), box].map((node) => node?.getBoundingClientRect());
+  if (!cell) return;
+  if (cell.left < frame.left || cell.right > frame.left + box.clientWidth) box.scrollLeft += cell.left - frame.left - (box.clientWidth - cell.width) / 2;
+  if (cell.top < frame.top || cell.bottom > frame.top + box.clientHeight) box.scrollTop += cell.top - frame.top - (box.clientHeight - cell.height) / 2;
+}
+
+// In the address, where a reload finds it. A page in a sandbox may not change that.
+function remember(text) {
+  try {
+    history.replaceState(null, "", `#${text}`);
+  } catch (error) {
+    if (error.name !== "SecurityError") throw error;
+  }
+}
+
 function showState(step) {
   const { cells, marks, beta, whole, plain } = shared[step.table];
   const row = (texts, i) => make("tr", {}, ...texts.map((text, j) => make(i && j ? "td" : "th", { class: marks[`${i},${j}`] ?? "" }, text)));
   fill("tableau", ...cells.map(row));
   byId("tableau").classList.toggle("with-beta", beta);
+  scrollToThePivot();
   document.querySelector(".legend").hidden = Boolean(plain);
   document.querySelector(".legend .violated").hidden = !document.querySelector("#tableau .violated");
   fill("excerpt", whole ? "" : "Only the part around this step; --full shows all.");
@@ -54,10 +73,14 @@ function setUpPlane(states, withPathAhead) {
   byId("axes").hidden = variables.length <= 2;
   if (!variables.length) return () => {};
   let [follow, latest] = [null, [0]];
+  const draw = (path) => {
+    const { broken, readings } = states[(latest = path).at(-1)];
+    follow(path, shared[broken], shared[readings].Objective);
+  };
   const redraw = () => {
     const chosen = selects.map((select) => select.selectedIndex);
     follow = drawPlane(byId("plane"), data.geometry, states.map(({ point }) => shared[point]), chosen, withPathAhead);
-    follow(latest);
+    draw(latest);
     fill("plane-note", planeNote(regionsOn(data.geometry, ...chosen)));
   };
   selects.forEach((select, axis) => {
@@ -66,7 +89,7 @@ function setUpPlane(states, withPathAhead) {
     select.addEventListener("change", redraw);
   });
   redraw();
-  return (path) => follow((latest = path));
+  return draw;
 }
 
 fill("title", data.title);

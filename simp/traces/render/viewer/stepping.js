@@ -7,7 +7,8 @@ const reachesEnd = steps[lastIndex].n === data.total;
 const loopStart = reachesEnd ? steps.findIndex((step) => step.n === outcome.cycle_start) : -1;
 const followPath = setUpPlane(steps, true);
 const measured = new Set(steps.flatMap((step) => Object.keys(shared[step.measures])));
-const charts = [...measured].map((label) => drawChart(byId("charts"), label, steps.map((step) => shared[step.measures][label]), goTo));
+const column = (key, label) => steps.map((step) => shared[step[key]][label]);
+const charts = [...measured].map((label) => drawChart(byId("charts"), label, column("measures", label), column("readings", label), goTo));
 let current = 0;
 
 const isPivot = (step) => step.pivots > 0;
@@ -41,6 +42,7 @@ function goTo(index) {
   charts.forEach((follow) => follow(current));
   byId("outcome").hidden = current < lastIndex && (loopStart < 0 || current < loopStart);
   byId("slider").value = current;
+  remember(step.n);
   fill("position", `step ${step.n} of ${data.total}`);
   for (const [id, destination] of Object.entries(destinations)) byId(id).disabled = destination() < 0;
 }
@@ -84,4 +86,7 @@ document.addEventListener("keydown", (event) => {
   event.preventDefault();
   act(keys[event.key]);
 });
-goTo(steps.findIndex((step) => `#${step.n}` === location.hash));
+byId("position").style.minWidth = `${9 + 2 * String(data.total).length}ch`;
+const goToTheAddress = () => goTo(steps.findIndex((step) => `#${step.n}` === location.hash));
+window.addEventListener("hashchange", goToTheAddress);
+goToTheAddress();
