@@ -1,5 +1,6 @@
 """Waking the main thread at a deadline. The process's one alarm belongs to the host program."""
 
+import math
 import os
 import signal
 import threading
@@ -51,3 +52,11 @@ def ringing_from(deadline: float) -> Iterator[None]:
     finally:
         with _CLOCK.lock:
             _CLOCK.deadlines.remove(deadline)
+
+
+def wait_if_due_within(seconds: float) -> None:
+    """Let a deadline that is so near come, and its signal end the work."""
+    with _CLOCK.lock:
+        left = min(_CLOCK.deadlines, default=math.inf) - time.monotonic()
+    if left < seconds and threading.current_thread() is threading.main_thread():
+        time.sleep(max(left, 0) + 5 * _TICK_SECONDS)

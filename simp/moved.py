@@ -11,6 +11,7 @@ from typing import Any
 HOMES: dict[str, list[str]] = {
     "cli.traces": ["cli.evidence"],
     "elimination": ["methods.gauss.elimination", "solving"],
+    "engine.clock": ["clock"],
     "floats.tolerances": ["floats.settings"],
     "formats.document": ["formats.json.problem"],
     "formats.formula_document": ["formats.json.formulas"],
@@ -19,6 +20,7 @@ HOMES: dict[str, list[str]] = {
     "formats.lp_tokens": ["formats.lp.tokens"],
     "formats.lp_writer": ["formats.lp.writer"],
     "formats.mps": ["formats.mps.reader"],
+    "formats.mps.basis": ["formats.mps.basis_reader"],
     "formats.mps_layout": ["formats.mps.layout"],
     "formats.mps_model": ["formats.mps.model"],
     "formats.mps_writer": ["formats.mps.writer"],

@@ -1,5 +1,6 @@
 """simp explore"""
 
+import os
 from collections.abc import Iterator
 from typing import Any
 
@@ -14,6 +15,8 @@ from simp.formats.reading import read
 from simp.testing import exploring
 from simp.testing.exploring import Exploration, Flaw
 from simp.wording import counted
+
+_SECONDS_FOR_THE_PAGE = 10
 
 
 @click.command()
@@ -80,8 +83,10 @@ def explore(
     except Stopped as stopped:
         click.echo(f"{stopped.reason}: nothing was explored, as {file} was not read yet", err=True)
         raise SystemExit(NO_ANSWER) from None
+    if (seconds := clock.remaining()) is not None and html is not None:
+        seconds -= min(seconds / 4, _SECONDS_FOR_THE_PAGE)
     try:
-        seen = exploring.explore(problem, timeout=clock.remaining(), **settings)
+        seen = exploring.explore(problem, timeout=seconds, **settings)
     except SimpError as error:
         if trace is not None and "course" in vars(error):
             vars(error)["course"].save(trace)
@@ -96,7 +101,11 @@ def explore(
     if dot is not None:
         write_text(dot, seen.to_dot())
     if html is not None:
-        write_text(html, seen.to_html())
+        reading = {"--sense": sense, "--input-format": input_format}
+        words = ["PROBLEM" if file == "-" else os.path.basename(file)]
+        words += [word for pair in reading.items() if pair[1] for word in map(str, pair)]
+        words += ["--relax"] if relax else []
+        write_text(html, seen.to_html(timeout=clock.remaining(), problem=words))
     if as_json:
         options.print_json(seen.to_json())
     else:

@@ -11,7 +11,7 @@ from enum import StrEnum
 from types import FrameType
 from typing import Any, TypeVar
 
-from simp.engine.clock import SIGNAL, ringing_from
+from simp.clock import SIGNAL, ringing_from
 from simp.errors import InputError
 
 # What starts after the deadline, such as checking an answer, still gets this long.

@@ -30,6 +30,7 @@ from simp.strategy.catalogue import CATALOGUE
 
 #: A worker that gets several jobs gets them with the same settings, so it reads a problem once.
 _problems: dict[tuple[str | None, bytes], Problem] = {}
+_report_lock = threading.Lock()
 
 
 def rows_of(job: Job) -> Iterator[Row]:
@@ -139,16 +140,27 @@ def _shortest(job: Job, plan: Plan, problem: Problem, timeout: float) -> Row:
     )
 
 
-def _die_with_parent(parent: int) -> None:
-    """It polls, since on Windows a thread that waits on a pipe can hang the import of NumPy."""
-    while os.getppid() == parent:
-        time.sleep(0.2)
+def _send(report: TextIO, text: str) -> None:
+    with _report_lock:
+        report.write(text)
+        report.flush()
+
+
+def _die_with_parent(report: TextIO) -> None:
+    """A space is no part of a row, and cannot be sent once nobody reads.
+
+    On Windows the parent's id stays, and a thread that reads a pipe can hang the import of NumPy.
+    """
+    with suppress(OSError):
+        while True:
+            time.sleep(0.2)
+            _send(report, " ")
     os._exit(1)
 
 
 def _serve(job: Job, report: TextIO) -> None:
     def send(row: Row) -> None:
-        print(json.dumps(asdict(row)), file=report, flush=True)
+        _send(report, json.dumps(asdict(row)) + "\n")
 
     # This timer needs no interpreter lock, so it also ends an orphan that hangs in C.
     faulthandler.dump_traceback_later(job.settings.timeout + 2 * GRACE_SECONDS, exit=True)
@@ -161,7 +173,7 @@ def _serve(job: Job, report: TextIO) -> None:
         reason = "unsound" if isinstance(error, CheckFailed) else reason
         send(job.row("error", reason, detail=" ".join(str(error).split())[:500]))
     faulthandler.cancel_dump_traceback_later()
-    print(file=report, flush=True)
+    _send(report, "\n")
 
 
 def main() -> None:
@@ -171,7 +183,7 @@ def main() -> None:
     jobs, report = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "w")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # A strategy may print.
-    threading.Thread(target=_die_with_parent, args=(os.getppid(),), daemon=True).start()
+    threading.Thread(target=_die_with_parent, args=(report,), daemon=True).start()
     warnings.simplefilter("ignore", InputWarning)
     for line in jobs:
         _serve(Job.from_line(line), report)

@@ -70,6 +70,10 @@ class Equations(ABC):
         """That of y in the equation of x, or 0."""
         return self.row(x).get(y, ZERO)
 
+    def explicit(self) -> Equations:
+        """The same, for reading many rows."""
+        return self
+
     def occurrences(self, y: Variable) -> Collection[Variable]:
         """The dependent variables whose equation mentions y."""
         return self.column(y).keys()

@@ -26,6 +26,8 @@ from simp.state.variables import Variable
 from simp.state.vector import Vector
 
 _REMEMBERED_LINES = 4
+#: Up to this many rows in the factorisation, solving for each of them is quick enough.
+_MOST_SOLVED_FOR = 1000
 
 
 @frozen(eq=False, repr=False, slots=False)
@@ -71,6 +73,17 @@ class Factored(Equations):
     def extended(self, fresh: Mapping[Variable, Row | None]) -> Factored:
         defined = (x for x, terms in fresh.items() if terms is not None)
         return Factored(self.original.E.extended(fresh).original, self.basis.union(defined))
+
+    def explicit(self) -> Equations:
+        """A solve passes the whole basis, even for a short row. A pivot costs what it changes."""
+        return self._pivoted if len(self._system.pivots) > _MOST_SOLVED_FOR else self
+
+    @cached_property
+    def _pivoted(self) -> Equations:
+        E, variables = self.original.E, self.variables
+        for r, c in self._system.pivots:
+            E = E.pivot(variables[r], variables[c])
+        return E
 
     def row(self, x: Variable) -> Row:
         return self._remembered(x, self._solve_row) if x in self.basis else {}

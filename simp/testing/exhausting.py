@@ -1,7 +1,9 @@
 """Trying every problem of a scope, in every order that matters, on all cores."""
 
 import multiprocessing
+import os
 import signal
+import threading
 import time
 from collections import Counter, deque
 from collections.abc import Callable, Collection, Iterator
@@ -70,7 +72,8 @@ class Exhaustion:
                     return
             return
         # A forked process has the user's objects as they are, so nothing of theirs is pickled.
-        pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("fork"), _begin_work, (self,))
+        given = self, os.getpid()
+        pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("fork"), _begin_work, given)
         try:
             waiting = deque[tuple[int, Future[Piece]]]()
             while True:
@@ -147,10 +150,17 @@ def _is_blands(plan: Plan) -> bool:
 _exhaustion: Exhaustion
 
 
-def _begin_work(exhaustion: Exhaustion) -> None:
+def _begin_work(exhaustion: Exhaustion, parent: int) -> None:
     global _exhaustion
     _exhaustion = exhaustion
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_die_with, args=(parent,), daemon=True).start()
+
+
+def _die_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(1)
 
 
 def _work_on(chunk: list[_Parts]) -> Piece:

@@ -1,19 +1,24 @@
 """A model checker for one problem: every state that a strategy permits."""
 
-from collections.abc import Callable, Iterable
+import os
+import shlex
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from functools import partial
 from itertools import islice
 from typing import Any, Literal
 
 from attrs import evolve, frozen
 
 from simp.engine.asking import ask_permitted
-from simp.engine.guard import Guard, Stop
+from simp.engine.guard import Guard, Stop, Stopped
 from simp.engine.instance import Instance
 from simp.engine.run import Step
 from simp.errors import InputError, OwnCodeError, SimpError
 from simp.files import FilePath
 from simp.formats.json.values import Document
 from simp.methods import MethodLike
+from simp.methods.additions import listed
 from simp.own_code import blaming
 from simp.plan import Invariants, Plan, Rules, Without
 from simp.rules.files import DEFINITIONS
@@ -50,6 +55,7 @@ class Exploration:
         finals: The answer of each final state, by its position in the graph.
         dead_ends: The positions of the stuck states.
         caveat: Says so if a cycle or a stuck run is that of a class of strategies.
+        options: The options with which `simp grade` follows the same rules.
 
     >>> seen = explore("x + y >= 2")
     >>> seen.states, seen.answers, seen.stuck
@@ -69,6 +75,7 @@ class Exploration:
     until: list[Move] | None = None
     is_one_draw: bool = False
     caveat: str = ""
+    options: tuple[str, ...] = ()
 
     @property
     def states(self) -> int:
@@ -154,15 +161,22 @@ class Exploration:
                 outcome = instance.answer(last, moves[-1] if moves else None).evidence
         return Course(self.instance, self.strategy, self.seed, moves, outcome)
 
-    def to_html(self) -> str:
-        """One self-contained page with these states, in which the reader picks the moves."""
+    def to_html(self, *, timeout: float | None = None, problem: Iterable[str] = ()) -> str:
+        """One self-contained page with these states, in which the reader picks the moves.
+
+        Args:
+            timeout: After so many seconds, no more states are put on the page.
+            problem: The problem's file and the options for reading it, for the page's command.
+        """
         from simp.testing.page import Page
 
         answers = map(self.graph.path_to, islice(self.finals, 10))
         runs = [moves for moves in (self.until, self.stuck, self.cycle, *answers) if moves]
         is_cut = not (self.exhausted or self.is_one_draw)
         page = Page(self.instance, self.strategy, self.graph, self.finals, self.dead_ends, is_cut)
-        return page.html(runs)
+        words = [*(list(problem) or ["PROBLEM"]), *self.options]
+        command = shlex.join(["simp", "grade", words[0], "derivation.txt", *words[1:]])
+        return page.html(runs, command, _with_grace(timeout))
 
     def to_dot(self) -> str:
         """The graph of the states, for Graphviz."""
@@ -234,11 +248,41 @@ def explore(
         vars(error)["course"] = search.course_to(error)  # for the command's --trace
         raise
     plan.warn_of_idle_rules(seen.graph.fired())
-    for node, state in enumerate(seen.graph.states) if is_wanted else ():
+    named = {"strategy": strategy, "method": method, "rule": rules, "invariant": invariants}
+    seen = evolve(seen, options=tuple(_options_of(plan, named)))
+    if is_wanted is None:
+        return seen
+    nodes = (node for node, state in enumerate(seen.graph.states) if is_wanted(state))
+
+    def first() -> int | None:
         with blaming("the condition"):
-            if is_wanted is not None and is_wanted(state):
-                return evolve(seen, until=seen.graph.path_to(node))
-    return seen
+            return next(nodes, None)
+
+    try:
+        found = Guard(_with_grace(clock.remaining())).within(first)
+    except Stopped:
+        return evolve(seen, exhausted=False)
+    return seen if found is None else evolve(seen, until=seen.graph.path_to(found))
+
+
+def _with_grace(seconds: float | None) -> float | None:
+    """What is done with the states still gets a moment, once the search has had all the time."""
+    return None if seconds is None else max(seconds, 0.3)
+
+
+def _options_of(plan: Plan, named: dict[str, Any]) -> Iterator[str]:
+    """A file goes without its folder, since the page is read elsewhere."""
+    for option, given in named.items():
+        for own in listed(given):
+            name = os.fspath(own) if isinstance(own, str | os.PathLike) else "FILE"
+            if (option, name) not in (("strategy", "any"), ("method", "simp")):
+                yield from (f"--{option}", os.path.basename(name))
+    for name in plan.without:
+        yield from ("--without", name)
+    for option in ("order", "dependent", "slacks"):
+        yield from (f"--{option}", ",".join(names)) if (names := getattr(plan, option)) else ()
+    yield from ["--feasibility"] if plan.feasibility else []
+    yield from ["--seed", str(plan.seed)] if plan.seed else []
 
 
 def _as_test(until: str | Callable[[Any], object], instance: Instance) -> Callable[[Any], object]:
@@ -299,29 +343,32 @@ class Search:
         """Tells whether it got to the end."""
         calculus, start, graph = self.instance.calculus, self.instance.start, self.graph
         context = calculus.context(self.plan.seed)
-        origin, guard = Trail(start), Guard(timeout)
-        calculus.require_invariants(start, origin)
+        origin, guard, strategy = Trail(start), Guard(timeout), self.plan.strategy
         nodes = {start: self._add(start)}
-        with guard.watching():
+        with suppress(Stopped), guard.watching():
+            guard.abandonable(lambda: calculus.require_invariants(start, origin))
             for node, state in enumerate(graph.states):
                 if guard.should_stop():
                     return False
                 if node in self.finals:
                     continue
                 self._latest = node
-                moves = ask_permitted(self.plan.strategy, state, context)
+                moves = guard.abandonable(partial(ask_permitted, strategy, state, context))
                 self._has_drawn = context.has_drawn
                 if not moves:
                     self.dead_ends.append(node)
                 for given in moves:
-                    self._latest = node
-                    move, after, target = self._take(given, state, origin, nodes)
+                    if guard.should_stop():
+                        return False
+                    self._latest, take = node, partial(self._take, given, state, origin, nodes)
+                    move, after, target = guard.abandonable(take)
                     if target is None:
                         if len(nodes) >= max_states:
                             return False
                         target = nodes[after] = self._add(after, move, node)
                     graph.edges[node].append((move, target))
-        return True
+            return True
+        return False
 
     def _take(
         self, given: Move, state: Any, origin: Trail, nodes: dict[Any, int]

@@ -8,7 +8,7 @@ from pathlib import Path
 from attrs import evolve
 
 from simp.errors import InputError, NoEffectWarning, Place
-from simp.files import FilePath, write_text
+from simp.files import FilePath, note_output, write_text, writing_to
 from simp.lab.comparing import report
 from simp.lab.comparing.entrants import Entrants
 from simp.lab.comparing.inputs import Input, Problems, gather
@@ -150,6 +150,8 @@ def compare(
     names = [*plans, *[SHORTEST] * shortest]
     wanted = list(product(inputs, names, dict.fromkeys(seeds), range(1, orders + 1) or [0]))
     folder, parcel = _prepared(Path(out)), pack(entrants.objects)
+    for name in (MANIFEST, TABLE, _REPORT, _LATEX, _BY_PROBLEM):
+        note_output(folder / name)
 
     def jobs_for(keys: list[Key]) -> Iterator[Job]:
         for problem, strategy, seed, order in keys:
@@ -188,7 +190,8 @@ def compare(
         on_progress(len(wanted) - len(missing), len(wanted))
         for done, row in enumerate(schedule(jobs_for(missing)), len(wanted) - len(missing) + 1):
             if row.log:
-                log_file(folder, row.run).parent.mkdir(exist_ok=True)
+                with writing_to(logs_folder := log_file(folder, row.run).parent):
+                    logs_folder.mkdir(exist_ok=True)
                 write_text(log_file(folder, row.run), row.log)
                 row = evolve(row, log="")
             rows[row.run] = row = _merged(rows.get(row.run), row)
@@ -267,10 +270,8 @@ def _warn_of_idleness(plans: dict[str, Plan], rows: Iterable[Row]) -> None:
 
 
 def _prepared(folder: Path) -> Path:
-    try:
+    with writing_to(folder):
         folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot write: {error.strerror}", Place(str(folder))) from None
     if not (folder / MANIFEST).exists() and any(
         (folder / name).exists() for name in (TABLE, _REPORT, _LATEX, _BY_PROBLEM)
     ):

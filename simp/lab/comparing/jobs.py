@@ -14,6 +14,7 @@ from typing import Any
 
 from attrs import asdict, field, frozen
 
+from simp.files import writing_to
 from simp.floats.settings import Floats
 from simp.formats.json.problem import problem_from_json
 from simp.formats.json.values import loads
@@ -170,7 +171,8 @@ class Worker:
         return row or job.row("error", "crashed", detail=detail)
 
     def _start(self) -> subprocess.Popen[bytes]:
-        self._complaints = tempfile.TemporaryFile()  # noqa: SIM115 (`close` closes it)
+        with writing_to("the folder for temporary files"):
+            self._complaints = tempfile.TemporaryFile()  # noqa: SIM115 (`close` closes it)
         # -P keeps the working folder, with the user's files, from shadowing any module.
         command, pipe = [sys.executable, "-P", "-m", "simp.lab.worker"], subprocess.PIPE
         # A session of its own keeps Ctrl-C from reaching it, which would make up a row.

@@ -10,7 +10,7 @@ from typing import Any
 from attrs import field, fields, frozen
 
 from simp.errors import InputError, Place
-from simp.files import write_text
+from simp.files import write_text, writing_to
 from simp.wording import as_cell
 
 #: A problem, a strategy, a seed and an order.
@@ -139,7 +139,7 @@ def write_rows(path: Path, rows: Iterable[Row], measures: Sequence[str] = ()) ->
 
 
 def append_row(path: Path, row: Row, measures: Sequence[str] = ()) -> None:
-    with path.open("ab") as table:
+    with writing_to(path), path.open("ab") as table:
         table.write(_spell(row, measures).encode())
         table.flush()
         os.fsync(table.fileno())

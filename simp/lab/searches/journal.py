@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from simp.errors import InputError, MissingExtra, Place
+from simp.files import writing_to
 from simp.lab.comparing.manifest import sole_use_of
 
 _START_OF_A_LINE = b'{"op_code"'
@@ -28,7 +29,7 @@ class _Journal:
 
     def append_logs(self, logs: list[dict[str, Any]]) -> None:
         lines = [json.dumps(log, separators=(",", ":")) + "\n" for log in logs]
-        with self._path.open("ab") as file:
+        with writing_to(self._path), self._path.open("ab") as file:
             file.truncate(self._size)
             self._size += file.write("".join(lines).encode())
         self._logs += map(json.loads, lines)
@@ -43,10 +44,8 @@ def study_in(path: Path, identities: Sequence[str]) -> Iterator[Any]:
         raise MissingExtra.of("tune", "learn") from None
     logger = optuna.logging.get_logger("optuna")
     level = logger.level
-    try:
+    with writing_to(path):
         path.touch()
-    except OSError as error:
-        raise InputError(f"cannot write: {error.strerror}", Place(str(path))) from None
     logger.setLevel(optuna.logging.ERROR)
     try:
         with sole_use_of(path, "another search is writing these trials"):

@@ -10,6 +10,7 @@ from typing import Any
 from simp.problems.numbers import ONE, ZERO
 from simp.rules.notation import runtime
 from simp.rules.notation.code import Clause, Code, as_tuple, comprehension, statements
+from simp.rules.notation.long_numbers import OPERATIONS, Weights
 from simp.rules.notation.plan import Part, Plan, Register, Steps, may_be_undefined
 from simp.state.quintuple import Status
 from simp.state.values import Delta
@@ -84,6 +85,7 @@ class Loops(Code):
         #: The values and intervals that a loop can fetch along with its variables.
         self._fetched: dict[tuple[str, Part], str] = {}
         self._used: set[object] = set()
+        self._weights = Weights()
         #: Whether the code stands in a loop, where it pays to remember what stays the same.
         self._repeats = self.has_memo = False
 
@@ -113,6 +115,11 @@ class Loops(Code):
                 return f"(not {code(inner)})"
             case "compare", sign, left, right:
                 return self._comparison(sign, left, right)
+            case (("+" | "−" | "·" | "/") as sign, a, b, *place) if self._weights.is_heavy(part):
+                checks = {"·": runtime.product, "/": runtime.quotient}
+                places = [self.constant(at) for at in place if at is not None]
+                function = self.constant(checks[sign] if places else OPERATIONS[sign])
+                return f"in_time({', '.join([function, code(a), code(b), *places])})"
             case (("+" | "−" | "same" | "before") as sign, a, b) | (
                 ("·" | "/") as sign,
                 a,
@@ -136,7 +143,8 @@ class Loops(Code):
             case "held", b, sets:
                 return f"({' or '.join([f'{b.name} in {_SETS[name]}' for name in sets])})"
             case "with", register, term, body:
-                return f"(lambda {register.name}: {code(body)})({self._kept(register, term)})"
+                value = self._kept(register, term)
+                return f"(lambda {register.name}: {code(body)})({value})"
             case "end", x, side, sign, term:
                 return self._end(self._about("S.intervals", x), side, sign, code(term))
             case (("exists" | "sum" | "extreme" | "rows"), *_):
@@ -148,6 +156,7 @@ class Loops(Code):
 
     def _kept(self, register: Register, term: Part) -> str:
         """A register that may be undefined keeps the error, for whoever reads it."""
+        self._weights[register] = self._weights.of(term)
         if not register.may_be_undefined:
             return self.expression(term)
         return f"attempted(lambda: {self.expression(term)})"

@@ -7,6 +7,7 @@ from typing import Any, Literal, TypeAlias
 from simp.errors import Undefined
 from simp.problems.constraints import LOWER, UPPER, Side
 from simp.problems.numbers import ONE, ZERO
+from simp.rules.notation.long_numbers import in_time
 from simp.rules.notation.tree import Position
 from simp.state.bounds import Bound, Interval
 from simp.state.derived import exact_bound
@@ -159,7 +160,7 @@ def with_bounds(state: State, changes: Iterable[tuple[str, bool, Bound | None]])
 _FUNCTIONS = (
     *(within, is_tightest, product, quotient, attempted, valued, doubted, settled, unless, united),
     *(implied_row, implied_column, extreme, sum_of_rows, signs_of, pivoted, updated, with_bounds),
-    best,
+    *(best, in_time),
 )
 NAMES: dict[str, object] = {
     **{function.__name__: function for function in _FUNCTIONS},

@@ -19,7 +19,7 @@ from simp.traces.render.tables import (
     MOST_LEMMAS,
     Frame,
     Style,
-    equation,
+    equations,
     excerpt_of,
     facts_of,
     frames,
@@ -112,9 +112,8 @@ def _state(view: View, frame: Frame, style: Style) -> Iterator[str]:
     elif rows and view.one is not None and is_small(*visible(view, frame, "dictionary")):
         yield from _dictionary(view, frame, rows)
     else:
-        yield from (
-            f"\\quad ${equation(view, state, x, tex.math, tex.linear_sum)}$\\par" for x in rows
-        )
+        listed = equations(view, state, rows, tex.math, tex.linear_sum)
+        yield from (f"\\quad ${line}$\\par" for line in listed)
     if valued:
         beta = view.shown(state).beta
         pairs = r",\allowbreak\; ".join(

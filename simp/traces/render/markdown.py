@@ -10,7 +10,7 @@ from simp.traces.render.tables import (
     Frame,
     Style,
     answer_lines,
-    equation,
+    equations,
     excerpt_of,
     facts_of,
     frames,
@@ -76,7 +76,7 @@ def _state(view: View, frame: Frame, style: Style) -> Iterator[str]:
             yield f"| {' | '.join(cells)} |"
         yield ""
     else:
-        yield from _items(equation(view, state, x) for x in rows)
+        yield from _items(equations(view, state, rows))
     if valued:
         beta = view.shown(state).beta
         yield from _items([f"β: {', '.join(f'{x} ↦ {beta[x]}' for x in valued)}"])

@@ -17,11 +17,13 @@ from simp.problems.constraints import show_sum
 from simp.problems.numbers import ONE, ZERO
 from simp.rules.rule import Move
 from simp.state.bounds import abridged, show_set
+from simp.state.equations import fingerprint_of
 from simp.state.variables import Variable
 from simp.traces.recorded import Recorded
 
 MOST_LEMMAS = 200
 _GRID_COLUMNS, _GRID_ROWS = 14, 40
+_SURELY_LARGE = _GRID_COLUMNS + _GRID_ROWS
 
 
 @frozen(kw_only=True)
@@ -95,12 +97,16 @@ class Excerpt(NamedTuple):
 def visible(view: View, frame: Frame, layout: Layout) -> tuple[list[Variable], list[Variable]]:
     """The dependent and the independent variables."""
     E, hidden = view.shown(frame.state).E, view.hidden(frame.state)
-    places = {} if layout in ("tableau", "dictionary") else frame.places
+    places = _places_in(frame, layout)
     rows, columns = (
         sorted((x for x in line if x not in hidden), key=lambda x: places.get(x, x))
         for line in (E.dependents(), E.independents())
     )
     return rows, columns
+
+
+def _places_in(frame: Frame, layout: Layout) -> Mapping[Variable, Variable]:
+    return {} if layout in ("tableau", "dictionary") else frame.places
 
 
 def is_small(rows: list[Variable], columns: list[Variable]) -> bool:
@@ -112,17 +118,35 @@ def excerpt_of(view: View, frame: Frame, style: Style) -> Excerpt:
     state, before, layout = frame.state, frame.before, layout_of(view, style)
     if equations_of(state) is None:
         return Excerpt(None, [], [])
+    size = len(state.E.variables)
+    is_comparable = frame.number > style.first and len(before.E.variables) == size
+    if is_comparable and not style.full and size > _SURELY_LARGE + len(view.hidden(state)):
+        return _differences(view, frame, layout)
     rows, columns = visible(view, frame, layout)
     small = is_small(rows, columns)
     if small and (view.layout if layout == "in-place" else layout) != "dictionary":
         return Excerpt(tabulator(view, layout)(state, rows, columns), [], [])
-    valued = list(view.shown(state).E.variables) if view.shows_beta else []
-    comparable = frame.number > style.first and len(before.E.variables) == len(state.E.variables)
-    if small or style.full or not comparable:
-        return Excerpt(None, rows, valued)
-    rows = [] if before.E is state.E else [x for x in rows if state.E.row(x) != before.E.row(x)]
-    moved = [x for x in valued if before.beta is not state.beta and state.beta[x] != before.beta[x]]
-    return Excerpt(None, rows, moved)
+    if is_comparable and not (small or style.full):
+        return _differences(view, frame, layout)
+    return Excerpt(None, rows, list(view.shown(state).E.variables) if view.shows_beta else [])
+
+
+def _differences(view: View, frame: Frame, layout: Layout) -> Excerpt:
+    """They take time in proportion to their number, and not to the size of the state."""
+    state, before, hidden = frame.state, frame.before, view.hidden(frame.state)
+    exchanges = list(frame.move.exchanges) if frame.move else []
+    changed: Iterable[Variable] = ()
+    after_one = fingerprint_of(exchanges[0], before.E.fingerprint) if exchanges else None
+    if len(exchanges) == 1 and after_one == state.E.fingerprint:
+        [(x, y)] = exchanges
+        changed = {y, *before.E.occurrences(y)} - {x}
+    elif before.E is not state.E:
+        old, new = before.E.explicit(), state.E.explicit()
+        changed = [x for x in new.dependents() if new.row(x) != old.row(x)]
+    named, places = view.shown(state).E.variables, _places_in(frame, layout)
+    rows = sorted((x for x in changed if x not in hidden), key=lambda x: places.get(x, x))
+    moved = sorted(state.beta.differences(before.beta)) if view.shows_beta else []
+    return Excerpt(None, [named[x] for x in rows], [named[x] for x in moved])
 
 
 def tabulator(view: View, layout: Layout) -> Tabulator:
@@ -146,14 +170,25 @@ def grid(view: View, state: Any, rows: list[Variable], columns: list[Variable]) 
     return Table(cells, column_lines=(len(columns) + 1,) * view.shows_beta)
 
 
-def equation(view: View, state: Any, x: Variable, spell: Any = str, show: Any = show_sum) -> str:
-    """As a dictionary has it, with the constant first."""
+def equations(
+    view: View, state: Any, rows: list[Variable], spell: Any = str, show: Any = show_sum
+) -> Iterator[str]:
+    """As a dictionary has them, with the constant first."""
+    if not rows:  # A user's state need not have equations.
+        return
     E, hidden = view.shown(state).E, view.hidden(state)
-    row, x = E.row(x), E.variables[x]
-    terms = [(spell(y), a) for y, a in sorted(row.items()) if y != view.one and y not in hidden]
-    if view.one is None:
-        return f"{spell(x)} {spell('≈')} {show(terms)}"
-    return f"{spell(x)} = {show([(spell(row.get(view.one, ZERO)), ONE), *terms])}"
+    E = E.explicit() if len(rows) > len(E.variables) // 16 else E
+    for x in rows:
+        row, name = E.row(x), spell(E.variables[x])
+        terms = [(spell(y), a) for y, a in sorted(row.items()) if y != view.one and y not in hidden]
+        if view.one is None:
+            yield f"{name} {spell('≈')} {show(terms)}"
+        else:
+            yield f"{name} = {show([(spell(row.get(view.one, ZERO)), ONE), *terms])}"
+
+
+def equation(view: View, state: Any, x: Variable) -> str:
+    return next(equations(view, state, [x]))
 
 
 def lines_of(view: View, state: Any, style: Style) -> list[str]:

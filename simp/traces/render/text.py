@@ -9,7 +9,7 @@ from simp.traces.render.tables import (
     Frame,
     Style,
     answer_lines,
-    equation,
+    equations,
     excerpt_of,
     facts_of,
     frames,
@@ -48,7 +48,7 @@ def state_lines(view: View, frame: Frame, style: Style) -> Iterator[str]:
     if table is not None:
         yield from _aligned(table)
     else:
-        yield from (equation(view, state, x) for x in rows)
+        yield from equations(view, state, rows)
     if valued:
         beta = view.shown(state).beta
         yield f"β: {', '.join(f'{x} ↦ {beta[x]}' for x in valued)}"
