@@ -53,7 +53,7 @@ def _written(name: str, twin: Strategy, by_rows: Strategy | None = None) -> Stra
     """
 
     def choose(state: Any, context: Context) -> Move | None:
-        if context.policy is simp_policy:
+        if context.policy is simp_policy and not context.favoured:
             return simp_policy(state, context, BLAND, shipped_text(name))
         return (by_rows if by_rows and context.prices_rows else twin).choose(state, context)
 
@@ -141,7 +141,7 @@ _STRATEGIES = [
         "lexicographic",
         "As dantzig, with the lexicographic ratio test.",
         prefer(improving=lambda y: -abs(y.cost), blocking=literature.lexicographic),
-        termination="it does in standard form; fixed and free variables escape the perturbation",
+        termination="it is known to end only if each variable and row has exactly one bound",
     ),
     _listed(
         "yices",
