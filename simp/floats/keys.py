@@ -58,7 +58,13 @@ class Each:
     def __init__(self, array: Array, is_whole: bool = False) -> None:
         self.array, self.is_whole = array, is_whole
 
-    __abs__, __neg__, __pow__ = map(_operator, (np.abs, np.negative, np.power))
+    def __abs__(self) -> Each:
+        return Each(abs(self.array), self.is_whole)
+
+    def __neg__(self) -> Each:
+        return Each(-self.array, self.is_whole)
+
+    __pow__ = _operator(np.power)
     __add__, __sub__, __mul__, __truediv__ = map(
         _operator, (np.add, np.subtract, np.multiply, np.divide)
     )

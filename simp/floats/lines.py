@@ -33,6 +33,8 @@ def largest(numbers: Array, otherwise: float) -> float:
 class Chosen(Set[Variable]):
     """Some variables, by their `indices` in ascending order."""
 
+    is_ascending = True
+
     def __init__(self, variables: Array, indices: Array) -> None:
         self._variables, self.indices = variables, indices
 
@@ -45,6 +47,9 @@ class Chosen(Set[Variable]):
     def __getitem__(self, position: int) -> Variable:
         found: Variable = self._variables[self.indices[position]]
         return found
+
+    def at(self, positions: list[int]) -> Chosen:
+        return Chosen(self._variables, self.indices[positions])
 
     def __or__(self, others: Any) -> Any:
         if type(others) is not Chosen:

@@ -268,8 +268,7 @@ def _by_argument(task: Task) -> Finder | None:
                         )
                     except Undefined:  # Perhaps only for a value that has no move.
                         return _by_list(task)(state, context, choices, value)
-                    listed = tied if hasattr(tied, "__getitem__") else list(tied)
-                    tied = list(map(listed.__getitem__, places))
+                    tied = _members_at(tied, places)
             if last is not None:
                 chosen = last.selected(state, context, choices, tied, None)
             elif len(tied) == 1:
@@ -284,6 +283,14 @@ def _by_argument(task: Task) -> Finder | None:
         return None
 
     return find_best
+
+
+def _members_at(members: Any, places: list[int]) -> Any:
+    """In floats they stay an array, since thousands may tie."""
+    if hasattr(members, "at"):
+        return members.at(places)
+    listed = members if hasattr(members, "__getitem__") else list(members)
+    return list(map(listed.__getitem__, places))
 
 
 def _is_on(own: Filter, arguments: dict[Rule, Input], name: str) -> bool:

@@ -60,6 +60,8 @@ def _improving(state: State, context: Context) -> Collection[Variable]:
 class Ascending(Sequence[Variable]):
     """The rest of a sorted list."""
 
+    is_ascending = True
+
     def __init__(self, listed: list[Variable], start: int = 0) -> None:
         self.listed, self.start = listed, start
 

@@ -13,7 +13,7 @@ from simp.rules.rule import Rule
 from simp.state.quintuple import State
 from simp.strategy.context import Choices, Context, first_written, minimal
 from simp.strategy.repertoire import NAMESAKES, Repertoire
-from simp.strategy.short_cuts import ROLES, Ascending
+from simp.strategy.short_cuts import ROLES
 
 #: The arguments of some moves of each rule. No list is empty.
 Listed: TypeAlias = dict[Rule, list[tuple[Any, ...]]]
@@ -94,7 +94,7 @@ class Filter:
         """The best of some variables, for a key that is the variable; or the first bound in B."""
         select: Any = minimal if self.role is None else getattr(choices, self.role)
         if select is minimal:
-            if type(options) is Ascending and self.is_least:
+            if self.is_least and hasattr(options, "is_ascending"):
                 return options[0]
             return min(options) if self.is_least else max(options)
         if self.role == "establish":
@@ -118,6 +118,9 @@ class Filter:
         if not self.sieve.is_methods:
             context.asked.add("text")
         if some.is_variable or (self.role and choices.establish is not first_written):
+            if len(listed) == 1 and len(moves := next(iter(listed.values()))) == 1:
+                only = column(moves, some.inputs[0])
+                return listed, self.selected(state, context, choices, only, partner)
             columns = {rule: column(listed[rule], own.inputs[0]) for rule, own in rankings.items()}
             options = dict.fromkeys([x for own in columns.values() for x in own])
             partner = self.selected(state, context, choices, options, partner)
