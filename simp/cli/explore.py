@@ -13,7 +13,7 @@ from simp.errors import SimpError
 from simp.files import require_distinct, require_writable, write_text
 from simp.formats.reading import read
 from simp.testing import exploring
-from simp.testing.exploring import Exploration, Flaw
+from simp.testing.exploration import Exploration, Flaw
 from simp.wording import counted
 
 _SECONDS_FOR_THE_PAGE = 10

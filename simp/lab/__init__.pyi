@@ -12,5 +12,5 @@ from simp.lab.searches.tuning import Tuning as Tuning
 from simp.lab.searches.tuning import tune as tune
 from simp.lab.searches.worsening import Worst as Worst
 from simp.lab.searches.worsening import worst as worst
-from simp.testing.exploring import Exploration as Exploration
+from simp.testing.exploration import Exploration as Exploration
 from simp.testing.exploring import explore as explore

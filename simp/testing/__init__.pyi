@@ -1,4 +1,4 @@
-from simp.testing.exploring import Exploration as Exploration
+from simp.testing.exploration import Exploration as Exploration
 from simp.testing.exploring import explore as explore
 from simp.testing.falsifying import assert_sound as assert_sound
 from simp.testing.falsifying import falsify as falsify

@@ -20,7 +20,8 @@ from simp.problems.problem import Problem
 from simp.rules.rule import Move, moves_of
 from simp.solving import solve_by
 from simp.state.invariant import Trail
-from simp.testing.exploring import Exploration, Search
+from simp.testing.exploration import Exploration
+from simp.testing.exploring import Search
 from simp.traces.record import Course
 from simp.wording import counted
 

@@ -39,7 +39,7 @@ def test_the_limit_of_explore_holds_within_one_state_and_within_its_condition():
 
 def test_a_page_holds_the_states_that_there_was_time_for(monkeypatch):
     seen = simp.testing.explore("x + y >= 2; x - y <= 1")
-    monkeypatch.setattr("simp.testing.exploring._with_grace", lambda seconds: seconds)
+    monkeypatch.setattr("simp.testing.exploration.with_grace", lambda seconds: seconds)
     assert f"This page holds 1, and the problem has {seen.states}" in seen.to_html(timeout=0)
 
 
