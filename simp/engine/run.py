@@ -173,6 +173,7 @@ class Run(Generic[StateT]):
             for step in self:
                 for observe in listed:
                     observe(step)
+        self.context.found = None, None  # It holds the state before the last.
 
     def conclude(self, certify: Callable[[StateT, Move[StateT] | None], T]) -> T | None:
         """Certify the answer, if there is one. With long numbers that is a step of its own."""
