@@ -14,7 +14,7 @@ import pytest
 
 import simp
 from simp.cli import main
-from tests.places import ROOT
+from tests.places import IS_LONG, ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("*/README.md")]
 PAGES = [page for page in PAGES if not page.parent.name.startswith(".")]
@@ -53,6 +53,8 @@ def test_examples_give_what_the_page_shows(page, tmp_path, monkeypatch):
             names = test.globs
         elif language == "console":
             for command, expected in COMMAND.findall(body):
+                if "--terminates" in command and not IS_LONG:  # It takes half a minute.
+                    continue
                 output = shell(command)
                 matches = doctest.OutputChecker().check_output(expected, output, doctest.ELLIPSIS)
                 assert matches, f"$ {command}\n{output}"

@@ -40,7 +40,7 @@ class Exploration:
         caveat: Says so if a cycle or a stuck run is that of a class of strategies.
         options: The options with which `simp grade` follows the same rules.
 
-    >>> seen = explore("x + y >= 2")
+    >>> seen = simp.testing.explore("x + y >= 2")
     >>> seen.states, seen.answers, seen.stuck
     (7, ['sat'], None)
     """

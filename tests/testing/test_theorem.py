@@ -77,7 +77,8 @@ def test_a_strategy_that_cycles_is_refuted_with_a_problem(name):
     assert falsify(options["strategy"], find="cycle", source=[proof.problem]).counterexample
 
 
-@pytest.mark.parametrize("key", [", least y", "FailDepVar≥: least x,"][: 1 + IS_LONG])
+@slow
+@pytest.mark.parametrize("key", [", least y", "FailDepVar≥: least x,"])
 def test_without_a_key_of_blands_rule_termination_is_not_proved(key, monkeypatch):
     monkeypatch.setattr(theorem, "cycle_under", lambda *_: None)
     strategy = edited(key, "FailDepVar≥:" if "x" in key else "")

@@ -2,13 +2,14 @@
 
 import pytest
 from gmpy2 import mpq
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import simp
 from simp.problems.constraints import variable_bound
 from simp.testing import formulas, problems
 from simp.traces.render.geometry import regions
+from tests.places import IS_LONG
 
 REACH, HAIR = mpq(1000), mpq(1, 10**12)
 SOURCES = [problems, lambda: formulas(max_leaves=4).map(lambda formula: simp.Problem.of([formula]))]
@@ -38,6 +39,7 @@ def is_inside(points, point):
 
 
 @pytest.mark.parametrize("source", SOURCES)
+@settings(max_examples=1000 if IS_LONG else 15)
 @given(data=st.data())
 def test_each_shaded_corner_extends_to_a_solution(source, data):
     problem = data.draw(source())
