@@ -1,6 +1,7 @@
 """A line that starts with `because`. Its words are free, and its numbers must be right."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
@@ -30,10 +31,10 @@ def require_reason(instance: Instance, notation: Notation, frame: Frame, text: s
     if text == due.replace("−", "-") or not stated:
         return len(stated)
     ours = {_shape(own): words(own) for own in _clauses(due)}
+    uses = Counter(map(_shape, _clauses(due)))
     for clause in _clauses(text):
         # A clause that simp has once, with other numbers.
-        is_single = [*map(_shape, _clauses(due))].count(_shape(clause)) == 1
-        if is_single and ours[_shape(clause)] != words(clause):
+        if uses[shape := _shape(clause)] == 1 and ours[shape] != words(clause):
             raise InputError(f"the reason is that {due}")
     if _shape(text) == _shape(due) and words(text) != words(due):
         raise InputError(f"the reason is that {due}")

@@ -49,7 +49,11 @@ class Widened:
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
             raise AttributeError(name)
-        return getattr(Vector.of(list(self)), name)
+        return getattr(self._whole, name)
+
+    @lazy
+    def _whole(self) -> Vector[Interval]:
+        return Vector.of(self)
 
 
 class BoundTable:
