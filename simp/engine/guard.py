@@ -12,6 +12,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from enum import StrEnum
+from functools import partial
 from types import FrameType
 from typing import Any, TypeVar
 
@@ -62,6 +63,19 @@ def _is_ctrl_c(handler: Any) -> bool:
     return (
         handler is signal.default_int_handler or is_asyncios or getattr(handler, "is_ctrl_c", False)
     )
+
+
+def _report_unraisable(theirs: Callable[[Any], object], unraisable: Any) -> None:
+    """Python drops what is raised in a finaliser. That is no fault: a later signal tries again."""
+    if unraisable.exc_type is not Abandon:
+        theirs(unraisable)
+
+
+def _may_raise_in(frame: FrameType | None) -> bool:
+    """Not while a step is being left, nor while a finaliser's exception is being reported."""
+    while frame is not None and frame.f_code is not _report_unraisable.__code__:
+        frame = frame.f_back
+    return frame is None and not isinstance(sys.exception(), Abandon)
 
 
 class Guard:
@@ -119,6 +133,8 @@ class Guard:
         try:
             with ExitStack() as stack:
                 self._is_watching = True
+                stack.callback(setattr, sys, "unraisablehook", sys.unraisablehook)
+                sys.unraisablehook = partial(_report_unraisable, sys.unraisablehook)
                 for number in _SIGNALS:
                     if callable(handler := signal.getsignal(number)):
                         self._stand_before(number, handler, stack)
@@ -165,6 +181,5 @@ class Guard:
             stop = Stop.INTERRUPTED
         if stop is not None:
             self.reason = self.reason or stop
-            # Python drops what is raised in a finaliser, so a later signal tries again.
-            if self.in_step and not isinstance(sys.exception(), Abandon):
+            if self.in_step and _may_raise_in(frame):
                 raise Abandon(self)

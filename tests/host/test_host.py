@@ -185,3 +185,28 @@ def test_a_handler_of_ctrl_c_that_raises_nothing_lets_the_solve_go_on():
     with handling(signal.SIGINT, lambda *_: heard.append(True)):
         result = simp.solve("x + y >= 2", on_step=lambda _: signal.raise_signal(signal.SIGINT))
     assert (result.status, len(heard)) == ("sat", 4)
+
+
+def test_a_signal_in_a_finaliser_prints_nothing_and_hides_no_fault_of_another(monkeypatch):
+    class Interrupted:
+        def __del__(self):
+            signal.raise_signal(signal.SIGINT)
+
+    class Faulty:
+        def __del__(self):
+            raise ValueError
+
+    def report(unraisable):
+        signal.raise_signal(signal.SIGINT)
+        reported.append(unraisable.exc_type)
+
+    def step():
+        Interrupted()
+        Faulty()
+        signal.raise_signal(signal.SIGINT)
+
+    reported = []
+    monkeypatch.setattr(sys, "unraisablehook", report)
+    with handling(signal.SIGINT, signal.default_int_handler), pytest.raises(Stopped):
+        Guard(None).within(step)
+    assert (reported, sys.unraisablehook) == ([ValueError], report)
