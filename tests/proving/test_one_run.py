@@ -156,7 +156,9 @@ def test_a_proof_that_does_not_fit_real_runs_is_an_internal_error(slip, monkeypa
 @pytest.mark.skipif(os.name == "nt", reason="it sends a signal")
 def test_ctrl_c_ends_a_proof_without_a_traceback():
     script = (
-        "import sys, simp.proving.theorem as t; from simp.__main__ import main;"
+        "import signal, sys, simp.proving.theorem as t; from simp.__main__ import main;"
+        # A job in the background inherits that Ctrl-C is ignored.
+        "signal.signal(signal.SIGINT, signal.default_int_handler);"
         "work = t.Theorem._prepare;"
         "t.Theorem._prepare = lambda *a: (print('busy', flush=True), work(*a));"
         "sys.argv[1:] = 'prove --strategy reasonable --terminates'.split(); main()"
