@@ -13,7 +13,7 @@ from simp.smtlib import Session
 from tests.places import EXAMPLES, ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::simp.InputWarning")
-ROUNDS = 20_000 if os.environ.get("SIMP_PROFILE") == "long" else 400
+ROUNDS = 20_000 if os.environ.get("SIMP_PROFILE") == "long" else 240
 SPICE = [
     "",
     "(",

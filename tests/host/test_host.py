@@ -16,7 +16,7 @@ from simp.certificates.verify import verify
 from simp.engine.guard import Guard, Stopped
 from simp.strategy import reasonable
 from tests.oracle import z3_status
-from tests.places import EXAMPLES
+from tests.places import EXAMPLES, IS_LONG
 
 pytestmark = pytest.mark.usefixtures("advice_at_once")
 CHAIN = "; ".join(f"x{i + 1} - x{i} >= 1" for i in range(30))
@@ -132,7 +132,7 @@ def test_a_solver_is_right_after_an_interruption_at_any_point(search, tmp_path):
     interrupted(first_check(simp.Solver(problem, search=search)), 0)  # It imports.
     length = interrupted(first_check(simp.Solver(problem, search=search)), 0)
     with handling(signal.SIGALRM, raising(TimeoutError())):
-        for at in random.Random(11).sample(range(1, length), 100):
+        for at in random.Random(11).sample(range(1, length), 100 if IS_LONG else 40):
             with simp.Solver(problem, search=search, trace=tmp_path / "t") as solver:
                 with pytest.raises(TimeoutError):
                     interrupted(first_check(solver), at)

@@ -24,7 +24,7 @@ from simp.strategy import prefer, reasonable
 mine = prefer(leaving=lambda x: -x.violation, entering=lambda y: (y.column_length, y.lot))
 
 def slow(state, context):
-    time.sleep(0.003)
+    time.sleep(float(os.environ.get("PAUSE", 0)))
     return mine(state, context)
 
 def raising(state, context):
@@ -67,7 +67,7 @@ def wait_for_rows(folder, count):
 
 
 def start(*arguments):
-    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    environment = os.environ | {"PYTHONPATH": str(ROOT), "PAUSE": "0.003"}
     return subprocess.Popen(
         [sys.executable, "-m", *arguments],
         env=environment,

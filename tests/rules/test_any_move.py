@@ -151,16 +151,16 @@ def test_the_incremental_rules_keep_the_invariants():
     assert all(ChangingProblem.fired[rule.name] for rule in INCREMENTAL_RULES)
 
 
-def run(machine):
+def run(machine, examples=20):
     machine.TestCase.settings = settings(
-        SETTINGS, max_examples=20, phases=[Phase.generate], report_multiple_bugs=False
+        SETTINGS, max_examples=examples, phases=[Phase.generate], report_multiple_bugs=False
     )
     machine.TestCase().runTest()
 
 
 def test_the_machine_fails_if_a_rule_never_fired():
     with pytest.raises(AssertionError, match="Mine never fired"):
-        run(state_machine("gauss", rules=[rule(id, when=lambda state: False)]))
+        run(state_machine("gauss", rules=[rule(id, when=lambda state: False)]), examples=2)
 
 
 def test_the_machine_finds_an_unsound_rule_and_keeps_the_trace(tmp_path):

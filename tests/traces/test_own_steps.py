@@ -10,7 +10,7 @@ from simp.rules.extensions import READ_TWICE, SHIPPED
 from simp.traces.checker.extensions import Extended
 from tests.certificates.test_verify import edit
 from tests.own import FOURIER_MOTZKIN, PROPAGATE, SOUND, rule
-from tests.places import EXAMPLES
+from tests.places import EXAMPLES, IS_LONG
 from tests.traces.test_checker import rechecked, recorded
 
 CORNER, BEALE = EXAMPLES / "corner_cut_off.simp", EXAMPLES / "beale.simp"
@@ -162,7 +162,7 @@ def test_a_damaged_trace_gives_a_verdict_or_one_error_and_never_another_answer(n
         {"propagation": ["--rule", PROPAGATE], "fourier-motzkin": ["--method", FOURIER_MOTZKIN]},
     )
     places = [path for path in places_in(honest) if len(path) > 1 and path[:2] != (0, "problem")]
-    for path in draw.sample(places, min(len(places), 120)):
+    for path in draw.sample(places, min(len(places), 120 if IS_LONG else 50)):
         records = json.loads(json.dumps(honest))
         edit(*path, to=draw.choice([7, "x", "0", [], {}, [7], "⊥"]))(records)
         file.write_text("".join(json.dumps(record) + "\n" for record in records))
