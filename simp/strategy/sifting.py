@@ -5,10 +5,9 @@ from copy import copy
 from functools import cache, cached_property
 from typing import Any, TypeAlias
 
-from simp.errors import InputError
 from simp.notation.compiling.naming import OWNER, Input, Naming, names_used
 from simp.notation.compiling.ranking import Proviso, Ranking
-from simp.notation.meaning.strategies import Sieve, checked, checked_proviso
+from simp.notation.meaning.strategies import Sieve
 from simp.rules.rule import Rule
 from simp.rules.text import RuleText
 from simp.state.quintuple import State
@@ -69,13 +68,8 @@ class Filter:
             namings[rule] = [naming for naming in (by_role, own_naming(rule)) if naming]
         offered = {x for of_rule in namings.values() for naming in of_rule for x in naming.names}
         of_key, of_proviso = (names_used(part, offered) for part in (self.key.term, self.proviso))
-        if not self.sieve.text.is_shipped:
-            try:
-                checked(self.key, self.sieve.text.known, of_key)
-                if self.proviso is not None:
-                    checked_proviso(self.proviso, self.sieve.text.known, of_proviso)
-            except InputError:  # A quantifier needs a name that none of these rules has.
-                return {}, of_key, of_proviso
+        if not self.sieve.makes_sense_with(of_key, of_proviso):
+            return {}, of_key, of_proviso
         fitting = {
             rule: fit[0]
             for rule, of_rule in namings.items()

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
-from operator import attrgetter
 from typing import Any
 
 from simp.errors import CheckFailed, InputError, Undefined
@@ -62,10 +61,12 @@ def sifted(
         if (shipped := NAMESAKES.get(rule.name, rule)) is not rule
         and [*shipped.parameters.values()] == [*rule.parameters.values()]
     }
-    steps = [
-        (line, key, Scope(text.known, memories.get(text, {}), namesakes if text.is_shipped else {}))
-        for line, key, text in map(attrgetter("line", "key", "text"), sieves)
-    ]
+
+    def scope_of(sieve: Sieve) -> Scope:
+        text, variants = sieve.text, namesakes if sieve.text.is_shipped else {}
+        return Scope(text.known, memories.get(text, {}), variants, sieve.makes_sense_with)
+
+    steps = [(sieve.line, sieve.key, scope_of(sieve)) for sieve in sieves]
     applies = taken is not None and readings[taken.rule].names_of(taken.arguments) is not None
     left_out = {
         name: behind(taken, name, steps, choosing) for name in readings if taken and applies

@@ -343,3 +343,15 @@ def test_a_first_key_on_either_variable_is_followed(line, word):
     run = simp.run(problem, method=method, strategy=strategy, max_steps=20)
     for step in run:
         assert step.move in strategy.permits(step.before, run.calculus.context(0))
+
+
+@pytest.mark.parametrize(
+    "rest", [": least (sum of 1 for d = d′)", " while there is a = d: a > 0: greatest x"]
+)
+def test_a_quantifier_that_needs_a_name_of_an_absent_rule_touches_no_move(rest, tmp_path):
+    """Only ImprovePivot has d, and a run without a goal lacks that rule."""
+    text = rules.parse(f"strategy S\n  among ImprovePivot, EstablishBound{rest}\n  then reasonable")
+    problem, trace = "x >= 1; y >= 1; x + y <= 3", tmp_path / "trace.jsonl"
+    result = simp.solve(problem, strategy=text, trace=trace)
+    assert result.stats.steps == simp.solve(problem).stats.steps
+    assert simp.check(trace, strategy=text).verdict == "valid"

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from simp.errors import InputError
 from simp.notation.meaning.checking import ALWAYS_KNOWN, Checker
 from simp.notation.meaning.memory import MemoryText, memories_in
 from simp.notation.printing.spelling import spelled
@@ -48,6 +49,18 @@ class Sieve(NamedTuple):
     @property
     def memories(self) -> list[MemoryText]:
         return memories_in([self.key, self.line.proviso], self.text.known)
+
+    def makes_sense_with(self, of_key: set[str], of_proviso: set[str]) -> bool:
+        """Not if a quantifier in the key or in `while` needs a name that is not among these."""
+        if self.key is None or self.text.is_shipped:
+            return True
+        try:
+            checked(self.key, self.text.known, of_key)
+            if self.line.proviso is not None:
+                checked_proviso(self.line.proviso, self.text.known, of_proviso)
+        except InputError:
+            return False
+        return True
 
 
 def checked(key: Key, definitions: Definitions, names: set[str]) -> Checker:

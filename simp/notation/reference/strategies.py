@@ -1,6 +1,6 @@
 """The definition of the notation, concluded: the moves that the lines of a strategy leave."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from simp.notation.reference.conditions import Bound, Memory, Names, Quintuple, Reading
@@ -25,12 +25,14 @@ class Move(NamedTuple):
 
 
 class Scope(NamedTuple):
-    """What the lines of one text can see."""
+    """What a line of one text can see."""
 
     definitions: Definitions
     memory: Memory
     #: A shipped line reads a variant's arguments by the names of its shipped namesake.
     namesakes: Mapping[str, RuleReading]
+    #: Whether the key and `while` can be read if the rules give values to just these names.
+    makes_sense_with: Callable[[set[str], set[str]], bool]
 
 
 class Choosing:
@@ -107,6 +109,8 @@ class Choosing:
             return {}, set(), set()
         offered = {name for reading in readings.values() for name in reading.own_names}
         of_key, of_proviso = _used(key.term, offered), _used(line.proviso, offered)
+        if not scope.makes_sense_with(of_key, of_proviso):
+            return {}, set(), set()
         fit = {name: one for name, one in readings.items() if of_key | of_proviso <= one.own_names}
         return fit, of_key, of_proviso
 
