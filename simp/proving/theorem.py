@@ -228,7 +228,7 @@ class Theorem:
         needed += self._premises_of([claim for _, claim in self._argument.claims], finite)
         for obligation in needed:
             with suppress(Unreadable):
-                if self._is_proved(obligation, _QUICK):
+                if self._is_proved(obligation, _PATIENT):
                     more = self._premises_of(self._proofs[obligation])
                     needed += [premise for premise in more if premise not in needed]
                     continue

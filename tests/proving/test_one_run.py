@@ -135,6 +135,11 @@ def test_unknown_shows_the_smallest_state_that_z3_has_found(monkeypatch):
     assert str(state) in str(proof)
 
 
+def test_termination_is_as_patient_with_its_invariants_at_one_size_as_at_any(monkeypatch):
+    monkeypatch.setattr(theorem, "_QUICK", 0)
+    assert prove(strategy="reasonable", terminates=True, **SMALL)
+
+
 @pytest.mark.parametrize("slip", ["a line", "an effect"])
 def test_a_proof_that_does_not_fit_real_runs_is_an_internal_error(slip, monkeypatch):
     if slip == "a line":
