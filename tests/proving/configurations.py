@@ -201,7 +201,9 @@ def hold_configuration(seed, seen, trace, proves=True):
 
 def _hold_proof(configuration, faults, draw, seen):
     terminates = draw.random() < (0.5 if "termination" in faults else 0.02)
-    size = {"size": SIZE[:2], "bounds": SIZE.bounds, "timeout": 20, "jobs": 1}
+    # A limit that no proof of termination meets would hide a false one.
+    seconds = 90 if terminates else 20
+    size = {"size": SIZE[:2], "bounds": SIZE.bounds, "timeout": seconds, "jobs": 1}
     proof = prove(progress=True, terminates=terminates, **size, **configuration.options)
     seen[proof.verdict] += 1
     said = {"termination": "No run is infinite" in str(proof), "a step": bool(proof)}
