@@ -12,7 +12,7 @@ from simp.lab import compare
 from simp.state.values import with_delta
 from simp.strategy import BasisMatrix, Candidate, prefer
 from simp.strategy.catalogue import CATALOGUE
-from tests.places import IS_LONG
+from tests.places import EXAMPLES, IS_LONG
 from tests.strategy.naive import Naive
 
 pytestmark = pytest.mark.filterwarnings("ignore::simp.NoEffectWarning")
@@ -161,9 +161,7 @@ def test_powers_products_and_quotients_of_strict_violations_keep_their_order():
 
 def test_a_table_for_a_paper_says_whose_counts_it_has(tmp_path):
     options = {"method": "primal", "arithmetic": simp.Floats(stall=1), "out": tmp_path}
-    results = compare(
-        simp.host.gallery.gallery_home() / "examples" / "beale.simp", ["dantzig"], **options
-    )
+    results = compare(EXAMPLES / "beale.simp", ["dantzig"], **options)
     for table in (results.to_latex(), results.problems_to_latex()):
         assert "under the method primal, in floats" in table
         assert "dantzig was perturbed" in table or "withheld" in table
