@@ -95,8 +95,7 @@ def _widen_bounds(state: FloatState) -> FloatState:
 
 
 def _restore(state: FloatState) -> FloatState:
-    matrix = state.E.matrix
-    plain = state.changed(S=matrix.S, tabulated=matrix.tabulated, is_perturbed=False)
+    matrix, plain = state.E.matrix, state.arithmetic.unperturbed(state)
     return _renewed(plain, _refactored(state.E, matrix.costs), matrix.limits)
 
 

@@ -43,6 +43,10 @@ class _Floats(Arithmetic):
     quick = lengths.QUICK
     version_of, may_apply = staticmethod(generating.version_of), staticmethod(generating.may_apply)
 
+    def unperturbed(self, state: FloatState) -> FloatState:
+        matrix = state.E.matrix
+        return state.changed(S=matrix.S, tabulated=matrix.tabulated, is_perturbed=False)
+
     def rational(self, number: float) -> mpq:
         return mpq(float(np.nan_to_num(number)))
 

@@ -30,6 +30,10 @@ class Arithmetic:
         """False if the rule has no move in any of its states."""
         return True
 
+    def unperturbed(self, state: Any) -> Any:
+        """The state with the problem's bounds in S."""
+        return state
+
     def rational(self, number: Any) -> Any:
         """One of its numbers, as an exact one."""
         return number

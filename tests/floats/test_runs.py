@@ -13,8 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import simp
-from simp.floats import equations
-from simp.floats.rules import Recompute
+from simp.floats import equations, steering
+from simp.floats.rules import Recompute, Restore
 from simp.floats.sparse import Columns
 from simp.lab import PivotEnv, compare, generate, tune
 from simp.rules.extensions.sum_of_infeasibilities import FailSum
@@ -110,6 +110,20 @@ def test_help_against_stalling_is_counted_and_can_be_switched_off(tmp_path):
     assert (left.reason, left.stats.perturbations) == ("cycle", 0)
     assert "in floats" in str(left)
     assert simp.check(tmp_path / "t").verdict == "unproved"
+
+
+@pytest.mark.parametrize("method", ["general", "primal"])
+def test_a_run_that_leaves_floats_early_leaves_its_perturbation_there(
+    method, monkeypatch, tmp_path
+):
+    monkeypatch.setitem(steering._PATIENCE, Restore, 0)
+    problem, trace = simp.read(EXAMPLES / "beale.simp"), tmp_path / "t"
+    options = {"method": method, "strategy": "dantzig", "arithmetic": simp.Floats(tie_share=0)}
+    result = simp.solve(problem, trace=trace, **options)
+    assert result.stats.perturbations
+    assert "left floats early" in result.stats.summary
+    assert result.objective == simp.solve(problem).objective
+    assert simp.check(trace, problem=problem).verdict == "valid"
 
 
 def test_a_key_on_arrays_chooses_as_it_does_one_by_one():

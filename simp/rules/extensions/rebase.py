@@ -62,6 +62,7 @@ def _bounds_exist(state: State, basis: Basis) -> bool:
 
 
 def _rebase(state: State, basis: Basis) -> State:
+    state = state.arithmetic.unperturbed(state)
     E = Factored(state.E.original, basis.dependent)
     beta = E.assignment(
         {bound.variable: bound.limit for bound in _resting_bounds(state, basis) if bound}
