@@ -53,3 +53,7 @@ class RepeatWatch:
         if step - old.step >= old.span:
             self._of_state = _Visit(state, memory, step, consultations, 2 * old.span)
         return None
+
+    def expect_another(self, repeat: Repeat) -> None:
+        """Keep the state for one lap only. Else each new cycle is noticed twice as late."""
+        self._of_state = self._of_state._replace(span=repeat.end - repeat.start)

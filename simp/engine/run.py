@@ -17,6 +17,7 @@ from simp.errors import InputError
 from simp.host.own_code import is_from_outside
 from simp.rules.memory import Memory
 from simp.rules.rule import Move
+from simp.state.arithmetic import arithmetic_of
 from simp.state.invariant import StateT, Trail
 from simp.strategy.context import BLAND
 from simp.strategy.protocol import Strategy
@@ -175,6 +176,8 @@ class Run(Generic[StateT]):
             return
         self.repeat = repeat
         self.history.repeats += 1
+        if arithmetic_of(step.after).has_tolerances:  # A perturbation may lead to a new cycle.
+            self._watch.expect_another(repeat)
         if self._chooser.pure and not repeat.consulted:
             self.stop = Stop.CYCLE
         elif self.history.repeats >= _RETURNS_IN_A_VARIANT and self._blands_rule_is_due():

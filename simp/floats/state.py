@@ -311,8 +311,14 @@ class FloatState(State):
             isinstance(other, FloatState)
             and self.E.fingerprint == other.E.fingerprint
             and (self.s, self.wear.renewals) == (other.s, other.wear.renewals)
-            and self.beta == other.beta
+            and self._rests_like(other)
         )
+
+    @np.errstate(all="ignore")
+    def _rests_like(self, other: FloatState) -> bool:
+        """The dependent values follow from the others, but rounding may never give them twice."""
+        is_near = abs(self.values - other.values) <= self.limits.leeway
+        return bool((is_near | (self.E.places >= 0)).all())
 
     def __hash__(self) -> int:
         return hash((self.E, self.s))

@@ -98,7 +98,7 @@ class Steering:
         is_dual = state.s is DV and context.scratch.prices_rows and state.goal is not None
         # From a basis that it has gone back to, a run would take the same way into trouble.
         is_back = getattr(history.last_move, "rule", None) is Recompute
-        if is_dual and (is_back or state.wear.level >= stall):
+        if is_dual and (is_back or has_returned or state.wear.level >= stall):
             return _patiently(ShiftCosts, state, context)
         if is_back or has_returned or state.wear.still >= stall:
             return _patiently(WidenBounds, state, context)

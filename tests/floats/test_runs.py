@@ -16,6 +16,7 @@ import simp
 from simp.floats import equations, steering
 from simp.floats.rules import Recompute, Restore
 from simp.floats.sparse import Columns
+from simp.floats.state import FloatState
 from simp.lab import PivotEnv, compare, generate, tune
 from simp.rules.extensions.sum_of_infeasibilities import FailSum
 from simp.strategy import prefer
@@ -124,6 +125,29 @@ def test_a_run_that_leaves_floats_early_leaves_its_perturbation_there(
     assert "left floats early" in result.stats.summary
     assert result.objective == simp.solve(problem).objective
     assert simp.check(trace, problem=problem).verdict == "valid"
+
+
+PINWHEEL = """4x + 8y >= -24; 8x - 12y >= -40; -11x + 4y >= 36
+-12x + 4y >= 40; 4x + 7y >= -24; 7x - 11y >= -36"""
+
+
+@pytest.mark.parametrize("drift", [0, 1e-7])
+def test_a_cycle_that_no_perturbation_breaks_soon_ends_in_a_departure(drift, monkeypatch):
+    """Its pivots are not degenerate. With a drift, rounding never gives the same values twice."""
+    exchange, lots = FloatState.exchange, np.random.default_rng(0)
+
+    def drifting(state, *arguments):
+        after = exchange(state, *arguments)
+        errors = drift * lots.random(len(after.values)) * (after.E.places >= 0)
+        return after.changed(values=after.values + errors)
+
+    monkeypatch.setattr(FloatState, "exchange", drifting)
+    options = {"method": "general", "strategy": "least-violation", "max_steps": 1000}
+    assert simp.solve(PINWHEEL, **options).reason == "cycle"
+    assert simp.solve(PINWHEEL, arithmetic="float", perturb=False, **options).reason == "cycle"
+    result = simp.solve(PINWHEEL, arithmetic="float", **options)
+    assert result.status == "sat"
+    assert "came back to a state" in result.stats.departures[0].reason
 
 
 def test_a_key_on_arrays_chooses_as_it_does_one_by_one():
