@@ -7,6 +7,7 @@ from attrs import evolve
 from gmpy2 import mpq
 
 from simp.problems.constraints import LOWER, UPPER, Side
+from simp.problems.numbers import ZERO
 from simp.rules.extensions.sum_of_infeasibilities import (
     SUM_RULES,
     FailSum,
@@ -72,8 +73,10 @@ def _breakpoints(state: State, y: Variable, way: Side) -> list[_Breakpoint]:
     for x, a in state.E.column(y).items():
         speed, interval = a * way, state.S.intervals[x]
         for bound in filter(None, (interval.lower, interval.upper)):
-            distance = (bound.limit - state.beta[x]) / speed
-            if distance > 0 or (not distance and speed * bound.side > 0):
+            # In floats, a value that is slightly beyond its bound does not violate it.
+            is_beyond = x in state.violated and not bound.admits(state.beta[x])
+            if is_beyond != (speed * bound.side > 0):
+                distance = max((bound.limit - state.beta[x]) / speed, ZERO)
                 length = len(state.E.row(x))
                 points.append(
                     _Breakpoint(

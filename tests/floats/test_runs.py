@@ -273,6 +273,13 @@ def test_a_run_recovers_though_its_last_lu_was_of_no_basis(failures, monkeypatch
     assert set(after.E.dependents()) == {*heads[-1], state.goal}
 
 
+def test_a_bound_that_is_met_within_the_tolerance_stops_the_long_step():
+    problem = "x + y >= 2; y <= 0; 5x - z <= -1e-13; x + w >= 2; w <= 0"
+    options = {"method": "general", "strategy": "sum-of-infeasibilities", "arithmetic": "float"}
+    result = simp.solve(problem, **options)
+    assert (result.status, result.stats.departures) == ("sat", ())
+
+
 def test_failing_on_the_sum_reads_no_column(monkeypatch):
     """After Rebase each column is a solve, and a large LP has thousands."""
     steps = list(simp.run("x + y >= 3; x - y >= 1; x + 2y <= 9; x <= 1", method="primal"))
