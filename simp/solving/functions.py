@@ -262,13 +262,16 @@ def solve_by(
     plan.require_apart_from(trace, log)
     require_writable(trace, log)
     try:
-        given = plan.posed(clock.within(lambda: as_problem(problem)))
-        instance = clock.within(lambda: plan.instance(given)) if given.is_conjunction else None
-        if trace is not None and instance and is_unread(instance.calculus):
-            # Whoever gets this trace without the code cannot check its steps, so it is done now.
-            plan = evolve(plan, check_invariants=True)
-        if instance is not None:
-            steps = clock.within(lambda: plan.run(instance, max_steps, clock.remaining()))
+        with clock.watching():  # One watch for all, since a watch costs as much as a small step.
+            given = clock.abandonable(lambda: plan.posed(as_problem(problem)))
+            instance = clock.abandonable(
+                lambda: plan.instance(given) if given.is_conjunction else None
+            )
+            if trace is not None and instance and is_unread(instance.calculus):
+                # Whoever gets this trace without the code cannot check its steps, so simp does.
+                plan = evolve(plan, check_invariants=True)
+            if instance is not None:
+                steps = clock.abandonable(lambda: plan.run(instance, max_steps, clock.remaining()))
     except Stopped as stopped:
         return not_started(stopped, time.monotonic() - started, trace)
     if instance is None:
