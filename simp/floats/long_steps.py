@@ -31,8 +31,6 @@ def long_step(
     order = turns.argsort()
     passed = sizes.take(turning.take(order)).cumsum().searchsorted(slope * (1 - 1e-9))
     last = turns.item(order.item(min(int(passed), len(order) - 1)))
-    if last > most * (1 + 1e-12):
-        return most, _NO_PLACES
-    tied = turns >= last * (1 - 1e-12)
+    tied = turns >= min(last, smallest(walls, last)) * (1 - 1e-12)
     walls[turned := turning[tied]] = turns[tied]
     return min(most, last * (1 + 1e-12)), turned

@@ -60,7 +60,7 @@ def test_a_generated_key_chooses_as_it_does_for_each_candidate(monkeypatch):
     def outcome(problem, **options):
         try:
             return pivots_of(problem, arithmetic="float", **options)
-        except simp.StrategyError:
+        except (simp.StrategyError, MemoryError):  # A key may repeat a tuple 2**60 times.
             return "an error"
 
     for draw in map(Random, range(2000 if IS_LONG else 80)):
@@ -119,7 +119,8 @@ def test_withheld_candidates_are_counted_and_without_help_the_exact_cycle_is_the
 
 @pytest.mark.parametrize("method", ["general", "primal", "dual"])
 def test_without_help_floats_take_the_exact_pivots(method):
-    for problem in (drawn_lp(Random(seed)) for seed in range(300 if IS_LONG else 25)):
+    # With the seeds 83 and 114, a long step ends where one bound is met and another is mended.
+    for problem in (drawn_lp(Random(seed)) for seed in (83, 114, *range(300 if IS_LONG else 25))):
         bare = pivots_of(problem, method=method, arithmetic=BARE, perturb=False)
         assert bare == pivots_of(problem, method=method), problem
 
